@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <tuple>
+#include <type_traits>
+#include <vector>
+
+#include <stipple/core/parameter.hpp>
+#include <stipple/numeric/dual.hpp>
+#include <stipple/support/random.hpp>
+
+namespace stipple {
+
+/// weight * age^power * exp(-rate * age)
+template <class Scalar>
+struct exponential_term {
+  Scalar weight{};
+  Scalar rate{};
+  std::size_t power = 0;
+};
+
+/// A kernel's density as a sum of terms that can be carried from event to event in constant time.
+/// Events younger than `valid_from` are summed one by one instead.
+template <class Scalar>
+struct expansion {
+  std::vector<exponential_term<Scalar>> terms{};
+  double valid_from = 0;
+};
+
+namespace detail {
+
+template <class Policy>
+concept has_parameters = requires {
+  std::tuple_size<std::remove_cvref_t<decltype(Policy::parameters)>>::value;
+  { Policy::parameters[0] } -> std::convertible_to<parameter>;
+};
+
+template <has_parameters Policy>
+inline constexpr std::size_t parameter_count = Policy::parameters.size();
+template <has_parameters Policy>
+using values_of = std::array<double, parameter_count<Policy>>;
+template <has_parameters Policy>
+using duals_of = std::array<dual<parameter_count<Policy>>, parameter_count<Policy>>;
+
+/// A policy's own values if it holds any, or else the initial ones.
+template <has_parameters Policy>
+values_of<Policy> values_in(const Policy& policy) {
+  if constexpr (requires { policy.values(); }) {
+    return policy.values();
+  } else {
+    values_of<Policy> values{};
+    for (std::size_t i = 0; i < values.size(); ++i) values[i] = Policy::parameters[i].initial;
+    return values;
+  }
+}
+
+template <class Kernel>
+concept has_density = requires(const Kernel& kernel, values_of<Kernel> p, duals_of<Kernel> duals) {
+  { kernel.density(1.0, p) } -> std::convertible_to<double>;
+  kernel.density(1.0, duals);
+};
+template <class Kernel>
+concept has_cdf = requires(const Kernel& kernel, values_of<Kernel> p, duals_of<Kernel> duals) {
+  { kernel.cdf(1.0, p) } -> std::convertible_to<double>;
+  kernel.cdf(1.0, duals);
+};
+template <class Kernel>
+concept has_bound = requires(const Kernel& kernel, values_of<Kernel> p) {
+  { kernel.bound(1.0, p) } -> std::convertible_to<double>;
+};
+template <class Kernel>
+concept has_draw = requires(const Kernel& kernel, values_of<Kernel> p, random_engine& random) {
+  { kernel.draw(random, p) } -> std::convertible_to<double>;
+};
+template <class Kernel>
+concept has_expansion = requires(const Kernel& kernel, duals_of<Kernel> p) { kernel.expand(1.0, p); };
+
+/// Always true; what it adds to `kernel` is an error in words for each missing member.
+template <class Kernel>
+consteval bool explain_kernel() {
+  static_assert(has_parameters<Kernel>,
+                "stipple: this kernel lacks parameters, a static constexpr std::array such as "
+                "{stipple::positive(\"scale\")}");
+  static_assert(!has_parameters<Kernel> || has_density<Kernel>,
+                "stipple: this kernel lacks density(t, p) const, the density of the delay at t, "
+                "with p taken as const auto&");
+  static_assert(!has_parameters<Kernel> || has_cdf<Kernel>,
+                "stipple: this kernel lacks cdf(t, p) const, the integral of density over [0, t], "
+                "with p taken as const auto&");
+  return true;
+}
+
+}  // namespace detail
+
+/// The distribution of the delay from an event to one that it triggers. It needs `parameters`,
+/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw` and `expand` are optional and add speed.
+template <class Kernel>
+concept kernel = std::copyable<Kernel> && detail::has_parameters<Kernel> &&
+                 detail::has_density<Kernel> && detail::has_cdf<Kernel>;
+
+namespace detail {
+
+template <class Kernel>
+concept explained_kernel = explain_kernel<Kernel>() && kernel<Kernel>;
+
+}  // namespace detail
+}  // namespace stipple

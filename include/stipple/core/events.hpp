@@ -1,0 +1,104 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/core/sequence.hpp>
+#include <stipple/numeric/constants.hpp>
+#include <stipple/support/error.hpp>
+
+namespace stipple {
+namespace detail {
+
+/// "event" for one type; "0", "1" and so on for several.
+inline std::vector<std::string> default_type_names(std::size_t count) {
+  if (count == 1) return {"event"};
+  std::vector<std::string> names(count);
+  for (std::size_t type = 0; type < count; ++type) names[type] = to_text(type);
+  return names;
+}
+
+inline void check_distinct(std::vector<std::string> names) {
+  std::ranges::sort(names);
+  const auto twin = std::ranges::adjacent_find(names);
+  if (twin != names.end()) fail("two types are named '", *twin, "'");
+}
+
+}  // namespace detail
+
+/// A data set: independent sequences of one process, and the names of its types.
+class events {
+ public:
+  events(sequence only, std::vector<std::string> type_names = {})
+      : events{std::vector<sequence>{std::move(only)}, std::move(type_names)} {}
+
+  /// Names may include types that never occur.
+  events(std::vector<sequence> sequences, std::vector<std::string> type_names = {})
+      : sequences_{std::move(sequences)}, type_names_{std::move(type_names)} {
+    if (sequences_.empty()) detail::fail<data_error>("a data set needs at least one sequence");
+    std::size_t seen = 1;
+    for (const sequence& run : sequences_) seen = std::max(seen, run.type_count());
+    if (type_names_.empty()) type_names_ = detail::default_type_names(seen);
+    if (type_names_.size() < seen) {
+      detail::fail<data_error>("an event has type ", seen - 1, ", but there are only ",
+                               detail::counted(type_names_.size(), "type name"));
+    }
+    detail::check_distinct(type_names_);
+  }
+
+  [[nodiscard]] std::span<const sequence> sequences() const { return sequences_; }
+  [[nodiscard]] std::size_t type_count() const { return type_names_.size(); }
+  [[nodiscard]] const std::vector<std::string>& type_names() const { return type_names_; }
+
+  /// The number of events inside the windows.
+  [[nodiscard]] std::size_t scored_count() const {
+    std::size_t count = 0;
+    for (const sequence& run : sequences_) {
+      for (const interval& piece : run.window().pieces()) {
+        const auto [first, last] = run.indices_in(piece);
+        count += last - first;
+      }
+    }
+    return count;
+  }
+
+  /// The observed time of all sequences together.
+  [[nodiscard]] double duration() const {
+    double total = 0;
+    for (const sequence& run : sequences_) total += run.window().duration();
+    return total;
+  }
+
+  /// The part observed up to and at `time`: a training set.
+  [[nodiscard]] events until(double time) const { return within(-detail::infinity, time); }
+
+  /// The part observed after `time`, with all earlier events as history: a held-out set.
+  [[nodiscard]] events after(double time) const {
+    return within(std::nextafter(time, detail::infinity), detail::infinity);
+  }
+
+ private:
+  [[nodiscard]] events within(double from, double to) const {
+    if (std::isnan(from) || std::isnan(to)) detail::fail("the time of a split must be a number");
+    std::vector<sequence> kept;
+    for (const sequence& run : sequences_) {
+      std::vector<interval> pieces = run.window().pieces_within(from, to);
+      if (!pieces.empty()) kept.push_back(run.observed_in(window{std::move(pieces)}));
+    }
+    if (kept.empty()) {
+      detail::fail("nothing was observed ", std::isinf(to) ? "after " : "until ",
+                   detail::rounded(std::isinf(to) ? from : to, 12));
+    }
+    return {std::move(kept), type_names_};
+  }
+
+  std::vector<sequence> sequences_;
+  std::vector<std::string> type_names_;
+};
+
+}  // namespace stipple

@@ -1,0 +1,109 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stipple/numeric/constants.hpp>
+#include <stipple/support/error.hpp>
+
+namespace stipple {
+
+enum class domain { real, non_negative, positive, unit_interval };
+
+/// How a parameter changes with the unit of time.
+enum class dimension { per_time = -1, none = 0, time = 1 };
+
+/// What a policy says about one of its parameters.
+struct parameter {
+  std::string_view name{};
+  stipple::domain domain = domain::real;
+  /// The value when none is given. A fit starts from it, times a time scale if it has a dimension.
+  double initial = 0;
+  stipple::dimension dimension = dimension::none;
+  /// Limits of a fit's search, for a parameter whose domain is wider than is useful.
+  double lowest = -detail::infinity;
+  double highest = detail::infinity;
+
+  [[nodiscard]] constexpr parameter searched_in(double low, double high) const {
+    return {name, domain, initial, dimension, low, high};
+  }
+};
+
+constexpr parameter positive(std::string_view name, double initial = 1,
+                             dimension unit = dimension::none) {
+  return {name, domain::positive, initial, unit};
+}
+constexpr parameter non_negative(std::string_view name, double initial = 0,
+                                 dimension unit = dimension::none) {
+  return {name, domain::non_negative, initial, unit};
+}
+constexpr parameter real(std::string_view name, double initial = 0, dimension unit = dimension::none) {
+  return {name, domain::real, initial, unit};
+}
+constexpr parameter fraction(std::string_view name, double initial = 0.5) {
+  return {name, domain::unit_interval, initial};
+}
+
+/// One entry of a model's parameter vector. Fitting, tables and files know a model by these alone.
+struct model_parameter {
+  parameter description{};
+  /// Which entry of its kind, such as "a->b"; empty if it is the only one.
+  std::string index{};
+  /// The one type whose intensity it affects, if there is just one.
+  std::optional<std::size_t> target{};
+
+  /// Such as "rate" or "branching[a->b]".
+  [[nodiscard]] std::string name() const {
+    return index.empty() ? std::string{description.name}
+                         : detail::concat(description.name, "[", index, "]");
+  }
+};
+
+namespace detail {
+
+/// The rule that a value breaks, or nothing.
+inline const char* broken_rule(domain range, double value) {
+  if (!std::isfinite(value)) return "finite";
+  if (range == domain::positive && value <= 0) return "positive";
+  if (range == domain::non_negative && value < 0) return "zero or positive";
+  if (range == domain::unit_interval && (value < 0 || value > 1)) return "between 0 and 1";
+  return nullptr;
+}
+
+inline double checked(std::string_view name, domain range, double value) {
+  if (const char* rule = broken_rule(range, value)) fail(name, " must be ", rule, ", got ", value);
+  return value;
+}
+
+template <std::size_t Size>
+std::array<double, Size> checked(std::string_view owner, const std::array<parameter, Size>& parameters,
+                                 const std::array<double, Size>& values) {
+  for (std::size_t i = 0; i < Size; ++i) {
+    checked(concat(owner, ": ", parameters[i].name), parameters[i].domain, values[i]);
+  }
+  return values;
+}
+
+/// The entries that a name stands for: one by its full name, or all of a kind without the index.
+inline std::vector<std::size_t> entries_named(const std::vector<model_parameter>& parameters,
+                                              std::string_view name) {
+  const std::string_view kind = name.substr(0, name.find('['));
+  std::vector<std::size_t> found;
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    if (parameters[i].description.name != kind) continue;
+    if (kind == name || parameters[i].name() == name) found.push_back(i);
+  }
+  if (!found.empty()) return found;
+  std::vector<std::string> known;
+  known.reserve(parameters.size());
+  for (const model_parameter& each : parameters) known.push_back(each.name());
+  fail("the model has no parameter '", name, "'; it has ", listed(known));
+}
+
+}  // namespace detail
+}  // namespace stipple

@@ -1,0 +1,171 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <iterator>
+#include <memory>
+#include <optional>
+#include <span>
+#include <tuple>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+#include <stipple/core/window.hpp>
+#include <stipple/support/error.hpp>
+
+namespace stipple {
+
+struct event {
+  double time = 0;
+  std::size_t type = 0;
+  double mark = 0;
+};
+
+/// Events by column. `types` and `marks` may be left empty.
+struct event_columns {
+  std::vector<double> times{};
+  std::vector<std::uint32_t> types{};
+  std::vector<double> marks{};
+};
+
+/// Anything that can be walked for numbers: a container, a span, an Eigen vector.
+template <class Range>
+concept number_range = requires(const Range& range) {
+  std::end(range);
+  requires std::is_arithmetic_v<std::remove_cvref_t<decltype(*std::begin(range))>>;
+};
+
+/// One run of a process: its events in time order, and the window in which it was observed.
+/// Events are checked and sorted once, here. Copies share them.
+class sequence {
+ public:
+  /// Without a window, the run is taken as observed from its first event to its last.
+  explicit sequence(event_columns columns, std::optional<stipple::window> observed = {})
+      : columns_{std::make_shared<const event_columns>(ordered(checked(std::move(columns))))},
+        window_{observed ? *std::move(observed) : first_to_last(columns_->times)},
+        window_assumed_{!observed.has_value()} {
+    const auto& labels = columns_->types;
+    if (!labels.empty()) type_count_ = std::size_t{std::ranges::max(labels)} + 1;
+  }
+
+  template <number_range Times = std::vector<double>>
+  explicit sequence(const Times& times, std::optional<stipple::window> observed = {})
+      : sequence{event_columns{.times = {std::begin(times), std::end(times)}}, std::move(observed)} {}
+
+  template <number_range Times = std::vector<double>, number_range Types = std::vector<int>>
+  sequence(const Times& times, const Types& types, std::optional<stipple::window> observed)
+      : sequence{event_columns{.times = {std::begin(times), std::end(times)}, .types = as_types(types)},
+                 std::move(observed)} {}
+
+  [[nodiscard]] std::size_t size() const { return columns_->times.size(); }
+  [[nodiscard]] std::span<const double> times() const { return columns_->times; }
+  /// One for each event, or empty when no types were given.
+  [[nodiscard]] std::span<const std::uint32_t> types() const { return columns_->types; }
+  /// One for each event, or empty when no marks were given.
+  [[nodiscard]] std::span<const double> marks() const { return columns_->marks; }
+  /// One more than the largest type.
+  [[nodiscard]] std::size_t type_count() const { return type_count_; }
+  [[nodiscard]] const stipple::window& window() const { return window_; }
+  /// True when no window was given.
+  [[nodiscard]] bool window_assumed() const { return window_assumed_; }
+
+  [[nodiscard]] event operator[](std::size_t index) const {
+    const event_columns& all = *columns_;
+    return {all.times[index], all.types.empty() ? 0 : all.types[index],
+            all.marks.empty() ? 0 : all.marks[index]};
+  }
+
+  /// The time of the first event or the start of the window, whichever comes first.
+  [[nodiscard]] double beginning() const {
+    return size() == 0 ? window_.start() : std::min(times().front(), window_.start());
+  }
+
+  /// The indices [first, last) of the events in a closed interval.
+  [[nodiscard]] std::pair<std::size_t, std::size_t> indices_in(const interval& piece) const {
+    const auto all = times();
+    return {std::ranges::lower_bound(all, piece.start) - all.begin(),
+            std::ranges::upper_bound(all, piece.end) - all.begin()};
+  }
+
+  /// The same events, observed in another window.
+  [[nodiscard]] sequence observed_in(stipple::window observed) const {
+    sequence copy = *this;
+    copy.window_ = std::move(observed);
+    copy.window_assumed_ = false;
+    return copy;
+  }
+
+ private:
+  template <class Types>
+  static std::vector<std::uint32_t> as_types(const Types& types) {
+    std::vector<std::uint32_t> result;
+    for (const auto type : types) {
+      const auto number = static_cast<double>(type);
+      if (!(number >= 0 && number < 1e9) || number != std::floor(number)) {
+        detail::fail<data_error>("event ", result.size(),
+                                 ": the type must be a whole number from 0, got ", number);
+      }
+      result.push_back(static_cast<std::uint32_t>(type));
+    }
+    return result;
+  }
+
+  static event_columns checked(event_columns columns) {
+    const auto check_length = [&](std::size_t length, const char* noun) {
+      if (length == 0 || length == columns.times.size()) return;
+      detail::fail<data_error>("got ", detail::counted(columns.times.size(), "time"), " but ",
+                               detail::counted(length, noun));
+    };
+    const auto check_finite = [](const std::vector<double>& values, const char* noun) {
+      const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
+      if (bad == values.end()) return;
+      detail::fail<data_error>("event ", bad - values.begin(), ": the ", noun,
+                               " must be finite, got ", *bad);
+    };
+    check_length(columns.types.size(), "type");
+    check_length(columns.marks.size(), "mark");
+    check_finite(columns.times, "time");
+    check_finite(columns.marks, "mark");
+    return columns;
+  }
+
+  /// Ties go by type and mark, so that no result depends on the order of the rows.
+  static event_columns ordered(event_columns columns) {
+    auto& [times, types, marks] = columns;
+    const auto row = [&columns](std::size_t i) {
+      return std::tuple{columns.times[i], columns.types.empty() ? 0 : columns.types[i],
+                        columns.marks.empty() ? 0 : columns.marks[i]};
+    };
+    bool sorted = true;
+    for (std::size_t i = 1; sorted && i < times.size(); ++i) {
+      sorted = times[i - 1] < times[i] || row(i - 1) <= row(i);
+    }
+    if (sorted) return columns;
+
+    std::vector<decltype(row(0))> rows(times.size());
+    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = row(i);
+    std::ranges::sort(rows);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+      times[i] = std::get<0>(rows[i]);
+      if (!types.empty()) types[i] = std::get<1>(rows[i]);
+      if (!marks.empty()) marks[i] = std::get<2>(rows[i]);
+    }
+    return columns;
+  }
+
+  static stipple::window first_to_last(const std::vector<double>& times) {
+    if (times.empty()) detail::fail<data_error>("a sequence without events needs a window");
+    return {times.front(), times.back()};
+  }
+
+  std::shared_ptr<const event_columns> columns_;
+  stipple::window window_;
+  bool window_assumed_;
+  std::size_t type_count_ = 1;
+};
+
+}  // namespace stipple

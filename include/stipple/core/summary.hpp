@@ -1,0 +1,56 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include <stipple/core/events.hpp>
+#include <stipple/numeric/constants.hpp>
+
+namespace stipple::detail {
+
+/// The sizes and time scales of a data set, from which a fit takes its starts and limits.
+struct data_summary {
+  std::vector<double> counts;  ///< Scored events by type.
+  std::size_t scored = 0;
+  std::size_t ties = 0;  ///< Scored events at the same time as the one before.
+  double duration = 0;
+  double longest_span = 0;
+  double shortest_gap = infinity;
+  bool window_assumed = false;
+
+  data_summary(const events& data, std::size_t types) : counts(types), duration{data.duration()} {
+    for (const sequence& run : data.sequences()) {
+      window_assumed = window_assumed || run.window_assumed();
+      longest_span = std::max(longest_span, run.window().end() - run.beginning());
+      for (const interval& piece : run.window().pieces()) add(run, piece);
+    }
+    shortest_gap = std::min(shortest_gap, longest_span);
+  }
+
+  [[nodiscard]] double mean_gap() const {
+    return duration / static_cast<double>(std::max<std::size_t>(scored, 1));
+  }
+
+ private:
+  void add(const sequence& run, const interval& piece) {
+    const auto [first, last] = run.indices_in(piece);
+    const auto times = run.times();
+    scored += last - first;
+    if (run.type_count() == 1) {
+      counts[0] += static_cast<double>(last - first);
+    } else {
+      for (std::size_t i = first; i < last; ++i) ++counts[run.types()[i]];
+    }
+    for (std::size_t i = std::max<std::size_t>(first, 1); i < last; ++i) {
+      const double gap = times[i] - times[i - 1];
+      if (gap == 0) {
+        ++ties;
+      } else {
+        shortest_gap = std::min(shortest_gap, gap);
+      }
+    }
+  }
+};
+
+}  // namespace stipple::detail

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <string_view>
+
+#include <stipple/concepts/kernel.hpp>
+
+namespace stipple {
+
+struct exponential_values {
+  double rate = 1;
+};
+
+/// rate * exp(-rate * t). The mean delay is 1 / rate.
+class exponential_kernel {
+ public:
+  static constexpr std::string_view family = "exponential";
+  static constexpr std::array parameters{positive("rate", 1, dimension::per_time)};
+
+  exponential_kernel() = default;
+  explicit exponential_kernel(const exponential_values& given)
+      : values_{detail::checked("exponential kernel", parameters, {given.rate})} {}
+
+  [[nodiscard]] std::array<double, 1> values() const { return values_; }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar density(double age, const std::array<Scalar, 1>& p) const {
+    using std::exp;
+    const auto& [rate] = p;
+    return rate * exp(-rate * age);
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar cdf(double age, const std::array<Scalar, 1>& p) const {
+    using std::expm1;
+    const auto& [rate] = p;
+    return -expm1(-rate * age);
+  }
+
+  template <class Scalar>
+  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, 1>& p) const {
+    const auto& [rate] = p;
+    return {.terms = {{.weight = rate, .rate = rate}}};
+  }
+
+  static double draw(random_engine& random, const std::array<double, 1>& p) {
+    const auto& [rate] = p;
+    return random.exponential() / rate;
+  }
+
+ private:
+  std::array<double, 1> values_{1};
+};
+
+}  // namespace stipple

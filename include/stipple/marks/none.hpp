@@ -1,0 +1,22 @@
+#pragma once
+
+#include <array>
+
+#include <stipple/core/parameter.hpp>
+#include <stipple/support/random.hpp>
+
+namespace stipple {
+
+/// Every event is as productive as any other.
+struct no_marks {
+  static constexpr std::array<parameter, 0> parameters{};
+
+  template <class Scalar>
+  [[nodiscard]] Scalar productivity(double /*mark*/, const std::array<Scalar, 0>& /*p*/) const {
+    return 1.0;
+  }
+  [[nodiscard]] static double mean_productivity(const std::array<double, 0>& /*p*/) { return 1; }
+  static double draw(random_engine& /*random*/) { return 0; }
+};
+
+}  // namespace stipple

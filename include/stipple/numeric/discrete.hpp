@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include <boost/random/poisson_distribution.hpp>
+
+#include <stipple/support/random.hpp>
+
+namespace stipple::detail {
+
+/// Draws an index in proportion to its weight, in constant time (Walker's alias method). Boost's
+/// version spends two random numbers and a division on a draw; this is the simulator's inner loop.
+class alias_table {
+ public:
+  alias_table() = default;
+  explicit alias_table(std::span<const double> weights)
+      : total_{std::accumulate(weights.begin(), weights.end(), 0.0)} {
+    for (std::size_t i = 0; i < weights.size(); ++i) {
+      if (weights[i] > 0) cells_.push_back({weights[i] / total_, i, i});
+    }
+    std::vector<cell*> light;
+    std::vector<cell*> heavy;
+    for (cell& each : cells_) {
+      each.share *= static_cast<double>(cells_.size());
+      (each.share < 1 ? light : heavy).push_back(&each);
+    }
+    while (!light.empty() && !heavy.empty()) {
+      cell* const filled = light.back();
+      light.pop_back();
+      filled->alias = heavy.back()->own;
+      heavy.back()->share -= 1 - filled->share;
+      if (heavy.back()->share < 1) {
+        light.push_back(heavy.back());
+        heavy.pop_back();
+      }
+    }
+  }
+
+  [[nodiscard]] double total() const { return total_; }
+
+  /// Needs a positive total.
+  std::size_t draw(random_engine& random) const {
+    if (cells_.size() == 1) return cells_[0].own;
+    const double position = random.uniform() * static_cast<double>(cells_.size());
+    const auto index = static_cast<std::ptrdiff_t>(position);
+    const cell& chosen = cells_[static_cast<std::size_t>(index)];
+    // Arithmetic, because a branch here would be mispredicted half the time.
+    const std::size_t keep = position - static_cast<double>(index) < chosen.share ? 1 : 0;
+    return chosen.alias + keep * (chosen.own - chosen.alias);
+  }
+
+ private:
+  struct cell {
+    double share;
+    std::size_t own;
+    std::size_t alias;
+  };
+  std::vector<cell> cells_;
+  double total_ = 0;
+};
+
+/// A Poisson count. `chance_of_none` is exp(-mean), which callers can often reuse.
+inline std::size_t draw_poisson(double mean, double chance_of_none, random_engine& random) {
+  if (mean > 12) {
+    return static_cast<std::size_t>(boost::random::poisson_distribution<long long>{mean}(random));
+  }
+  std::size_t count = 0;
+  double term = chance_of_none;
+  for (double rest = random.uniform() - term; rest >= 0 && term > 0; rest -= term) {
+    term *= mean / static_cast<double>(++count);
+  }
+  return count;
+}
+
+}  // namespace stipple::detail

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <cstdint>
+
+#include <boost/math/tools/toms748_solve.hpp>
+
+#include <stipple/numeric/constants.hpp>
+
+namespace stipple::detail {
+
+/// Where a rising function crosses zero between `low` (below zero) and `high` (not below).
+template <std::invocable<double> Function>
+double root_between(Function function, double low, double high) {
+  std::uintmax_t steps = 200;
+  const auto close = [](double a, double b) { return b - a <= 1e-14 * std::abs(b); };
+  return boost::math::tools::toms748_solve(function, low, high, close, steps).second;
+}
+
+/// The first x in (0, limit] where a rising function reaches zero, or infinity if it never does.
+/// The bracket is found by scaling `guess`, so the root may lie at any order of magnitude.
+template <std::invocable<double> Function>
+double positive_root(Function function, double guess, double limit = 1e300) {
+  double high = std::fmin(guess, limit);
+  if (function(high) < 0) {
+    double low = 0;
+    do {
+      if (high >= limit) return infinity;
+      low = high;
+      high = std::fmin(4 * high, limit);
+    } while (function(high) < 0);
+    return root_between(function, low, high);
+  }
+  while (function(high / 16) >= 0) {
+    high /= 16;
+    if (high < 1e-290) return high;
+  }
+  return root_between(function, high / 16, high);
+}
+
+}  // namespace stipple::detail

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <mutex>
+#include <string_view>
+#include <thread>
+#include <vector>
+
+#include <stipple/support/progress.hpp>
+
+namespace stipple::detail {
+
+/// Runs task(0) to task(count - 1) on `threads` threads, or on every core for 0. Tasks write to
+/// their own slots, so results do not depend on the thread count; nor does the exception, which is
+/// that of the first task to fail in index order.
+inline void parallel_for(std::size_t count, std::size_t threads,
+                         const std::function<void(std::size_t)>& task,
+                         const progress_callback& on_progress = {}, std::string_view stage = {}) {
+  if (threads == 0) threads = std::max(1U, std::thread::hardware_concurrency());
+  std::atomic<std::size_t> next{0};
+  std::mutex guard;
+  std::exception_ptr failure;
+  std::size_t failed_at = count;
+  std::size_t done = 0;
+
+  const auto work = [&] {
+    for (std::size_t index = next++; index < count; index = next++) {
+      try {
+        task(index);
+        const std::scoped_lock lock{guard};
+        report(on_progress, stage, static_cast<double>(++done) / static_cast<double>(count));
+      } catch (...) {
+        const std::scoped_lock lock{guard};
+        if (index < failed_at) failure = std::current_exception();
+        failed_at = std::min(failed_at, index);
+        next = count;
+      }
+    }
+  };
+  {
+    std::vector<std::jthread> helpers;
+    for (std::size_t i = 1; i < std::min(threads, count); ++i) helpers.emplace_back(work);
+    work();
+  }
+  if (failure) std::rethrow_exception(failure);
+}
+
+}  // namespace stipple::detail

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <concepts>
+#include <cstddef>
+#include <string>
+#include <string_view>
+
+namespace stipple::detail {
+
+/// The shortest text that reads back as the same number, in any locale.
+inline std::string to_text(double value) {
+  std::array<char, 32> buffer{};
+  return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
+}
+inline std::string to_text(std::string_view text) { return std::string{text}; }
+template <std::integral Integer>
+std::string to_text(Integer value) {
+  return std::to_string(value);
+}
+
+inline std::string rounded(double value, int digits = 6,
+                           std::chars_format format = std::chars_format::general) {
+  std::array<char, 400> buffer{};
+  char* const first = buffer.data();
+  return {first, std::to_chars(first, first + buffer.size(), value, format, digits).ptr};
+}
+
+inline std::string decimals(double value, int places) {
+  return rounded(value, places, std::chars_format::fixed);
+}
+
+template <class... Parts>
+std::string concat(const Parts&... parts) {
+  std::string text;
+  ((text += to_text(parts)), ...);
+  return text;
+}
+
+/// "1 event", "2 events".
+inline std::string counted(std::size_t count, std::string_view noun) {
+  return concat(count, " ", noun, count == 1 ? "" : "s");
+}
+
+/// Names joined by commas; a long list ends with how many more there are.
+template <class Names>
+std::string listed(const Names& names, std::size_t most = 12) {
+  std::string text;
+  std::size_t shown = 0;
+  for (const auto& name : names) {
+    if (shown == most) return concat(text, " and ", names.size() - most, " more");
+    text += concat(shown++ == 0 ? "" : ", ", name);
+  }
+  return text;
+}
+
+}  // namespace stipple::detail
