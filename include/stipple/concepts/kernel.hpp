@@ -13,19 +13,19 @@
 
 namespace stipple {
 
-/// weight * age^power * exp(-rate * age)
+/// `weight` times the density of a sum of `stages` exponential delays, each with this rate.
 template <class Scalar>
-struct exponential_term {
+struct erlang_term {
   Scalar weight{};
   Scalar rate{};
-  std::size_t power = 0;
+  std::size_t stages = 1;
 };
 
 /// A kernel's density as a sum of terms that can be carried from event to event in constant time.
 /// Events younger than `valid_from` are summed one by one instead.
 template <class Scalar>
 struct expansion {
-  std::vector<exponential_term<Scalar>> terms{};
+  std::vector<erlang_term<Scalar>> terms{};
   double valid_from = 0;
 };
 
@@ -75,6 +75,10 @@ concept has_draw = requires(const Kernel& kernel, values_of<Kernel> p, random_en
   { kernel.draw(random, p) } -> std::convertible_to<double>;
 };
 template <class Kernel>
+concept has_quantile = requires(const Kernel& kernel, values_of<Kernel> p) {
+  { kernel.quantile(0.5, p) } -> std::convertible_to<double>;
+};
+template <class Kernel>
 concept has_expansion = requires(const Kernel& kernel, duals_of<Kernel> p) { kernel.expand(1.0, p); };
 
 /// Always true; what it adds to `kernel` is an error in words for each missing member.
@@ -95,7 +99,7 @@ consteval bool explain_kernel() {
 }  // namespace detail
 
 /// The distribution of the delay from an event to one that it triggers. It needs `parameters`,
-/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw` and `expand` are optional and add speed.
+/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw`, `quantile` and `expand` only add speed.
 template <class Kernel>
 concept kernel = std::copyable<Kernel> && detail::has_parameters<Kernel> &&
                  detail::has_density<Kernel> && detail::has_cdf<Kernel>;

@@ -2,6 +2,7 @@
 
 #include <concepts>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <vector>
@@ -70,7 +71,25 @@ concept parametric_process =
       state.add_gradient(gradient);
     };
 
+/// A process made of background events and their descendants, which can be simulated as such.
+template <class Process>
+concept cluster_process =
+    process<Process> && requires(const Process& model, event parent, random_engine& random) {
+      { model.baseline().bound(0, 0.0) } -> std::same_as<rate_bound>;
+      { model.offspring(1.0).draw_count(parent, random) } -> std::convertible_to<std::size_t>;
+      { model.offspring(1.0).draw_child(parent, random) } -> std::same_as<event>;
+    };
+
 namespace detail {
+
+/// Specialised by a model that has a faster way to a sequence's log-likelihood than the walk.
+template <class Process>
+struct likelihood_shortcut {
+  static std::optional<double> evaluate(const Process& /*model*/, const sequence& /*run*/,
+                                        std::span<double> /*gradient*/) {
+    return {};
+  }
+};
 
 /// Whether events must carry a mark, which the model then also draws.
 template <class Process>

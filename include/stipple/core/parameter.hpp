@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -103,6 +104,24 @@ inline std::vector<std::size_t> entries_named(const std::vector<model_parameter>
   known.reserve(parameters.size());
   for (const model_parameter& each : parameters) known.push_back(each.name());
   fail("the model has no parameter '", name, "'; it has ", listed(known));
+}
+
+inline std::size_t entry_named(const std::vector<model_parameter>& parameters, std::string_view name) {
+  const std::vector<std::size_t> found = entries_named(parameters, name);
+  if (found.size() > 1) {
+    fail("'", name, "' stands for ", found.size(), " parameters; name one, such as ", parameters[found[0]].name());
+  }
+  return found[0];
+}
+
+inline void check_values(const std::vector<model_parameter>& parameters, std::span<const double> values) {
+  if (values.size() != parameters.size()) {
+    fail("got ", counted(values.size(), "value"), " for ", counted(parameters.size(), "parameter"));
+  }
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const domain range = parameters[i].description.domain;
+    if (broken_rule(range, values[i]) != nullptr) checked(parameters[i].name(), range, values[i]);
+  }
 }
 
 }  // namespace detail

@@ -41,7 +41,7 @@ class exponential_kernel {
   template <class Scalar>
   [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, 1>& p) const {
     const auto& [rate] = p;
-    return {.terms = {{.weight = rate, .rate = rate}}};
+    return {.terms = {{.weight = 1.0, .rate = rate}}};
   }
 
   static double draw(random_engine& random, const std::array<double, 1>& p) {

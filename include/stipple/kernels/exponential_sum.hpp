@@ -89,7 +89,7 @@ class exponential_sum_kernel {
   [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, size>& p) const {
     const auto weight = weights(p);
     expansion<Scalar> result;
-    for (std::size_t k = 0; k < Terms; ++k) result.terms.push_back({weight[k] * p[k], p[k]});
+    for (std::size_t k = 0; k < Terms; ++k) result.terms.push_back({weight[k], p[k]});
     return result;
   }
 

@@ -65,6 +65,7 @@ class alias_table {
 
 /// A Poisson count. `chance_of_none` is exp(-mean), which callers can often reuse.
 inline std::size_t draw_poisson(double mean, double chance_of_none, random_engine& random) {
+  if (!(mean < 1e15)) return std::size_t{1} << 50U;  // Beyond every limit on events.
   if (mean > 12) {
     return static_cast<std::size_t>(boost::random::poisson_distribution<long long>{mean}(random));
   }

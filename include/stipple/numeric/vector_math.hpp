@@ -26,6 +26,16 @@ inline std::span<const double> as_span(const Eigen::VectorXd& values) {
   return {values.data(), static_cast<std::size_t>(values.size())};
 }
 
+inline double dot(const double* left, const double* right, std::size_t size) {
+  if (size == 1) return *left * *right;
+  using view = Eigen::Map<const Eigen::ArrayXd>;
+  return (view(left, static_cast<Eigen::Index>(size)) * view(right, static_cast<Eigen::Index>(size))).sum();
+}
+
+inline double sum_of(std::span<const double> values) {
+  return Eigen::Map<const Eigen::ArrayXd>(values.data(), static_cast<Eigen::Index>(values.size())).sum();
+}
+
 /// Replaces each x by exp(x). What would come near the subnormal range, where arithmetic is slow
 /// and Eigen's exp is wrong, becomes zero.
 inline void exp_in_place(std::span<double> values) {

@@ -1,0 +1,200 @@
+#pragma once
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/baselines/constant.hpp>
+#include <stipple/core/events.hpp>
+#include <stipple/kernels/exponential.hpp>
+#include <stipple/kernels/none.hpp>
+#include <stipple/models/hawkes/branching.hpp>
+#include <stipple/models/hawkes/exponential_pass.hpp>
+#include <stipple/models/hawkes/extras.hpp>
+#include <stipple/models/hawkes/offspring.hpp>
+#include <stipple/models/hawkes/state.hpp>
+#include <stipple/numeric/spectral_radius.hpp>
+
+namespace stipple {
+
+/// A Hawkes process. The intensity of each type is its baseline plus, for every earlier event,
+///
+///     branching(source, target) * productivity(mark) * kernel density(age).
+///
+/// `Extras` may hold a mark policy and an integrator, in any order. Models never change; `with`
+/// and `named` give new ones.
+template <baseline Baseline = constant_baseline, detail::explained_kernel Kernel = exponential_kernel,
+          class... Extras>
+  requires detail::hawkes_extras<Extras...>
+class hawkes {
+  static constexpr bool triggers = !std::same_as<Kernel, no_kernel>;
+
+ public:
+  using baseline_type = Baseline;
+  using kernel_type = Kernel;
+  using marks_type = detail::marks_among<Extras...>;
+  using integrator_type = detail::integrator_among<Extras...>;
+
+  hawkes(Baseline background, const stipple::branching& ratios, const kernel_table<Kernel>& kernels,
+         const Extras&... extras)
+      : baseline_{std::make_shared<const Baseline>(std::move(background))},
+        kernels_{kernels.sized_for(type_count())},
+        marks_{detail::pick<detail::is_marks, no_marks>(extras...)},
+        mark_values_{detail::values_in(marks_)},
+        integrator_{detail::pick<detail::is_integrator, closed_form>(extras...)},
+        names_{detail::default_type_names(type_count())} {
+    if (ratios.type_count() != type_count()) {
+      detail::fail("the baseline has ", detail::counted(type_count(), "type"),
+                   ", but the branching matrix has ", ratios.type_count());
+    }
+    if (!triggers && !ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
+    connect(ratios.matrix());
+    descriptions_ = describe();
+    detail::check_values(parameters(), detail::as_span(values()));
+  }
+
+  /// A Poisson process.
+  explicit hawkes(const Baseline& background, const Extras&... extras)
+    requires(!triggers)
+      : hawkes{background, no_branching(background.type_count()), no_kernel{}, extras...} {}
+
+  /// A model with the types of a data set, whose values are yet to be fitted.
+  static hawkes shaped_for(const events& data, const kernel_table<Kernel>& kernels = {})
+    requires std::constructible_from<Baseline, std::vector<double>> &&
+             (std::default_initializable<Extras> && ...)
+  {
+    const std::size_t types = data.type_count();
+    return hawkes{Baseline{std::vector<double>(types, 1.0)}, no_branching(types), kernels, Extras{}...}
+        .named(data.type_names());
+  }
+
+  [[nodiscard]] std::size_t type_count() const { return baseline_->type_count(); }
+  [[nodiscard]] const std::vector<std::string>& type_names() const { return names_; }
+  [[nodiscard]] const Baseline& baseline() const { return *baseline_; }
+  /// Rows are sources and columns are targets.
+  [[nodiscard]] const Eigen::MatrixXd& branching() const { return triggering_->ratios; }
+  [[nodiscard]] const kernel_table<Kernel>& kernels() const { return kernels_; }
+  [[nodiscard]] const marks_type& marks() const { return marks_; }
+  [[nodiscard]] static constexpr bool marked() { return !std::same_as<marks_type, no_marks>; }
+
+  /// The growth of one generation over the last, marks allowed for. From 1 on, it is explosive.
+  [[nodiscard]] double spectral_radius() const {
+    const double radius = detail::spectral_radius(branching());
+    return radius == 0 ? 0 : radius * mean_productivity();
+  }
+  [[nodiscard]] double mean_productivity() const { return marks_.mean_productivity(mark_values_); }
+
+  [[nodiscard]] hawkes named(std::vector<std::string> names) const {
+    if (names.size() != type_count()) {
+      detail::fail("got ", detail::counted(names.size(), "name"), " for ", detail::counted(type_count(), "type"));
+    }
+    detail::check_distinct(names);
+    hawkes result = *this;
+    result.names_ = std::move(names);
+    result.descriptions_ = result.describe();
+    return result;
+  }
+
+  [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
+
+  /// In the order of `parameters`.
+  [[nodiscard]] Eigen::VectorXd values() const {
+    Eigen::VectorXd result(triggering_->size());
+    std::ranges::copy(baseline_->values(), result.data());
+    if (triggers) std::copy_n(branching().data(), branching().size(), result.data() + triggering_->first_ratio);
+    std::ranges::copy(kernels_.values(), result.data() + triggering_->first_kernel);
+    std::ranges::copy(mark_values_, result.data() + triggering_->first_mark);
+    return result;
+  }
+
+  [[nodiscard]] hawkes with_values(const Eigen::VectorXd& values) const {
+    const std::span<const double> given = detail::as_span(values);
+    detail::check_values(parameters(), given);
+    hawkes result = *this;
+    result.baseline_ = std::make_shared<const Baseline>(baseline_->with_values(given.first(triggering_->first_ratio)));
+    result.kernels_ = kernels_.with_values(given.subspan(triggering_->first_kernel));
+    std::ranges::copy(given.subspan(triggering_->first_mark), result.mark_values_.begin());
+    Eigen::MatrixXd ratios = branching();
+    if (triggers) std::copy_n(&given[triggering_->first_ratio], ratios.size(), ratios.data());
+    result.connect(std::move(ratios));
+    return result;
+  }
+
+  /// The value of one parameter, such as "rate" or "branching[a->b]".
+  [[nodiscard]] double value(std::string_view name) const {
+    return values()[detail::entry_named(parameters(), name)];
+  }
+
+  /// Without an index, as in "branching", the name stands for all parameters of its kind.
+  [[nodiscard]] hawkes with(std::string_view name, double value) const {
+    Eigen::VectorXd changed = values();
+    for (const std::size_t entry : detail::entries_named(parameters(), name)) changed[entry] = value;
+    return with_values(changed);
+  }
+
+  [[nodiscard]] detail::hawkes_state<Baseline, integrator_type> start(const walk_plan& plan) const {
+    return {baseline_, triggering_, integrator_, plan};
+  }
+  [[nodiscard]] detail::offspring_sampler offspring(double horizon) const { return {triggering_, horizon}; }
+  double draw_mark(random_engine& random) const { return marks_.draw(random); }
+
+ private:
+  friend struct detail::access;
+
+  static stipple::branching no_branching(std::size_t types) {
+    return stipple::branching{Eigen::MatrixXd::Zero(types, types).eval()};
+  }
+
+  void connect(Eigen::MatrixXd ratios) {
+    triggering_ = std::make_shared<const detail::triggering>(baseline_->values().size(), std::move(ratios),
+                                                             kernels_, marks_, mark_values_, triggers);
+  }
+
+  [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const {
+    std::vector<model_parameter> all = baseline_->parameters(names_);
+    for (std::size_t pair = 0; triggers && pair < type_count() * type_count(); ++pair) {
+      all.push_back({non_negative("branching"), detail::group_name(sharing::pair, names_, pair), pair / type_count()});
+    }
+    for (model_parameter& each : kernels_.parameters(names_)) all.push_back(std::move(each));
+    for (const parameter& each : marks_type::parameters) all.push_back({each});
+    return std::make_shared<const std::vector<model_parameter>>(std::move(all));
+  }
+
+  std::shared_ptr<const Baseline> baseline_;
+  kernel_table<Kernel> kernels_;
+  marks_type marks_;
+  detail::values_of<marks_type> mark_values_;
+  integrator_type integrator_;
+  std::vector<std::string> names_;
+  std::shared_ptr<const detail::triggering> triggering_;
+  std::shared_ptr<const std::vector<model_parameter>> descriptions_;
+};
+
+template <baseline Baseline, detail::explained_kernel Kernel, class... Extras>
+hawkes(Baseline, branching, kernel_table<Kernel>, Extras...) -> hawkes<Baseline, Kernel, Extras...>;
+template <baseline Baseline, detail::bare_kernel Kernel, class... Extras>
+hawkes(Baseline, branching, Kernel, Extras...) -> hawkes<Baseline, Kernel, Extras...>;
+template <baseline Baseline>
+hawkes(Baseline) -> hawkes<Baseline, no_kernel>;
+
+template <baseline Baseline = constant_baseline>
+using poisson = hawkes<Baseline, no_kernel>;
+
+template <>
+struct detail::likelihood_shortcut<hawkes<constant_baseline, exponential_kernel>> {
+  static std::optional<double> evaluate(const hawkes<>& model, const sequence& run, std::span<double> gradient) {
+    if (model.kernels().shared_by()[0] != sharing::shared) return {};
+    return exponential_pass{model.baseline().values(), model.branching(), model.kernels()()[0]}.evaluate(run, gradient);
+  }
+};
+
+}  // namespace stipple

@@ -1,0 +1,136 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <stipple/concepts/kernel.hpp>
+#include <stipple/numeric/roots.hpp>
+
+namespace stipple::detail {
+
+/// A value, then its derivative by each kernel parameter.
+using with_slopes = std::vector<double>;
+
+/// A kernel at given values, with its type erased: what sums over past events is then compiled
+/// once, however many kernels a program uses. Outputs take the value and, if there is room, slopes.
+class delay_law {
+ public:
+  delay_law() = default;
+  delay_law(const delay_law&) = delete;
+  delay_law& operator=(const delay_law&) = delete;
+  virtual ~delay_law() = default;
+
+  virtual void density(double age, std::span<double> out) const = 0;
+  virtual void cdf(double age, std::span<double> out) const = 0;
+  /// The highest density at this age or later; infinite if the kernel does not say.
+  [[nodiscard]] virtual double bound(double age) const = 0;
+  /// Holds for ages up to `oldest`.
+  [[nodiscard]] virtual expansion<with_slopes> expand(double oldest) const = 0;
+  /// The part of the kernel that `draw` draws from. It covers all delays up to `horizon`.
+  [[nodiscard]] virtual double drawn_mass(double horizon) const = 0;
+  virtual double draw(random_engine& random, double mass, double horizon) const = 0;
+
+  [[nodiscard]] double density(double age) const {
+    double value = 0;
+    density(age, {&value, 1});
+    return value;
+  }
+  [[nodiscard]] double cdf(double age) const {
+    double value = 0;
+    cdf(age, {&value, 1});
+    return value;
+  }
+
+ protected:
+  /// The age beyond which the rest of the kernel, up to `oldest`, is lost in rounding.
+  [[nodiscard]] double reach(double oldest) const {
+    double age = std::min(oldest, 1e30);
+    const double whole = cdf(age);
+    const auto spent = [&](double at) { return whole > 0 && whole - cdf(at) <= 3e-16 * whole; };
+    if (!spent(age / 2)) return infinity;
+    while (age > 1e-300 && spent(age / 2)) age /= 2;
+    while (age > 1e-300 && spent(age * 0.9)) age *= 0.9;
+    return age;
+  }
+};
+
+template <std::size_t Size>
+void write_out(const dual<Size>& number, std::span<double> out) {
+  out[0] = number.value;
+  std::ranges::copy(number.slopes, out.begin() + 1);
+}
+
+template <kernel Kernel>
+class kernel_law final : public delay_law {
+  static constexpr std::size_t size = parameter_count<Kernel>;
+
+ public:
+  kernel_law(Kernel policy, const values_of<Kernel>& values)
+      : kernel_{std::move(policy)}, values_{values}, duals_{variables(values)} {}
+
+  void density(double age, std::span<double> out) const override {
+    if (out.size() == 1) {
+      out[0] = kernel_.density(age, values_);
+    } else {
+      write_out<size>(kernel_.density(age, duals_), out);
+    }
+  }
+
+  void cdf(double age, std::span<double> out) const override {
+    if (out.size() == 1) {
+      out[0] = kernel_.cdf(age, values_);
+    } else {
+      write_out<size>(kernel_.cdf(age, duals_), out);
+    }
+  }
+
+  [[nodiscard]] double bound([[maybe_unused]] double age) const override {
+    if constexpr (has_bound<Kernel>) {
+      return kernel_.bound(age, values_);
+    } else {
+      return infinity;
+    }
+  }
+
+  [[nodiscard]] expansion<with_slopes> expand(double oldest) const override {
+    expansion<with_slopes> result{.valid_from = infinity};
+    if constexpr (has_expansion<Kernel>) {
+      const auto given = kernel_.expand(oldest, duals_);
+      result.valid_from = given.valid_from;
+      for (const auto& term : given.terms) {
+        result.terms.push_back({with_slopes(size + 1), with_slopes(size + 1), term.stages});
+        write_out<size>(term.weight, result.terms.back().weight);
+        write_out<size>(term.rate, result.terms.back().rate);
+      }
+    }
+    if (std::isinf(result.valid_from)) result.valid_from = reach(oldest);
+    return result;
+  }
+
+  [[nodiscard]] double drawn_mass(double horizon) const override {
+    return has_draw<Kernel> ? 1 : delay_law::cdf(horizon);
+  }
+
+  double draw(random_engine& random, [[maybe_unused]] double mass,
+              [[maybe_unused]] double horizon) const override {
+    if constexpr (has_draw<Kernel>) {
+      return kernel_.draw(random, values_);
+    } else if constexpr (has_quantile<Kernel>) {
+      return kernel_.quantile(mass * random.uniform(), values_);
+    } else {
+      const double level = mass * (1 - random.uniform());
+      return positive_root([&](double age) { return delay_law::cdf(age) - level; }, horizon, horizon);
+    }
+  }
+
+ private:
+  Kernel kernel_;
+  values_of<Kernel> values_;
+  duals_of<Kernel> duals_;
+};
+
+}  // namespace stipple::detail

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <stipple/concepts/process.hpp>
+#include <stipple/models/hawkes/memory.hpp>
+#include <stipple/models/hawkes/triggering.hpp>
+
+namespace stipple::detail {
+
+/// What past events add to each type's intensity: one memory for each group of pairs, read through
+/// the branching ratios. A memory has a channel for each of its sources, and as many again for the
+/// slope of the weights by each mark parameter.
+class excitation {
+ public:
+  excitation(std::shared_ptr<const triggering> model, const walk_plan& plan)
+      : model_{std::move(model)},
+        types_{model_->types()},
+        sources_{model_->grouping == sharing::pair ? 1 : types_},
+        weights_(plan.gradient ? 1 + model_->marks_size : 1, 1.0) {
+    auto rules = std::make_shared<std::vector<recurrence>>();
+    rules->reserve(model_->laws.size());
+    memories_.reserve(model_->laws.size());
+    for (const auto& law : model_->laws) {
+      rules->emplace_back(*law, plan.end - plan.start, plan.gradient ? 1 + model_->kernel_size : 1);
+      memories_.emplace_back(rules->back(), sources_ * weights_.size(), plan.start);
+    }
+    rules_ = std::move(rules);
+  }
+
+  void record(const event& next) {
+    if (model_->marks_size > 0) model_->productivity(next.mark, weights_);
+    const bool by_pair = model_->grouping == sharing::pair;
+    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size(); group += by_pair ? types_ : 1) {
+      for (std::size_t i = 0; i < weights_.size(); ++i) {
+        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type), weights_[i]);
+      }
+    }
+  }
+
+  double sum(quantity asked, double time, std::size_t target) {
+    double total = 0;
+    for_each_run(asked, time, target, [&](const run& part) {
+      if (asked == quantity::ceiling) {
+        // A source without effect may have no bound, and zero times infinity is no number.
+        for (std::size_t i = 0; i < part.count; ++i) total += part.ratios[i] > 0 ? part.ratios[i] * part.sums[i] : 0;
+      } else {
+        total += dot(part.ratios, part.sums, part.count);
+      }
+    });
+    return total;
+  }
+
+  /// The sum for each source, before the branching ratios.
+  void by_source(quantity asked, double time, std::size_t target, std::span<double> out) {
+    for_each_run(asked, time, target, [&](const run& part) {
+      std::copy_n(part.sums, part.count, out.begin() + part.first_source);
+    });
+  }
+
+  /// Adds `factor` times the gradient of `sum` by the model's parameters.
+  void add_gradient(quantity asked, double time, std::size_t target, double factor, std::span<double> gradient) {
+    const triggering& model = *model_;
+    for_each_run(asked, time, target, [&](const run& part) {
+      double* const by_ratio = &gradient[model.first_ratio + target * types_ + part.first_source];
+      for (std::size_t i = 0; i < part.count; ++i) by_ratio[i] += factor * part.sums[i];
+      for (std::size_t p = 0; p < model.kernel_size; ++p) {
+        gradient[model.kernel_entries[part.group * model.kernel_size + p]] +=
+            factor * dot(part.ratios, part.sums + (p + 1) * sources_ * weights_.size(), part.count);
+      }
+      for (std::size_t p = 0; p < model.marks_size; ++p) {
+        gradient[model.first_mark + p] += factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
+      }
+    });
+  }
+
+ private:
+  /// Neighbouring sources that reach a target through the same kernel.
+  struct run {
+    std::size_t group;
+    std::size_t first_source;
+    std::size_t count;
+    const double* ratios;
+    const double* sums;
+  };
+
+  template <class Visit>
+  void for_each_run(quantity asked, double time, std::size_t target, Visit visit) {
+    if (memories_.empty()) return;
+    const sharing grouping = model_->grouping;
+    for (std::size_t first = 0, last = 0; first < types_; first = last) {
+      if (grouping == sharing::shared) {
+        last = types_;
+      } else if (grouping == sharing::pair || first == target) {
+        last = first + 1;
+      } else {
+        last = first < target ? target : types_;
+      }
+      const std::size_t group = group_of(grouping, types_, first, target);
+      const double* const sums = memories_[group].read(time, asked).data();
+      visit(run{group, first, last - first, model_->ratios.data() + target * types_ + first,
+                grouping == sharing::pair ? sums : sums + first});
+    }
+  }
+
+  std::shared_ptr<const triggering> model_;
+  std::shared_ptr<const std::vector<recurrence>> rules_;
+  std::size_t types_;
+  std::size_t sources_;
+  std::vector<double> weights_;
+  std::vector<memory> memories_;
+};
+
+}  // namespace stipple::detail

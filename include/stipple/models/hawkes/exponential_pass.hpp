@@ -1,0 +1,214 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/core/sequence.hpp>
+#include <stipple/numeric/vector_math.hpp>
+
+namespace stipple::detail {
+
+/// The log-likelihood and gradient of the commonest model: constant baselines, one decay rate, no
+/// marks. It does what the general walk does, but in blocks of events, so that exponentials,
+/// logarithms and sums over sources all run in vector registers.
+class exponential_pass {
+  static constexpr std::size_t block = 512;
+  static constexpr std::size_t width = 8;
+  using lane = Eigen::Array<double, width, 1>;
+
+ public:
+  exponential_pass(std::span<const double> baselines, const Eigen::MatrixXd& ratios, double rate)
+      : baselines_{baselines},
+        rate_{rate},
+        types_{baselines.size()},
+        padded_{(types_ + width - 1) / width * width},
+        jumps_{Eigen::ArrayXXd::Zero(padded_, types_)},
+        by_jump_{jumps_},
+        level_{Eigen::ArrayXd::Zero(padded_)},
+        aged_{level_},
+        count_{level_},
+        spent_{level_},
+        spent_by_rate_{level_},
+        by_baseline_{level_},
+        impulse_{Eigen::ArrayXd::Zero(3 * padded_)} {
+    jumps_.topRows(types_) = rate * ratios.array();
+    impulse_[padded_] = 1;
+  }
+
+  /// The gradient is added to `gradient`, unless that is empty.
+  double evaluate(const sequence& run, std::span<double> gradient) {
+    times_ = run.times();
+    labels_ = run.types();
+    clock_ = run.beginning();
+    std::size_t next = 0;
+    for (const interval& piece : run.window().pieces()) {
+      const auto [first, last] = run.indices_in(piece);
+      for (; next < first; ++next) {
+        decay_to(times_[next]);
+        ++level_[type_of(next)];
+        ++count_[type_of(next)];
+      }
+      bank(piece.start, -1);
+      for (pending_ = first; next < last; next = std::min(next + block, last)) {
+        score_block(next, std::min(block, last - next));
+      }
+      for (; pending_ < last; ++pending_) ++level_[type_of(pending_)];
+      bank(piece.end, 1);
+    }
+    return finish(run.window().duration(), gradient);
+  }
+
+ private:
+  [[nodiscard]] std::size_t type_of(std::size_t index) const { return labels_.empty() ? 0 : labels_[index]; }
+
+  void decay_to(double time) {
+    const double step = time - clock_;
+    const double decay = std::exp(-rate_ * step);
+    level_ *= decay;
+    aged_ = aged_ * decay + step * level_;
+    clock_ = time;
+  }
+
+  /// Reads the integral of the kernels at one end of an observed piece.
+  void bank(double time, double sign) {
+    decay_to(time);
+    spent_ += sign * (count_ - level_);
+    spent_by_rate_ += sign * aged_;
+  }
+
+  void score_block(std::size_t first, std::size_t size) {
+    steps_[0] = times_[first] - clock_;
+    for (std::size_t i = 1; i < size; ++i) steps_[i] = times_[first + i] - times_[first + i - 1];
+    clock_ = times_[first + size - 1];
+    as_array({decays_.data(), size}) = -rate_ * as_array({steps_.data(), size});
+    exp_in_place({decays_.data(), size});
+    if (types_ == 1) {
+      score_one_type(first, size);
+    } else {
+      score_many_types(first, size);
+    }
+    logs_.add(sum_of_logs({intensities_.data(), size}));
+    // A silent type would otherwise stick among the subnormal numbers, which are slow.
+    for (std::size_t type = 0; type < types_; ++type) {
+      if (level_[type] < 1e-300) level_[type] = aged_[type] = 0;
+    }
+  }
+
+  void score_one_type(std::size_t first, std::size_t size) {
+    double level = level_[0];
+    double aged = aged_[0];
+    auto held = static_cast<double>(first - pending_);
+    for (std::size_t i = 0; i < size; ++i) {
+      const double step = steps_[i];
+      const double decay = decays_[i];
+      const double released = step > 0 ? held : 0;
+      held = step > 0 ? 1 : held + 1;
+      decays_[i] = level = level * decay + released * decay;
+      steps_[i] = aged = aged * decay + step * level;
+    }
+    level_[0] = level;
+    aged_[0] = aged;
+    count_[0] += static_cast<double>(size);
+    pending_ = first + size - static_cast<std::size_t>(held);
+
+    const auto levels = as_array({decays_.data(), size});
+    auto intensities = as_array({intensities_.data(), size});
+    auto inverses = as_array({inverses_.data(), size});
+    intensities = baselines_[0] + jumps_(0, 0) * levels;
+    inverses = intensities.inverse();
+    by_baseline_[0] += inverses.sum();
+    by_jump_(0, 0) += dot(decays_.data(), inverses_.data(), size);
+    by_decay_ += jumps_(0, 0) * dot(steps_.data(), inverses_.data(), size);
+  }
+
+  void score_many_types(std::size_t first, std::size_t size) {
+    const auto at = [](double* values) { return Eigen::Map<lane>{values}; };
+    double* const levels = level_.data();
+    double* const ageds = aged_.data();
+    const std::size_t padded = padded_;
+    lane by_decay = lane::Zero();
+    for (std::size_t i = 0; i < size; ++i) {
+      const double step = steps_[i];
+      const double decay = decays_[i];
+      // The last event enters as a row of zeros with a single one. Writing that one number alone
+      // would stall the vector load that follows.
+      double* impulse = impulse_.data() + 2 * padded;
+      if (step > 0 && pending_ < first + i) {
+        for (; pending_ + 1 < first + i; ++pending_) ++levels[type_of(pending_)];
+        impulse = impulse_.data() + padded - type_of(pending_++);
+      }
+      const std::size_t target = type_of(first + i);
+      double* const jumps = jumps_.data() + target * padded;
+      lane excited = lane::Zero();
+      lane excited_aged = lane::Zero();
+      for (std::size_t k = 0; k < padded; k += width) {
+        const lane level = (at(levels + k) + at(impulse + k)) * decay;
+        const lane aged = at(ageds + k) * decay + step * level;
+        at(levels + k) = level;
+        at(ageds + k) = aged;
+        excited += at(jumps + k) * level;
+        excited_aged += at(jumps + k) * aged;
+      }
+      intensities_[i] = baselines_[target] + excited.sum();
+      const double inverse = 1 / intensities_[i];
+      double* const by_jump = by_jump_.data() + target * padded;
+      for (std::size_t k = 0; k < padded; k += width) at(by_jump + k) += inverse * at(levels + k);
+      by_decay += inverse * excited_aged;
+      by_baseline_[target] += inverse;
+      ++count_[target];
+    }
+    by_decay_ += by_decay.sum();
+  }
+
+  double finish(double duration, std::span<double> gradient) const {
+    double value = logs_.value();
+    double by_rate = -by_decay_;
+    for (std::size_t target = 0; target < types_; ++target) {
+      value -= baselines_[target] * duration;
+      if (!gradient.empty()) gradient[target] += by_baseline_[target] - duration;
+      for (std::size_t source = 0; source < types_; ++source) {
+        const double ratio = jumps_(source, target) / rate_;
+        value -= ratio * spent_[source];
+        by_rate += ratio * (by_jump_(source, target) - spent_by_rate_[source]);
+        if (gradient.empty()) continue;
+        gradient[types_ * (target + 1) + source] += rate_ * by_jump_(source, target) - spent_[source];
+      }
+    }
+    if (!gradient.empty()) gradient.back() += by_rate;
+    return value;
+  }
+
+  std::span<const double> baselines_;
+  double rate_;
+  std::size_t types_;
+  std::size_t padded_;
+  std::span<const double> times_;
+  std::span<const std::uint32_t> labels_;
+  double clock_ = 0;
+  std::size_t pending_ = 0;  // Events from this one on are not yet in the levels.
+
+  Eigen::ArrayXXd jumps_;  // Branching ratios times the rate.
+  Eigen::ArrayXXd by_jump_;
+  Eigen::ArrayXd level_;  // By source, the sum of exp(-rate * age).
+  Eigen::ArrayXd aged_;   // The same with each term times its age.
+  Eigen::ArrayXd count_;
+  Eigen::ArrayXd spent_;
+  Eigen::ArrayXd spent_by_rate_;
+  Eigen::ArrayXd by_baseline_;
+  Eigen::ArrayXd impulse_;
+  double by_decay_ = 0;
+  compensated_sum logs_;
+  alignas(64) std::array<double, block> steps_{};
+  alignas(64) std::array<double, block> decays_{};
+  alignas(64) std::array<double, block> intensities_{};
+  alignas(64) std::array<double, block> inverses_{};
+};
+
+}  // namespace stipple::detail

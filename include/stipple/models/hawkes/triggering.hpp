@@ -1,0 +1,83 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/concepts/policies.hpp>
+#include <stipple/models/hawkes/delay_law.hpp>
+#include <stipple/models/hawkes/kernel_table.hpp>
+
+namespace stipple::detail {
+
+/// How events trigger others in one Hawkes model, whatever the types of its policies, and where
+/// each parameter stands in the model's vector: baseline, branching by target, kernel, marks.
+struct triggering {
+  Eigen::MatrixXd ratios;
+  sharing grouping = sharing::shared;
+  /// One for each group of pairs; none in a Poisson process.
+  std::vector<std::unique_ptr<const delay_law>> laws;
+  std::size_t kernel_size = 0;
+  std::size_t marks_size = 0;
+  /// Writes an event's weight and, if there is room, its slopes by the mark parameters.
+  std::function<void(double mark, std::span<double> out)> productivity;
+
+  std::size_t first_ratio = 0;
+  std::size_t first_kernel = 0;
+  std::vector<std::size_t> kernel_entries;  ///< By group and then kernel parameter.
+  std::size_t first_mark = 0;
+
+  template <kernel Kernel, mark_policy Marks>
+  triggering(std::size_t baseline_size, Eigen::MatrixXd branching, const kernel_table<Kernel>& table,
+             const Marks& marks, const values_of<Marks>& mark_values, bool triggers)
+      : ratios{std::move(branching)},
+        kernel_size{parameter_count<Kernel>},
+        marks_size{parameter_count<Marks>},
+        first_ratio{baseline_size},
+        first_kernel{baseline_size + (triggers ? types() * types() : 0)},
+        first_mark{first_kernel + table.values().size()} {
+    for (const sharing how : table.shared_by()) grouping = std::max(grouping, how);
+    for (std::size_t group = 0; triggers && group < group_count(grouping, types()); ++group) {
+      const auto [source, target] = member_of(grouping, types(), group);
+      laws.push_back(std::make_unique<kernel_law<Kernel>>(table.kernel(), table(source, target)));
+      std::size_t first = first_kernel;
+      for (const sharing how : table.shared_by()) {
+        kernel_entries.push_back(first + group_of(how, types(), source, target));
+        first += group_count(how, types());
+      }
+    }
+    productivity = [marks, mark_values](double mark, std::span<double> out) {
+      if (out.size() == 1) {
+        out[0] = marks.productivity(mark, mark_values);
+      } else {
+        write_out<parameter_count<Marks>>(marks.productivity(mark, variables(mark_values)), out);
+      }
+    };
+  }
+
+  [[nodiscard]] std::size_t types() const { return ratios.rows(); }
+  [[nodiscard]] std::size_t size() const { return first_mark + marks_size; }
+  [[nodiscard]] const delay_law& law(std::size_t source, std::size_t target) const {
+    return *laws[group_of(grouping, types(), source, target)];
+  }
+  [[nodiscard]] double weight(double mark) const {
+    double value = 1;
+    if (marks_size > 0) productivity(mark, {&value, 1});
+    return value;
+  }
+};
+
+/// Lets the library's own algorithms see inside a model, without making that public.
+struct access {
+  template <class Model>
+  static auto triggering_of(const Model& model) -> decltype((model.triggering_)) {
+    return model.triggering_;
+  }
+};
+
+}  // namespace stipple::detail

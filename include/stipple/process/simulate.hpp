@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <utility>
+#include <vector>
+
+#include <stipple/process/cluster.hpp>
+#include <stipple/process/thinning.hpp>
+#include <stipple/support/progress.hpp>
+
+namespace stipple {
+
+/// `automatic` is `cluster` where the model allows it.
+enum class simulation_method { automatic, thinning, cluster };
+
+struct simulation_options {
+  simulation_method method = simulation_method::automatic;
+  /// Beyond this, `limit_error` is thrown. 0 means 200 million, or one million if the model is
+  /// explosive.
+  std::size_t max_events = 0;
+  progress_callback on_progress{};
+};
+
+/// Simulated events, and for each the position of its parent or `no_parent`.
+struct genealogy {
+  sequence events;
+  std::vector<std::ptrdiff_t> parents;
+};
+
+namespace detail {
+
+template <process Process, class Simulator, std::invocable Visit>
+sequence collect(const Process& model, Simulator& simulator, const window& span, random_engine& random,
+                 const simulation_options& options, Visit after_each) {
+  const std::size_t limit = event_limit(model, options.max_events);
+  const bool typed = model.type_count() > 1;
+  const bool marked = uses_marks(model);
+  event_columns columns;
+  while (const auto next = simulator.next(random)) {
+    if (columns.times.size() == limit) fail_at_event_limit(limit, next->time, span.end(), is_explosive(model));
+    columns.times.push_back(next->time);
+    if (typed) columns.types.push_back(static_cast<std::uint32_t>(next->type));
+    if (marked) columns.marks.push_back(next->mark);
+    after_each();
+    if (columns.times.size() % 65536 == 0) {
+      report(options.on_progress, "simulating", (next->time - span.start()) / (span.end() - span.start()));
+    }
+  }
+  return sequence{std::move(columns), span};
+}
+
+}  // namespace detail
+
+/// One run from an empty past. Events in the gaps of the window are kept, as history.
+template <process Process>
+sequence simulate(const Process& model, const window& span, random_engine& random,
+                  const simulation_options& options = {}) {
+  if constexpr (cluster_process<Process>) {
+    if (options.method != simulation_method::thinning) {
+      cluster<Process> simulator{model, span, options.max_events};
+      return detail::collect(model, simulator, span, random, options, [] {});
+    }
+  } else if (options.method == simulation_method::cluster) {
+    detail::fail("this model is not made of clusters; simulate it by thinning");
+  }
+  thinning<Process> simulator{model, span};
+  return detail::collect(model, simulator, span, random, options, [] {});
+}
+
+template <cluster_process Process>
+genealogy simulate_with_parents(const Process& model, const window& span, random_engine& random,
+                                const simulation_options& options = {}) {
+  if (options.method == simulation_method::thinning) detail::fail("thinning cannot tell an event's parent");
+  cluster<Process> simulator{model, span, options.max_events};
+  std::vector<std::ptrdiff_t> parents;
+  sequence run = detail::collect(model, simulator, span, random, options, [&] { parents.push_back(simulator.parent()); });
+  return {std::move(run), std::move(parents)};
+}
+
+}  // namespace stipple
