@@ -34,9 +34,16 @@ void check_suits(const Process& model, const events& data) {
   }
 }
 
+template <class State>
+concept walker = requires(State state, double time, event next) {
+  state.skip(time);
+  state.advance(time);
+  state.record(next);
+};
+
 /// Takes a state through a sequence to the end of its window. Each scored event is shown to
 /// `visit` just before it is recorded.
-template <process_state State, std::invocable<const event&> Visit>
+template <walker State, std::invocable<const event&> Visit>
 void walk(State& state, const sequence& run, Visit visit) {
   std::size_t next = 0;
   for (const interval& piece : run.window().pieces()) {

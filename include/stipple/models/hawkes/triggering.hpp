@@ -75,7 +75,7 @@ struct triggering {
 /// Lets the library's own algorithms see inside a model, without making that public.
 struct access {
   template <class Model>
-  static auto triggering_of(const Model& model) -> decltype((model.triggering_)) {
+  static std::shared_ptr<const triggering> triggering_of(const Model& model) {
     return model.triggering_;
   }
 };

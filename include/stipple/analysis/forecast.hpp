@@ -1,0 +1,136 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <ostream>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/process/cluster.hpp>
+#include <stipple/process/thinning.hpp>
+#include <stipple/support/parallel.hpp>
+#include <stipple/support/table.hpp>
+
+namespace stipple {
+
+struct forecast_options {
+  /// How far to look beyond the end of the history's window.
+  double horizon = 0;
+  std::size_t paths = 10'000;
+  /// For one path; 0 gives the default of `simulation_options`.
+  std::size_t max_events = 0;
+  /// 0 means every core. The result does not depend on it.
+  std::size_t threads = 1;
+  progress_callback on_progress{};
+};
+
+namespace detail {
+
+/// The smallest value with at least this share of the values at or below it.
+inline double quantile_of(std::vector<double> values, double probability) {
+  checked("the probability of a quantile", domain::unit_interval, probability);
+  const double rank = std::ceil(probability * static_cast<double>(values.size()) - 1e-9);
+  const auto place = values.begin() + static_cast<std::ptrdiff_t>(std::max(rank, 1.0)) - 1;
+  std::ranges::nth_element(values, place);
+  return *place;
+}
+
+/// Calls task(path, random) for each path. Every path has its own stream of one drawn seed.
+inline void for_each_path(std::size_t paths, std::size_t threads, const progress_callback& on_progress, random_engine& random,
+                          const std::function<void(std::size_t, random_engine&)>& task) {
+  if (paths == 0) fail("paths must be at least 1, got 0");
+  const std::uint64_t seed = random();
+  const std::size_t batch = 1 + paths / 256;
+  parallel_for((paths + batch - 1) / batch, threads, [&](std::size_t part) {
+    for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch); ++path) {
+      random_engine own{seed, path};
+      task(path, own);
+    }
+  }, on_progress, "simulating paths");
+}
+
+}  // namespace detail
+
+/// Simulated futures. Where a type may be given, leaving it out means all types together.
+struct forecast_result {
+  std::vector<std::string> type_names{};
+  double horizon = 0;
+  /// A row for each path and a column for each type.
+  Eigen::MatrixXd counts{};
+  /// For each path, the time until its first event; infinite if none comes within the horizon.
+  std::vector<double> waits{};
+  /// The mean count of each type.
+  Eigen::VectorXd means{};
+
+  [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const { return type ? means[checked(*type)] : means.sum(); }
+
+  [[nodiscard]] double quantile(double probability, std::optional<std::size_t> type = {}) const {
+    return detail::quantile_of(counts_of(type), probability);
+  }
+
+  /// The chance of more than `threshold` events.
+  [[nodiscard]] double chance_above(double threshold, std::optional<std::size_t> type = {}) const {
+    detail::checked("the threshold", domain::real, threshold);
+    const auto above = std::ranges::count_if(counts_of(type), [&](double count) { return count > threshold; });
+    return static_cast<double>(above) / static_cast<double>(counts.rows());
+  }
+
+  /// A quantile of the time to the next event; infinite if it lies beyond the horizon.
+  [[nodiscard]] double wait_quantile(double probability) const { return detail::quantile_of(waits, probability); }
+
+ private:
+  [[nodiscard]] std::size_t checked(std::size_t type) const {
+    if (type >= type_names.size()) detail::fail("got type ", type, ", but the forecast has ", detail::counted(type_names.size(), "type"));
+    return type;
+  }
+
+  [[nodiscard]] std::vector<double> counts_of(std::optional<std::size_t> type) const {
+    std::vector<double> result(counts.rows());
+    for (std::size_t path = 0; path < result.size(); ++path) result[path] = type ? counts(path, checked(*type)) : counts.row(path).sum();
+    return result;
+  }
+};
+
+/// Continues a history from the end of its window. The model's parameters are taken as known.
+template <process Process>
+forecast_result forecast(const Process& model, const sequence& history, const forecast_options& options, random_engine& random) {
+  const double start = history.window().end();
+  const double end = start + detail::checked("forecast: horizon", domain::positive, options.horizon);
+  const thinning<Process> present{model, history, end};
+  const std::size_t limit = detail::event_limit(model, options.max_events);
+  forecast_result result{model.type_names(), options.horizon, Eigen::MatrixXd::Zero(options.paths, model.type_count()),
+                         std::vector<double>(options.paths, detail::infinity)};
+  detail::for_each_path(options.paths, options.threads, options.on_progress, random, [&](std::size_t path, random_engine& own) {
+    thinning<Process> future = present;
+    for (std::size_t count = 0; const auto next = future.next(own); ++count) {
+      if (count == limit) detail::fail_at_event_limit(limit, next->time, end, detail::is_explosive(model));
+      if (count == 0) result.waits[path] = next->time - start;
+      ++result.counts(path, next->type);
+    }
+  });
+  result.means = result.counts.colwise().mean();
+  return result;
+}
+
+inline std::ostream& operator<<(std::ostream& out, const forecast_result& result) {
+  detail::text_table table{{"type", "mean", "5%", "median", "95%", "chance of any"}};
+  const auto add = [&](const std::string& name, std::optional<std::size_t> type) {
+    table.push_back({name, detail::rounded(result.mean(type), 5)});
+    for (const double probability : {0.05, 0.5, 0.95}) table.back().push_back(detail::decimals(result.quantile(probability, type), 0));
+    table.back().push_back(detail::decimals(result.chance_above(0, type), 3));
+  };
+  for (std::size_t type = 0; type < result.type_names.size(); ++type) add(result.type_names[type], type);
+  if (result.type_names.size() > 1) add("(all)", {});
+  const double wait = result.wait_quantile(0.5);
+  return out << detail::aligned(table) << "median time to the next event: "
+             << (std::isinf(wait) ? "beyond the horizon" : detail::rounded(wait, 4)) << '\n';
+}
+
+}  // namespace stipple

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include <stipple/core/parameter.hpp>
+#include <stipple/core/summary.hpp>
+#include <stipple/numeric/newton.hpp>
+
+namespace stipple::detail {
+
+/// A log-likelihood by a model's values; it adds the gradient to a vector of zeros.
+using model_objective = std::function<double(const Eigen::VectorXd& values, Eigen::VectorXd& gradient)>;
+
+/// The variables that an optimiser sees: the free parameters, grouped by target type, positive
+/// ones as logarithms. Sizes and limits come from the data, so no unit of time is favoured.
+class coordinates {
+ public:
+  coordinates(const std::vector<model_parameter>& parameters, const std::vector<bool>& is_free,
+              Eigen::VectorXd held, const data_summary& data)
+      : held_{std::move(held)} {
+    for (std::size_t i = 0; i < parameters.size(); ++i) {
+      if (is_free[i]) entries_.push_back(i);
+    }
+    std::ranges::stable_sort(entries_, {}, [&](std::size_t i) {
+      return parameters[i].target.value_or(std::numeric_limits<std::size_t>::max());
+    });
+    box_.lower = box_.upper = box_.typical = box_.longest_step = Eigen::VectorXd::Zero(size());
+    for (std::size_t k = 0; k < size(); ++k) {
+      const model_parameter& each = parameters[entries_[k]];
+      logged_.push_back(each.description.domain == domain::positive);
+      set_limits(k, each, data);
+      if (!each.target) continue;
+      if (k == 0 || parameters[entries_[k - 1]].target != each.target) box_.block_sizes.push_back(0);
+      ++box_.block_sizes.back();
+    }
+  }
+
+  [[nodiscard]] std::size_t size() const { return entries_.size(); }
+  /// Where a variable stands among the model's parameters.
+  [[nodiscard]] std::size_t entry(std::size_t variable) const { return entries_[variable]; }
+  [[nodiscard]] bool logged(std::size_t variable) const { return logged_[variable]; }
+  [[nodiscard]] const box_problem& box() const { return box_; }
+
+  [[nodiscard]] Eigen::VectorXd point_of(const Eigen::VectorXd& values) const {
+    Eigen::VectorXd point(size());
+    for (std::size_t k = 0; k < size(); ++k) point[k] = logged_[k] ? std::log(values[entries_[k]]) : values[entries_[k]];
+    return point;
+  }
+
+  [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
+    Eigen::VectorXd values = held_;
+    for (std::size_t k = 0; k < size(); ++k) values[entries_[k]] = logged_[k] ? std::exp(point[k]) : point[k];
+    return values;
+  }
+
+  /// The problem refers to this object.
+  [[nodiscard]] box_problem problem(model_objective objective) const {
+    box_problem result = box_;
+    result.objective = [this, objective = std::move(objective)](const Eigen::VectorXd& point, Eigen::VectorXd& gradient) {
+      const Eigen::VectorXd values = values_of(point);
+      Eigen::VectorXd by_value = Eigen::VectorXd::Zero(values.size());
+      const double value = objective(values, by_value);
+      for (std::size_t k = 0; k < size(); ++k) gradient[k] = by_value[entries_[k]] * (logged_[k] ? values[entries_[k]] : 1);
+      return value;
+    };
+    return result;
+  }
+
+ private:
+  void set_limits(std::size_t k, const model_parameter& each, const data_summary& data) {
+    const parameter& about = each.description;
+    const auto power = static_cast<double>(about.dimension);
+    if (logged_[k]) {
+      const double near = power * std::log(1e-4 * data.shortest_gap);
+      const double far = power * std::log(1e4 * data.longest_span);
+      box_.lower[k] = std::max(power == 0 ? -200 : std::min(near, far), std::log(std::max(about.lowest, 0.0)));
+      box_.upper[k] = std::min(power == 0 ? 200 : std::max(near, far), std::log(about.highest));
+      box_.typical[k] = 1;
+      box_.longest_step[k] = 2;
+      return;
+    }
+    const double count = each.target ? data.counts[*each.target] : static_cast<double>(data.scored);
+    box_.lower[k] = std::max(about.domain == domain::real ? -infinity : 0, about.lowest);
+    box_.upper[k] = std::min(about.domain == domain::unit_interval ? 1 : infinity, about.highest);
+    box_.typical[k] = std::pow(data.duration / std::max(count, 1.0), power);
+    box_.longest_step[k] = infinity;
+  }
+
+  Eigen::VectorXd held_;
+  std::vector<std::size_t> entries_;
+  std::vector<bool> logged_;
+  box_problem box_;
+};
+
+}  // namespace stipple::detail

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include <stipple/inference/fit_task.hpp>
+#include <stipple/inference/fit_warnings.hpp>
+#include <stipple/inference/hawkes/start_search.hpp>
+#include <stipple/inference/uncertainty.hpp>
+#include <stipple/process/likelihood.hpp>
+
+namespace stipple {
+namespace detail {
+
+/// The report on the highest of some peaks.
+inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variables, const fit_task& task) {
+  std::erase_if(peaks, [](const ascent& peak) { return !std::isfinite(peak.value); });
+  if (peaks.empty()) {
+    fail<data_error>("the fit cannot start: an event falls where the intensity is zero. "
+                     "A baseline that is fixed at 0, or starts there, is the usual cause");
+  }
+  std::ranges::stable_sort(peaks, std::greater{}, &ascent::value);
+  ascent& best = peaks.front();
+  fit_report fit{.level = task.options.level, .log_likelihood = best.value, .event_count = task.summary.scored,
+                 .iterations = best.iterations, .converged = best.converged};
+  for (std::size_t i = 1; i < peaks.size(); ++i) {
+    if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > 1e-4) {
+      fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});
+    }
+  }
+  const Eigen::VectorXd values = variables.values_of(best.point);
+  for (std::size_t i = 0; i < task.parameters.size(); ++i) fit.estimates.push_back({task.parameters[i].name(), values[i]});
+  if (!best.converged || best.curvature.size() == 0) {
+    best.curvature = curvature_at(variables.problem(task.objective), best, task.options.threads);
+  }
+  add_uncertainty(variables, best, fit.level, fit.estimates);
+  add_warnings(fit, task.summary);
+  return fit;
+}
+
+inline fit_report climb_from(const std::vector<Eigen::VectorXd>& starts, const fit_task& task) {
+  const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
+  const box_problem problem = variables.problem(task.objective);
+  newton optimiser{problem, {.max_iterations = task.options.max_iterations, .threads = task.options.threads,
+                             .on_progress = task.options.on_progress}};
+  std::vector<ascent> peaks;
+  peaks.reserve(starts.size());
+  for (const Eigen::VectorXd& start : starts) peaks.push_back(optimiser.maximise(variables.point_of(start)));
+  return report_on(std::move(peaks), variables, task);
+}
+
+/// The task refers to the model.
+template <parametric_process Process>
+fit_task task_for(const Process& model, const events& data, const fit_options& options) {
+  check_suits(model, data);
+  const auto objective = [&model, data](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+    return summed_log_likelihood(model.with_values(values), data, as_span(gradient));
+  };
+  return {data, options, model.type_count(), model.parameters(), model.values(), objective};
+}
+
+template <parametric_process Process>
+fit_result<Process> result_of(fit_report report, const Process& model) {
+  Eigen::VectorXd values(report.estimates.size());
+  std::ranges::transform(report.estimates, values.data(), &estimate::value);
+  fit_result<Process> result{std::move(report), model.with_values(values)};
+  if constexpr (requires { model.spectral_radius(); }) {
+    result.explosive = is_explosive(result.model);
+    if (result.explosive) result.warnings.insert(result.warnings.begin(), explosive_warning(result.model.spectral_radius()));
+  }
+  return result;
+}
+
+}  // namespace detail
+
+/// Fits a model of the same shape as `model` by maximum likelihood. A doubtful fit does not throw:
+/// see its `converged`, `explosive` and `warnings`, and each estimate's status.
+template <parametric_process Process>
+fit_result<Process> fit(const Process& model, const events& data, const fit_options& options = {}) {
+  const detail::fit_task task = detail::task_for(model, data, options);
+  const auto starts = options.search ? detail::start_search<Process>::starts(model, task) : std::vector{task.values};
+  return detail::result_of(detail::climb_from(starts, task), model);
+}
+
+/// Fits a model of the given type, with the types of the data.
+template <parametric_process Process>
+  requires requires(const events& data) {
+    { Process::shaped_for(data) } -> std::same_as<Process>;
+  }
+fit_result<Process> fit(const events& data, const fit_options& options = {}) {
+  return fit(Process::shaped_for(data), data, options);
+}
+
+}  // namespace stipple

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+
+#include <stipple/support/progress.hpp>
+
+namespace stipple {
+
+struct fit_options {
+  /// Parameters to hold, by the names in the fit's table: `{{"rate", 2}, {"branching[a->b]", 0}}`.
+  std::map<std::string, double> fixed{};
+  /// Whether to search all time scales for peaks. If not, the fit climbs from the model's values.
+  bool search = true;
+  std::size_t max_iterations = 300;
+  /// The confidence level of the intervals.
+  double level = 0.95;
+  /// The most memory that a thread of the search may use for sums at a fixed decay.
+  std::size_t cache_bytes = std::size_t{256} << 20U;
+  /// 0 means every core. The result does not depend on it.
+  std::size_t threads = 1;
+  progress_callback on_progress{};
+};
+
+}  // namespace stipple

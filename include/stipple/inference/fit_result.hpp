@@ -1,0 +1,110 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <ostream>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/concepts/process.hpp>
+#include <stipple/support/table.hpp>
+
+namespace stipple {
+
+enum class estimate_status {
+  estimated,
+  fixed,
+  on_bound,       ///< At the edge of its range, or of the search.
+  not_identified  ///< The data say next to nothing about it.
+};
+
+/// The standard error and the interval are NaN unless the status is `estimated`.
+struct estimate {
+  std::string name{};
+  double value = 0;
+  double standard_error = detail::not_a_number;
+  double lower = detail::not_a_number;
+  double upper = detail::not_a_number;
+  estimate_status status = estimate_status::fixed;
+};
+
+/// A lower peak of the likelihood. `model.with_values(values)` gives its model.
+struct rival_peak {
+  double log_likelihood = 0;
+  Eigen::VectorXd values{};
+};
+
+/// All that a fit says, apart from the model itself.
+struct fit_report {
+  /// In the order of the model's `parameters`.
+  std::vector<estimate> estimates{};
+  double level = 0.95;
+  double log_likelihood = 0;
+  std::size_t event_count = 0;
+  std::size_t iterations = 0;
+  bool converged = false;
+  bool explosive = false;
+  /// The best first.
+  std::vector<rival_peak> rivals{};
+  /// In words, every reason for doubt.
+  std::vector<std::string> warnings{};
+
+  [[nodiscard]] const estimate& operator[](std::string_view name) const {
+    const auto found = std::ranges::find(estimates, name, &estimate::name);
+    if (found != estimates.end()) return *found;
+    std::vector<std::string> names(estimates.size());
+    std::ranges::transform(estimates, names.begin(), &estimate::name);
+    detail::fail("the fit has no parameter '", name, "'; it has ", detail::listed(names));
+  }
+
+  [[nodiscard]] std::size_t free_count() const {
+    return estimates.size() - std::ranges::count(estimates, estimate_status::fixed, &estimate::status);
+  }
+  [[nodiscard]] double aic() const { return 2 * static_cast<double>(free_count()) - 2 * log_likelihood; }
+  [[nodiscard]] double bic() const {
+    return static_cast<double>(free_count()) * std::log(static_cast<double>(event_count)) - 2 * log_likelihood;
+  }
+};
+
+template <parametric_process Process>
+struct fit_result : fit_report {
+  Process model;
+};
+
+namespace detail {
+
+inline std::string_view name_of(estimate_status status) {
+  if (status == estimate_status::estimated) return "estimated";
+  if (status == estimate_status::fixed) return "fixed";
+  return status == estimate_status::on_bound ? "on a bound" : "not identified";
+}
+
+/// The table and the figures, without the warnings.
+inline std::string summary_of(const fit_report& fit) {
+  text_table table{{"parameter", "estimate", "std. error", concat(rounded(100 * fit.level), "% interval")}};
+  for (const estimate& each : fit.estimates) {
+    if (each.status == estimate_status::estimated) {
+      table.push_back({each.name, rounded(each.value), rounded(each.standard_error, 3),
+                       concat(rounded(each.lower, 4), " to ", rounded(each.upper, 4))});
+    } else {
+      table.push_back({each.name, rounded(each.value), "", concat(name_of(each.status))});
+    }
+  }
+  return concat(aligned(table), "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ", decimals(fit.aic(), 2),
+                ", BIC ", decimals(fit.bic(), 2), " on ", counted(fit.event_count, "event"),
+                fit.converged ? "; converged\n" : "; not converged\n");
+}
+
+}  // namespace detail
+
+inline std::ostream& operator<<(std::ostream& out, const fit_report& fit) {
+  out << detail::summary_of(fit);
+  for (const std::string& warning : fit.warnings) out << "warning: " << warning << '\n';
+  return out;
+}
+
+}  // namespace stipple

@@ -1,0 +1,199 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include <stipple/numeric/arrow_matrix.hpp>
+#include <stipple/support/parallel.hpp>
+
+namespace stipple::detail {
+
+/// A smooth function to be maximised within bounds.
+struct box_problem {
+  /// Gives the value and fills the gradient. It may be called from several threads.
+  std::function<double(const Eigen::VectorXd& point, Eigen::VectorXd& gradient)> objective{};
+  /// Minus the Hessian. If it is not given, it is taken from differences of the gradient.
+  std::function<arrow_matrix(const Eigen::VectorXd& point)> curvature{};
+  Eigen::VectorXd lower{};
+  Eigen::VectorXd upper{};
+  Eigen::VectorXd typical{};
+  Eigen::VectorXd longest_step{};
+  /// Leading groups of variables that meet only through the ones after them.
+  std::vector<Eigen::Index> block_sizes{};
+};
+
+struct newton_options {
+  std::size_t max_iterations = 200;
+  /// Stop once the Newton step promises less than this.
+  double tolerance = 1e-8;
+  std::size_t threads = 1;
+  progress_callback on_progress{};
+};
+
+struct ascent {
+  Eigen::VectorXd point{};
+  double value = 0;
+  Eigen::VectorXd gradient{};
+  std::size_t iterations = 0;
+  bool converged = false;
+  /// At `point`, if converged.
+  arrow_matrix curvature{};
+};
+
+/// One variable of every block is moved at once, so the cost follows the size of a block and not
+/// the number of variables.
+inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, std::size_t threads) {
+  if (problem.curvature) return problem.curvature(at.point);
+  arrow_matrix result{problem.block_sizes, at.point.size()};
+  const Eigen::Index width = result.border.cols();
+  const Eigen::Index inner = result.size() - width;
+  const Eigen::Index widest = inner == 0 ? 0 : std::ranges::max(problem.block_sizes);
+  parallel_for(widest + width, threads, [&](std::size_t task) {
+    const auto column = static_cast<Eigen::Index>(task) - width;
+    Eigen::VectorXd moved = at.point;
+    const auto move = [&](Eigen::Index i) {
+      const double step = 1e-6 * std::max(std::min(std::abs(moved[i]), 3 * problem.typical[i]), 1e-2 * problem.typical[i]);
+      moved[i] += moved[i] + step > problem.upper[i] ? -step : step;
+    };
+    if (column < 0) move(result.size() + column);
+    for (Eigen::Index first = 0; const Eigen::Index size : problem.block_sizes) {
+      if (column >= 0 && column < size) move(first + column);
+      first += size;
+    }
+    Eigen::VectorXd change(moved.size());
+    problem.objective(moved, change);
+    change = at.gradient - change;
+    moved -= at.point;
+    if (column < 0) result.border.col(width + column) = change / moved[result.size() + column];
+    for (Eigen::Index first = 0; Eigen::MatrixXd & block : result.blocks) {
+      if (column >= 0 && column < block.rows()) block.col(column) = change.segment(first, block.rows()) / moved[first + column];
+      first += block.rows();
+    }
+  });
+  return result;
+}
+
+/// Newton's method with Levenberg-Marquardt damping. Each step solves the quadratic model within
+/// the bounds, so estimates land on a bound exactly.
+class newton {
+ public:
+  newton(const box_problem& problem, newton_options options) : problem_{&problem}, options_{std::move(options)} {}
+
+  ascent maximise(const Eigen::VectorXd& start) {
+    at_ = {.point = start.cwiseMax(problem_->lower).cwiseMin(problem_->upper), .gradient = start};
+    at_.value = problem_->objective(at_.point, at_.gradient);
+    if (!std::isfinite(at_.value)) return at_;
+    damping_ = least_damping;
+    bool usable = false;
+    double first_gain = 0;
+    for (double last_gain = 0;;) {
+      const bool fresh = !usable;
+      if (fresh) at_.curvature = curvature_at(*problem_, at_, options_.threads);
+      const step full = damped_step(least_damping);
+      const double tolerance = options_.tolerance + 1e-13 * std::abs(at_.value);
+      usable = false;
+      if (full.gain < tolerance) {
+        at_.converged = fresh && full.damping < most_damping;
+        if (fresh) return at_;
+        continue;
+      }
+      if (at_.iterations == options_.max_iterations) return at_;
+      first_gain = std::max(first_gain, full.gain);
+      report(options_.on_progress, "fitting", std::log(first_gain / full.gain) / std::log(2 * first_gain / tolerance));
+
+      const std::optional<double> agreement = take_step(full, fresh);
+      if (!agreement && fresh) {
+        // No step helps: either what is left to gain is rounding, or the model is wrong here.
+        at_.converged = full.gain < 1000 * tolerance;
+        return at_;
+      }
+      // Curvature is dear, so it is kept for as long as it predicts well.
+      usable = agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
+      last_gain = full.gain;
+    }
+  }
+
+ private:
+  static constexpr double least_damping = 1e-10;
+  static constexpr double most_damping = 1e12;
+
+  struct step {
+    Eigen::VectorXd change;
+    double gain;
+    double damping;
+  };
+
+  /// Moves uphill, and gives the gain as a share of the promised one.
+  std::optional<double> take_step(step next, bool persist) {
+    Eigen::VectorXd gradient(at_.point.size());
+    for (; damping_ < most_damping; damping_ = std::max(8 * next.damping, 1e-3)) {
+      if (damping_ > next.damping) next = damped_step(damping_);
+      const Eigen::VectorXd point = (at_.point + next.change).cwiseMax(problem_->lower).cwiseMin(problem_->upper);
+      const double value = problem_->objective(point, gradient);
+      const double agreement = (value - at_.value) / next.gain;
+      if (std::isfinite(value) && gradient.allFinite() && agreement > 1e-4) {
+        if (agreement > 0.7) damping_ = std::max(next.damping / 20, least_damping);
+        if (agreement < 0.2) damping_ = std::max(4 * next.damping, 1e-3);
+        at_.point = point;
+        at_.value = value;
+        at_.gradient = gradient;
+        ++at_.iterations;
+        return agreement;
+      }
+      if (!persist) break;
+    }
+    return {};
+  }
+
+  /// The step at the least damping, from the given one up, that makes the model concave.
+  [[nodiscard]] step damped_step(double damping) const {
+    const Eigen::VectorXd scale = at_.curvature.diagonal().cwiseAbs().cwiseMax(at_.gradient.cwiseAbs().cwiseQuotient(problem_->typical));
+    while (damping < most_damping) {
+      if (const auto change = bounded_step(damping * scale)) {
+        const double gain = change->dot(at_.gradient - 0.5 * at_.curvature.times(*change));
+        if (gain >= 0) return {*change, gain, damping};
+      }
+      damping = std::max(4 * damping, 1e-6);
+    }
+    return {0 * scale, 0, damping};
+  }
+
+  /// An active set method: variables are pinned where they cross a bound, and freed where the
+  /// slope turns inward. Freeing stops after some rounds, which rules out cycles.
+  [[nodiscard]] std::optional<Eigen::VectorXd> bounded_step(const Eigen::VectorXd& raised_by) const {
+    const Eigen::VectorXd low = (problem_->lower - at_.point).cwiseMax(-problem_->longest_step);
+    const Eigen::VectorXd high = (problem_->upper - at_.point).cwiseMin(problem_->longest_step);
+    Eigen::VectorXd change = Eigen::VectorXd::Zero(low.size());
+    Eigen::VectorXd slope = at_.gradient;
+    Eigen::VectorXd loose = Eigen::VectorXd::Zero(low.size());
+    for (int round = 0;; ++round) {
+      bool settled = true;
+      for (Eigen::Index i = 0; i < low.size(); ++i) {
+        const bool crossed = change[i] < low[i] || change[i] > high[i];
+        const bool inward = slope[i] > 0 ? change[i] < high[i] : change[i] > low[i];
+        if (loose[i] > 0 ? crossed : inward && raised_by[i] > 0 && round < 12) {
+          loose[i] = 1 - loose[i];
+          settled = false;
+        }
+      }
+      if (settled) return change;
+      for (Eigen::Index i = 0; i < low.size(); ++i) change[i] = loose[i] > 0 ? 0 : std::clamp(change[i], low[i], high[i]);
+      const auto factors = arrow_factors::of(at_.curvature, loose, raised_by);
+      if (!factors) return {};
+      change += factors->solve(at_.gradient - at_.curvature.times(change));
+      slope = at_.gradient - at_.curvature.times(change) - raised_by.cwiseProduct(change);
+    }
+  }
+
+  const box_problem* problem_;
+  newton_options options_;
+  ascent at_;
+  double damping_ = least_damping;
+};
+
+}  // namespace stipple::detail

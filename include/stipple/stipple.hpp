@@ -1,0 +1,13 @@
+#pragma once
+
+// Everything but files: those are under <stipple/io/>.
+
+#include <stipple/analysis/check.hpp>
+#include <stipple/analysis/forecast.hpp>
+#include <stipple/inference/fit.hpp>
+#include <stipple/integrators/simpson.hpp>
+#include <stipple/kernels/exponential_sum.hpp>
+#include <stipple/models/hawkes.hpp>
+#include <stipple/process/intensity.hpp>
+#include <stipple/process/likelihood.hpp>
+#include <stipple/process/simulate.hpp>
