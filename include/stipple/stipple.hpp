@@ -7,6 +7,10 @@
 #include <stipple/inference/fit.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/kernels/exponential_sum.hpp>
+#include <stipple/kernels/gamma.hpp>
+#include <stipple/kernels/lomax.hpp>
+#include <stipple/models/any_hawkes.hpp>
+#include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>

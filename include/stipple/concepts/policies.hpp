@@ -9,6 +9,7 @@
 
 #include <stipple/concepts/kernel.hpp>
 #include <stipple/concepts/process.hpp>
+#include <stipple/core/events.hpp>
 #include <stipple/core/parameter.hpp>
 #include <stipple/support/random.hpp>
 
@@ -40,7 +41,7 @@ concept mark_policy =
                                      detail::duals_of<Marks> duals, random_engine& random) {
       { policy.productivity(1.0, p) } -> std::convertible_to<double>;
       policy.productivity(1.0, duals);
-      { policy.mean_productivity(p) } -> std::convertible_to<double>;
+      { policy.productivity_moment(1, p) } -> std::convertible_to<double>;
       { policy.draw(random) } -> std::convertible_to<double>;
     };
 
@@ -57,4 +58,17 @@ struct closed_form {};
 template <class Integrator>
 concept integrator = std::same_as<Integrator, closed_form> || quadrature_rule<Integrator>;
 
+namespace detail {
+
+/// A policy with the settings that it takes from a data set, if it takes any.
+template <class Policy>
+Policy suited_to(const Policy& policy, [[maybe_unused]] const events& data) {
+  if constexpr (requires { policy.suited_to(data); }) {
+    return policy.suited_to(data);
+  } else {
+    return policy;
+  }
+}
+
+}  // namespace detail
 }  // namespace stipple

@@ -5,6 +5,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <Eigen/Core>
@@ -90,6 +91,13 @@ struct likelihood_shortcut {
     return {};
   }
 };
+
+template <parametric_process Process>
+Process with_named(const Process& model, std::string_view name, double value) {
+  Eigen::VectorXd values = model.values();
+  for (const std::size_t entry : entries_named(model.parameters(), name)) values[entry] = value;
+  return model.with_values(values);
+}
 
 /// Whether events must carry a mark, which the model then also draws.
 template <class Process>

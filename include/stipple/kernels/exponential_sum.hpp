@@ -9,6 +9,9 @@
 #include <stipple/concepts/kernel.hpp>
 
 namespace stipple {
+namespace detail {
+inline constexpr std::size_t most_exponentials = 4;
+}  // namespace detail
 
 template <std::size_t Terms>
 struct exponential_sum_values {
@@ -22,15 +25,15 @@ struct exponential_sum_values {
 /// its share of the weight that the terms before it have left. Unlike weights, shares can each be
 /// fitted or fixed without regard to the others.
 template <std::size_t Terms>
-  requires(Terms >= 2 && Terms <= 6)
+  requires(Terms >= 2 && Terms <= detail::most_exponentials)
 class exponential_sum_kernel {
   static constexpr std::size_t size = 2 * Terms - 1;
 
  public:
-  static constexpr std::string_view family = "exponential-sum";
+  static constexpr std::string_view family = "exponential_sum";
   static constexpr std::array<parameter, size> parameters = [] {
-    constexpr std::array rates{"rate_1", "rate_2", "rate_3", "rate_4", "rate_5", "rate_6"};
-    constexpr std::array shares{"share_1", "share_2", "share_3", "share_4", "share_5"};
+    constexpr std::array rates{"rate_1", "rate_2", "rate_3", "rate_4"};
+    constexpr std::array shares{"share_1", "share_2", "share_3"};
     std::array<parameter, size> result{};
     double rate = 1;
     for (std::size_t k = 0; k < Terms; ++k, rate /= 10) {

@@ -13,6 +13,7 @@
 
 #include <Eigen/Core>
 
+#include <stipple/baselines/any.hpp>
 #include <stipple/baselines/constant.hpp>
 #include <stipple/core/events.hpp>
 #include <stipple/kernels/exponential.hpp>
@@ -22,7 +23,6 @@
 #include <stipple/models/hawkes/extras.hpp>
 #include <stipple/models/hawkes/offspring.hpp>
 #include <stipple/models/hawkes/state.hpp>
-#include <stipple/numeric/spectral_radius.hpp>
 
 namespace stipple {
 
@@ -67,14 +67,16 @@ class hawkes {
     requires(!triggers)
       : hawkes{background, no_branching(background.type_count()), no_kernel{}, extras...} {}
 
-  /// A model with the types of a data set, whose values are yet to be fitted.
+  /// A model to be fitted, with the types of a data set. Policies take from the data the settings
+  /// that they were not given, such as an Omori kernel's reach.
+  static hawkes shaped_for(const events& data, const Baseline& background, const kernel_table<Kernel>& kernels, const Extras&... extras) {
+    return hawkes{background, no_branching(data.type_count()), kernels.suited_to(data), detail::suited_to(extras, data)...}.named(data.type_names());
+  }
+
   static hawkes shaped_for(const events& data, const kernel_table<Kernel>& kernels = {})
-    requires std::constructible_from<Baseline, std::vector<double>> &&
-             (std::default_initializable<Extras> && ...)
+    requires std::constructible_from<Baseline, constant_baseline> && (std::default_initializable<Extras> && ...)
   {
-    const std::size_t types = data.type_count();
-    return hawkes{Baseline{std::vector<double>(types, 1.0)}, no_branching(types), kernels, Extras{}...}
-        .named(data.type_names());
+    return shaped_for(data, constant_baseline{std::vector<double>(data.type_count(), 1.0)}, kernels, Extras{}...);
   }
 
   [[nodiscard]] std::size_t type_count() const { return baseline_->type_count(); }
@@ -87,11 +89,8 @@ class hawkes {
   [[nodiscard]] static constexpr bool marked() { return !std::same_as<marks_type, no_marks>; }
 
   /// The growth of one generation over the last, marks allowed for. From 1 on, it is explosive.
-  [[nodiscard]] double spectral_radius() const {
-    const double radius = detail::spectral_radius(branching());
-    return radius == 0 ? 0 : radius * mean_productivity();
-  }
-  [[nodiscard]] double mean_productivity() const { return marks_.mean_productivity(mark_values_); }
+  /// It is NaN for marks without a distribution.
+  [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
 
   [[nodiscard]] hawkes named(std::vector<std::string> names) const {
     if (names.size() != type_count()) {
@@ -123,6 +122,7 @@ class hawkes {
     result.baseline_ = std::make_shared<const Baseline>(baseline_->with_values(given.first(triggering_->first_ratio)));
     result.kernels_ = kernels_.with_values(given.subspan(triggering_->first_kernel));
     std::ranges::copy(given.subspan(triggering_->first_mark), result.mark_values_.begin());
+    if constexpr (requires { marks_.with_values(mark_values_); }) result.marks_ = marks_.with_values(result.mark_values_);
     Eigen::MatrixXd ratios = branching();
     if (triggers) std::copy_n(&given[triggering_->first_ratio], ratios.size(), ratios.data());
     result.connect(std::move(ratios));
@@ -136,9 +136,7 @@ class hawkes {
 
   /// Without an index, as in "branching", the name stands for all parameters of its kind.
   [[nodiscard]] hawkes with(std::string_view name, double value) const {
-    Eigen::VectorXd changed = values();
-    for (const std::size_t entry : detail::entries_named(parameters(), name)) changed[entry] = value;
-    return with_values(changed);
+    return detail::with_named(*this, name, value);
   }
 
   [[nodiscard]] detail::hawkes_state<Baseline, integrator_type> start(const walk_plan& plan) const {
@@ -189,12 +187,19 @@ hawkes(Baseline) -> hawkes<Baseline, no_kernel>;
 template <baseline Baseline = constant_baseline>
 using poisson = hawkes<Baseline, no_kernel>;
 
-template <>
-struct detail::likelihood_shortcut<hawkes<constant_baseline, exponential_kernel>> {
-  static std::optional<double> evaluate(const hawkes<>& model, const sequence& run, std::span<double> gradient) {
-    if (model.kernels().shared_by()[0] != sharing::shared) return {};
-    return exponential_pass{model.baseline().values(), model.branching(), model.kernels()()[0]}.evaluate(run, gradient);
+namespace detail {
+
+template <hawkes_process Process>
+  requires std::same_as<typename state_of<Process>::integrator_type, closed_form>
+struct likelihood_shortcut<Process> {
+  static std::optional<double> evaluate(const Process& model, const sequence& run, std::span<double> gradient) {
+    const auto inside = access::triggering_of(model);
+    const auto* const constant = baseline_as<constant_baseline>(model.baseline());
+    if (!inside->plain_exponential || constant == nullptr) return {};
+    // The density of an exponential at 0 is its rate.
+    return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}.evaluate(run, gradient);
   }
 };
 
+}  // namespace detail
 }  // namespace stipple

@@ -84,6 +84,11 @@ struct dual {
   static double erf_slope(double x) { return 2 * std::numbers::inv_sqrtpi * std::exp(-x * x); }
 };
 
+template <std::size_t Size>
+dual<Size> log_gamma(const dual<Size>& number) {
+  return lgamma(number);
+}
+
 inline double value_of(double number) { return number; }
 template <std::size_t Size>
 double value_of(const dual<Size>& number) {

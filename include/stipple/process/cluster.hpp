@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/concepts/process.hpp>
 #include <stipple/numeric/discrete.hpp>
+#include <stipple/process/walk.hpp>
 
 namespace stipple {
 
@@ -49,6 +49,14 @@ class cluster {
         bounds_until_{span.start()},
         background_{.time = span.start()} {}
 
+  /// Goes on from the end of the history's window. Children of the history have `no_parent`.
+  cluster(Process model, const sequence& history, double end, random_engine& random, std::size_t max_events = 0)
+      : cluster{std::move(model), window{history.beginning(), end}, max_events} {
+    detail::check_suits(model_, history);
+    bounds_until_ = background_.time = last_time_ = window{history.window().end(), end}.start();
+    for (std::size_t i = 0; i < history.size() && history[i].time <= last_time_; ++i) draw_children(history[i], no_parent, random);
+  }
+
   /// The next event, or nothing once the end is reached.
   std::optional<event> next(random_engine& random) {
     if (count_ == 0 && background_.time <= end_) draw_background(random);
@@ -68,7 +76,7 @@ class cluster {
     if (current.time > end_) return {};
     last_time_ = current.time;
     current.mark = detail::draw_mark(model_, random);
-    draw_children(current, random);
+    draw_children(current, static_cast<std::ptrdiff_t>(count_), random);
     ++count_;
     return current;
   }
@@ -84,15 +92,15 @@ class cluster {
   };
   static constexpr auto later = [](const child& a, const child& b) { return a.time > b.time; };
 
-  void draw_children(const event& current, random_engine& random) {
+  void draw_children(const event& current, std::ptrdiff_t position, random_engine& random) {
     const std::size_t children = offspring_.draw_count(current, random);
     if (count_ + waiting_.size() >= limit_ || children > limit_) {
       detail::fail_at_event_limit(limit_, current.time, end_, detail::is_explosive(model_));
     }
     for (std::size_t i = 0; i < children; ++i) {
       const event born = offspring_.draw_child(current, random);
-      if (born.time > end_) continue;
-      waiting_.push_back({born.time, born.type, static_cast<std::ptrdiff_t>(count_)});
+      if (born.time > end_ || (position == no_parent && born.time < last_time_)) continue;
+      waiting_.push_back({born.time, born.type, position});
       std::ranges::push_heap(waiting_, later);
     }
   }

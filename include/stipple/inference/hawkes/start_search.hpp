@@ -39,7 +39,7 @@ class peak_search {
     const std::size_t types = layout_->types();
     const std::size_t all = task_->summary.scored;
     const std::size_t budget = std::max<std::size_t>(task_->options.cache_bytes / (8 * (types + 3)), 100);
-    const bool direct = !layout_->laws.empty() && layout_->laws[0]->expand(task_->summary.longest_span).terms.empty();
+    const bool direct = !layout_->laws.empty() && layout_->laws[0]->expand(task_->summary.longest_span, false).terms.empty();
     const std::size_t most = direct ? std::min<std::size_t>(budget, 1500) : budget;
     std::size_t size = std::min(std::max<std::size_t>(10'000, 20 * types * types), most);
     while (true) {
@@ -140,19 +140,19 @@ class peak_search {
 };
 
 /// The view refers to the model.
-template <class Baseline, class Kernel, class... Extras>
-hawkes_view view_of(const hawkes<Baseline, Kernel, Extras...>& model) {
+template <hawkes_process Process>
+hawkes_view view_of(const Process& model) {
   return {.triggering_at = [&model](const Eigen::VectorXd& values) { return access::triggering_of(model.with_values(values)); },
           .baseline_at = [&model](const Eigen::VectorXd& values) {
-            const Baseline shape = model.baseline().with_values(as_span(values).first(model.baseline().values().size()));
+            const auto shape = model.baseline().with_values(as_span(values).first(model.baseline().values().size()));
             return baseline_shape{[shape](std::size_t type, double time) { return shape.rate(type, time); },
                                   [shape](std::size_t type, double from, double to) { return shape.integral(type, from, to); }};
           }};
 }
 
-template <class Baseline, class Kernel, class... Extras>
-struct start_search<hawkes<Baseline, Kernel, Extras...>> {
-  static std::vector<Eigen::VectorXd> starts(const hawkes<Baseline, Kernel, Extras...>& model, const fit_task& task) {
+template <hawkes_process Process>
+struct start_search<Process> {
+  static std::vector<Eigen::VectorXd> starts(const Process& model, const fit_task& task) {
     const hawkes_view view = view_of(model);
     return peak_search{view, task}.starts();
   }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -29,7 +30,11 @@ class delay_law {
   /// The highest density at this age or later; infinite if the kernel does not say.
   [[nodiscard]] virtual double bound(double age) const = 0;
   /// Holds for ages up to `oldest`.
-  [[nodiscard]] virtual expansion<with_slopes> expand(double oldest) const = 0;
+  [[nodiscard]] virtual expansion<with_slopes> expand(double oldest, bool slopes) const = 0;
+  /// The integral over all ages.
+  [[nodiscard]] virtual double mass() const = 0;
+  /// EM's step, if the kernel has one in closed form; otherwise nothing.
+  [[nodiscard]] virtual std::vector<double> maximise(double count, std::span<const double> slopes, const std::vector<bool>& is_free) const = 0;
   /// The part of the kernel that `draw` draws from. It covers all delays up to `horizon`.
   [[nodiscard]] virtual double drawn_mass(double horizon) const = 0;
   virtual double draw(random_engine& random, double mass, double horizon) const = 0;
@@ -96,19 +101,34 @@ class kernel_law final : public delay_law {
     }
   }
 
-  [[nodiscard]] expansion<with_slopes> expand(double oldest) const override {
+  [[nodiscard]] expansion<with_slopes> expand(double oldest, [[maybe_unused]] bool slopes) const override {
     expansion<with_slopes> result{.valid_from = infinity};
     if constexpr (has_expansion<Kernel>) {
-      const auto given = kernel_.expand(oldest, duals_);
-      result.valid_from = given.valid_from;
-      for (const auto& term : given.terms) {
-        result.terms.push_back({with_slopes(size + 1), with_slopes(size + 1), term.stages});
-        write_out<size>(term.weight, result.terms.back().weight);
-        write_out<size>(term.rate, result.terms.back().rate);
-      }
+      result = slopes ? erased(kernel_.expand(oldest, duals_)) : erased(kernel_.expand(oldest, values_));
     }
     if (std::isinf(result.valid_from)) result.valid_from = reach(oldest);
     return result;
+  }
+
+  [[nodiscard]] double mass() const override {
+    if constexpr (requires { kernel_.mass(values_); }) {
+      return kernel_.mass(values_);
+    } else {
+      return 1;
+    }
+  }
+
+  [[nodiscard]] std::vector<double> maximise([[maybe_unused]] double count, std::span<const double> slopes, const std::vector<bool>& is_free) const override {
+    values_of<Kernel> gradient{};
+    std::array<bool, size> mask{};
+    std::copy_n(slopes.begin(), size, gradient.begin());
+    std::copy_n(is_free.begin(), size, mask.begin());
+    if constexpr (requires { kernel_.maximise(count, gradient, values_, mask); }) {
+      const values_of<Kernel> best = kernel_.maximise(count, gradient, values_, mask);
+      return {best.begin(), best.end()};
+    } else {
+      return {};
+    }
   }
 
   [[nodiscard]] double drawn_mass(double horizon) const override {
@@ -128,6 +148,17 @@ class kernel_law final : public delay_law {
   }
 
  private:
+  template <class Scalar>
+  static expansion<with_slopes> erased(const expansion<Scalar>& given) {
+    expansion<with_slopes> result{.valid_from = given.valid_from};
+    for (const auto& term : given.terms) {
+      result.terms.push_back({with_slopes(size + 1), with_slopes(size + 1), term.stages});
+      write_out<size>(term.weight, result.terms.back().weight);
+      write_out<size>(term.rate, result.terms.back().rate);
+    }
+    return result;
+  }
+
   Kernel kernel_;
   values_of<Kernel> values_;
   duals_of<Kernel> duals_;

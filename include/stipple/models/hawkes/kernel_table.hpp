@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/concepts/kernel.hpp>
+#include <stipple/concepts/policies.hpp>
 #include <stipple/models/hawkes/sharing.hpp>
 
 namespace stipple {
@@ -32,7 +32,7 @@ class kernel_table {
   }
 
   kernel_table(const Kernel& self, const Kernel& cross) : kernel_table{self, sharing::self_cross} {
-    const auto given = detail::values_in(cross);
+    const auto given = values_like(cross);
     for (std::size_t p = 0; p < size; ++p) values_[p].push_back(given[p]);
   }
 
@@ -43,12 +43,13 @@ class kernel_table {
     for (auto& values : values_) values.clear();
     for (std::size_t target = 0; target < types_; ++target) {
       for (const auto& row : rows) {
-        const auto given = detail::values_in(row[target]);
+        const auto given = values_like(row[target]);
         for (std::size_t p = 0; p < size; ++p) values_[p].push_back(given[p]);
       }
     }
   }
 
+  /// The policy, for its settings; the values of its parameters are in the table.
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
   [[nodiscard]] const std::array<sharing, size>& shared_by() const { return how_; }
 
@@ -59,6 +60,12 @@ class kernel_table {
       const std::size_t group = detail::group_of(how_[p], types_, source, target);
       result[p] = values_[p].size() == 1 ? values_[p][0] : values_[p].at(group);
     }
+    return result;
+  }
+
+  [[nodiscard]] kernel_table suited_to(const events& data) const {
+    kernel_table result = *this;
+    result.kernel_ = detail::suited_to(kernel_, data);
     return result;
   }
 
@@ -103,6 +110,13 @@ class kernel_table {
   }
 
  private:
+  [[nodiscard]] std::array<double, size> values_like(const Kernel& other) const {
+    if constexpr (requires { other.reach(); }) {
+      if (other.reach() != kernel_.reach()) detail::fail("the kernels of a table must have one reach, got ", kernel_.reach(), " and ", other.reach());
+    }
+    return detail::values_in(other);
+  }
+
   static const Kernel& first_of_square(const std::vector<std::vector<Kernel>>& rows) {
     const auto fits = [&](const auto& row) { return row.size() == rows.size(); };
     if (rows.empty() || !std::ranges::all_of(rows, fits)) {

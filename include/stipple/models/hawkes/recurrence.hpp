@@ -37,7 +37,7 @@ class recurrence {
   /// `columns` is 1 for values alone, or 1 more than the number of kernel parameters.
   recurrence(const delay_law& law, double oldest, std::size_t columns)
       : law_{&law}, whole_(columns) {
-    const expansion<with_slopes> given = law.expand(oldest);
+    const expansion<with_slopes> given = law.expand(oldest, columns > 1);
     valid_from_ = given.valid_from;
     for (const auto& term : given.terms) rates_.push_back(term.rate[0]);
     for (std::size_t k = 0; k < terms(); ++k) add_term(k, given.terms[k]);

@@ -23,6 +23,8 @@ class hawkes_state {
   static constexpr bool exact = std::same_as<Integrator, closed_form>;
 
  public:
+  using integrator_type = Integrator;
+
   hawkes_state(std::shared_ptr<const Baseline> background, const std::shared_ptr<const triggering>& model,
                Integrator rule, const walk_plan& plan)
       : baseline_{std::move(background)},

@@ -10,6 +10,9 @@
 #include <Eigen/Core>
 
 #include <stipple/concepts/policies.hpp>
+#include <stipple/kernels/exponential.hpp>
+#include <stipple/marks/none.hpp>
+#include <stipple/numeric/spectral_radius.hpp>
 #include <stipple/models/hawkes/delay_law.hpp>
 #include <stipple/models/hawkes/kernel_table.hpp>
 
@@ -24,6 +27,11 @@ struct triggering {
   std::vector<std::unique_ptr<const delay_law>> laws;
   std::size_t kernel_size = 0;
   std::size_t marks_size = 0;
+  bool marked = false;
+  /// The mean of a power of the productivity.
+  std::function<double(int power)> productivity_moment;
+  /// Whether the model can take the `exponential_pass`, baseline apart.
+  bool plain_exponential = false;
   /// Writes an event's weight and, if there is room, its slopes by the mark parameters.
   std::function<void(double mark, std::span<double> out)> productivity;
 
@@ -51,6 +59,9 @@ struct triggering {
         first += group_count(how, types());
       }
     }
+    marked = !std::same_as<Marks, no_marks>;
+    plain_exponential = std::same_as<Kernel, exponential_kernel> && grouping == sharing::shared && !marked;
+    productivity_moment = [marks, mark_values](int power) { return marks.productivity_moment(power, mark_values); };
     productivity = [marks, mark_values](double mark, std::span<double> out) {
       if (out.size() == 1) {
         out[0] = marks.productivity(mark, mark_values);
@@ -65,6 +76,10 @@ struct triggering {
   [[nodiscard]] const delay_law& law(std::size_t source, std::size_t target) const {
     return *laws[group_of(grouping, types(), source, target)];
   }
+  [[nodiscard]] double spectral_radius() const {
+    const double radius = detail::spectral_radius(ratios);
+    return radius == 0 ? 0 : radius * productivity_moment(1);
+  }
   [[nodiscard]] double weight(double mark) const {
     double value = 1;
     if (marks_size > 0) productivity(mark, {&value, 1});
@@ -75,9 +90,17 @@ struct triggering {
 /// Lets the library's own algorithms see inside a model, without making that public.
 struct access {
   template <class Model>
-  static std::shared_ptr<const triggering> triggering_of(const Model& model) {
+  static auto triggering_of(const Model& model) -> decltype(model.triggering_) {
     return model.triggering_;
   }
+  template <class Model>
+  static const auto& inside(const Model& model) {
+    return *model.held_;
+  }
 };
+
+/// A `hawkes` of any policies, or an `any_hawkes`.
+template <class Process>
+concept hawkes_process = parametric_process<Process> && requires(const Process& model) { access::triggering_of(model); };
 
 }  // namespace stipple::detail

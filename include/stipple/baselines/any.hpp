@@ -1,0 +1,96 @@
+#pragma once
+
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/concepts/policies.hpp>
+
+namespace stipple {
+
+/// A baseline that is chosen at run time.
+class any_baseline {
+ public:
+  template <class Baseline>
+    requires(!std::same_as<Baseline, any_baseline>) && baseline<Baseline>
+  any_baseline(Baseline policy) : held_{std::make_shared<const holder<Baseline>>(std::move(policy))} {}
+
+  /// The policy inside, or null if it is of another type.
+  template <baseline Baseline>
+  [[nodiscard]] const Baseline* get_if() const {
+    const auto* found = dynamic_cast<const holder<Baseline>*>(held_.get());
+    return found == nullptr ? nullptr : &found->policy;
+  }
+
+  [[nodiscard]] std::size_t type_count() const { return held_->type_count(); }
+  [[nodiscard]] double rate(std::size_t type, double time) const { return held_->rate(type, time); }
+  [[nodiscard]] double integral(std::size_t type, double from, double to) const { return held_->integral(type, from, to); }
+  [[nodiscard]] rate_bound bound(std::size_t type, double time) const { return held_->bound(type, time); }
+  void add_rate_gradient(std::size_t type, double time, double factor, std::span<double> gradient) const {
+    held_->add_rate_gradient(type, time, factor, gradient);
+  }
+  void add_integral_gradient(std::size_t type, double from, double to, double factor, std::span<double> gradient) const {
+    held_->add_integral_gradient(type, from, to, factor, gradient);
+  }
+  [[nodiscard]] std::vector<model_parameter> parameters(const std::vector<std::string>& type_names) const {
+    return held_->parameters(type_names);
+  }
+  [[nodiscard]] std::span<const double> values() const { return held_->values(); }
+  [[nodiscard]] any_baseline with_values(std::span<const double> values) const { return held_->with_values(values); }
+
+ private:
+  struct interface {
+    virtual ~interface() = default;
+    [[nodiscard]] virtual std::size_t type_count() const = 0;
+    [[nodiscard]] virtual double rate(std::size_t, double) const = 0;
+    [[nodiscard]] virtual double integral(std::size_t, double, double) const = 0;
+    [[nodiscard]] virtual rate_bound bound(std::size_t, double) const = 0;
+    virtual void add_rate_gradient(std::size_t, double, double, std::span<double>) const = 0;
+    virtual void add_integral_gradient(std::size_t, double, double, double, std::span<double>) const = 0;
+    [[nodiscard]] virtual std::vector<model_parameter> parameters(const std::vector<std::string>&) const = 0;
+    [[nodiscard]] virtual std::span<const double> values() const = 0;
+    [[nodiscard]] virtual any_baseline with_values(std::span<const double>) const = 0;
+  };
+
+  template <class Baseline>
+  struct holder final : interface {
+    explicit holder(Baseline given) : policy{std::move(given)} {}
+    [[nodiscard]] std::size_t type_count() const override { return policy.type_count(); }
+    [[nodiscard]] double rate(std::size_t type, double time) const override { return policy.rate(type, time); }
+    [[nodiscard]] double integral(std::size_t type, double from, double to) const override { return policy.integral(type, from, to); }
+    [[nodiscard]] rate_bound bound(std::size_t type, double time) const override { return policy.bound(type, time); }
+    void add_rate_gradient(std::size_t type, double time, double factor, std::span<double> gradient) const override {
+      policy.add_rate_gradient(type, time, factor, gradient);
+    }
+    void add_integral_gradient(std::size_t type, double from, double to, double factor, std::span<double> gradient) const override {
+      policy.add_integral_gradient(type, from, to, factor, gradient);
+    }
+    [[nodiscard]] std::vector<model_parameter> parameters(const std::vector<std::string>& names) const override { return policy.parameters(names); }
+    [[nodiscard]] std::span<const double> values() const override { return policy.values(); }
+    [[nodiscard]] any_baseline with_values(std::span<const double> values) const override { return policy.with_values(values); }
+    Baseline policy;
+  };
+
+  std::shared_ptr<const interface> held_;
+};
+
+namespace detail {
+
+/// A baseline as one of a known type, or null.
+template <baseline Wanted, baseline Given>
+const Wanted* baseline_as([[maybe_unused]] const Given& given) {
+  if constexpr (std::same_as<Given, Wanted>) {
+    return &given;
+  } else if constexpr (std::same_as<Given, any_baseline>) {
+    return given.template get_if<Wanted>();
+  } else {
+    return nullptr;
+  }
+}
+
+}  // namespace detail
+}  // namespace stipple

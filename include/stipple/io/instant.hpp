@@ -1,0 +1,156 @@
+#pragma once
+
+#include <algorithm>
+#include <charconv>
+#include <chrono>
+#include <cmath>
+#include <compare>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include <stipple/support/error.hpp>
+
+namespace stipple {
+
+/// A moment since 1970 in whole numbers, so that stamps are subtracted before anything is rounded.
+struct instant {
+  std::int64_t seconds = 0;
+  std::int64_t nanoseconds = 0;  ///< From 0 to 999,999,999.
+  auto operator<=>(const instant&) const = default;
+};
+
+namespace detail {
+
+inline constexpr std::int64_t billion = 1'000'000'000;
+
+inline instant normalised(std::int64_t seconds, std::int64_t nanoseconds) {
+  const std::int64_t carry = nanoseconds / billion - (nanoseconds % billion < 0 ? 1 : 0);
+  return {seconds + carry, nanoseconds - carry * billion};
+}
+
+/// Takes a text apart from the left.
+class scanner {
+ public:
+  explicit scanner(std::string_view text) : rest_{text} {}
+
+  [[nodiscard]] bool done() const { return rest_.empty(); }
+
+  /// Consumes the next character if it is one of these.
+  bool take(std::string_view any_of) {
+    if (done() || any_of.find(rest_.front()) == std::string_view::npos) return false;
+    rest_.remove_prefix(1);
+    return true;
+  }
+
+  /// From `least` to `most` digits, or else -1.
+  std::int64_t number(std::size_t least, std::size_t most) {
+    std::int64_t value = 0;
+    std::size_t count = 0;
+    for (; count < most && at_digit(); ++count) value = 10 * value + next_digit();
+    return count >= least ? value : -1;
+  }
+
+  /// The digits after a decimal mark, in units of which `whole` make 1. Finer ones are dropped.
+  std::int64_t fraction(std::int64_t whole) {
+    std::int64_t value = 0;
+    while (at_digit()) value += next_digit() * (whole /= 10);
+    return value;
+  }
+
+ private:
+  [[nodiscard]] bool at_digit() const { return !done() && rest_.front() >= '0' && rest_.front() <= '9'; }
+  std::int64_t next_digit() {
+    const std::int64_t digit = rest_.front() - '0';
+    rest_.remove_prefix(1);
+    return digit;
+  }
+
+  std::string_view rest_;
+};
+
+/// A finite number and nothing else.
+inline std::optional<double> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+  const auto [end, problem] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (problem != std::errc{} || end != text.data() + text.size() || !std::isfinite(value)) return {};
+  return value;
+}
+
+/// The seconds by which a stamp is ahead of UTC.
+inline std::optional<std::int64_t> parse_offset(scanner& in) {
+  in.take(" ");
+  if (in.done() || in.take("Zz")) return 0;
+  if (in.take("U")) return in.take("T") && in.take("C") ? std::optional<std::int64_t>{0} : std::nullopt;
+  const bool behind = in.take("-");
+  if (!behind && !in.take("+")) return {};
+  const std::int64_t hours = in.number(2, 2);
+  const std::int64_t minutes = in.take(":") || !in.done() ? in.number(2, 2) : 0;
+  if (hours < 0 || hours > 23 || minutes < 0 || minutes > 59) return {};
+  return (behind ? -60 : 60) * (60 * hours + minutes);
+}
+
+/// ISO 8601, from 2021-03-01 to 2021-03-01T12:30:05.25+01:00; a space may stand for the T.
+inline std::optional<instant> parse_iso(std::string_view text) {
+  scanner in{text};
+  const auto year = static_cast<int>(in.number(4, 4));
+  const auto month = static_cast<int>(in.take("-/") ? in.number(1, 2) : -1);
+  const auto day = static_cast<int>(in.take("-/") ? in.number(1, 2) : -1);
+  if (year < 0 || month < 0 || day < 0) return {};
+  const std::chrono::year_month_day date = std::chrono::year{year} / month / day;
+  if (!date.ok()) return {};
+  const std::int64_t midnight = 86400 * std::int64_t{std::chrono::sys_days{date}.time_since_epoch().count()};
+  if (in.done()) return instant{midnight};
+
+  const std::int64_t hour = in.take("Tt ") ? in.number(1, 2) : -1;
+  const std::int64_t minute = in.take(":") ? in.number(2, 2) : -1;
+  const bool has_seconds = in.take(":");
+  const std::int64_t second = has_seconds ? in.number(2, 2) : 0;
+  const std::int64_t nanoseconds = has_seconds && in.take(".,") ? in.fraction(billion) : 0;
+  const std::optional<std::int64_t> offset = parse_offset(in);
+  // Catalogues hold leap seconds, and seconds that were rounded up to 60.
+  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60 || !offset || !in.done()) return {};
+  const std::int64_t clock = 3600 * hour + 60 * minute + second;
+  if (hour > 23 && (clock > 86400 || nanoseconds > 0)) return {};
+  return instant{midnight + clock - *offset, nanoseconds};
+}
+
+/// A Unix time in ticks of so many nanoseconds, up to a second.
+inline std::optional<instant> parse_epoch(std::string_view text, std::int64_t tick) {
+  const std::int64_t per_second = billion / tick;
+  const std::optional<double> rough = parse_number(text);
+  if (!rough || std::abs(*rough) > 9e18 || std::abs(*rough) > 2.5e11 * static_cast<double>(per_second)) return {};
+  scanner in{text};
+  const std::int64_t sign = in.take("-") ? -1 : 1;
+  in.take("+");
+  std::int64_t whole = 0;
+  for (std::int64_t digit = 0; (digit = in.number(1, 1)) >= 0 && whole < 900'000'000'000'000'000;) whole = 10 * whole + digit;
+  std::int64_t part = in.take(".") ? in.fraction(tick) : 0;
+  if (!in.done()) {
+    // With an exponent, the text was a double when it was written.
+    whole = static_cast<std::int64_t>(std::abs(*rough));
+    part = std::llround((std::abs(*rough) - static_cast<double>(whole)) * static_cast<double>(tick));
+  }
+  return normalised(sign * (whole / per_second), sign * (whole % per_second * tick + part));
+}
+
+inline std::string iso_text(const instant& moment) {
+  const auto padded = [](std::int64_t value, std::size_t width) {
+    const std::string digits = to_text(value);
+    return std::string(width - std::min(width, digits.size()), '0') + digits;
+  };
+  const std::chrono::sys_seconds point{std::chrono::seconds{moment.seconds}};
+  const auto midnight = std::chrono::floor<std::chrono::days>(point);
+  const std::chrono::year_month_day date{midnight};
+  const std::int64_t clock = (point - midnight).count();
+  std::string fraction = "." + padded(moment.nanoseconds, 9);
+  fraction.erase(fraction.find_last_not_of(".0") + 1);
+  return concat(padded(int{date.year()}, 4), "-", padded(unsigned{date.month()}, 2), "-", padded(unsigned{date.day()}, 2), "T",
+                padded(clock / 3600, 2), ":", padded(clock / 60 % 60, 2), ":", padded(clock % 60, 2), fraction);
+}
+
+}  // namespace detail
+}  // namespace stipple

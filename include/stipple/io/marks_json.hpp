@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include <stipple/io/json_view.hpp>
+#include <stipple/marks/exponential.hpp>
+
+namespace stipple::detail {
+
+inline json marks_json(const exponential_marks& marks, double alpha) {
+  json part{{"family", "exponential"}, {"alpha", alpha}, {"reference", marks.reference()}};
+  if (const auto* law = std::get_if<gutenberg_richter>(&marks.distribution())) {
+    const auto [b_value, minimum, maximum] = law->values();
+    part["distribution"] = {{"family", "gutenberg_richter"}, {"b_value", b_value}, {"minimum", minimum}};
+    if (std::isfinite(maximum)) part["distribution"]["maximum"] = maximum;
+  }
+  if (const auto* seen = std::get_if<observed_marks>(&marks.distribution())) {
+    std::vector<double> values;
+    std::vector<std::size_t> counts;
+    for (const double mark : seen->values()) {
+      if (values.empty() || values.back() != mark) {
+        values.push_back(mark);
+        counts.push_back(0);
+      }
+      ++counts.back();
+    }
+    part["distribution"] = {{"family", "observed"}, {"values", values}, {"counts", counts}};
+  }
+  return part;
+}
+
+inline mark_distribution read_mark_distribution(const json_view& part) {
+  if (part["family"].one_of({"gutenberg_richter", "observed"}) == "gutenberg_richter") {
+    part.allow_only({"family", "b_value", "minimum", "maximum"});
+    const gutenberg_richter_values given{part["b_value"].number(domain::positive), part["minimum"].number(),
+                                         part.has("maximum") ? part["maximum"].number() : infinity};
+    return part.made_by([&] { return gutenberg_richter{given}; });
+  }
+  part.allow_only({"family", "values", "counts"});
+  const std::vector<double> values = part["values"].numbers(domain::real);
+  if (values.empty()) part["values"].refuse("must not be empty");
+  std::vector<double> marks;
+  for (std::size_t i = 0; const json_view& entry : part["counts"].entries(values.size())) {
+    const double count = entry.number(domain::positive);
+    if (count != std::floor(count) || count + static_cast<double>(marks.size()) > 2e8) {
+      entry.refuse("must be a whole number, and all counts together at most 200 million");
+    }
+    marks.insert(marks.end(), static_cast<std::size_t>(count), values[i++]);
+  }
+  return observed_marks{std::move(marks)};
+}
+
+inline exponential_marks read_marks(const json_view& part) {
+  (void)part["family"].one_of({"exponential"});
+  part.allow_only({"family", "alpha", "reference", "distribution"});
+  return exponential_marks{{part["alpha"].number(), part["reference"].number(),
+                            part.has("distribution") ? read_mark_distribution(part["distribution"]) : mark_distribution{}}};
+}
+
+}  // namespace stipple::detail

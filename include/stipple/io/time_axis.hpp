@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <string_view>
+
+#include <stipple/io/instant.hpp>
+
+namespace stipple {
+
+/// A year is 365.25 days.
+enum class time_unit { ns, us, ms, s, min, h, day, year };
+
+namespace detail {
+
+inline constexpr std::array<std::string_view, 8> unit_names{"ns", "us", "ms", "s", "min", "h", "day", "year"};
+
+inline std::string_view name_of(time_unit unit) { return unit_names.at(static_cast<std::size_t>(unit)); }
+
+inline double nanoseconds_in(time_unit unit) {
+  constexpr std::array lengths{1.0, 1e3, 1e6, 1e9, 60e9, 3600e9, 86400e9, 31557600e9};
+  return lengths.at(static_cast<std::size_t>(unit));
+}
+
+inline time_unit unit_named(std::string_view name) {
+  for (std::size_t i = 0; i < unit_names.size(); ++i) {
+    if (unit_names.at(i) == name) return static_cast<time_unit>(i);
+  }
+  fail("'", name, "' is not a unit of time; use one of ", listed(unit_names));
+}
+
+}  // namespace detail
+
+/// What model time means on the calendar: so many units since an origin.
+struct time_axis {
+  instant origin{};
+  time_unit unit = time_unit::day;
+
+  [[nodiscard]] double time_of(const instant& moment) const {
+    return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 + static_cast<double>(moment.nanoseconds - origin.nanoseconds)) /
+           detail::nanoseconds_in(unit);
+  }
+
+  bool operator==(const time_axis&) const = default;
+};
+
+}  // namespace stipple

@@ -1,0 +1,107 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <string_view>
+
+#include <boost/random/gamma_distribution.hpp>
+
+#include <stipple/kernels/power_law.hpp>
+#include <stipple/numeric/incomplete_gamma.hpp>
+#include <stipple/numeric/roots.hpp>
+
+namespace stipple {
+
+struct gamma_values {
+  double shape = 1;
+  double scale = 1;
+  /// The relative error allowed in sums over past events.
+  double tolerance = detail::default_tolerance;
+};
+
+/// t^(shape - 1) exp(-t / scale), normalised. Above shape 1 the effect of an event builds up before
+/// it fades; below, it starts at infinity. The mean delay is shape * scale.
+class gamma_kernel {
+ public:
+  static constexpr std::string_view family = "gamma";
+  static constexpr std::array parameters{positive("shape", 1).searched_in(0.01, 1000), positive("scale", 1, dimension::time)};
+
+  gamma_kernel() = default;
+  explicit gamma_kernel(const gamma_values& given)
+      : values_{detail::checked("Gamma kernel", parameters, {given.shape, given.scale})},
+        tolerance_{detail::checked_tolerance("Gamma kernel", given.tolerance)} {}
+
+  [[nodiscard]] std::array<double, 2> values() const { return values_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar density(double age, const std::array<Scalar, 2>& p) const {
+    using detail::log_gamma, std::exp, std::log;
+    const auto& [shape, scale] = p;
+    if (age == 0 && shape == 1.0) return 1 / scale;
+    if (age == 0) return shape > 1.0 ? 0 : detail::infinity;
+    return exp((shape - 1) * log(age / scale) - age / scale - log_gamma(shape)) / scale;
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar cdf(double age, const std::array<Scalar, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return detail::gamma_p(shape, age / scale);
+  }
+
+  /// A whole shape is one Erlang term. Any other is a whole power of the age times a negative
+  /// fraction of one, and that fraction is a sum of exponentials.
+  template <class Scalar>
+  [[nodiscard]] expansion<Scalar> expand(double oldest, const std::array<Scalar, 2>& p) const {
+    using detail::log_gamma, detail::value_of, std::exp, std::log;
+    const auto& [shape, scale] = p;
+    const double whole = std::ceil(value_of(shape));
+    const auto stages = static_cast<std::size_t>(whole);
+    // The cost grows with the square of the stages, while so narrow a kernel reaches few events.
+    if (whole > 20) return {.valid_from = detail::infinity};
+    if (std::same_as<Scalar, double> && shape == whole) return {.terms = {{1.0, 1 / scale, stages}}};
+
+    const double unit = value_of(scale);
+    const double farthest = std::clamp(oldest / unit, 1e-30, 45 + 3 * whole);
+    const double nearest = 1e-7 * std::min(farthest, 1.0);
+    const Scalar log_factor = log_gamma(whole) - log_gamma(shape) - shape * log(scale / unit);
+    expansion<Scalar> result{.valid_from = nearest * unit};
+    for (const auto& [coefficient, rate] : detail::power_sum<Scalar>(whole - shape, 0.0, nearest, farthest, tolerance_)) {
+      const Scalar total_rate = rate + unit / scale;
+      result.terms.push_back({coefficient * exp(log_factor - whole * log(total_rate)), total_rate / unit, stages});
+    }
+    return result;
+  }
+
+  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return density(std::max(age, (shape - 1) * scale), p);
+  }
+
+  static double draw(random_engine& random, const std::array<double, 2>& p) {
+    const auto& [shape, scale] = p;
+    return boost::random::gamma_distribution<double>{shape, scale}(random);
+  }
+
+  /// EM's step: the best values for `count` delays whose log-density has the gradient `slopes` at
+  /// `p`. That gradient gives away their mean and their mean logarithm.
+  static std::array<double, 2> maximise(double count, const std::array<double, 2>& slopes, std::array<double, 2> p,
+                                        const std::array<bool, 2>& is_free) {
+    auto& [shape, scale] = p;
+    const double mean = scale * (shape + scale * slopes[1] / count);
+    const double mean_log = std::log(scale) + detail::digamma(shape) + slopes[0] / count;
+    const auto excess = [&](double trial) { return detail::digamma(trial) + std::log(is_free[1] ? mean / trial : p[1]) - mean_log; };
+    if (is_free[0] && mean > 0) shape = std::clamp(detail::positive_root(excess, shape, 1e4), parameters[0].lowest, parameters[0].highest);
+    if (is_free[1] && mean > 0) scale = mean / shape;
+    return p;
+  }
+
+ private:
+  std::array<double, 2> values_{1, 1};
+  double tolerance_ = detail::default_tolerance;
+};
+
+}  // namespace stipple

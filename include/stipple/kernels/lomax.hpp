@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <string_view>
+
+#include <stipple/kernels/power_law.hpp>
+
+namespace stipple {
+
+struct lomax_values {
+  double shape = 0.5;
+  double scale = 1;
+  /// The relative error allowed in sums over past events.
+  double tolerance = detail::default_tolerance;
+};
+
+/// (shape / scale) * (1 + t / scale)^-(shape + 1): a power law that is a density on all delays.
+class lomax_kernel {
+ public:
+  static constexpr std::string_view family = "lomax";
+  static constexpr std::array parameters{positive("shape", 0.5).searched_in(1e-3, 100), positive("scale", 1, dimension::time)};
+
+  lomax_kernel() = default;
+  explicit lomax_kernel(const lomax_values& given)
+      : values_{detail::checked("Lomax kernel", parameters, {given.shape, given.scale})},
+        tolerance_{detail::checked_tolerance("Lomax kernel", given.tolerance)} {}
+
+  [[nodiscard]] std::array<double, 2> values() const { return values_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar density(double age, const std::array<Scalar, 2>& p) const {
+    using std::exp, std::log1p;
+    const auto& [shape, scale] = p;
+    return shape / scale * exp(-(shape + 1) * log1p(age / scale));
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar cdf(double age, const std::array<Scalar, 2>& p) const {
+    using std::expm1, std::log1p;
+    const auto& [shape, scale] = p;
+    return -expm1(-shape * log1p(age / scale));
+  }
+
+  template <class Scalar>
+  [[nodiscard]] expansion<Scalar> expand(double oldest, const std::array<Scalar, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return detail::expand_power_law<Scalar>(shape / scale, shape + 1, scale, oldest, tolerance_);
+  }
+
+  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const { return density(age, p); }
+
+  static double quantile(double level, const std::array<double, 2>& p) {
+    const auto& [shape, scale] = p;
+    return scale * std::expm1(-std::log1p(-level) / shape);
+  }
+
+ private:
+  std::array<double, 2> values_{0.5, 1};
+  double tolerance_ = detail::default_tolerance;
+};
+
+}  // namespace stipple
