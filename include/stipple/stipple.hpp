@@ -4,6 +4,12 @@
 
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/forecast.hpp>
+#include <stipple/analysis/bootstrap.hpp>
+#include <stipple/analysis/compare.hpp>
+#include <stipple/analysis/decluster.hpp>
+#include <stipple/analysis/risk.hpp>
+#include <stipple/inference/hawkes/fit_em.hpp>
+#include <stipple/process/moments.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/kernels/exponential_sum.hpp>

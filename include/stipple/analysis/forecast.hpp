@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <cstdint>
-#include <functional>
 #include <optional>
 #include <ostream>
 #include <string>
@@ -13,9 +11,8 @@
 
 #include <Eigen/Core>
 
-#include <stipple/process/cluster.hpp>
-#include <stipple/process/thinning.hpp>
-#include <stipple/support/parallel.hpp>
+#include <stipple/analysis/paths.hpp>
+#include <stipple/process/moments.hpp>
 #include <stipple/support/table.hpp>
 
 namespace stipple {
@@ -42,18 +39,16 @@ inline double quantile_of(std::vector<double> values, double probability) {
   return *place;
 }
 
-/// Calls task(path, random) for each path. Every path has its own stream of one drawn seed.
-inline void for_each_path(std::size_t paths, std::size_t threads, const progress_callback& on_progress, random_engine& random,
-                          const std::function<void(std::size_t, random_engine&)>& task) {
-  if (paths == 0) fail("paths must be at least 1, got 0");
-  const std::uint64_t seed = random();
-  const std::size_t batch = 1 + paths / 256;
-  parallel_for((paths + batch - 1) / batch, threads, [&](std::size_t part) {
-    for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch); ++path) {
-      random_engine own{seed, path};
-      task(path, own);
+/// The exact mean counts, where they exist and cost less than the paths.
+template <process Process>
+std::optional<Eigen::VectorXd> exact_means([[maybe_unused]] const Process& model, [[maybe_unused]] const sequence& history, [[maybe_unused]] double horizon) {
+  if constexpr (hawkes_process<Process>) {
+    const auto inside = access::triggering_of(model);
+    if (inside->types() <= 32 && inside->laws.size() <= 25 && std::isfinite(inside->productivity_moment(1))) {
+      return moments{model}.mean_after(history, horizon);
     }
-  }, on_progress, "simulating paths");
+  }
+  return {};
 }
 
 }  // namespace detail
@@ -66,7 +61,7 @@ struct forecast_result {
   Eigen::MatrixXd counts{};
   /// For each path, the time until its first event; infinite if none comes within the horizon.
   std::vector<double> waits{};
-  /// The mean count of each type.
+  /// The mean count of each type: from `moments` where that applies, or else over the paths.
   Eigen::VectorXd means{};
 
   [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const { return type ? means[checked(*type)] : means.sum(); }
@@ -103,19 +98,16 @@ template <process Process>
 forecast_result forecast(const Process& model, const sequence& history, const forecast_options& options, random_engine& random) {
   const double start = history.window().end();
   const double end = start + detail::checked("forecast: horizon", domain::positive, options.horizon);
-  const thinning<Process> present{model, history, end};
-  const std::size_t limit = detail::event_limit(model, options.max_events);
+  const detail::future_sampler<Process> futures{model, history, end, options.max_events};
   forecast_result result{model.type_names(), options.horizon, Eigen::MatrixXd::Zero(options.paths, model.type_count()),
                          std::vector<double>(options.paths, detail::infinity)};
   detail::for_each_path(options.paths, options.threads, options.on_progress, random, [&](std::size_t path, random_engine& own) {
-    thinning<Process> future = present;
-    for (std::size_t count = 0; const auto next = future.next(own); ++count) {
-      if (count == limit) detail::fail_at_event_limit(limit, next->time, end, detail::is_explosive(model));
-      if (count == 0) result.waits[path] = next->time - start;
-      ++result.counts(path, next->type);
-    }
+    futures.draw(own, [&](const event& next) {
+      result.waits[path] = std::min(result.waits[path], next.time - start);
+      ++result.counts(path, next.type);
+    });
   });
-  result.means = result.counts.colwise().mean();
+  result.means = detail::exact_means(model, history, options.horizon).value_or(result.counts.colwise().mean().transpose());
   return result;
 }
 

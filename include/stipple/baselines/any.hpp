@@ -16,7 +16,7 @@ namespace stipple {
 class any_baseline {
  public:
   template <class Baseline>
-    requires(!std::same_as<Baseline, any_baseline>) && baseline<Baseline>
+    requires(!std::same_as<Baseline, any_baseline>) && requires(const Baseline& given) { given.rate(0, 0.0); } && baseline<Baseline>
   any_baseline(Baseline policy) : held_{std::make_shared<const holder<Baseline>>(std::move(policy))} {}
 
   /// The policy inside, or null if it is of another type.

@@ -65,6 +65,11 @@ fit_task task_for(const Process& model, const events& data, const fit_options& o
 }
 
 template <parametric_process Process>
+std::vector<Eigen::VectorXd> starts_for(const Process& model, const fit_task& task) {
+  return task.options.search ? start_search<Process>::starts(model, task) : std::vector{task.values};
+}
+
+template <parametric_process Process>
 fit_result<Process> result_of(fit_report report, const Process& model) {
   Eigen::VectorXd values(report.estimates.size());
   std::ranges::transform(report.estimates, values.data(), &estimate::value);
@@ -83,8 +88,7 @@ fit_result<Process> result_of(fit_report report, const Process& model) {
 template <parametric_process Process>
 fit_result<Process> fit(const Process& model, const events& data, const fit_options& options = {}) {
   const detail::fit_task task = detail::task_for(model, data, options);
-  const auto starts = options.search ? detail::start_search<Process>::starts(model, task) : std::vector{task.values};
-  return detail::result_of(detail::climb_from(starts, task), model);
+  return detail::result_of(detail::climb_from(detail::starts_for(model, task), task), model);
 }
 
 /// Fits a model of the given type, with the types of the data.

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include <stipple/process/cluster.hpp>
+#include <stipple/process/thinning.hpp>
+#include <stipple/support/parallel.hpp>
+
+namespace stipple::detail {
+
+/// Calls task(path, random) for each path. Every path has its own stream of one drawn seed.
+inline void for_each_path(std::size_t paths, std::size_t threads, const progress_callback& on_progress, random_engine& random,
+                          const std::function<void(std::size_t, random_engine&)>& task) {
+  if (paths == 0) fail("paths must be at least 1, got 0");
+  const std::uint64_t seed = random();
+  const std::size_t batch = 1 + paths / 256;
+  parallel_for((paths + batch - 1) / batch, threads, [&](std::size_t part) {
+    for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch); ++path) {
+      random_engine own{seed, path};
+      task(path, own);
+    }
+  }, on_progress, "simulating paths");
+}
+
+/// Draws many futures of one history, which must outlive it.
+///
+/// Thinning goes on from a copy of one state, so the history's length costs nothing. Clusters go
+/// through the history for every path, but need no bound and are quicker for each new event.
+template <process Process>
+class future_sampler {
+ public:
+  future_sampler(const Process& model, const sequence& history, double end, std::size_t max_events)
+      : model_{model}, history_{&history}, present_{model, history, end}, end_{end}, limit_{event_limit(model, max_events)} {}
+
+  template <std::invocable<const event&> Visit>
+  void draw(random_engine& random, Visit visit) const {
+    if constexpr (cluster_process<Process>) {
+      if (history_->size() <= 5000) {
+        cluster<Process> future{model_, *history_, end_, random, limit_};
+        while (const std::optional<event> next = future.next(random)) visit(*next);
+        return;
+      }
+    }
+    thinning<Process> future = present_;
+    for (std::size_t count = 0; const std::optional<event> next = future.next(random); ++count) {
+      if (count == limit_) fail_at_event_limit(limit_, next->time, end_, is_explosive(model_));
+      visit(*next);
+    }
+  }
+
+ private:
+  Process model_;
+  const sequence* history_;
+  thinning<Process> present_;
+  double end_;
+  std::size_t limit_;
+};
+
+}  // namespace stipple::detail

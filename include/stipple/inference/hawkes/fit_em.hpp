@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include <stipple/inference/fit.hpp>
+#include <stipple/inference/hawkes/em.hpp>
+
+namespace stipple {
+
+template <parametric_process Process>
+struct em_result : fit_result<Process> {
+  /// The log-likelihood at the start and after each iteration. It never falls.
+  std::vector<double> path{};
+};
+
+/// Like `fit`, by expectation-maximisation. It reaches the same maximum, more slowly.
+template <detail::hawkes_process Process>
+em_result<Process> fit_em(const Process& model, const events& data, const fit_options& options = {}) {
+  const detail::fit_task task = detail::task_for(model, data, options);
+  const detail::hawkes_view view = detail::view_of(model);
+  const auto exposure = [&](const Eigen::VectorXd& values) {
+    const Process trial = model.with_values(values);
+    Eigen::VectorXd gradient = Eigen::VectorXd::Zero(values.size());
+    for (const sequence& run : data.sequences()) {
+      auto state = trial.start(detail::plan_for(run, true));
+      detail::walk(state, run, [](const event& /*scored*/) {});
+      state.add_gradient(detail::as_span(gradient));
+    }
+    return Eigen::VectorXd{-gradient};
+  };
+  const detail::expectation_maximisation method{view, task, exposure};
+
+  std::vector<detail::ascent> peaks;
+  std::vector<double> best_path;
+  for (const Eigen::VectorXd& start : detail::starts_for(model, task)) {
+    std::vector<double> path;
+    peaks.push_back(method.maximise(start, path));
+    if (best_path.empty() || path.back() > best_path.back()) best_path = std::move(path);
+  }
+  return {detail::result_of(detail::report_on(std::move(peaks), method.variables(), task), model), std::move(best_path)};
+}
+
+}  // namespace stipple

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+#include <Eigen/Core>
+#include <boost/math/quadrature/gauss.hpp>
+
+namespace stipple::detail {
+
+/// The Gauss-Legendre rule of 15 nodes on [0, 1], and interpolation through them.
+struct gauss_rule {
+  static constexpr int size = 15;
+  using column = Eigen::Matrix<double, size, 1>;
+
+  column nodes;
+  column weights;
+  column barycentric;
+
+  static const gauss_rule& get() {
+    static const gauss_rule rule = [] {
+      using source = boost::math::quadrature::gauss<double, size>;
+      gauss_rule made{};
+      for (int i = 0; i < size; ++i) {
+        const int from_middle = i - size / 2;
+        const double x = std::copysign(source::abscissa()[std::abs(from_middle)], from_middle);
+        made.nodes[i] = (1 + x) / 2;
+        made.weights[i] = source::weights()[std::abs(from_middle)] / 2;
+        made.barycentric[i] = (i % 2 == 0 ? 1 : -1) * std::sqrt((1 - x * x) * made.weights[i]);
+      }
+      return made;
+    }();
+    return rule;
+  }
+
+  /// The share of each node's value in the polynomial at x.
+  [[nodiscard]] column basis(double x) const {
+    column shares;
+    for (int i = 0; i < size; ++i) {
+      if (x == nodes[i]) return column::Unit(i);
+      shares[i] = barycentric[i] / (x - nodes[i]);
+    }
+    return shares / shares.sum();
+  }
+
+  /// Calls visit(x, weight) for each node of the rule on [from, to], in order.
+  template <class Visit>
+  void for_each_node(double from, double to, Visit visit) const {
+    for (int i = 0; i < size; ++i) visit(from + (to - from) * nodes[i], (to - from) * weights[i]);
+  }
+};
+
+/// A vector function on [0, end], by its values at the Gauss nodes of each panel.
+struct piecewise_polynomial {
+  std::vector<double> edges{0};
+  std::vector<Eigen::MatrixXd> panels{};  ///< Each with a column for every node.
+
+  [[nodiscard]] Eigen::VectorXd operator()(double x) const {
+    const std::size_t panel = std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin() - 1;
+    return combined(panel, gauss_rule::get().basis((x - edges[panel]) / (edges[panel + 1] - edges[panel])));
+  }
+
+  [[nodiscard]] Eigen::VectorXd combined(std::size_t panel, const gauss_rule::column& shares) const {
+    Eigen::VectorXd sum = Eigen::VectorXd::Zero(panels[panel].rows());
+    for (int i = 0; i < gauss_rule::size; ++i) sum += shares[i] * panels[panel].col(i);
+    return sum;
+  }
+
+  /// Over [0, x].
+  [[nodiscard]] Eigen::VectorXd integral(double x) const {
+    Eigen::VectorXd sum = Eigen::VectorXd::Zero(panels[0].rows());
+    for (std::size_t panel = 0; panel < panels.size() && edges[panel] < x; ++panel) {
+      gauss_rule::get().for_each_node(edges[panel], std::min(edges[panel + 1], x), [&](double at, double weight) { sum += weight * (*this)(at); });
+    }
+    return sum;
+  }
+};
+
+}  // namespace stipple::detail
