@@ -46,7 +46,7 @@ inline test_result ljung_box(std::vector<double> values, std::size_t lags) {
     const double correlation = detail::dot(values.data(), &values[lag], values.size() - lag) / spread;
     statistic += count * (count + 2) * correlation * correlation / (count - static_cast<double>(lag));
   }
-  return {statistic, detail::chi_square_tail(statistic, static_cast<double>(lags))};
+  return {statistic, detail::chi_square_tail(statistic, lags)};
 }
 
 struct check_options {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
-#include <limits>
 #include <utility>
 #include <vector>
 
@@ -24,12 +23,13 @@ class coordinates {
   coordinates(const std::vector<model_parameter>& parameters, const std::vector<bool>& is_free,
               Eigen::VectorXd held, const data_summary& data)
       : held_{std::move(held)} {
+    std::vector<std::vector<std::size_t>> by_target(data.counts.size() + 1);
     for (std::size_t i = 0; i < parameters.size(); ++i) {
-      if (is_free[i]) entries_.push_back(i);
+      if (is_free[i]) by_target[parameters[i].target.value_or(data.counts.size())].push_back(i);
     }
-    std::ranges::stable_sort(entries_, {}, [&](std::size_t i) {
-      return parameters[i].target.value_or(std::numeric_limits<std::size_t>::max());
-    });
+    for (const auto& group : by_target) {
+      for (const std::size_t i : group) entries_.push_back(i);
+    }
     box_.lower = box_.upper = box_.typical = box_.longest_step = Eigen::VectorXd::Zero(size());
     for (std::size_t k = 0; k < size(); ++k) {
       const model_parameter& each = parameters[entries_[k]];

@@ -4,10 +4,10 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <functional>
 #include <utility>
 #include <vector>
 
+#include <stipple/support/sort.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
@@ -24,7 +24,7 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
     fail<data_error>("the fit cannot start: an event falls where the intensity is zero. "
                      "A baseline that is fixed at 0, or starts there, is the usual cause");
   }
-  std::ranges::stable_sort(peaks, std::greater{}, &ascent::value);
+  sort_highest_first(peaks, &ascent::value);
   ascent& best = peaks.front();
   fit_report fit{.level = task.options.level, .log_likelihood = best.value, .event_count = task.summary.scored,
                  .iterations = best.iterations, .converged = best.converged};

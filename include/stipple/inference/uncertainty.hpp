@@ -17,7 +17,9 @@ inline Eigen::VectorXd variances_of(const arrow_matrix& curvature, const Eigen::
   const Eigen::VectorXd diagonal = curvature.diagonal();
   double ridge = 1e-10;
   for (int attempt = 0; attempt < 10; ++attempt, ridge *= 10) {
-    const auto factors = arrow_factors::of(curvature, kept, ridge * diagonal);
+    Eigen::VectorXd raised_by = filled(diagonal.size(), 0);
+    add_scaled(raised_by.data(), ridge, diagonal.data(), diagonal.size());
+    const auto factors = arrow_factors::of(curvature, kept, raised_by);
     if (!factors) continue;
     Eigen::VectorXd variances = factors->inverse_diagonal();
     // The curvature is good to about 1e-6, so a larger variance inflation is noise.

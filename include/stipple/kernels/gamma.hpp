@@ -76,7 +76,8 @@ class gamma_kernel {
     return result;
   }
 
-  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const {
+  template <std::floating_point Real>
+  [[nodiscard]] Real bound(double age, const std::array<Real, 2>& p) const {
     const auto& [shape, scale] = p;
     return density(std::max(age, (shape - 1) * scale), p);
   }
@@ -88,7 +89,8 @@ class gamma_kernel {
 
   /// EM's step: the best values for `count` delays whose log-density has the gradient `slopes` at
   /// `p`. That gradient gives away their mean and their mean logarithm.
-  static std::array<double, 2> maximise(double count, const std::array<double, 2>& slopes, std::array<double, 2> p,
+  template <std::floating_point Real>
+  static std::array<Real, 2> maximise(double count, const std::array<Real, 2>& slopes, std::array<Real, 2> p,
                                         const std::array<bool, 2>& is_free) {
     auto& [shape, scale] = p;
     const double mean = scale * (shape + scale * slopes[1] / count);

@@ -56,7 +56,9 @@ class hawkes {
       detail::fail("the baseline has ", detail::counted(type_count(), "type"),
                    ", but the branching matrix has ", ratios.type_count());
     }
-    if (!triggers && !ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
+    if constexpr (!triggers) {
+ if (!ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
+}
     connect(ratios.matrix());
     descriptions_ = describe();
     detail::check_values(parameters(), detail::as_span(values()));

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include <Eigen/Core>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
 
@@ -36,17 +36,17 @@ struct arrow_matrix {
   }
 
   [[nodiscard]] Eigen::VectorXd times(const Eigen::VectorXd& vector) const {
-    Eigen::VectorXd result = Eigen::VectorXd::Zero(size());
+    Eigen::VectorXd result = filled(size(), 0);
     Eigen::Index first = 0;
     for (const auto& block : blocks) {
       for (Eigen::Index i = 0; i < block.rows(); ++i) {
-        result[first + i] = block.col(i).dot(vector.segment(first, block.rows()));
+        result[first + i] = dot(&block(0, i), &vector[first], block.rows());
       }
       first += block.rows();
     }
     for (Eigen::Index i = 0; i < border.cols(); ++i) {
-      result.head(first) += vector[first + i] * border.col(i).head(first);
-      result[first + i] = border.col(i).dot(vector);
+      add_scaled(result.data(), vector[first + i], &border(0, i), first);
+      result[first + i] = dot(&border(0, i), vector.data(), size());
     }
     return result;
   }
@@ -66,11 +66,10 @@ class arrow_factors {
       for (Eigen::Index i = 0; i < part.rows(); ++i) {
         part(i, i) += raised_by[first + i];
         if (kept[first + i] > 0) continue;
-        part.row(i).setZero();
-        part.col(i).setZero();
+        for (Eigen::Index j = 0; j < part.rows(); ++j) part(i, j) = part(j, i) = 0;
         part(i, i) = 1;
       }
-      const bool definite = part.allFinite() && factorise(part);
+      const bool definite = factorise(part);
       result.factors_.push_back(std::move(part));
       return definite;
     };
@@ -80,13 +79,13 @@ class arrow_factors {
       inner += block.rows();
     }
     const Eigen::Index width = matrix.border.cols();
-    Eigen::MatrixXd corner = matrix.border.bottomRows(width);
-    result.coupling_.resize(inner, width);
+    Eigen::MatrixXd corner(width, width);
+    result.inner_ = inner;
     for (Eigen::Index i = 0; i < width; ++i) {
-      Eigen::VectorXd column = kept[inner + i] * matrix.border.col(i).head(inner).cwiseProduct(kept.head(inner));
+      Eigen::VectorXd& column = result.coupling_.emplace_back(inner);
+      for (Eigen::Index k = 0; k < inner; ++k) column[k] = kept[inner + i] * kept[k] > 0 ? matrix.border(k, i) : 0;
       result.solve_blocks(column);
-      result.coupling_.col(i) = column;
-      for (Eigen::Index j = 0; j < width; ++j) corner(j, i) -= matrix.border.col(j).head(inner).dot(column);
+      for (Eigen::Index j = 0; j < width; ++j) corner(j, i) = matrix.border(inner + j, i) - dot(&matrix.border(0, j), column.data(), inner);
     }
     if (!add_factor(corner, inner)) return {};
     return result;
@@ -94,12 +93,12 @@ class arrow_factors {
 
   /// Variables that take no part come out as zero.
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& right) const {
-    Eigen::VectorXd result = right.cwiseProduct(kept_);
-    const Eigen::Index inner = coupling_.rows();
-    for (Eigen::Index i = 0; i < coupling_.cols(); ++i) result[inner + i] -= coupling_.col(i).dot(result.head(inner));
+    Eigen::VectorXd result = right;
+    for (Eigen::Index k = 0; k < result.size(); ++k) result[k] *= kept_[k];
+    for (std::size_t i = 0; i < coupling_.size(); ++i) result[inner_ + i] -= dot(coupling_[i].data(), result.data(), inner_);
     solve_blocks(result);
-    solve_one(factors_.back(), result, inner);
-    for (Eigen::Index i = 0; i < coupling_.cols(); ++i) result.head(inner) -= result[inner + i] * coupling_.col(i);
+    solve_one(factors_.back(), result.data() + inner_);
+    for (std::size_t i = 0; i < coupling_.size(); ++i) add_scaled(result.data(), -result[inner_ + i], coupling_[i].data(), inner_);
     return result;
   }
 
@@ -108,14 +107,15 @@ class arrow_factors {
     Eigen::Index next = 0;
     for (const auto& factor : factors_) {
       for (Eigen::Index i = 0; i < factor.rows(); ++i, ++next) {
-        Eigen::VectorXd column = Eigen::VectorXd::Unit(factor.rows(), i);
-        solve_one(factor, column, 0);
+        Eigen::VectorXd column = filled(factor.rows(), 0);
+        column[i] = 1;
+        solve_one(factor, column.data());
         result[next] = column[i];
-        if (next >= coupling_.rows()) continue;
-        const Eigen::VectorXd link = coupling_.row(next);
-        column = link;
-        solve_one(factors_.back(), column, 0);
-        result[next] += link.dot(column);
+        if (next >= inner_) continue;
+        column.resize(coupling_.size());
+        for (std::size_t j = 0; j < coupling_.size(); ++j) column[j] = coupling_[j][next];
+        solve_one(factors_.back(), column.data());
+        for (std::size_t j = 0; j < coupling_.size(); ++j) result[next] += coupling_[j][next] * column[j];
       }
     }
     return result;
@@ -125,34 +125,34 @@ class arrow_factors {
   /// Eigen's LLT would add seconds to the compile time of every program that fits a model.
   static bool factorise(Eigen::MatrixXd& part) {
     for (Eigen::Index i = 0; i < part.rows(); ++i) {
-      const Eigen::Index below = part.rows() - i;
-      for (Eigen::Index k = 0; k < i; ++k) part.col(i).tail(below) -= part(i, k) * part.col(k).tail(below);
-      if (!(part(i, i) > 0)) return false;
-      part.col(i).tail(below) /= std::sqrt(part(i, i));
+      for (Eigen::Index k = 0; k < i; ++k) {
+        if (part(i, k) != 0) add_scaled(&part(i, i), -part(i, k), &part(i, k), part.rows() - i);
+      }
+      const double root = std::sqrt(part(i, i));
+      if (!(root > 0) || std::isinf(root)) return false;
+      for (Eigen::Index k = i; k < part.rows(); ++k) part(k, i) /= root;
     }
     return true;
   }
 
-  static void solve_one(const Eigen::MatrixXd& lower, Eigen::VectorXd& values, Eigen::Index first) {
+  static void solve_one(const Eigen::MatrixXd& lower, double* values) {
     const Eigen::Index size = lower.rows();
     for (Eigen::Index i = 0; i < size; ++i) {
-      values[first + i] /= lower(i, i);
-      values.segment(first + i + 1, size - i - 1) -= values[first + i] * lower.col(i).tail(size - i - 1);
+      values[i] /= lower(i, i);
+      add_scaled(values + i + 1, -values[i], &lower(i, i) + 1, size - i - 1);
     }
-    for (Eigen::Index i = size - 1; i >= 0; --i) {
-      values[first + i] -= lower.col(i).tail(size - i - 1).dot(values.segment(first + i + 1, size - i - 1));
-      values[first + i] /= lower(i, i);
-    }
+    for (Eigen::Index i = size - 1; i >= 0; --i) values[i] = (values[i] - dot(&lower(i, i) + 1, values + i + 1, size - i - 1)) / lower(i, i);
   }
 
   void solve_blocks(Eigen::VectorXd& values) const {
     Eigen::Index first = 0;
-    for (std::size_t i = 0; first < coupling_.rows(); first += factors_[i++].rows()) solve_one(factors_[i], values, first);
+    for (std::size_t i = 0; first < inner_; first += factors_[i++].rows()) solve_one(factors_[i], &values[first]);
   }
 
   Eigen::VectorXd kept_;
-  std::vector<Eigen::MatrixXd> factors_;  // The blocks, then the border's Schur complement.
-  Eigen::MatrixXd coupling_;              // The blocks' inverse times the border.
+  Eigen::Index inner_ = 0;                 // The number of variables in blocks.
+  std::vector<Eigen::MatrixXd> factors_;   // The blocks, then the border's Schur complement.
+  std::vector<Eigen::VectorXd> coupling_;  // The blocks' inverse times each column of the border.
 };
 
 }  // namespace stipple::detail

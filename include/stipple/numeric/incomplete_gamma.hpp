@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 
 #include <stipple/numeric/dual.hpp>
@@ -9,12 +10,14 @@
 namespace stipple::detail {
 
 /// The regularised lower incomplete Gamma function.
-inline double gamma_p(double shape, double x) {
+template <std::floating_point Real>
+Real gamma_p(Real shape, Real x) {
   return x > 2 * shape + 800 ? 1 : boost::math::gamma_p(shape, x, math_policy{});
 }
 
 /// Its derivative by the shape, which Boost lacks: the power series, term by term.
-inline double gamma_p_by_shape(double shape, double x) {
+template <std::floating_point Real>
+Real gamma_p_by_shape(Real shape, Real x) {
   if (x <= 0 || x > shape + 10 * std::sqrt(shape) + 45) return 0;
   double order = shape + std::max(std::floor(x - shape - 10 * std::sqrt(x)), 0.0);
   double term = std::exp(order * std::log(x) - x - log_gamma(order + 1));

@@ -67,11 +67,12 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, s
     }
     Eigen::VectorXd change(moved.size());
     problem.objective(moved, change);
-    change = at.gradient - change;
-    moved -= at.point;
-    if (column < 0) result.border.col(width + column) = change / moved[result.size() + column];
+    const auto fill = [&](Eigen::MatrixXd& part, Eigen::Index place, Eigen::Index first, Eigen::Index variable) {
+      for (Eigen::Index i = 0; i < part.rows(); ++i) part(i, place) = (at.gradient[first + i] - change[first + i]) / (moved[variable] - at.point[variable]);
+    };
+    if (column < 0) fill(result.border, width + column, 0, result.size() + column);
     for (Eigen::Index first = 0; Eigen::MatrixXd & block : result.blocks) {
-      if (column >= 0 && column < block.rows()) block.col(column) = change.segment(first, block.rows()) / moved[first + column];
+      if (column >= 0 && column < block.rows()) fill(block, column, first, first + column);
       first += block.rows();
     }
   });
@@ -85,7 +86,7 @@ class newton {
   newton(const box_problem& problem, newton_options options) : problem_{&problem}, options_{std::move(options)} {}
 
   ascent maximise(const Eigen::VectorXd& start) {
-    at_ = {.point = start.cwiseMax(problem_->lower).cwiseMin(problem_->upper), .gradient = start};
+    at_ = {.point = within_bounds(start), .gradient = start};
     at_.value = problem_->objective(at_.point, at_.gradient);
     if (!std::isfinite(at_.value)) return at_;
     damping_ = least_damping;
@@ -128,15 +129,25 @@ class newton {
     double damping;
   };
 
+  static Eigen::VectorXd sum(Eigen::VectorXd base, double factor, const Eigen::VectorXd& added) {
+    add_scaled(base.data(), factor, added.data(), base.size());
+    return base;
+  }
+
+  [[nodiscard]] Eigen::VectorXd within_bounds(Eigen::VectorXd point) const {
+    for (Eigen::Index i = 0; i < point.size(); ++i) point[i] = std::min(std::max(point[i], problem_->lower[i]), problem_->upper[i]);
+    return point;
+  }
+
   /// Moves uphill, and gives the gain as a share of the promised one.
   std::optional<double> take_step(step next, bool persist) {
     Eigen::VectorXd gradient(at_.point.size());
     for (; damping_ < most_damping; damping_ = std::max(8 * next.damping, 1e-3)) {
       if (damping_ > next.damping) next = damped_step(damping_);
-      const Eigen::VectorXd point = (at_.point + next.change).cwiseMax(problem_->lower).cwiseMin(problem_->upper);
+      const Eigen::VectorXd point = within_bounds(sum(at_.point, 1, next.change));
       const double value = problem_->objective(point, gradient);
       const double agreement = (value - at_.value) / next.gain;
-      if (std::isfinite(value) && gradient.allFinite() && agreement > 1e-4) {
+      if (std::isfinite(value) && std::isfinite(sum_of(as_span(gradient))) && agreement > 1e-4) {
         if (agreement > 0.7) damping_ = std::max(next.damping / 20, least_damping);
         if (agreement < 0.2) damping_ = std::max(4 * next.damping, 1e-3);
         at_.point = point;
@@ -152,25 +163,31 @@ class newton {
 
   /// The step at the least damping, from the given one up, that makes the model concave.
   [[nodiscard]] step damped_step(double damping) const {
-    const Eigen::VectorXd scale = at_.curvature.diagonal().cwiseAbs().cwiseMax(at_.gradient.cwiseAbs().cwiseQuotient(problem_->typical));
+    const Eigen::VectorXd diagonal = at_.curvature.diagonal();
+    Eigen::VectorXd raised_by = diagonal;
     while (damping < most_damping) {
-      if (const auto change = bounded_step(damping * scale)) {
-        const double gain = change->dot(at_.gradient - 0.5 * at_.curvature.times(*change));
+      for (Eigen::Index i = 0; i < diagonal.size(); ++i) raised_by[i] = damping * std::max(std::abs(diagonal[i]), std::abs(at_.gradient[i]) / problem_->typical[i]);
+      if (const auto change = bounded_step(raised_by)) {
+        const double gain = dot(change->data(), sum(at_.gradient, -0.5, at_.curvature.times(*change)).data(), change->size());
         if (gain >= 0) return {*change, gain, damping};
       }
       damping = std::max(4 * damping, 1e-6);
     }
-    return {0 * scale, 0, damping};
+    return {filled(diagonal.size(), 0), 0, damping};
   }
 
   /// An active set method: variables are pinned where they cross a bound, and freed where the
   /// slope turns inward. Freeing stops after some rounds, which rules out cycles.
   [[nodiscard]] std::optional<Eigen::VectorXd> bounded_step(const Eigen::VectorXd& raised_by) const {
-    const Eigen::VectorXd low = (problem_->lower - at_.point).cwiseMax(-problem_->longest_step);
-    const Eigen::VectorXd high = (problem_->upper - at_.point).cwiseMin(problem_->longest_step);
-    Eigen::VectorXd change = Eigen::VectorXd::Zero(low.size());
+    Eigen::VectorXd change = filled(raised_by.size(), 0);
     Eigen::VectorXd slope = at_.gradient;
-    Eigen::VectorXd loose = Eigen::VectorXd::Zero(low.size());
+    Eigen::VectorXd loose = change;
+    Eigen::VectorXd low = change;
+    Eigen::VectorXd high = change;
+    for (Eigen::Index i = 0; i < low.size(); ++i) {
+      low[i] = std::max(problem_->lower[i] - at_.point[i], -problem_->longest_step[i]);
+      high[i] = std::min(problem_->upper[i] - at_.point[i], problem_->longest_step[i]);
+    }
     for (int round = 0;; ++round) {
       bool settled = true;
       for (Eigen::Index i = 0; i < low.size(); ++i) {
@@ -185,8 +202,9 @@ class newton {
       for (Eigen::Index i = 0; i < low.size(); ++i) change[i] = loose[i] > 0 ? 0 : std::clamp(change[i], low[i], high[i]);
       const auto factors = arrow_factors::of(at_.curvature, loose, raised_by);
       if (!factors) return {};
-      change += factors->solve(at_.gradient - at_.curvature.times(change));
-      slope = at_.gradient - at_.curvature.times(change) - raised_by.cwiseProduct(change);
+      change = sum(change, 1, factors->solve(sum(at_.gradient, -1, at_.curvature.times(change))));
+      slope = sum(at_.gradient, -1, at_.curvature.times(change));
+      for (Eigen::Index i = 0; i < low.size(); ++i) slope[i] -= raised_by[i] * change[i];
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <numbers>
 #include <vector>
 
@@ -25,7 +26,8 @@ struct decaying_term {
 
 /// The step in log rate at which the trapezoid rule for a power has this relative error. That
 /// error is 2 |Gamma(power + 2 pi i / step)| / Gamma(power), here by Stirling's formula.
-inline double trapezoid_step(double power, double tolerance) {
+template <std::floating_point Real>
+Real trapezoid_step(Real power, double tolerance) {
   const double allowed = std::log(tolerance / 2) + log_gamma(power) + power - 0.92;
   double height = 4;
   while ((power - 0.5) * std::log(std::hypot(power, height)) - height * std::atan2(height, power) > allowed) height *= 1.03;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cmath>
+#include <concepts>
+#include <cstddef>
 #include <numbers>
 
 #include <boost/math/special_functions/digamma.hpp>
@@ -14,16 +16,31 @@ using math_policy = boost::math::policies::policy<
     boost::math::policies::promote_double<false>,
     boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
 
-/// std::lgamma writes a global, so threads cannot share it.
-inline double log_gamma(double x) { return boost::math::lgamma(x, math_policy{}); }
-inline double digamma(double x) { return boost::math::digamma(x, math_policy{}); }
+// These are templates so that a program compiles only those that it uses.
 
-inline double normal_quantile(double probability) {
+/// std::lgamma writes a global, so threads cannot share it.
+template <std::floating_point Real>
+Real log_gamma(Real x) { return boost::math::lgamma(x, math_policy{}); }
+
+template <std::floating_point Real>
+Real digamma(Real x) { return boost::math::digamma(x, math_policy{}); }
+
+template <std::floating_point Real>
+Real normal_quantile(Real probability) {
   return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, math_policy{});
 }
 
-inline double chi_square_tail(double statistic, double degrees_of_freedom) {
-  return boost::math::gamma_q(degrees_of_freedom / 2, statistic / 2, math_policy{});
+/// For whole degrees of freedom the tail is a finite sum.
+inline double chi_square_tail(double statistic, std::size_t degrees_of_freedom) {
+  const double x = statistic / 2;
+  const bool odd = degrees_of_freedom % 2 == 1;
+  double tail = odd ? std::erfc(std::sqrt(x)) : 0;
+  double log_term = odd ? std::log(2 * std::sqrt(x) * std::numbers::inv_sqrtpi) - x : -x;
+  for (std::size_t twice = odd ? 3 : 2; twice <= degrees_of_freedom; twice += 2) {
+    tail += std::exp(log_term);
+    log_term += std::log(statistic / static_cast<double>(twice));
+  }
+  return std::fmin(tail, 1.0);
 }
 
 /// The chance that the Kolmogorov-Smirnov distance of `count` draws is above `distance`: the

@@ -8,13 +8,6 @@
 
 namespace stipple::detail {
 
-/// Eigen's exp and log beat the C library's only with wide registers.
-#ifdef EIGEN_VECTORIZE_AVX2
-inline constexpr bool wide_registers = true;
-#else
-inline constexpr bool wide_registers = false;
-#endif
-
 inline Eigen::Map<Eigen::ArrayXd> as_array(std::span<double> values) {
   return {values.data(), static_cast<Eigen::Index>(values.size())};
 }
@@ -32,27 +25,50 @@ inline double dot(const double* left, const double* right, std::size_t size) {
   return (view(left, static_cast<Eigen::Index>(size)) * view(right, static_cast<Eigen::Index>(size))).sum();
 }
 
+/// to += factor * from. With `dot`, it stands in for Eigen's expressions on the path of every fit:
+/// each kind of expression adds about a tenth of a second to a program's compile time.
+inline void add_scaled(double* to, double factor, const double* from, std::size_t size) {
+  as_array({to, size}) += factor * Eigen::Map<const Eigen::ArrayXd>(from, static_cast<Eigen::Index>(size));
+}
+
+inline Eigen::VectorXd filled(std::size_t size, double value) { return Eigen::VectorXd::Constant(size, value); }
+
 inline double sum_of(std::span<const double> values) {
-  return Eigen::Map<const Eigen::ArrayXd>(values.data(), static_cast<Eigen::Index>(values.size())).sum();
+  double sum = 0;
+  for (const double value : values) sum += value;
+  return sum;
 }
 
 /// Replaces each x by exp(x). What would come near the subnormal range, where arithmetic is slow
-/// and Eigen's exp is wrong, becomes zero.
+/// and Eigen's exp is wrong, becomes zero. Eigen beats the C library only with wide registers.
 inline void exp_in_place(std::span<double> values) {
   constexpr double lowest = -690;
-  if (wide_registers && values.size() >= 4) {
+#ifdef EIGEN_VECTORIZE_AVX2
+  if (values.size() >= 4) {
     as_array(values) = as_array(values).max(lowest - 1).exp();
     const double floor = std::exp(lowest);
     for (double& value : values) value = value < floor ? 0 : value;
-  } else {
-    for (double& value : values) value = value < lowest ? 0 : std::exp(value);
+    return;
   }
+#endif
+  for (double& value : values) value = value < lowest ? 0 : std::exp(value);
 }
 
-inline double sum_of_logs(std::span<double> values) {
-  if (wide_registers) return as_array(values).log().sum();
+/// Takes one logarithm for eight values, unless their product leaves the range of a double.
+inline double sum_of_logs(std::span<const double> values) {
+  const std::size_t stride = values.size() / 8;
   double sum = 0;
-  for (const double value : values) sum += std::log(value);
+  for (std::size_t i = 0; i < stride; ++i) {
+    const auto at = [&](std::size_t part) { return values[i + part * stride]; };
+    const double left = (at(0) * at(1)) * (at(2) * at(3));
+    const double right = (at(4) * at(5)) * (at(6) * at(7));
+    if (left > 1e-150 && left < 1e150 && right > 1e-150 && right < 1e150) {
+      sum += std::log(left * right);
+    } else {
+      for (std::size_t part = 0; part < 8; ++part) sum += std::log(at(part));
+    }
+  }
+  for (std::size_t i = 8 * stride; i < values.size(); ++i) sum += std::log(values[i]);
   return sum;
 }
 

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
+#include <type_traits>
 
 namespace stipple::detail {
 
@@ -31,10 +32,16 @@ inline std::string decimals(double value, int places) {
   return rounded(value, places, std::chars_format::fixed);
 }
 
+/// Kept out of line, so that a message adds little code where it is made.
+template <class Part>
+[[gnu::noinline]] void append(std::string& text, Part part) {
+  text += to_text(part);
+}
+
 template <class... Parts>
 std::string concat(const Parts&... parts) {
   std::string text;
-  ((text += to_text(parts)), ...);
+  (append<std::conditional_t<std::is_arithmetic_v<Parts>, Parts, std::string_view>>(text, parts), ...);
   return text;
 }
 

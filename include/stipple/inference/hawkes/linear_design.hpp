@@ -71,17 +71,18 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
   const std::size_t types = model->types();
   std::vector<linear_design> designs;
   for (const double count : summary.counts) {
-    designs.push_back({Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), Eigen::VectorXd::Zero(types + 1)});
+    designs.push_back({Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), filled(types + 1, 0)});
   }
-  std::vector<std::size_t> filled(types);
+  std::vector<std::size_t> rows(types);
   for (const sequence& run : data.sequences()) {
     design_walker state{model, run, designs};
     walk(state, run, [&](const event& scored) {
-      auto row = designs[scored.type].at_events.row(filled[scored.type]++);
-      row[0] = background.rate(scored.type, scored.time);
+      Eigen::MatrixXd& terms = designs[scored.type].at_events;
+      const std::size_t row = rows[scored.type]++;
+      terms(row, 0) = background.rate(scored.type, scored.time);
       const auto sums = state.read(quantity::density, scored.type);
       // Products of tiny sums are subnormal, and slow.
-      for (std::size_t i = 0; i < types; ++i) row[i + 1] = sums[i] < 1e-100 ? 0 : sums[i];
+      for (std::size_t i = 0; i < types; ++i) terms(row, i + 1) = sums[i] < 1e-100 ? 0 : sums[i];
     });
     state.skip(run.window().end());
     for (std::size_t type = 0; type < types; ++type) {
@@ -98,9 +99,9 @@ inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& hel
   const Eigen::MatrixXd& terms = design.at_events;
   const Eigen::Index size = terms.cols();
   const double count = std::max(static_cast<double>(terms.rows()), 1.0);
-  box_problem problem{.lower = Eigen::VectorXd::Zero(size), .block_sizes = {size}};
-  problem.upper = problem.longest_step = Eigen::VectorXd::Constant(size, infinity);
-  problem.typical = Eigen::VectorXd::Ones(size);
+  box_problem problem{.lower = filled(size, 0), .block_sizes = {size}};
+  problem.upper = problem.longest_step = filled(size, infinity);
+  problem.typical = filled(size, 1);
   for (Eigen::Index k = 0; k < size; ++k) {
     if (design.integrals[k] > 1e-12 || (k == 0 && design.integrals[k] > 0)) {
       problem.typical[k] = count / design.integrals[k];
@@ -110,36 +111,38 @@ inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& hel
     if (!std::isnan(held[k])) problem.lower[k] = problem.upper[k] = held[k];
   }
 
-  Eigen::VectorXd rates(terms.rows());
-  const auto set_rates = [&](const Eigen::VectorXd& point) {
-    rates.setZero();
-    for (Eigen::Index k = 0; k < size; ++k) {
-      if (point[k] != 0) rates += point[k] * terms.col(k);
-    }
-  };
+  const std::size_t rows = terms.rows();
+  const auto term = [&](Eigen::Index k) { return terms.data() + k * rows; };
+  std::vector<double> inverses(rows);
+  Eigen::VectorXd last_point;
   problem.objective = [&](const Eigen::VectorXd& point, Eigen::VectorXd& gradient) {
-    set_rates(point);
-    const double value = sum_of_logs(as_span(rates)) - point.dot(design.integrals);
-    rates = rates.cwiseInverse();
-    for (Eigen::Index k = 0; k < size; ++k) gradient[k] = terms.col(k).dot(rates) - design.integrals[k];
+    last_point = point;
+    std::ranges::fill(inverses, 0.0);
+    for (Eigen::Index k = 0; k < size; ++k) {
+      if (point[k] != 0) add_scaled(inverses.data(), point[k], term(k), rows);
+    }
+    const double value = sum_of_logs(inverses) - dot(point.data(), design.integrals.data(), size);
+    for (double& rate : inverses) rate = 1 / rate;
+    for (Eigen::Index k = 0; k < size; ++k) gradient[k] = dot(term(k), inverses.data(), rows) - design.integrals[k];
     return value;
   };
   problem.curvature = [&](const Eigen::VectorXd& point) {
-    set_rates(point);
-    rates = rates.cwiseProduct(rates).cwiseInverse();
+    if (!std::ranges::equal(as_span(point), as_span(last_point))) {
+      Eigen::VectorXd unused = point;
+      problem.objective(point, unused);
+    }
     arrow_matrix curvature{problem.block_sizes, size};
-    Eigen::VectorXd weighted;
+    std::vector<double> weighted(rows);
     for (Eigen::Index k = 0; k < size; ++k) {
-      weighted = terms.col(k).cwiseProduct(rates);
-      for (Eigen::Index j = 0; j <= k; ++j) curvature.blocks[0](j, k) = curvature.blocks[0](k, j) = terms.col(j).dot(weighted);
+      for (std::size_t i = 0; i < rows; ++i) weighted[i] = term(k)[i] * inverses[i] * inverses[i];
+      for (Eigen::Index j = 0; j <= k; ++j) curvature.blocks[0](j, k) = curvature.blocks[0](k, j) = dot(term(j), weighted.data(), rows);
     }
     return curvature;
   };
   // Newton's method only doubles a rate that starts far too low, so the baseline starts well up.
-  shares[0] = std::max(shares[0], 0.05);
-  shares = shares.cwiseMax(0.01 / static_cast<double>(size));
-  ascent peak = newton{problem, {.max_iterations = 50, .tolerance = 1e-4 * static_cast<double>(size * size)}}.maximise(shares.cwiseProduct(problem.typical));
-  shares = peak.point.cwiseQuotient(problem.typical);
+  for (Eigen::Index k = 0; k < size; ++k) shares[k] = std::max(shares[k], k == 0 ? 0.05 : 0.01 / static_cast<double>(size)) * problem.typical[k];
+  ascent peak = newton{problem, {.max_iterations = 50, .tolerance = 1e-4 * static_cast<double>(size * size)}}.maximise(shares);
+  for (Eigen::Index k = 0; k < size; ++k) shares[k] = peak.point[k] / problem.typical[k];
   return peak;
 }
 

@@ -54,7 +54,7 @@ class scale_scan {
     constexpr std::size_t run = 6;
     parallel_for(steps / run + 1, task_->options.threads, [&](std::size_t part) {
       const std::size_t types = layout_->types();
-      std::vector<Eigen::VectorXd> shares(types, Eigen::VectorXd::Constant(types + 1, 0.2 / static_cast<double>(types)));
+      std::vector<Eigen::VectorXd> shares(types, filled(types + 1, 0.2 / static_cast<double>(types)));
       for (Eigen::VectorXd& each : shares) each[0] = 0.8;
       for (std::size_t step = part * run; step <= std::min(part * run + run - 1, steps); ++step) {
         const double scale = shortest * std::exp(range * static_cast<double>(step) / std::max(static_cast<double>(steps), 1.0));
@@ -77,7 +77,7 @@ class scale_scan {
     const auto designs = designs_for(model_->triggering_at(point.values), model_->baseline_at(point.values), screen_, summary_);
     point.score = -poisson_log_likelihood(summary_);
     for (std::size_t target = 0; target < types; ++target) {
-      Eigen::VectorXd held = Eigen::VectorXd::Constant(types + 1, not_a_number);
+      Eigen::VectorXd held = filled(types + 1, not_a_number);
       const std::size_t first = layout_->first_ratio + target * types;
       for (std::size_t source = 0; source < types; ++source) {
         if (layout_->laws.empty()) {
@@ -95,7 +95,7 @@ class scale_scan {
       const ascent peak = fit_linear(designs[target], held, shares[target]);
       point.score += peak.value;
       for (const std::size_t i : levels) point.values[i] *= peak.point[0];
-      if (!layout_->laws.empty()) point.values.segment(first, types) = peak.point.tail(types);
+      if (!layout_->laws.empty()) std::copy_n(&peak.point[1], types, &point.values[first]);
     }
     if (std::isnan(point.score)) point.score = -infinity;
   }

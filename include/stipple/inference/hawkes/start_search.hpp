@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <functional>
 #include <memory>
 #include <vector>
 
+#include <stipple/support/sort.hpp>
 #include <stipple/inference/hawkes/scale_scan.hpp>
 #include <stipple/inference/hawkes/screens.hpp>
 #include <stipple/models/hawkes.hpp>
@@ -79,7 +79,7 @@ class peak_search {
       if (points[i].score > std::max(before, least) && points[i].score >= after && excites(points[i].values)) peaks.push_back(points[i]);
     }
     if (share == 1 && peaks.empty()) peaks.push_back(points[points.size() / 2]);
-    std::ranges::stable_sort(peaks, std::greater{}, &scored_values::score);
+    sort_highest_first(peaks, &scored_values::score);
     if (peaks.size() > 6) peaks.resize(6);
     if (share == 1 && scales_.size() > 1 && scales_.size() <= 16) {
       peaks.insert(peaks.begin(), one_by_one(screen, peaks.front(), shortest, longest));
@@ -101,7 +101,7 @@ class peak_search {
   }
 
   [[nodiscard]] bool excites(const Eigen::VectorXd& values) const {
-    return !values.segment(layout_->first_ratio, layout_->first_kernel - layout_->first_ratio).isZero(0);
+    return std::any_of(values.data() + layout_->first_ratio, values.data() + layout_->first_kernel, [](double ratio) { return ratio != 0; });
   }
 
   [[nodiscard]] bool is_free_rate(std::size_t entry) const {

@@ -29,16 +29,16 @@ class exponential_pass {
         rate_{rate},
         types_{baselines.size()},
         padded_{(types_ + width - 1) / width * width},
-        jumps_{Eigen::ArrayXXd::Zero(padded_, types_)},
+        jumps_{filled(padded_ * types_, 0)},
         by_jump_{jumps_},
-        level_{Eigen::ArrayXd::Zero(padded_)},
+        level_{filled(padded_, 0)},
         aged_{level_},
         count_{level_},
         spent_{level_},
         spent_by_rate_{level_},
         by_baseline_{level_},
-        impulse_{Eigen::ArrayXd::Zero(3 * padded_)} {
-    jumps_.topRows(types_) = rate * ratios.array();
+        impulse_{filled(3 * padded_, 0)} {
+    for (std::size_t target = 0; target < types_; ++target) add_scaled(&jumps_[target * padded_], rate, &ratios(0, target), types_);
     impulse_[padded_] = 1;
   }
 
@@ -71,23 +71,27 @@ class exponential_pass {
   void decay_to(double time) {
     const double step = time - clock_;
     const double decay = std::exp(-rate_ * step);
-    level_ *= decay;
-    aged_ = aged_ * decay + step * level_;
+    for (std::size_t type = 0; type < types_; ++type) {
+      level_[type] *= decay;
+      aged_[type] = aged_[type] * decay + step * level_[type];
+    }
     clock_ = time;
   }
 
   /// Reads the integral of the kernels at one end of an observed piece.
   void bank(double time, double sign) {
     decay_to(time);
-    spent_ += sign * (count_ - level_);
-    spent_by_rate_ += sign * aged_;
+    for (std::size_t type = 0; type < types_; ++type) {
+      spent_[type] += sign * (count_[type] - level_[type]);
+      spent_by_rate_[type] += sign * aged_[type];
+    }
   }
 
   void score_block(std::size_t first, std::size_t size) {
     steps_[0] = times_[first] - clock_;
     for (std::size_t i = 1; i < size; ++i) steps_[i] = times_[first + i] - times_[first + i - 1];
     clock_ = times_[first + size - 1];
-    as_array({decays_.data(), size}) = -rate_ * as_array({steps_.data(), size});
+    for (std::size_t i = 0; i < size; ++i) decays_[i] = -rate_ * steps_[i];
     exp_in_place({decays_.data(), size});
     if (types_ == 1) {
       score_one_type(first, size);
@@ -118,14 +122,15 @@ class exponential_pass {
     count_[0] += static_cast<double>(size);
     pending_ = first + size - static_cast<std::size_t>(held);
 
-    const auto levels = as_array({decays_.data(), size});
-    auto intensities = as_array({intensities_.data(), size});
-    auto inverses = as_array({inverses_.data(), size});
-    intensities = baselines_[0] + jumps_(0, 0) * levels;
-    inverses = intensities.inverse();
-    by_baseline_[0] += inverses.sum();
-    by_jump_(0, 0) += dot(decays_.data(), inverses_.data(), size);
-    by_decay_ += jumps_(0, 0) * dot(steps_.data(), inverses_.data(), size);
+    const double baseline = baselines_[0];
+    const double jump = jumps_[0];
+    for (std::size_t i = 0; i < size; ++i) {
+      intensities_[i] = baseline + jump * decays_[i];
+      inverses_[i] = 1 / intensities_[i];
+    }
+    by_baseline_[0] += as_array({inverses_.data(), size}).sum();
+    by_jump_[0] += dot(decays_.data(), inverses_.data(), size);
+    by_decay_ += jump * dot(steps_.data(), inverses_.data(), size);
   }
 
   void score_many_types(std::size_t first, std::size_t size) {
@@ -174,11 +179,11 @@ class exponential_pass {
       value -= baselines_[target] * duration;
       if (!gradient.empty()) gradient[target] += by_baseline_[target] - duration;
       for (std::size_t source = 0; source < types_; ++source) {
-        const double ratio = jumps_(source, target) / rate_;
+        const double ratio = jumps_[target * padded_ + source] / rate_;
         value -= ratio * spent_[source];
-        by_rate += ratio * (by_jump_(source, target) - spent_by_rate_[source]);
+        by_rate += ratio * (by_jump_[target * padded_ + source] - spent_by_rate_[source]);
         if (gradient.empty()) continue;
-        gradient[types_ * (target + 1) + source] += rate_ * by_jump_(source, target) - spent_[source];
+        gradient[types_ * (target + 1) + source] += rate_ * by_jump_[target * padded_ + source] - spent_[source];
       }
     }
     if (!gradient.empty()) gradient.back() += by_rate;
@@ -194,15 +199,15 @@ class exponential_pass {
   double clock_ = 0;
   std::size_t pending_ = 0;  // Events from this one on are not yet in the levels.
 
-  Eigen::ArrayXXd jumps_;  // Branching ratios times the rate.
-  Eigen::ArrayXXd by_jump_;
-  Eigen::ArrayXd level_;  // By source, the sum of exp(-rate * age).
-  Eigen::ArrayXd aged_;   // The same with each term times its age.
-  Eigen::ArrayXd count_;
-  Eigen::ArrayXd spent_;
-  Eigen::ArrayXd spent_by_rate_;
-  Eigen::ArrayXd by_baseline_;
-  Eigen::ArrayXd impulse_;
+  Eigen::VectorXd jumps_;  // Branching ratios times the rate.
+  Eigen::VectorXd by_jump_;
+  Eigen::VectorXd level_;  // By source, the sum of exp(-rate * age).
+  Eigen::VectorXd aged_;   // The same with each term times its age.
+  Eigen::VectorXd count_;
+  Eigen::VectorXd spent_;
+  Eigen::VectorXd spent_by_rate_;
+  Eigen::VectorXd by_baseline_;
+  Eigen::VectorXd impulse_;
   double by_decay_ = 0;
   compensated_sum logs_;
   alignas(64) std::array<double, block> steps_{};

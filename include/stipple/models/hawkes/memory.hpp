@@ -71,7 +71,7 @@ class memory {
         recent_.push_back({clock_, channel, weight});
       } else {
         carried_[channel] += weight;
-        as_array({stage(0, channel), rule_->terms()}) += weight;
+        for (double& waiting : std::span{stage(0, channel), rule_->terms()}) waiting += weight;
       }
     }
     holding_.clear();
@@ -122,7 +122,7 @@ class memory {
       if (terms == 0) continue;
       rule_->occupancy(clock_ - time, occupancy_);
       for (std::size_t index = 0; index < rule_->stages(); ++index) {
-        as_array({stage(index, channel), terms}) += weight * as_array({&occupancy_[index * terms], terms});
+        add_scaled(stage(index, channel), weight, &occupancy_[index * terms], terms);
       }
     }
     if (2 * first_recent_ >= recent_.size()) {
@@ -146,7 +146,7 @@ class memory {
     }
     if (asked != quantity::integral) return;
     for (std::size_t column = 0; column < rule_->columns(); ++column) {
-      as_array({&reading_[column * channels_], channels_}) += rule_->whole(column) * as_array(carried_);
+      add_scaled(&reading_[column * channels_], rule_->whole(column), carried_.data(), channels_);
     }
   }
 

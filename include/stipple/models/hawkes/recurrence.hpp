@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 #include <span>
 #include <vector>
 
@@ -107,8 +108,9 @@ class recurrence {
 
   /// The highest chance, at any age, of having moved on by so many stages.
   static double peak_occupancy(std::size_t moves) {
-    const auto count = static_cast<double>(moves);
-    return moves == 0 ? 1 : std::exp(count * std::log(count) - count - log_gamma(count + 1));
+    double chance = 1;
+    for (std::size_t k = 1; k <= moves; ++k) chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
+    return chance;
   }
 
   const delay_law* law_;

@@ -8,7 +8,6 @@
 #include <vector>
 
 #include <Eigen/LU>
-#include <boost/math/special_functions/legendre.hpp>
 
 #include <stipple/models/hawkes/triggering.hpp>
 #include <stipple/process/moments/convolution.hpp>
@@ -63,13 +62,20 @@ class renewal_equation {
  private:
   static constexpr int nodes = gauss_rule::size;
 
+  static double legendre(int degree, double x) {
+    double before = 0;
+    double value = 1;
+    for (int k = 0; k < degree; ++k) before = std::exchange(value, ((2 * k + 1) * x * value - k * before) / (k + 1));
+    return value;
+  }
+
   /// Whether the two highest Legendre coefficients have died away.
   static bool is_resolved(const Eigen::MatrixXd& values) {
     const gauss_rule& rule = gauss_rule::get();
     for (const int degree : {nodes - 2, nodes - 1}) {
       Eigen::VectorXd coefficient = Eigen::VectorXd::Zero(values.rows());
       for (int i = 0; i < nodes; ++i) {
-        coefficient += (2 * degree + 1) * rule.weights[i] * boost::math::legendre_p(degree, 2 * rule.nodes[i] - 1, math_policy{}) * values.col(i);
+        coefficient += (2 * degree + 1) * rule.weights[i] * legendre(degree, 2 * rule.nodes[i] - 1) * values.col(i);
       }
       if (coefficient.cwiseAbs().maxCoeff() > 1e-9 * values.cwiseAbs().maxCoeff()) return false;
     }

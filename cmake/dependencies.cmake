@@ -1,0 +1,28 @@
+# Shared by the build and by the installed package.
+
+find_package(Threads REQUIRED)
+if(NOT TARGET Eigen3::Eigen)
+  find_package(Eigen3 3.4...6 REQUIRED NO_MODULE)
+endif()
+
+if(NOT TARGET Boost::headers)
+  find_package(Boost 1.74 QUIET CONFIG)
+endif()
+if(NOT TARGET Boost::headers)
+  # Packages of Boost's headers alone come without CMake files.
+  find_path(STIPPLE_BOOST_INCLUDE_DIR boost/math/special_functions/gamma.hpp REQUIRED)
+  add_library(Boost::headers INTERFACE IMPORTED)
+  target_include_directories(Boost::headers INTERFACE ${STIPPLE_BOOST_INCLUDE_DIR})
+endif()
+
+# stipple::io adds nlohmann/json, which only model files need. It exists where that is found.
+macro(stipple_add_io_target)
+  if(NOT TARGET nlohmann_json::nlohmann_json)
+    find_package(nlohmann_json 3.11 QUIET)
+  endif()
+  if(TARGET nlohmann_json::nlohmann_json AND NOT TARGET stipple::io)
+    add_library(stipple-io INTERFACE)
+    add_library(stipple::io ALIAS stipple-io)
+    target_link_libraries(stipple-io INTERFACE stipple::stipple nlohmann_json::nlohmann_json)
+  endif()
+endmacro()

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace program {
+
+/// A command line that cannot be meant; the exit status is 2.
+struct usage_error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+/// The options of all commands, as they were typed.
+struct arguments {
+  std::string file;
+  std::string time;
+  std::string type;
+  std::string sequence;
+  std::string mark;
+  std::string start;
+  std::string end;
+  std::string unit;
+  std::string epoch;
+  std::optional<double> min_mark;
+
+  std::string kernel = "exponential";
+  std::string decay = "shared";
+  std::string method;
+  std::string mark_law = "observed";
+  std::optional<double> max_mark;
+  std::vector<std::string> fixed;
+  std::size_t max_iterations = 300;
+  std::size_t bootstrap = 0;
+  std::string test_from;
+
+  std::string model;
+  double horizon = 0;
+  std::size_t runs = 1;
+  std::size_t paths = 10'000;
+  std::size_t max_events = 0;
+  std::optional<double> threshold;
+  std::optional<double> period;
+
+  std::string output;
+  bool json = false;
+  std::size_t threads = 0;
+  std::uint64_t seed = 1;
+};
+
+void fit(const arguments& given);
+void compare(const arguments& given);
+void score(const arguments& given);
+void simulate(const arguments& given);
+void forecast(const arguments& given);
+void moments(const arguments& given);
+
+}  // namespace program
