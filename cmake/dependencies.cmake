@@ -2,7 +2,11 @@
 
 find_package(Threads REQUIRED)
 if(NOT TARGET Eigen3::Eigen)
-  find_package(Eigen3 3.4...6 REQUIRED NO_MODULE)
+  # No one version range is accepted by both Eigen 3.4 and Eigen 5.
+  find_package(Eigen3 REQUIRED NO_MODULE)
+  if(Eigen3_VERSION VERSION_LESS 3.4)
+    message(FATAL_ERROR "stipple needs Eigen 3.4 or later, found ${Eigen3_VERSION}")
+  endif()
 endif()
 
 if(NOT TARGET Boost::headers)

@@ -46,12 +46,14 @@ class csv_reader {
 
   /// Moves to the next row, if there is one.
   bool next() {
+    first_empty_line_ = 0;
     while (peek() != end_of_file) {
       line_ = next_line_;
       count_ = 0;
       while (read_field()) {
       }
       if (count_ > 1 || !fields_[0].empty() || quoted_) return true;
+      if (first_empty_line_ == 0) first_empty_line_ = line_;
     }
     return false;
   }
@@ -60,6 +62,8 @@ class csv_reader {
   [[nodiscard]] std::string_view operator[](std::size_t column) const { return fields_[column]; }
   /// The file and the line on which the row begins, for messages.
   [[nodiscard]] std::string place() const { return concat(name_, ", line ", line_); }
+  /// The first empty line right before this row, or 0.
+  [[nodiscard]] std::size_t first_empty_line() const { return first_empty_line_; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
@@ -140,6 +144,7 @@ class csv_reader {
   bool quoted_ = false;
   std::size_t line_ = 1;
   std::size_t next_line_ = 1;
+  std::size_t first_empty_line_ = 0;
 };
 
 }  // namespace stipple::detail

@@ -96,6 +96,10 @@ class event_rows {
   }
 
   void read_row() {
+    // In a file of one column, an empty line among the rows is a missing time.
+    if (chosen_->names.size() == 1 && rows_->first_empty_line() > 0) {
+      fail<data_error>(rows_->name(), ", line ", rows_->first_empty_line(), ", column ", shown(chosen_->names[0]), ": the time is empty");
+    }
     if (rows_->size() != chosen_->names.size()) {
       fail<data_error>(rows_->place(), ": the row has ", counted(rows_->size(), "field"), ", but the header has ", chosen_->names.size());
     }

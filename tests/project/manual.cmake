@@ -1,0 +1,32 @@
+# Turns the C++ blocks of the manual into one test for each page. A block that starts with a struct
+# goes before its page's test; the others run in order, in a folder that has the shipped data.
+
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md ${PROJECT_SOURCE_DIR}/docs/*.md)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${pages})
+set(includes "#include \"support/program.hpp\"\n")
+set(tests "")
+foreach(page ${pages})
+  file(READ ${page} rest)
+  set(body "")
+  while(rest MATCHES "```cpp\n([^`]*)```(.*)")
+    set(block "${CMAKE_MATCH_1}")
+    set(rest "${CMAKE_MATCH_2}")
+    string(REGEX MATCHALL "#include <[^>]*>\n" found "${block}")
+    string(JOIN "" includes "${includes}" ${found})
+    string(REGEX REPLACE "#include <[^>]*>\n" "" block "${block}")
+    if(block MATCHES "^struct")
+      string(APPEND tests "${block}")
+    else()
+      string(APPEND body "${block}")
+    endif()
+  endwhile()
+  if(body)
+    get_filename_component(name ${page} NAME)
+    string(APPEND tests "TEST_CASE(\"The code in ${name} runs\") {\nconst workplace here;\n"
+           "std::filesystem::current_path(here / \".\");\nconst auto page = [] {\n${body}};\n"
+           "CHECK_NOTHROW(page());\nstd::filesystem::current_path(STIPPLE_PROGRAM_DIR);\n}\n")
+  endif()
+endforeach()
+set(manual_test ${CMAKE_CURRENT_BINARY_DIR}/manual_test.cpp)
+file(WRITE ${manual_test}.new "${includes}#include <iostream>\n${tests}")
+file(COPY_FILE ${manual_test}.new ${manual_test} ONLY_IF_DIFFERENT)

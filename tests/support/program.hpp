@@ -1,0 +1,40 @@
+#pragma once
+
+#include <cstdlib>
+#include <filesystem>
+#include <string>
+
+#include <sys/wait.h>
+
+#include "support/files.hpp"
+#include "support/reference.hpp"
+
+struct outcome {
+  int status = 0;
+  std::string out;
+  std::string err;
+};
+
+/// A folder to run shell lines in, with the built programs on the path and the shipped data at hand.
+class workplace : public scratch_folder {
+ public:
+  workplace() {
+    std::filesystem::create_directory_symlink(source_path("examples"), *this / "examples");
+    write("base.csv", "time\n1\n2\n4\n");
+    st::save_model(*this / "base.json", base_model());
+  }
+
+  [[nodiscard]] outcome run(const std::string& line) const {
+    const std::string script = "cd '" + (*this / ".").string() + "' && PATH='" STIPPLE_PROGRAM_DIR "':$PATH && (" + line + ") >.out 2>.err";
+    const int status = std::system(script.c_str());
+    return {WEXITSTATUS(status), text_of(*this / ".out"), text_of(*this / ".err")};
+  }
+
+  /// Runs a command that must succeed, with --json.
+  [[nodiscard]] json result_of(const std::string& line) const {
+    const outcome done = run(line + " --json");
+    INFO(line << "\n" << done.err);
+    REQUIRE(done.status == 0);
+    return json::parse(done.out);
+  }
+};
