@@ -1,0 +1,1 @@
+stipple_add_program(stipple-benchmark benchmark.cpp)

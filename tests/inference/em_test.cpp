@@ -11,6 +11,7 @@ TEST_CASE("EM never lowers the likelihood, and reaches Newton's maximum") {
     const st::sequence run = simulated(each.model, 400).observed_in({{20, 200}, {220, 400}});
     const st::any_hawkes start = each.model.with("branching", 0.1).with("baseline", 1);
     const auto by_em = st::fit_em(start, run, {.search = false});
+    INFO(by_em << by_em.iterations << st::fit(start, run, {.search = false}));
     CHECK(std::ranges::is_sorted(by_em.path));
     CHECK(by_em.path.front() < by_em.log_likelihood - 1);
     CHECK_THAT(by_em.log_likelihood, WithinAbs(st::fit(start, run, {.search = false}).log_likelihood, 1e-3));

@@ -31,7 +31,7 @@ inline std::vector<kernel_case> kernel_cases() {
   for (const double shape : {0.1, 1.5, 20.0}) {
     add("lomax " + std::to_string(shape), two_types<st::lomax_kernel>(st::lomax_kernel{{shape, 0.2}}), brute::lomax(shape, 0.2));
   }
-  for (const double power : {0.6, 1.0, 1.3}) {
+  for (const double power : {0.3, 1.0, 1.3}) {
     add("omori " + std::to_string(power), two_types<st::omori_kernel>(st::omori_kernel{{power, 0.05, 300}}), brute::omori(power, 0.05, 300));
   }
   add("rayleigh", two_types<rayleigh_kernel>({}).with("scale", 0.7), brute::rayleigh(0.7));

@@ -25,6 +25,7 @@ class memory {
         held_(channels),
         carried_(channels),
         stages_(rule.stages() * channels * rule.terms()),
+        drained_(rule.heavy_terms().size() * channels),
         occupancy_(rule.stages() * rule.terms()),
         direct_(rule.columns()),
         reading_(rule.columns() * channels) {}
@@ -97,6 +98,11 @@ class memory {
   void shift(double step) {
     if (stages_.empty()) return;
     rule_->occupancy(step, occupancy_);
+    for (double* drained = drained_.data(); const auto& term : rule_->heavy_terms()) {
+      const double x = term.rate * step;
+      const double share = x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24)))) : 1 - occupancy_[term.index];
+      for (std::size_t channel = 0; channel < channels_; ++channel) *drained++ += share * stage(0, channel)[term.index];
+    }
     for (std::size_t to = rule_->stages(); to-- > 0;) {
       double* const weights = stage(to);
       const double* const stay = occupancy_.data();
@@ -147,6 +153,7 @@ class memory {
     if (asked != quantity::integral) return;
     for (std::size_t column = 0; column < rule_->columns(); ++column) {
       add_scaled(&reading_[column * channels_], rule_->whole(column), carried_.data(), channels_);
+      for (std::size_t i = 0; const auto& term : rule_->heavy_terms()) add_scaled(&reading_[column * channels_], term.weight[column], &drained_[channels_ * i++], channels_);
     }
   }
 
@@ -187,6 +194,7 @@ class memory {
   std::size_t first_recent_ = 0;
   std::vector<double> carried_;
   std::vector<double> stages_;  // By stage, channel and term.
+  std::vector<double> drained_;  // By heavy term and channel: the weight that has left it.
   std::vector<double> occupancy_;
   std::vector<double> direct_;
   std::vector<double> reading_;

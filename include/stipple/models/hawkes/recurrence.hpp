@@ -35,6 +35,14 @@ class recurrence {
     std::vector<double> coefficients{};
   };
 
+  /// A slow term whose weight is large, as in a power law of 1 or less. Its integral is gathered
+  /// step by step: as the whole less what is to come, it would be lost in rounding.
+  struct heavy_term {
+    std::size_t index = 0;
+    double rate = 0;
+    with_slopes weight{};
+  };
+
   /// `columns` is 1 for values alone, or 1 more than the number of kernel parameters.
   recurrence(const delay_law& law, double oldest, std::size_t columns)
       : law_{&law}, whole_(columns) {
@@ -60,6 +68,8 @@ class recurrence {
   [[nodiscard]] double valid_from() const { return valid_from_; }
   /// The integral that an event will have reached in the end; the forms take off what is to come.
   [[nodiscard]] double whole(std::size_t column) const { return whole_[column]; }
+
+  [[nodiscard]] const std::vector<heavy_term>& heavy_terms() const { return heavy_; }
 
   [[nodiscard]] const std::vector<form>& forms(quantity asked) const {
     if (asked == quantity::integral) return integral_;
@@ -91,9 +101,11 @@ class recurrence {
     };
     const std::size_t last = term.stages - 1;
     const double rate = term.rate[0];
+    const bool heavy = term.weight[0] > 10 && last == 0 && valid_from_ == 0 && std::all_of(term.rate.begin() + 1, term.rate.end(), [](double slope) { return slope == 0; });
+    if (heavy) heavy_.push_back({k, rate, term.weight});
     for (std::size_t column = 0; column < columns(); ++column) {
       add(density_, last, column, term.weight[column] * rate);
-      for (std::size_t stage = 0; stage <= last; ++stage) add(integral_, stage, column, -term.weight[column]);
+      for (std::size_t stage = 0; stage <= last && !heavy; ++stage) add(integral_, stage, column, -term.weight[column]);
       if (column == 0) continue;
       // A derivative by the rate needs one stage more.
       const double by_rate = term.weight[0] * term.rate[column] * static_cast<double>(term.stages);
@@ -118,6 +130,7 @@ class recurrence {
   std::size_t stages_ = 1;
   double valid_from_ = 0;
   std::vector<double> whole_;
+  std::vector<heavy_term> heavy_;
   std::vector<form> density_;
   std::vector<form> integral_;
   std::vector<form> ceiling_;
