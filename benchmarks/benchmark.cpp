@@ -63,7 +63,8 @@ double peak_bytes(const std::function<void()>& work) {
 template <st::kernel Kernel>
 st::hawkes<st::constant_baseline, Kernel> even_model(std::size_t types, const Kernel& kernel) {
   const double share = 1 / static_cast<double>(types);
-  return {st::constant_baseline{std::vector<double>(types, share)}, st::branching{Eigen::MatrixXd::Constant(types, types, share / 2).eval()}, kernel};
+  return {st::constant_baseline{std::vector<double>(types, share)},
+          st::branching{Eigen::MatrixXd::Constant(types, types, share / 2).eval()}, kernel};
 }
 
 template <st::process Process>
@@ -84,7 +85,8 @@ double lomax_double_sum(const st::sequence& run) {
   for (std::size_t i = 0; i < times.size(); ++i) {
     double sum = 0;
     for (std::size_t j = 0; j < i; ++j) sum += std::pow(1 + times[i] - times[j], -1.5);
-    total += std::log(1 + 0.25 * sum) - 0.5 * (1 - std::pow(1 + run.window().end() - times[i], -0.5));
+    total +=
+        std::log(1 + 0.25 * sum) - 0.5 * (1 - std::pow(1 + run.window().end() - times[i], -0.5));
   }
   return total;
 }
@@ -98,8 +100,11 @@ void scaling(double largest) {
       {"Gamma, shape 0.5", even_model(1, st::gamma_kernel{{.shape = 0.5}})},
       {"Gamma, shape 4.5", even_model(1, st::gamma_kernel{{.shape = 4.5}})},
       {"Lomax", power_law},
-      {"ETAS, power 0.9", st::etas{st::constant_baseline{1}, st::branching{0.28}, st::omori_kernel{{0.9, 1, largest / 2}}, marks}}};
-  st::detail::text_table table{{"likelihood and gradient", "ns/event", "x exponential", "time for 10x events", "", "pass bytes/event", "simulation ns/event", "bytes/event"}};
+      {"ETAS, power 0.9", st::etas{st::constant_baseline{1}, st::branching{0.28},
+                                   st::omori_kernel{{0.9, 1, largest / 2}}, marks}}};
+  st::detail::text_table table{{"likelihood and gradient", "ns/event", "x exponential",
+                                "time for 10x events", "", "pass bytes/event",
+                                "simulation ns/event", "bytes/event"}};
   double exponential = 0;
   for (const auto& entry : models) {
     const st::any_hawkes& model = entry.second;
@@ -112,36 +117,48 @@ void scaling(double largest) {
     const st::sequence run = run_of(model, largest / 10);
     const auto count = static_cast<double>(run.size());
     const auto simulation = [&] { run_of(model, largest / 10); };
-    table.push_back({entry.first, rounded(costs[1], 4), rounded(costs[1] / exponential, 3), rounded(10 * costs[1] / costs[0], 3), rounded(10 * costs[2] / costs[1], 3),
-                     rounded(peak_bytes([&] { (void)st::likelihood{run}.with_gradient(model); }) / count, 2),
-                     rounded(1e9 * seconds(simulation) / count, 3), rounded(peak_bytes(simulation) / count, 3)});
+    table.push_back(
+        {entry.first, rounded(costs[1], 4), rounded(costs[1] / exponential, 3),
+         rounded(10 * costs[1] / costs[0], 3), rounded(10 * costs[2] / costs[1], 3),
+         rounded(peak_bytes([&] { (void)st::likelihood{run}.with_gradient(model); }) / count, 2),
+         rounded(1e9 * seconds(simulation) / count, 3),
+         rounded(peak_bytes(simulation) / count, 3)});
   }
-  std::cout << "At " << largest / 10 << " events; the growth is from a tenth of that, then to ten times it.\n" << st::detail::aligned(table);
+  std::cout << "At " << largest / 10
+            << " events; the growth is from a tenth of that, then to ten times it.\n"
+            << st::detail::aligned(table);
 
   const st::sequence run = run_of(power_law, largest / 100);
   double plain = 0;
   const double slow = seconds([&] { plain = lomax_double_sum(run); }, 0.1);
-  std::cout << "Lomax at " << run.size() << " events: " << rounded(slow / pass_seconds(power_law, run), 4)
-            << " times faster than the double sum; they differ by " << std::abs(plain - st::log_likelihood(power_law, run)) << '\n';
+  std::cout << "Lomax at " << run.size()
+            << " events: " << rounded(slow / pass_seconds(power_law, run), 4)
+            << " times faster than the double sum; they differ by "
+            << std::abs(plain - st::log_likelihood(power_law, run)) << '\n';
 }
 
 void exponential(std::size_t types, double events, const std::string& path) {
   const st::hawkes<> model = even_model(types, st::exponential_kernel{});
   const st::sequence run = run_of(model, events);
   std::ofstream out{path};
-  for (std::size_t i = 0; i < run.size(); ++i) out << st::detail::concat(run[i].time, " ", run[i].type, "\n");
+  for (std::size_t i = 0; i < run.size(); ++i)
+    out << st::detail::concat(run[i].time, " ", run[i].type, "\n");
   double fitted = 0;
   const auto fit = [&] { fitted = st::fit<st::hawkes<>>(run).log_likelihood; };
   const double fit_bytes = peak_bytes(fit);
   const double fit_seconds = seconds(fit);
-  std::cout << st::detail::concat(R"({"events": )", run.size(), R"(, "simulate": )", seconds([&] { run_of(model, events); }), R"(, "pass": )", pass_seconds(model, run),
-                                  R"(, "value": )", st::log_likelihood(model, run), R"(, "fit": )", fit_seconds, R"(, "fitted": )", fitted,
-                                  R"(, "fit_bytes": )", std::isnan(fit_bytes) ? 0 : fit_bytes, "}\n");
+  std::cout << st::detail::concat(
+      R"({"events": )", run.size(), R"(, "simulate": )", seconds([&] { run_of(model, events); }),
+      R"(, "pass": )", pass_seconds(model, run), R"(, "value": )", st::log_likelihood(model, run),
+      R"(, "fit": )", fit_seconds, R"(, "fitted": )", fitted, R"(, "fit_bytes": )",
+      std::isnan(fit_bytes) ? 0 : fit_bytes, "}\n");
 }
 
 void power_simulation(double events) {
   const st::any_hawkes model = even_model(1, st::lomax_kernel{});
-  std::cout << seconds([&] { run_of(model, events); }) / static_cast<double>(run_of(model, events).size()) << '\n';
+  std::cout << seconds([&] { run_of(model, events); }) /
+                   static_cast<double>(run_of(model, events).size())
+            << '\n';
 }
 
 }  // namespace

@@ -12,19 +12,24 @@ namespace st = stipple;
 int main(int count, char** words) try {
   if (count != 2) throw st::argument_error{"usage: aftershocks USGS_CATALOGUE.csv"};
   // The worldwide catalogue is complete only from about magnitude 4.5.
-  const st::event_file file = st::read_events(words[1], {.time = "time", .mark = "mag", .min_mark = 4.5});
+  const st::event_file file =
+      st::read_events(words[1], {.time = "time", .mark = "mag", .min_mark = 4.5});
   const st::sequence& quakes = file.data.sequences()[0];
 
   // Without a largest magnitude, the mean number of aftershocks can be infinite.
   const auto magnitudes = st::gutenberg_richter::estimated_from(file.data, 4.45, 9.0);
   const st::exponential_marks marks{{.reference = 4.5, .distribution = magnitudes}};
-  const auto fitted = st::fit(st::etas::shaped_for(file.data, st::constant_baseline{1.0}, {}, marks), file.data);
-  std::cout << fitted << "\nper day: " << st::in_ogata_form(fitted.model, 4.5) << "\nb-value " << magnitudes.values().b_value
-            << ", branching ratio " << fitted.model.spectral_radius() << '\n';
+  const auto fitted =
+      st::fit(st::etas::shaped_for(file.data, st::constant_baseline{1.0}, {}, marks), file.data);
+  std::cout << fitted << "\nper day: " << st::in_ogata_form(fitted.model, 4.5) << "\nb-value "
+            << magnitudes.values().b_value << ", branching ratio " << fitted.model.spectral_radius()
+            << '\n';
 
   double background = 0;
-  for (const st::ancestry& quake : st::decluster(fitted.model, quakes)) background += quake.background;
-  std::cout << "about " << background << " of " << quakes.size() << " earthquakes are background\n\nthe next day:\n";
+  for (const st::ancestry& quake : st::decluster(fitted.model, quakes))
+    background += quake.background;
+  std::cout << "about " << background << " of " << quakes.size()
+            << " earthquakes are background\n\nthe next day:\n";
 
   st::random_engine random{1};
   std::cout << st::forecast(fitted.model, quakes, {.horizon = 1}, random);

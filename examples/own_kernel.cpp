@@ -22,7 +22,8 @@ struct rayleigh {
 };
 
 int main() {
-  const auto truth = st::hawkes{st::constant_baseline{0.5}, st::branching{0.6}, rayleigh{}}.with("scale", 0.3);
+  const auto truth =
+      st::hawkes{st::constant_baseline{0.5}, st::branching{0.6}, rayleigh{}}.with("scale", 0.3);
   st::random_engine random{1};
   const st::sequence events = st::simulate(truth, st::window{0, 2000}, random);
   std::cout << st::fit<st::hawkes<st::constant_baseline, rayleigh>>(events);

@@ -18,7 +18,8 @@ stipple::progress_callback console::progress() {
     if (std::chrono::steady_clock::now() < next_draw_) return true;
     next_draw_ = std::chrono::steady_clock::now() + std::chrono::milliseconds{100};
     const auto done = static_cast<std::size_t>(30 * std::clamp(now.fraction, 0.0, 1.0));
-    std::cerr << "\r\033[K[" << std::string(done, '#') << std::string(30 - done, '.') << "] " << now.stage << std::flush;
+    std::cerr << "\r\033[K[" << std::string(done, '#') << std::string(30 - done, '.') << "] "
+              << now.stage << std::flush;
     bar_shown_ = true;
     return true;
   };

@@ -33,7 +33,8 @@ class console {
  private:
   bool as_json_;
   std::vector<std::string> warnings_;
-  std::chrono::steady_clock::time_point next_draw_ = std::chrono::steady_clock::now() + std::chrono::milliseconds{500};
+  std::chrono::steady_clock::time_point next_draw_ =
+      std::chrono::steady_clock::now() + std::chrono::milliseconds{500};
   bool bar_shown_ = false;
 };
 

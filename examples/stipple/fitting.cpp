@@ -21,15 +21,20 @@ using st::detail::json;
 /// Those about the data were given when it was read.
 std::vector<std::string> own_warnings(const fitted_model& fitted, const st::events& data) {
   std::vector<std::string> warnings = fitted.warnings;
-  for (const std::string& known : st::detail::warnings_about({data, data.type_count()})) std::erase(warnings, known);
+  for (const std::string& known : st::detail::warnings_about({data, data.type_count()}))
+    std::erase(warnings, known);
   return warnings;
 }
 
 json estimates_json(const fitted_model& fitted) {
   json list = json::array();
   for (const st::estimate& each : fitted.estimates) {
-    list.push_back({{"name", each.name}, {"value", each.value}, {"standard_error", each.standard_error},
-                    {"lower", each.lower}, {"upper", each.upper}, {"status", st::detail::name_of(each.status)}});
+    list.push_back({{"name", each.name},
+                    {"value", each.value},
+                    {"standard_error", each.standard_error},
+                    {"lower", each.lower},
+                    {"upper", each.upper},
+                    {"status", st::detail::name_of(each.status)}});
   }
   return list;
 }
@@ -49,14 +54,18 @@ void report_fit(const fitted_model& fitted, const st::event_file& file, console&
 
   out.text << st::detail::summary_of(fitted);
   if (model.kernel_family() == "none") return;
-  out.text << (model.type_count() > 1 ? "branching[source->target]" : "branching") << " is the mean number of events that one event triggers directly\n";
+  out.text << (model.type_count() > 1 ? "branching[source->target]" : "branching")
+           << " is the mean number of events that one event triggers directly\n";
   if (model.type_count() > 1 || model.marked()) {
-    out.text << "spectral radius " << st::detail::rounded(model.spectral_radius(), 4) << (model.marked() ? ", over the distribution of marks\n" : "\n");
+    out.text << "spectral radius " << st::detail::rounded(model.spectral_radius(), 4)
+             << (model.marked() ? ", over the distribution of marks\n" : "\n");
   }
   if (model.kernel_family() == "omori" && model.type_count() == 1) {
-    const double reference = model.marked() ? out.object["model"]["marks"]["reference"].get<double>() : 0;
+    const double reference =
+        model.marked() ? out.object["model"]["marks"]["reference"].get<double>() : 0;
     const st::ogata_parameters ogata = st::in_ogata_form(model, reference);
-    out.object["ogata"] = {{"mu", ogata.mu}, {"K", ogata.k}, {"c", ogata.c}, {"alpha", ogata.alpha}, {"p", ogata.p}, {"reference", reference}};
+    out.object["ogata"] = {{"mu", ogata.mu},       {"K", ogata.k}, {"c", ogata.c},
+                           {"alpha", ogata.alpha}, {"p", ogata.p}, {"reference", reference}};
     out.text << "in Ogata's form: " << ogata << '\n';
   }
 }
@@ -68,14 +77,19 @@ void fit(const arguments& given) {
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);
   const st::any_hawkes shape = chosen_model(given, given.kernel, file);
-  const fitted_model fitted = given.method == "em" ? st::fit_em(shape, file.data, options) : st::fit(shape, file.data, options);
+  const fitted_model fitted = given.method == "em" ? st::fit_em(shape, file.data, options)
+                                                   : st::fit(shape, file.data, options);
   report_fit(fitted, file, out);
   report_check(fitted.model, file.data, out);
   if (given.bootstrap > 0) {
     st::random_engine random{given.seed};
-    const double p_value = st::bootstrap_ks(fitted, file.data, {given.bootstrap, given.threads, out.progress()}, random).p_value;
+    const double p_value =
+        st::bootstrap_ks(fitted, file.data, {given.bootstrap, given.threads, out.progress()},
+                         random)
+            .p_value;
     out.object["ks"]["bootstrap_p_value"] = p_value;
-    out.text << "Kolmogorov-Smirnov by " << given.bootstrap << " refitted simulations: p = " << st::detail::rounded(p_value, 3) << '\n';
+    out.text << "Kolmogorov-Smirnov by " << given.bootstrap
+             << " refitted simulations: p = " << st::detail::rounded(p_value, 3) << '\n';
   }
   out.warn(own_warnings(fitted, file.data));
   if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
@@ -92,13 +106,18 @@ void compare(const arguments& given) {
   const st::event_file training{test_from ? file.data.until(*test_from) : file.data, file.axis};
   std::vector<st::candidate<>> candidates;
   for (const std::string kernel : {"none", "exponential", "gamma", "lomax", "omori"}) {
-    candidates.push_back({kernel == "none" ? "poisson" : kernel, chosen_model(given, kernel, training), chosen_options(given, out)});
+    candidates.push_back({kernel == "none" ? "poisson" : kernel,
+                          chosen_model(given, kernel, training), chosen_options(given, out)});
   }
   const auto ranking = st::compare(candidates, file.data, test_from);
   out.text << ranking;
   for (const auto& [name, fitted, ks, held_out] : ranking) {
-    out.object["models"].push_back({{"name", name}, {"log_likelihood", fitted.log_likelihood}, {"aic", fitted.aic()}, {"bic", fitted.bic()},
-                                    {"converged", fitted.converged}, {"ks", to_json(ks)}});
+    out.object["models"].push_back({{"name", name},
+                                    {"log_likelihood", fitted.log_likelihood},
+                                    {"aic", fitted.aic()},
+                                    {"bic", fitted.bic()},
+                                    {"converged", fitted.converged},
+                                    {"ks", to_json(ks)}});
     if (test_from) out.object["models"].back()["test_log_likelihood"] = held_out;
     out.warn(own_warnings(fitted, file.data), name + ": ");
   }

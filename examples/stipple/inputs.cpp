@@ -25,11 +25,13 @@ void describe(const st::event_file& file, console& out) {
   if (runs.size() > 1) {
     out.text << " in " << runs.size() << " sequences";
   } else {
-    out.text << " from " << rounded(runs[0].window().start(), 12) << " to " << rounded(runs[0].window().end(), 12);
+    out.text << " from " << rounded(runs[0].window().start(), 12) << " to "
+             << rounded(runs[0].window().end(), 12);
     out.object["window"] = {{"start", runs[0].window().start()}, {"end", runs[0].window().end()}};
   }
   if (file.axis) {
-    out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from " << st::detail::iso_text(file.axis->origin) << ")\n\n";
+    out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from "
+             << st::detail::iso_text(file.axis->origin) << ")\n\n";
   } else {
     out.text << " (unit: that of the time column)\n\n";
   }
@@ -40,34 +42,49 @@ void describe(const st::event_file& file, console& out) {
 
 saved_model load_model(const arguments& given) {
   if (given.model != "-") return st::load_model<st::any_hawkes>(given.model);
-  if (given.file == "-") throw usage_error{"the events and the model cannot both come from standard input"};
+  if (given.file == "-")
+    throw usage_error{"the events and the model cannot both come from standard input"};
   return st::load_model<st::any_hawkes>(std::cin, "standard input");
 }
 
 st::event_file read_events(const arguments& given, console& out, const saved_model* saved) {
-  st::read_options options{.time = given.time, .type = given.type, .sequence = given.sequence, .mark = given.mark,
-                           .start = given.start, .end = given.end, .unit = unit_named(given.unit),
-                           .epoch = unit_named(given.epoch), .min_mark = given.min_mark};
-  if (given.min_mark && given.mark.empty()) throw usage_error{"--min-mark needs --mark, the column of marks"};
+  st::read_options options{.time = given.time,
+                           .type = given.type,
+                           .sequence = given.sequence,
+                           .mark = given.mark,
+                           .start = given.start,
+                           .end = given.end,
+                           .unit = unit_named(given.unit),
+                           .epoch = unit_named(given.epoch),
+                           .min_mark = given.min_mark};
+  if (given.min_mark && given.mark.empty())
+    throw usage_error{"--min-mark needs --mark, the column of marks"};
   if (saved != nullptr) {
     options.type_names = saved->model.type_names();
     options.axis = saved->axis;
-    if (saved->model.marked() && given.mark.empty()) throw st::data_error{"the model uses marks; name their column with --mark"};
+    if (saved->model.marked() && given.mark.empty())
+      throw st::data_error{"the model uses marks; name their column with --mark"};
   }
-  st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input") : st::read_events(given.file, options);
+  st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input")
+                                          : st::read_events(given.file, options);
   describe(file, out);
   out.warn(file.notes);
   out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));
   if (saved != nullptr && saved->axis && !file.axis) {
-    out.warn({"the model was fitted to dates, and these plain numbers are taken as its model time; for Unix times give --epoch"});
+    out.warn(
+        {"the model was fitted to dates, and these plain numbers are taken as its model time; for "
+         "Unix times give --epoch"});
   }
   if (saved != nullptr && !saved->axis && file.axis && given.unit.empty()) {
-    out.warn({"the model file names no unit of time, so its rates are taken as per day; see --unit"});
+    out.warn(
+        {"the model file names no unit of time, so its rates are taken as per day; see --unit"});
   }
   return file;
 }
 
-st::detail::json to_json(const st::test_result& test) { return {{"statistic", test.statistic}, {"p_value", test.p_value}}; }
+st::detail::json to_json(const st::test_result& test) {
+  return {{"statistic", test.statistic}, {"p_value", test.p_value}};
+}
 
 st::check_result report_check(const st::any_hawkes& model, const st::events& data, console& out) {
   st::check_result result = st::check(model, data);

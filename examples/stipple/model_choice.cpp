@@ -15,9 +15,11 @@ namespace st = stipple;
 namespace {
 
 st::exponential_marks chosen_marks(const arguments& given, const st::events& data) {
-  st::exponential_marks_values values{.reference = given.min_mark.value_or(st::exponential_marks{}.suited_to(data).reference())};
+  st::exponential_marks_values values{
+      .reference = given.min_mark.value_or(st::exponential_marks{}.suited_to(data).reference())};
   if (given.mark_law == "gutenberg-richter") {
-    values.distribution = st::gutenberg_richter::estimated_from(data, values.reference, given.max_mark.value_or(st::detail::infinity));
+    values.distribution = st::gutenberg_richter::estimated_from(
+        data, values.reference, given.max_mark.value_or(st::detail::infinity));
   }
   return st::exponential_marks{values};
 }
@@ -27,18 +29,23 @@ st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
   st::sharing how = given.decay == "pair" ? st::sharing::pair : st::sharing::shared;
   if (given.decay == "self-cross") how = st::sharing::self_cross;
   const st::kernel_table<Kernel> kernels{Kernel{}, how};
-  const st::any_baseline background = st::constant_baseline{std::vector<double>(file.data.type_count(), 1.0)};
+  const st::any_baseline background =
+      st::constant_baseline{std::vector<double>(file.data.type_count(), 1.0)};
   if (given.mark.empty() || std::same_as<Kernel, st::no_kernel>) {
     return st::hawkes<st::any_baseline, Kernel>::shaped_for(file.data, background, kernels);
   }
-  return st::hawkes<st::any_baseline, Kernel, st::exponential_marks>::shaped_for(file.data, background, kernels, chosen_marks(given, file.data));
+  return st::hawkes<st::any_baseline, Kernel, st::exponential_marks>::shaped_for(
+      file.data, background, kernels, chosen_marks(given, file.data));
 }
 
 }  // namespace
 
-st::any_hawkes chosen_model(const arguments& given, const std::string& kernel, const st::event_file& file) {
-  if (given.mark_law != "observed" && given.mark.empty()) throw usage_error{"--mark-law needs --mark, the column of marks"};
-  if (given.max_mark && given.mark_law == "observed") throw usage_error{"--max-mark needs --mark-law gutenberg-richter"};
+st::any_hawkes chosen_model(const arguments& given, const std::string& kernel,
+                            const st::event_file& file) {
+  if (given.mark_law != "observed" && given.mark.empty())
+    throw usage_error{"--mark-law needs --mark, the column of marks"};
+  if (given.max_mark && given.mark_law == "observed")
+    throw usage_error{"--max-mark needs --mark-law gutenberg-richter"};
   if (kernel == "none") return model_with<st::no_kernel>(given, file);
   if (kernel == "exponential-sum") return model_with<st::exponential_sum_kernel<2>>(given, file);
   if (kernel == "gamma") return model_with<st::gamma_kernel>(given, file);
@@ -48,11 +55,17 @@ st::any_hawkes chosen_model(const arguments& given, const std::string& kernel, c
 }
 
 st::fit_options chosen_options(const arguments& given, console& out) {
-  st::fit_options options{.max_iterations = given.max_iterations, .threads = given.threads, .on_progress = out.progress()};
+  st::fit_options options{.max_iterations = given.max_iterations,
+                          .threads = given.threads,
+                          .on_progress = out.progress()};
   for (const std::string& setting : given.fixed) {
     const std::size_t sign = setting.rfind('=');
-    const std::optional<double> value = sign == std::string::npos ? std::nullopt : st::detail::parse_number(setting.substr(sign + 1));
-    if (!value) throw usage_error{"--fix takes NAME=VALUE with a finite number, such as rate=2; got '" + setting + "'"};
+    const std::optional<double> value = sign == std::string::npos
+                                            ? std::nullopt
+                                            : st::detail::parse_number(setting.substr(sign + 1));
+    if (!value)
+      throw usage_error{"--fix takes NAME=VALUE with a finite number, such as rate=2; got '" +
+                        setting + "'"};
     options.fixed[setting.substr(0, sign)] = *value;
   }
   return options;

@@ -11,7 +11,8 @@
 namespace program {
 
 /// The model that the options ask for, with this kernel, ready to be fitted.
-stipple::any_hawkes chosen_model(const arguments& given, const std::string& kernel, const stipple::event_file& file);
+stipple::any_hawkes chosen_model(const arguments& given, const std::string& kernel,
+                                 const stipple::event_file& file);
 
 stipple::fit_options chosen_options(const arguments& given, console& out);
 

@@ -19,20 +19,26 @@ namespace {
 
 using st::detail::rounded;
 
-std::vector<double> as_list(const Eigen::VectorXd& values) { return {values.begin(), values.end()}; }
+std::vector<double> as_list(const Eigen::VectorXd& values) {
+  return {values.begin(), values.end()};
+}
 
 void warn_if_explosive(const st::any_hawkes& model, console& out) {
-  if (model.spectral_radius() >= 1) out.warn({st::detail::explosive_warning(model.spectral_radius())});
+  if (model.spectral_radius() >= 1)
+    out.warn({st::detail::explosive_warning(model.spectral_radius())});
 }
 
 double model_time(const std::string& option, const std::string& text, const saved_model& saved) {
   if (const auto number = st::detail::parse_number(text)) return *number;
-  if (const auto stamp = st::detail::parse_iso(text); stamp && saved.axis) return saved.axis->time_of(*stamp);
-  throw usage_error{option + " must be a finite number" + (saved.axis ? " or an ISO 8601 date" : "") + ", got '" + text + "'"};
+  if (const auto stamp = st::detail::parse_iso(text); stamp && saved.axis)
+    return saved.axis->time_of(*stamp);
+  throw usage_error{option + " must be a finite number" +
+                    (saved.axis ? " or an ISO 8601 date" : "") + ", got '" + text + "'"};
 }
 
-void report_threshold(const arguments& given, double threshold, const st::any_hawkes& model, const st::sequence& history,
-                      const st::forecast_result& result, console& out) {
+void report_threshold(const arguments& given, double threshold, const st::any_hawkes& model,
+                      const st::sequence& history, const st::forecast_result& result,
+                      console& out) {
   out.text << "chance of more than " << threshold << " events";
   if (!given.period) {
     out.object["chance_above"] = result.chance_above(threshold);
@@ -40,11 +46,22 @@ void report_threshold(const arguments& given, double threshold, const st::any_ha
     return;
   }
   st::random_engine random{given.seed, 1};
-  const auto [chance, times] = st::risk(model, history, {.horizon = given.horizon, .period = *given.period, .threshold = threshold, .paths = given.paths,
-                                                         .max_events = given.max_events, .threads = given.threads, .on_progress = out.progress()}, random);
-  out.object["risk"] = {{"chance", chance.value}, {"chance_error", chance.standard_error}, {"times", times.value}, {"times_error", times.standard_error}};
-  out.text << " in some period of " << *given.period << ": " << rounded(chance.value, 3) << " (std. error " << rounded(chance.standard_error, 2)
-           << "); mean number of times " << rounded(times.value, 3) << " (" << rounded(times.standard_error, 2) << ")\n";
+  const auto [chance, times] = st::risk(model, history,
+                                        {.horizon = given.horizon,
+                                         .period = *given.period,
+                                         .threshold = threshold,
+                                         .paths = given.paths,
+                                         .max_events = given.max_events,
+                                         .threads = given.threads,
+                                         .on_progress = out.progress()},
+                                        random);
+  out.object["risk"] = {{"chance", chance.value},
+                        {"chance_error", chance.standard_error},
+                        {"times", times.value},
+                        {"times_error", times.standard_error}};
+  out.text << " in some period of " << *given.period << ": " << rounded(chance.value, 3)
+           << " (std. error " << rounded(chance.standard_error, 2) << "); mean number of times "
+           << rounded(times.value, 3) << " (" << rounded(times.standard_error, 2) << ")\n";
 }
 
 }  // namespace
@@ -57,7 +74,9 @@ void score(const arguments& given) {
   out.text << "log-likelihood " << rounded(value, 12) << '\n';
   if (std::isinf(value)) {
     out.object["log_likelihood"] = "-inf";
-    out.warn({"an event falls where the model's intensity is zero, so the log-likelihood is minus infinity"});
+    out.warn(
+        {"an event falls where the model's intensity is zero, so the log-likelihood is minus "
+         "infinity"});
   }
   out.finish();
 }
@@ -65,18 +84,27 @@ void score(const arguments& given) {
 void simulate(const arguments& given) {
   console out{given};
   const saved_model saved = load_model(given);
-  const st::window span{given.start.empty() ? 0 : model_time("--start", given.start, saved), model_time("--end", given.end, saved)};
-  st::simulation_options options{.max_events = given.max_events, .on_progress = given.runs == 1 ? out.progress() : nullptr};
-  if (!given.method.empty()) options.method = given.method == "thinning" ? st::simulation_method::thinning : st::simulation_method::cluster;
+  const st::window span{given.start.empty() ? 0 : model_time("--start", given.start, saved),
+                        model_time("--end", given.end, saved)};
+  st::simulation_options options{.max_events = given.max_events,
+                                 .on_progress = given.runs == 1 ? out.progress() : nullptr};
+  if (!given.method.empty())
+    options.method = given.method == "thinning" ? st::simulation_method::thinning
+                                                : st::simulation_method::cluster;
   std::vector<st::sequence> runs(given.runs, st::sequence{st::event_columns{}, span});
-  st::detail::parallel_for(given.runs, given.threads, [&](std::size_t run) {
-    st::random_engine random{given.seed, run};
-    runs[run] = st::simulate(saved.model, span, random, options);
-  }, out.progress(), "simulating");
+  st::detail::parallel_for(
+      given.runs, given.threads,
+      [&](std::size_t run) {
+        st::random_engine random{given.seed, run};
+        runs[run] = st::simulate(saved.model, span, random, options);
+      },
+      out.progress(), "simulating");
   out.clear_bar();
 
   const std::size_t empty = std::ranges::count(runs, 0, &st::sequence::size);
-  if (empty > 0) out.warn({st::detail::concat("no event, and so no row, in ", empty, " of ", st::detail::counted(given.runs, "run"))});
+  if (empty > 0)
+    out.warn({st::detail::concat("no event, and so no row, in ", empty, " of ",
+                                 st::detail::counted(given.runs, "run"))});
   warn_if_explosive(saved.model, out);
   const st::events data{std::move(runs), saved.model.type_names()};
   const auto write = [&](std::ostream& stream) { st::write_events(stream, data); };
@@ -93,17 +121,23 @@ void forecast(const arguments& given) {
   console out{given};
   const saved_model saved = load_model(given);
   const st::event_file file = read_events(given, out, &saved);
-  if (file.data.sequences().size() > 1) throw st::data_error{"a forecast continues one sequence, but the file has several"};
+  if (file.data.sequences().size() > 1)
+    throw st::data_error{"a forecast continues one sequence, but the file has several"};
   const st::sequence& history = file.data.sequences()[0];
   st::random_engine random{given.seed};
-  const st::forecast_result result = st::forecast(saved.model, history, {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+  const st::forecast_result result = st::forecast(
+      saved.model, history,
+      {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
 
-  out.text << "counts in the next " << given.horizon << ", by " << given.paths << " simulated paths\n" << result;
+  out.text << "counts in the next " << given.horizon << ", by " << given.paths
+           << " simulated paths\n"
+           << result;
   out.object["types"] = result.type_names;
   out.object["mean"] = as_list(result.means);
   for (const double probability : {0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975}) {
     const std::string key = st::detail::to_text(probability);
-    for (std::size_t type = 0; type < result.type_names.size(); ++type) out.object["quantiles"][key].push_back(result.quantile(probability, type));
+    for (std::size_t type = 0; type < result.type_names.size(); ++type)
+      out.object["quantiles"][key].push_back(result.quantile(probability, type));
     out.object["total_quantiles"][key] = result.quantile(probability);
     out.object["wait_quantiles"][key] = result.wait_quantile(probability);
   }
@@ -122,14 +156,16 @@ void moments(const arguments& given) {
   out.object["variance"] = as_list(counts.covariance.diagonal());
   st::detail::text_table table{{"type", "mean", "variance", "std. deviation"}};
   const auto add_row = [&](const std::string& name, double mean, double variance) {
-    table.push_back({name, rounded(mean, 7), rounded(variance, 7), rounded(std::sqrt(variance), 4)});
+    table.push_back(
+        {name, rounded(mean, 7), rounded(variance, 7), rounded(std::sqrt(variance), 4)});
   };
   for (std::size_t type = 0; type < model.type_count(); ++type) {
     out.object["covariance"].push_back(as_list(counts.covariance.col(type)));
     add_row(model.type_names()[type], counts.mean[type], counts.covariance(type, type));
   }
   if (model.type_count() > 1) add_row("(all)", counts.total_mean(), counts.total_variance());
-  out.text << "counts from 0 to " << given.horizon << ", with no event before\n" << st::detail::aligned(table);
+  out.text << "counts from 0 to " << given.horizon << ", with no event before\n"
+           << st::detail::aligned(table);
   warn_if_explosive(model, out);
   out.finish();
 }

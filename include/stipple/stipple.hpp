@@ -2,15 +2,14 @@
 
 // Everything but files: those are under <stipple/io/>.
 
-#include <stipple/analysis/check.hpp>
-#include <stipple/analysis/forecast.hpp>
 #include <stipple/analysis/bootstrap.hpp>
+#include <stipple/analysis/check.hpp>
 #include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/decluster.hpp>
+#include <stipple/analysis/forecast.hpp>
 #include <stipple/analysis/risk.hpp>
-#include <stipple/inference/hawkes/fit_em.hpp>
-#include <stipple/process/moments.hpp>
 #include <stipple/inference/fit.hpp>
+#include <stipple/inference/hawkes/fit_em.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/kernels/exponential_sum.hpp>
 #include <stipple/kernels/gamma.hpp>
@@ -20,4 +19,5 @@
 #include <stipple/models/hawkes.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>
+#include <stipple/process/moments.hpp>
 #include <stipple/process/simulate.hpp>

@@ -13,4 +13,5 @@ struct box_kernel {
 #endif
 };
 
-using box_model = decltype(stipple::hawkes{stipple::constant_baseline{1.0}, stipple::branching{0.5}, box_kernel{}});
+using box_model = decltype(stipple::hawkes{stipple::constant_baseline{1.0}, stipple::branching{0.5},
+                                           box_kernel{}});

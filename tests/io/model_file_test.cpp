@@ -17,7 +17,8 @@ TEST_CASE("Every built-in model is saved and loaded whole") {
     CHECK(loaded.axis == axis);
     REQUIRE(loaded.model.parameters().size() == each.model.parameters().size());
     CHECK(loaded.model.values() == each.model.values());
-    CHECK(std::ranges::equal(simulated(loaded.model, 50).times(), simulated(each.model, 50).times()));
+    CHECK(
+        std::ranges::equal(simulated(loaded.model, 50).times(), simulated(each.model, 50).times()));
   }
 }
 
@@ -26,7 +27,9 @@ TEST_CASE("The files of format version 1 open, and mean what they did") {
   for (const auto& entry : std::filesystem::directory_iterator{source_path("tests/data/models")}) {
     INFO(entry.path());
     const auto loaded = st::load_model<st::any_hawkes>(entry.path());
-    CHECK(nlohmann::json::parse(st::detail::model_json(loaded.model, loaded.model.values(), loaded.axis).dump()) == nlohmann::json::parse(text_of(entry.path())));
+    CHECK(nlohmann::json::parse(
+              st::detail::model_json(loaded.model, loaded.model.values(), loaded.axis).dump()) ==
+          nlohmann::json::parse(text_of(entry.path())));
     ++opened;
   }
   CHECK(opened >= 4);
@@ -54,15 +57,18 @@ TEST_CASE("A bad model file is refused with the cause and the place") {
   CHECK_REFUSED(load("{\n\"format\": oops"), {"not valid JSON", "line 2"});
   CHECK_REFUSED(load(R"({"version": 1, "version": 1})"), {"'version' is given twice"});
   CHECK_REFUSED(load(std::string(100000, '[')), {"nested"});
-  CHECK_REFUSED(load(reference_cases("hawkes")[9]["model"].dump()), {"/kernel/family must be exponential, got 'gamma'"});
+  CHECK_REFUSED(load(reference_cases("hawkes")[9]["model"].dump()),
+                {"/kernel/family must be exponential, got 'gamma'"});
   CHECK_REFUSED(load(reference_cases("hawkes")[17]["model"].dump()), {"/marks", "no marks"});
 }
 
 TEST_CASE("A failed write leaves the old file as it was") {
   const scratch_folder folder;
   folder.write("model.json", "old");
-  CHECK_REFUSED(st::save_model(folder / "model.json", two_types<rayleigh_kernel>({})), {"kernel needs a name"});
+  CHECK_REFUSED(st::save_model(folder / "model.json", two_types<rayleigh_kernel>({})),
+                {"kernel needs a name"});
   CHECK(text_of(folder / "model.json") == "old");
   CHECK(std::distance(std::filesystem::directory_iterator{folder / "."}, {}) == 1);
-  CHECK_REFUSED(st::save_model(folder / "no/model.json", base_model()), {"no/model.json", "cannot be written"});
+  CHECK_REFUSED(st::save_model(folder / "no/model.json", base_model()),
+                {"no/model.json", "cannot be written"});
 }

@@ -17,7 +17,8 @@ st::sequence bursty_events() {
     columns.types.push_back(static_cast<std::uint32_t>(random() % 2));
     columns.marks.push_back(2 * random.uniform());
   }
-  return st::sequence{columns, st::window{{columns.times[50], columns.times[150]}, {columns.times[190], time + 1}}};
+  return st::sequence{
+      columns, st::window{{columns.times[50], columns.times[150]}, {columns.times[190], time + 1}}};
 }
 
 }  // namespace
@@ -47,14 +48,18 @@ TEST_CASE("Both simulators pass the residual test under a brute-force compensato
     for (const auto method : {st::simulation_method::cluster, st::simulation_method::thinning}) {
       INFO(name << (method == st::simulation_method::cluster ? " by clusters" : " by thinning"));
       // 34 tests at this level all pass 97 times in 100.
-      CHECK(st::kolmogorov_smirnov(twin.residuals(simulated(model, 700, ++seed, method))).p_value > 0.001);
+      CHECK(st::kolmogorov_smirnov(twin.residuals(simulated(model, 700, ++seed, method))).p_value >
+            0.001);
     }
   }
 }
 
 TEST_CASE("A tighter tolerance gives a smaller error") {
   const st::sequence run = bursty_events();
-  const double wanted = brute::hawkes{{0.5, 0.2}, two_types<st::lomax_kernel>({}).branching(), brute::lomax(0.4, 0.01)}.log_likelihood(run);
+  const double wanted =
+      brute::hawkes{
+          {0.5, 0.2}, two_types<st::lomax_kernel>({}).branching(), brute::lomax(0.4, 0.01)}
+          .log_likelihood(run);
   for (const double tolerance : {1e-3, 1e-7, 1e-13}) {
     const auto model = two_types<st::lomax_kernel>(st::lomax_kernel{{0.4, 0.01, tolerance}});
     CHECK_THAT(st::log_likelihood(model, run), WithinAbs(wanted, 300 * tolerance));
@@ -62,7 +67,8 @@ TEST_CASE("A tighter tolerance gives a smaller error") {
 }
 
 TEST_CASE("Case 19: a kernel that rises first is simulated in full by every method") {
-  const st::hawkes model{st::constant_baseline{0.01}, st::branching{0.8}, st::gamma_kernel{{.shape = 3, .scale = 0.5}}};
+  const st::hawkes model{st::constant_baseline{0.01}, st::branching{0.8},
+                         st::gamma_kernel{{.shape = 3, .scale = 0.5}}};
   const st::sequence history{{0}, st::window{0, 0}};
   const st::thinning present{model, history, 2};
   st::random_engine random{19};
@@ -76,12 +82,14 @@ TEST_CASE("Case 19: a kernel that rises first is simulated in full by every meth
   const auto wanted = WithinAbs(0.4671510845, 4 * 0.5 / std::sqrt(runs));
   CHECK_THAT(by_thinning, wanted);
   CHECK_THAT(by_clusters, wanted);
-  CHECK_THAT(st::forecast(model, history, {.horizon = 2, .paths = 20000}, random).chance_above(0), wanted);
+  CHECK_THAT(st::forecast(model, history, {.horizon = 2, .paths = 20000}, random).chance_above(0),
+             wanted);
   CHECK_THAT(1 - std::exp(-st::intensity{model, history}.compensator(2)), near(0.4671510845));
 }
 
 TEST_CASE("Children whose delay vanishes in rounding still come after their parents") {
-  const st::hawkes model{st::constant_baseline{1}, st::branching{0.7}, st::gamma_kernel{{.shape = 0.02}}};
+  const st::hawkes model{st::constant_baseline{1}, st::branching{0.7},
+                         st::gamma_kernel{{.shape = 0.02}}};
   const st::sequence run = simulated(model, 300);
   CHECK(std::ranges::adjacent_find(run.times()) == run.times().end());
   CHECK_THAT(static_cast<double>(run.size()), WithinAbs(1000, 4 * std::sqrt(300 / 0.027)));

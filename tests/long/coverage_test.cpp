@@ -16,9 +16,12 @@ void check_coverage(const st::any_hawkes& truth, double end) {
   });
   for (std::size_t i = 0; i < truth.parameters().size(); ++i) {
     const double value = truth.values()[i];
-    const auto covers = [&](const st::fit_report& fit) { return fit.converged && fit.estimates[i].lower <= value && value <= fit.estimates[i].upper; };
+    const auto covers = [&](const st::fit_report& fit) {
+      return fit.converged && fit.estimates[i].lower <= value && value <= fit.estimates[i].upper;
+    };
     const double share = static_cast<double>(std::ranges::count_if(fits, covers)) / sets;
-    std::cout << truth.kernel_family() << ", " << truth.parameters()[i].name() << ": " << 100 * share << "%\n";
+    std::cout << truth.kernel_family() << ", " << truth.parameters()[i].name() << ": "
+              << 100 * share << "%\n";
     CHECK_THAT(share, WithinAbs(0.95, 0.0301));
   }
 }

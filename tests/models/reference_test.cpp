@@ -11,7 +11,8 @@ json residuals_in_our_order(const json& example) {
   std::multimap<std::pair<double, int>, json> ordered;
   for (const json& event : example["events"]) {
     if (event["time"] < example["start"] || event["time"] > example["end"]) continue;
-    ordered.emplace(std::pair<double, int>{event["time"], event["type"]}, example["expected"]["residuals"].at(ordered.size()));
+    ordered.emplace(std::pair<double, int>{event["time"], event["type"]},
+                    example["expected"]["residuals"].at(ordered.size()));
   }
   json residuals = json::array();
   for (const auto& [key, residual] : ordered) residuals.push_back(residual);
@@ -30,14 +31,16 @@ void check_reference_case(const json& example, double tolerance) {
   check_list(st::compensator(model, run), expected["compensator"]);
   check_list(st::residuals(model, run), residuals_in_our_order(example));
   for (std::size_t point = 0; point < example["at"].size(); ++point) {
-    check_list(st::intensity_at(model, run, {example["at"][point]["time"].get<double>()}).row(0), expected["intensity"][point]);
+    check_list(st::intensity_at(model, run, {example["at"][point]["time"].get<double>()}).row(0),
+               expected["intensity"][point]);
   }
   if (expected["log_likelihood"] == "-inf") {
     CHECK(st::log_likelihood(model, run) == -st::detail::infinity);
     return;
   }
   CHECK_THAT(st::log_likelihood(model, run), near(expected["log_likelihood"], tolerance));
-  const json gradient = st::detail::model_json(model, st::likelihood{run}.with_gradient(model).gradient, {});
+  const json gradient =
+      st::detail::model_json(model, st::likelihood{run}.with_gradient(model).gradient, {});
   const json wanted = expected.value("gradient", json::object());
   for (const auto& [pointer, value] : wanted.items()) {
     INFO(pointer);
@@ -51,7 +54,8 @@ TEST_CASE("The Hawkes reference cases hold, gradients included") {
   std::size_t checked = 0;
   for (const json& example : reference_cases("hawkes")) {
     if (example["model"]["baseline"]["family"] != "constant") continue;
-    check_reference_case(example, example["model"]["kernel"]["family"] == "exponential" ? 1e-10 : 1e-8);
+    check_reference_case(example,
+                         example["model"]["kernel"]["family"] == "exponential" ? 1e-10 : 1e-8);
     ++checked;
   }
   CHECK(checked == 17);

@@ -11,8 +11,10 @@ TEST_CASE("The vectorised pass equals the general walk") {
     const auto uniform = [&] { return random.uniform() / static_cast<double>(types); };
     std::vector<double> rates(types);
     for (double& rate : rates) rate = 0.01 + uniform();
-    const st::hawkes model{st::constant_baseline{rates}, st::branching{Eigen::MatrixXd::NullaryExpr(types, types, uniform).eval()},
-                           st::exponential_kernel{{.rate = 1.3}}};
+    const st::hawkes model{
+        st::constant_baseline{rates},
+        st::branching{Eigen::MatrixXd::NullaryExpr(types, types, uniform).eval()},
+        st::exponential_kernel{{.rate = 1.3}}};
     // Rounding makes runs of ties, some of them across the edge of a block.
     st::event_columns columns;
     for (int i = 0; i < 3000; ++i) {
@@ -23,21 +25,28 @@ TEST_CASE("The vectorised pass equals the general walk") {
 
     Eigen::VectorXd walked = Eigen::VectorXd::Zero(model.values().size());
     const auto [value, gradient] = st::likelihood{run}.with_gradient(model);
-    CHECK_THAT(value, near(st::detail::walked_log_likelihood(model, run, st::detail::as_span(walked)), 1e-12));
-    for (Eigen::Index i = 0; i < walked.size(); ++i) CHECK_THAT(gradient[i], near(walked[i], 1e-10));
+    CHECK_THAT(
+        value,
+        near(st::detail::walked_log_likelihood(model, run, st::detail::as_span(walked)), 1e-12));
+    for (Eigen::Index i = 0; i < walked.size(); ++i)
+      CHECK_THAT(gradient[i], near(walked[i], 1e-10));
   }
 }
 
 TEST_CASE("Simpson's rule approaches the closed form with the fourth power of the step") {
   const auto by_simpson = [](std::size_t panels) {
-    return st::hawkes{st::constant_baseline{0.5}, st::branching{0.5}, st::exponential_kernel{{.rate = 2}}, st::simpson{{.panels = panels}}};
+    return st::hawkes{st::constant_baseline{0.5}, st::branching{0.5},
+                      st::exponential_kernel{{.rate = 2}}, st::simpson{{.panels = panels}}};
   };
-  const auto error = [&](std::size_t panels) { return st::log_likelihood(by_simpson(panels), base_events()) + 5.7300748039; };
+  const auto error = [&](std::size_t panels) {
+    return st::log_likelihood(by_simpson(panels), base_events()) + 5.7300748039;
+  };
   CHECK_THAT(error(8) / error(16), WithinAbs(16, 0.2));
   CHECK_THAT(error(200), near(0));
   check_gradient(by_simpson(2), base_events());
 
-  const st::hawkes steep{st::constant_baseline{0.5}, st::branching{0.5}, st::gamma_kernel{{.shape = 0.5}}, st::simpson{}};
+  const st::hawkes steep{st::constant_baseline{0.5}, st::branching{0.5},
+                         st::gamma_kernel{{.shape = 0.5}}, st::simpson{}};
   CHECK_REFUSED(st::log_likelihood(steep, base_events()), {"not finite at time 1", "closed form"});
 }
 

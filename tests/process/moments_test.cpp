@@ -1,8 +1,8 @@
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <functional>
 #include <numbers>
-#include <array>
 
 #include "support/kernel_cases.hpp"
 #include "support/reference.hpp"
@@ -27,7 +27,8 @@ struct box_kernel {
 };
 
 st::any_hawkes lesage_model() {
-  return st::hawkes{st::constant_baseline{0.26}, st::branching{0.92}, st::gamma_kernel{{.shape = 2, .scale = 8.77}}};
+  return st::hawkes{st::constant_baseline{0.26}, st::branching{0.92},
+                    st::gamma_kernel{{.shape = 2, .scale = 8.77}}};
 }
 
 }  // namespace
@@ -40,10 +41,13 @@ TEST_CASE("The reference moments hold, in closed form and numerically") {
     const auto check_key = [&](const char* key, const std::function<double()>& got) {
       if (example["expected"].contains(key)) CHECK_THAT(got(), near(example["expected"][key]));
     };
-    for (const st::count_moments& counts : {moments.from_empty(horizon), moments.after(no_past(), horizon)}) {
+    for (const st::count_moments& counts :
+         {moments.from_empty(horizon), moments.after(no_past(), horizon)}) {
       check_key("mean", [&] { return counts.total_mean(); });
       check_key("variance", [&] { return counts.total_variance(); });
-      for (std::size_t type = 0; const double mean : example["expected"].value("mean_by_type", json::array())) CHECK_THAT(counts.mean[type++], near(mean));
+      for (std::size_t type = 0;
+           const double mean : example["expected"].value("mean_by_type", json::array()))
+        CHECK_THAT(counts.mean[type++], near(mean));
     }
     check_key("stationary_mean", [&] { return moments.stationary(horizon).total_mean(); });
     check_key("stationary_variance", [&] { return moments.stationary(horizon).total_variance(); });
@@ -53,7 +57,8 @@ TEST_CASE("The reference moments hold, in closed form and numerically") {
 
 TEST_CASE("Simulation agrees with the moments of Lesage's model") {
   st::random_engine random{3};
-  const Eigen::ArrayXd counts = st::forecast(lesage_model(), no_past(), {.horizon = 1825, .paths = 2000}, random).counts;
+  const Eigen::ArrayXd counts =
+      st::forecast(lesage_model(), no_past(), {.horizon = 1825, .paths = 2000}, random).counts;
   check_simulated(counts, 5275.826);
   check_simulated((counts - 5275.826).square(), 667903.9);
   CHECK_THAT(st::moments{lesage_model()}.central_limit(1825).total_variance(), near(926757.8125));
@@ -61,11 +66,13 @@ TEST_CASE("Simulation agrees with the moments of Lesage's model") {
 
 TEST_CASE("Means and covariances after a history agree with simulation, for every kernel") {
   st::random_engine random{11};
-  const st::sequence history{st::event_columns{{0.5, 2.7, 2.9, 3}, {0, 1, 0, 0}, {0, 2, 1, 0.5}}, st::window{0, 3}};
+  const st::sequence history{st::event_columns{{0.5, 2.7, 2.9, 3}, {0, 1, 0, 0}, {0, 2, 1, 0.5}},
+                             st::window{0, 3}};
   for (const kernel_case& each : kernel_cases()) {
     INFO(each.name);
     const st::count_moments wanted = st::moments{each.model}.after(history, 15);
-    const st::forecast_result future = st::forecast(each.model, history, {.horizon = 15, .paths = 20000}, random);
+    const st::forecast_result future =
+        st::forecast(each.model, history, {.horizon = 15, .paths = 20000}, random);
     const Eigen::ArrayXd first = future.counts.col(0).array() - wanted.mean[0];
     const Eigen::ArrayXd second = future.counts.col(1).array() - wanted.mean[1];
     check_simulated(first, 0);
@@ -81,34 +88,44 @@ TEST_CASE("The autocovariance of the exponential model is Hawkes's") {
   CHECK_THAT(st::moments{base_model()}.autocovariance(2, 3)(0, 0), near(wanted));
 
   // With only a->b, an early a goes with a late b by the chance of that delay, and not the reverse.
-  const st::hawkes chain{st::constant_baseline{1, 1}, st::branching{{0, 0.5}, {0, 0}}, st::exponential_kernel{}};
+  const st::hawkes chain{st::constant_baseline{1, 1}, st::branching{{0, 0.5}, {0, 0}},
+                         st::exponential_kernel{}};
   const Eigen::MatrixXd lagged = st::moments{chain}.autocovariance(2, 3);
   CHECK_THAT(lagged(0, 1), near(wanted / 3));
   CHECK_THAT(lagged(1, 0), near(0));
 }
 
 TEST_CASE("Stationary covariances with marks grow into the central limit") {
-  const st::moments moments{st::any_hawkes{st::hawkes{st::constant_baseline{0.5, 0.2}, st::branching{{0.3, 0.1}, {0.2, 0.2}}, st::exponential_kernel{},
-                                                      st::exponential_marks{{.alpha = 0.5, .distribution = st::observed_marks{{0, 0, 2}}}}}}};
+  const st::moments moments{st::any_hawkes{st::hawkes{
+      st::constant_baseline{0.5, 0.2}, st::branching{{0.3, 0.1}, {0.2, 0.2}},
+      st::exponential_kernel{},
+      st::exponential_marks{{.alpha = 0.5, .distribution = st::observed_marks{{0, 0, 2}}}}}}};
   CHECK(moments.stationary(1e7).covariance.isApprox(moments.central_limit(1e7).covariance, 1e-5));
   CHECK(moments.from_empty(1e7).covariance.isApprox(moments.central_limit(1e7).covariance, 1e-5));
 }
 
 TEST_CASE("Regimes end where the exponential model's closed forms say") {
-  const st::regimes found = st::moments{base_model().with("baseline", 0.3).with("branching", 0.9).with("rate", 1.0 / 9)}.regimes();
+  const st::regimes found =
+      st::moments{base_model().with("baseline", 0.3).with("branching", 0.9).with("rate", 1.0 / 9)}
+          .regimes();
   CHECK_THAT(found.transient_until, near(90 * std::log(0.9 / 0.005), 1e-6));
-  CHECK_THAT(81 * -std::expm1(-found.intermediate_until / 90) / found.intermediate_until, near(0.05, 1e-8));
+  CHECK_THAT(81 * -std::expm1(-found.intermediate_until / 90) / found.intermediate_until,
+             near(0.05, 1e-8));
 }
 
 TEST_CASE("A user's kernel with a jump gets its moments too") {
   // A cluster's mean size is exp(u / 2) up to age 1, then (exp(1/2) - x / 2) exp(x / 2) at 1 + x.
-  const st::any_hawkes model = st::hawkes{st::constant_baseline{1}, st::branching{0.5}, box_kernel{}};
-  CHECK_THAT(st::moments{model}.from_empty(2).total_mean(), near(2 * std::numbers::e + std::exp(0.5) - 4, 1e-8));
+  const st::any_hawkes model =
+      st::hawkes{st::constant_baseline{1}, st::branching{0.5}, box_kernel{}};
+  CHECK_THAT(st::moments{model}.from_empty(2).total_mean(),
+             near(2 * std::numbers::e + std::exp(0.5) - 4, 1e-8));
 }
 
 TEST_CASE("Moments that do not exist are refused") {
-  CHECK_REFUSED(st::moments{base_model().with("branching", 1.2)}.stationary(1), {"no stationary state", "1.2"});
-  CHECK_REFUSED(st::moments{base_model().with("branching", 3)}.from_empty(1e4), {"overflow", "explosive"});
+  CHECK_REFUSED(st::moments{base_model().with("branching", 1.2)}.stationary(1),
+                {"no stationary state", "1.2"});
+  CHECK_REFUSED(st::moments{base_model().with("branching", 3)}.from_empty(1e4),
+                {"overflow", "explosive"});
   CHECK_REFUSED(st::moments{base_model()}.from_empty(-1), {"horizon", "positive", "-1"});
   const st::any_hawkes endless = two_types<st::omori_kernel>(st::omori_kernel{{0.9, 1, 10}});
   CHECK_REFUSED(st::moments{endless}.stationary_rates(), {"no stationary state"});

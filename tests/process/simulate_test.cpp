@@ -10,9 +10,12 @@ TEST_CASE("Case 18: a long run goes to its end, an explosive one stops with the 
   const st::sequence run = simulated(base_model(), 2e6, 18, method);
   CHECK_THAT(static_cast<double>(run.size()), WithinAbs(1999999.5, 4 * 2830));
   CHECK(run.times().back() > 2e6 - 30);
-  CHECK_REFUSED(simulated(base_model().with("branching", 1.5), 1000, 1, method), {"limit of 1000000 events", "explosive"});
-  CHECK(std::ranges::equal(simulated(base_model(), 50, 3, method).times(), simulated(base_model(), 50, 3, method).times()));
-  CHECK_FALSE(std::ranges::equal(simulated(base_model(), 50, 3, method).times(), simulated(base_model(), 50, 4, method).times()));
+  CHECK_REFUSED(simulated(base_model().with("branching", 1.5), 1000, 1, method),
+                {"limit of 1000000 events", "explosive"});
+  CHECK(std::ranges::equal(simulated(base_model(), 50, 3, method).times(),
+                           simulated(base_model(), 50, 3, method).times()));
+  CHECK_FALSE(std::ranges::equal(simulated(base_model(), 50, 3, method).times(),
+                                 simulated(base_model(), 50, 4, method).times()));
 }
 
 TEST_CASE("Parents come first, and have the offspring and delays of the model") {
@@ -52,6 +55,7 @@ TEST_CASE("A bound that is too low is reported, and not used") {
   struct careless_kernel : rayleigh_kernel {
     static double bound(double t, const std::array<double, 1>& p) { return density(t, p); }
   };
-  const st::any_hawkes model = st::hawkes{st::constant_baseline{0.5}, st::branching{0.5}, careless_kernel{}};
+  const st::any_hawkes model =
+      st::hawkes{st::constant_baseline{0.5}, st::branching{0.5}, careless_kernel{}};
   CHECK_REFUSED(simulated(model, 100, 1, st::simulation_method::thinning), {"above its bound"});
 }

@@ -16,7 +16,9 @@ TEST_CASE("fit saves a model that score and forecast use") {
   const json scored = here.result_of("stipple score" + events + " --model coal.json");
   CHECK(scored["log_likelihood"] == fitted["log_likelihood"]);
   CHECK(scored["ks"] == fitted["ks"]);
-  const json future = here.result_of("stipple forecast - --model base.json --start 0 --end 4.1 --horizon 2 --threshold 0 <base.csv");
+  const json future = here.result_of(
+      "stipple forecast - --model base.json --start 0 --end 4.1 --horizon 2 --threshold 0 "
+      "<base.csv");
   CHECK_THAT(future["mean"][0].get<double>(), near(2.2903161596));
   CHECK_THAT(future["chance_above"].get<double>(), near(1 - 0.2440885573, 0.02));
   CHECK(future["quantiles"]["0.05"][0] == 0);
@@ -24,10 +26,13 @@ TEST_CASE("fit saves a model that score and forecast use") {
 
 TEST_CASE("A saved model keeps its origin and unit") {
   const workplace here;
-  const json fitted = here.result_of("stipple fit examples/data/usgs_week_2018_02.csv --unit h -o week.json");
+  const json fitted =
+      here.result_of("stipple fit examples/data/usgs_week_2018_02.csv --unit h -o week.json");
   CHECK(fitted["model"]["time"]["unit"] == "h");
-  const json scored = here.result_of("stipple score examples/data/usgs_week_2018_02.csv --model week.json --unit day");
-  CHECK_THAT(scored["log_likelihood"].get<double>(), WithinAbs(7683.3538 - 1707 * std::log(24), 1e-4));
+  const json scored = here.result_of(
+      "stipple score examples/data/usgs_week_2018_02.csv --model week.json --unit day");
+  CHECK_THAT(scored["log_likelihood"].get<double>(),
+             WithinAbs(7683.3538 - 1707 * std::log(24), 1e-4));
   check_mentions(scored["warnings"].dump(), {"own unit"});
 }
 
@@ -39,14 +44,19 @@ TEST_CASE("simulate gives one result for one seed, and fit labels sources and ta
   CHECK(rows.starts_with("time,type,sequence\n"));
   CHECK(here.run(command + " --seed 4 --threads 3").out == rows);
   CHECK(here.run(command + " --seed 5").out != rows);
-  const outcome fitted = here.run(command + " --method thinning | stipple fit - --type type --sequence sequence --start 0 --end 300 --decay self-cross --fix 'rate[self]=1'");
-  check_mentions(fitted.out, {"in 5 sequences", "branching[a->b]", "source->target", "rate[cross]", "fixed", "unit"});
+  const outcome fitted =
+      here.run(command +
+               " --method thinning | stipple fit - --type type --sequence sequence --start 0 --end "
+               "300 --decay self-cross --fix 'rate[self]=1'");
+  check_mentions(fitted.out, {"in 5 sequences", "branching[a->b]", "source->target", "rate[cross]",
+                              "fixed", "unit"});
 }
 
 TEST_CASE("The program fits marks and by EM, compares kernels and gives moments") {
   const workplace here;
   const std::string quakes = " examples/data/usgs_week_2018_02.csv --mark mag --min-mark 2.5";
-  const json etas = here.result_of("stipple fit" + quakes + " --kernel omori --mark-law gutenberg-richter --max-mark 9");
+  const json etas = here.result_of("stipple fit" + quakes +
+                                   " --kernel omori --mark-law gutenberg-richter --max-mark 9");
   CHECK(etas["model"]["marks"]["reference"] == 2.5);
   CHECK(etas["ogata"]["p"] == etas["model"]["kernel"]["power"]);
   check_mentions(etas["warnings"].dump(), {"left out for a mark below 2.5"});
@@ -59,15 +69,19 @@ TEST_CASE("The program fits marks and by EM, compares kernels and gives moments"
   REQUIRE(models.size() == 5);
   CHECK(models[4]["name"] == "poisson");
   CHECK_THAT(models[4]["log_likelihood"].get<double>(), near(191 * std::log(191.0 / 112) - 191));
-  CHECK(here.result_of("stipple compare" + coal + " --test-from 1930")["models"][0].contains("test_log_likelihood"));
-  CHECK_THAT(here.result_of("stipple moments --model base.json --horizon 10")["variance"][0].get<double>(), near(34.50115769820894));
+  CHECK(here.result_of("stipple compare" + coal + " --test-from 1930")["models"][0].contains(
+      "test_log_likelihood"));
+  CHECK_THAT(
+      here.result_of("stipple moments --model base.json --horizon 10")["variance"][0].get<double>(),
+      near(34.50115769820894));
 }
 
 TEST_CASE("Wrong usage exits with 2, a refusal with 1, and neither prints a result") {
   const workplace here;
   here.write("bad.csv", "time\n1\nsoon\n");
   st::save_model(here / "wild.json", base_model().with("branching", 1.5));
-  const auto check_fails = [&](const std::string& line, int status, std::initializer_list<std::string_view> parts) {
+  const auto check_fails = [&](const std::string& line, int status,
+                               std::initializer_list<std::string_view> parts) {
     INFO(line);
     const outcome done = here.run("stipple " + line);
     CHECK(done.status == status);
@@ -90,6 +104,7 @@ TEST_CASE("The example programs run") {
   const workplace here;
   check_mentions(here.run("quick_start").out, {"; converged", "no sign of misfit", "median time"});
   check_mentions(here.run("own_kernel").out, {"scale", "; converged"});
-  check_mentions(here.run("aftershocks examples/data/usgs_week_2018_02.csv").out, {"b-value", "the next day", "median time"});
+  check_mentions(here.run("aftershocks examples/data/usgs_week_2018_02.csv").out,
+                 {"b-value", "the next day", "median time"});
   check_mentions(here.run("insurance").out, {"5275.826", "667903.9", "818039.4", "Table 4"});
 }

@@ -28,24 +28,37 @@ struct delay {
 
 template <class Law>
 delay delay_of(Law law, double shift = 0) {
-  return {[=](double age) { return pdf(law, age + shift); }, [=](double age) { return cdf(law, age + shift); }};
+  return {[=](double age) { return pdf(law, age + shift); },
+          [=](double age) { return cdf(law, age + shift); }};
 }
 
-inline delay exponential(double rate) { return delay_of(boost::math::exponential_distribution<double, in_doubles>{rate}); }
-inline delay gamma(double shape, double scale) { return delay_of(boost::math::gamma_distribution<double, in_doubles>{shape, scale}); }
-inline delay lomax(double shape, double scale) { return delay_of(boost::math::pareto_distribution<double, in_doubles>{scale, shape}, scale); }
-inline delay rayleigh(double scale) { return delay_of(boost::math::rayleigh_distribution<double, in_doubles>{scale}); }
+inline delay exponential(double rate) {
+  return delay_of(boost::math::exponential_distribution<double, in_doubles>{rate});
+}
+inline delay gamma(double shape, double scale) {
+  return delay_of(boost::math::gamma_distribution<double, in_doubles>{shape, scale});
+}
+inline delay lomax(double shape, double scale) {
+  return delay_of(boost::math::pareto_distribution<double, in_doubles>{scale, shape}, scale);
+}
+inline delay rayleigh(double scale) {
+  return delay_of(boost::math::rayleigh_distribution<double, in_doubles>{scale});
+}
 
 inline delay omori(double power, double scale, double reach) {
   const auto area = [=](double age) {
-    return power == 1 ? std::log(1 + age / scale) : (std::pow(age + scale, 1 - power) - std::pow(scale, 1 - power)) / (1 - power);
+    return power == 1
+               ? std::log(1 + age / scale)
+               : (std::pow(age + scale, 1 - power) - std::pow(scale, 1 - power)) / (1 - power);
   };
-  return {[=](double age) { return std::pow(age + scale, -power) / area(reach); }, [=](double age) { return area(age) / area(reach); }};
+  return {[=](double age) { return std::pow(age + scale, -power) / area(reach); },
+          [=](double age) { return area(age) / area(reach); }};
 }
 
 inline delay mixture(double share, const delay& first, const delay& second) {
-  return {[=](double age) { return share * first.density(age) + (1 - share) * second.density(age); },
-          [=](double age) { return share * first.cdf(age) + (1 - share) * second.cdf(age); }};
+  return {
+      [=](double age) { return share * first.density(age) + (1 - share) * second.density(age); },
+      [=](double age) { return share * first.cdf(age) + (1 - share) * second.cdf(age); }};
 }
 
 struct hawkes {
@@ -55,22 +68,26 @@ struct hawkes {
   delay cross = self;
   double alpha = 0;
 
-  [[nodiscard]] double intensity(const stipple::sequence& run, double time, std::size_t type) const {
+  [[nodiscard]] double intensity(const stipple::sequence& run, double time,
+                                 std::size_t type) const {
     return baseline[type] + summed(run, time, type, &delay::density);
   }
 
   /// From time 0.
-  [[nodiscard]] double compensator(const stipple::sequence& run, double time, std::size_t type) const {
+  [[nodiscard]] double compensator(const stipple::sequence& run, double time,
+                                   std::size_t type) const {
     return baseline[type] * time + summed(run, time, type, &delay::cdf);
   }
 
   [[nodiscard]] double log_likelihood(const stipple::sequence& run) const {
     double total = 0;
     for (std::size_t i = 0; i < run.size(); ++i) {
-      if (run.window().contains(run[i].time)) total += std::log(intensity(run, run[i].time, run[i].type));
+      if (run.window().contains(run[i].time))
+        total += std::log(intensity(run, run[i].time, run[i].type));
     }
     for (const auto& [start, end] : run.window().pieces()) {
-      for (std::size_t type = 0; type < baseline.size(); ++type) total -= compensator(run, end, type) - compensator(run, start, type);
+      for (std::size_t type = 0; type < baseline.size(); ++type)
+        total -= compensator(run, end, type) - compensator(run, start, type);
     }
     return total;
   }
@@ -87,11 +104,13 @@ struct hawkes {
   }
 
  private:
-  [[nodiscard]] double summed(const stipple::sequence& run, double time, std::size_t type, std::function<double(double)> delay::*part) const {
+  [[nodiscard]] double summed(const stipple::sequence& run, double time, std::size_t type,
+                              std::function<double(double)> delay::*part) const {
     double sum = 0;
     for (std::size_t i = 0; i < run.size() && run[i].time < time; ++i) {
       const delay& law = run[i].type == type ? self : cross;
-      sum += branching(run[i].type, type) * std::exp(alpha * run[i].mark) * (law.*part)(time - run[i].time);
+      sum += branching(run[i].type, type) * std::exp(alpha * run[i].mark) *
+             (law.*part)(time - run[i].time);
     }
     return sum;
   }

@@ -22,7 +22,9 @@ inline st::event_file read_text(const std::string& text, const st::read_options&
 }
 
 /// A data set that may not be shipped. Tests that use one carry the tag [.real-data].
-inline std::filesystem::path real_data(const std::string& name) { return std::filesystem::path{STIPPLE_DATA_DIR} / name; }
+inline std::filesystem::path real_data(const std::string& name) {
+  return std::filesystem::path{STIPPLE_DATA_DIR} / name;
+}
 
 class scratch_folder {
  public:
@@ -34,9 +36,14 @@ class scratch_folder {
     std::filesystem::remove_all(path_, ignored);
   }
 
-  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const { return path_ / name; }
-  void write(const std::string& name, const std::string& text) const { std::ofstream{path_ / name, std::ios::binary} << text; }
+  [[nodiscard]] std::filesystem::path operator/(const std::string& name) const {
+    return path_ / name;
+  }
+  void write(const std::string& name, const std::string& text) const {
+    std::ofstream{path_ / name, std::ios::binary} << text;
+  }
 
  private:
-  std::filesystem::path path_ = std::filesystem::temp_directory_path() / ("stipple-" + std::to_string(std::random_device{}()));
+  std::filesystem::path path_ = std::filesystem::temp_directory_path() /
+                                ("stipple-" + std::to_string(std::random_device{}()));
 };

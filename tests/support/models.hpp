@@ -17,16 +17,21 @@ template <st::kernel Kernel, class... Extras>
 using model_of = st::hawkes<st::constant_baseline, Kernel, Extras...>;
 
 /// The model and the events that most of the users' cases start from.
-inline st::hawkes<> base_model() { return {st::constant_baseline{0.5}, st::branching{0.5}, st::exponential_kernel{{.rate = 2}}}; }
+inline st::hawkes<> base_model() {
+  return {st::constant_baseline{0.5}, st::branching{0.5}, st::exponential_kernel{{.rate = 2}}};
+}
 inline st::sequence base_events() { return st::sequence{{1, 2, 4}, st::window{0, 5}}; }
 
 template <st::kernel Kernel>
 model_of<Kernel> two_types(const st::kernel_table<Kernel>& kernels) {
-  return model_of<Kernel>{st::constant_baseline{0.5, 0.2}, st::branching{{0.4, 0.1}, {0.2, 0.3}}, kernels}.named({"a", "b"});
+  return model_of<Kernel>{st::constant_baseline{0.5, 0.2}, st::branching{{0.4, 0.1}, {0.2, 0.3}},
+                          kernels}
+      .named({"a", "b"});
 }
 
 template <st::process Process>
-st::sequence simulated(const Process& model, double end, std::uint64_t seed = 1, st::simulation_method method = {}) {
+st::sequence simulated(const Process& model, double end, std::uint64_t seed = 1,
+                       st::simulation_method method = {}) {
   st::random_engine random{seed};
   return st::simulate(model, st::window{0, end}, random, {.method = method});
 }
@@ -37,7 +42,9 @@ inline std::string all_warnings(const st::fit_report& fit) {
   return text;
 }
 
-inline std::filesystem::path source_path(const std::string& name) { return std::filesystem::path{STIPPLE_SOURCE_DIR} / name; }
+inline std::filesystem::path source_path(const std::string& name) {
+  return std::filesystem::path{STIPPLE_SOURCE_DIR} / name;
+}
 
 /// A user's kernel with no more than the required members, and no dimension on its parameter.
 struct rayleigh_kernel {

@@ -15,7 +15,8 @@ struct outcome {
   std::string err;
 };
 
-/// A folder to run shell lines in, with the built programs on the path and the shipped data at hand.
+/// A folder to run shell lines in, with the built programs on the path and the shipped data at
+/// hand.
 class workplace : public scratch_folder {
  public:
   workplace() {
@@ -25,7 +26,9 @@ class workplace : public scratch_folder {
   }
 
   [[nodiscard]] outcome run(const std::string& line) const {
-    const std::string script = "cd '" + (*this / ".").string() + "' && PATH='" STIPPLE_PROGRAM_DIR "':$PATH && (" + line + ") >.out 2>.err";
+    const std::string script = "cd '" + (*this / ".").string() +
+                               "' && PATH='" STIPPLE_PROGRAM_DIR "':$PATH && (" + line +
+                               ") >.out 2>.err";
     const int status = std::system(script.c_str());
     return {WEXITSTATUS(status), text_of(*this / ".out"), text_of(*this / ".err")};
   }

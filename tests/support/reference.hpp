@@ -27,7 +27,9 @@ inline st::sequence events_of(const json& example) {
   for (const json& event : example["events"]) {
     columns.times.push_back(event["time"]);
     columns.types.push_back(event["type"]);
-    columns.marks.push_back(event.value("mark", example["model"].value("/marks/reference"_json_pointer, 0.0)));
+    columns.marks.push_back(
+        event.value("mark", example["model"].value("/marks/reference"_json_pointer, 0.0)));
   }
-  return st::sequence{columns, st::window{example["start"].get<double>(), example["end"].get<double>()}};
+  return st::sequence{columns,
+                      st::window{example["start"].get<double>(), example["end"].get<double>()}};
 }

@@ -33,7 +33,8 @@ sequence resimulated(const Process& model, const sequence& run, random_engine& r
   const double start = run.window().start();
   for (std::size_t i = 0; i < run.size() && run[i].time < start; ++i) add(run[i]);
   const sequence history{columns, window{start, start}};
-  future_sampler<Process>{model, history, run.window().end(), 100'000 + 100 * run.size()}.draw(random, add);
+  future_sampler<Process>{model, history, run.window().end(), 100'000 + 100 * run.size()}.draw(
+      random, add);
   return sequence{std::move(columns), run.window()};
 }
 
@@ -59,16 +60,22 @@ inline fit_options refit_options(const fit_report& fitted) {
 /// residuals toward their law, so the plain p-value is too high. This one is the share of data
 /// sets, simulated from the fit and fitted again, that lie as far from theirs.
 template <parametric_process Process>
-test_result bootstrap_ks(const fit_result<Process>& fitted, const events& data, const bootstrap_options& options, random_engine& random) {
+test_result bootstrap_ks(const fit_result<Process>& fitted, const events& data,
+                         const bootstrap_options& options, random_engine& random) {
   if (options.replicates == 0) detail::fail("bootstrap: replicates must be at least 1, got 0");
   const double observed = kolmogorov_smirnov(residuals(fitted.model, data)).statistic;
   const fit_options again = detail::refit_options(fitted);
   std::vector<double> distances(options.replicates, detail::infinity);
-  detail::for_each_path(options.replicates, options.threads, options.on_progress, random, [&](std::size_t replicate, random_engine& own) {
-    const events copy = detail::resimulated(fitted.model, data, own);
-    if (copy.scored_count() > 0) distances[replicate] = kolmogorov_smirnov(residuals(fit(fitted.model, copy, again).model, copy)).statistic;
-  });
-  const auto as_far = std::ranges::count_if(distances, [&](double distance) { return distance >= observed; });
+  detail::for_each_path(
+      options.replicates, options.threads, options.on_progress, random,
+      [&](std::size_t replicate, random_engine& own) {
+        const events copy = detail::resimulated(fitted.model, data, own);
+        if (copy.scored_count() > 0)
+          distances[replicate] =
+              kolmogorov_smirnov(residuals(fit(fitted.model, copy, again).model, copy)).statistic;
+      });
+  const auto as_far =
+      std::ranges::count_if(distances, [&](double distance) { return distance >= observed; });
   return {observed, static_cast<double>(as_far + 1) / static_cast<double>(options.replicates + 1)};
 }
 

@@ -43,8 +43,10 @@ inline test_result ljung_box(std::vector<double> values, std::size_t lags) {
   if (!(spread > 0)) return {};
   double statistic = 0;
   for (std::size_t lag = 1; lag <= lags; ++lag) {
-    const double correlation = detail::dot(values.data(), &values[lag], values.size() - lag) / spread;
-    statistic += count * (count + 2) * correlation * correlation / (count - static_cast<double>(lag));
+    const double correlation =
+        detail::dot(values.data(), &values[lag], values.size() - lag) / spread;
+    statistic +=
+        count * (count + 2) * correlation * correlation / (count - static_cast<double>(lag));
   }
   return {statistic, detail::chi_square_tail(statistic, lags)};
 }
@@ -80,7 +82,8 @@ inline std::ostream& operator<<(std::ostream& out, const check_result& result) {
       out << name << ": too few events\n";
       return;
     }
-    out << detail::concat(name, " ", detail::rounded(test.statistic, 4), ", p = ", detail::rounded(test.p_value, 3), ": ",
+    out << detail::concat(name, " ", detail::rounded(test.statistic, 4),
+                          ", p = ", detail::rounded(test.p_value, 3), ": ",
                           test.p_value < 0.05 ? failure : "no sign of misfit", "\n");
   };
   line("Kolmogorov-Smirnov", result.ks, "the gaps between events do not follow the model");

@@ -28,7 +28,8 @@ struct ancestry {
 
 /// The ancestry of each scored event, with every parent that has at least `least_probability`.
 template <detail::hawkes_process Process>
-std::vector<ancestry> decluster(const Process& model, const sequence& run, double least_probability = 0.01) {
+std::vector<ancestry> decluster(const Process& model, const sequence& run,
+                                double least_probability = 0.01) {
   detail::check_suits(model, run);
   detail::checked("decluster: least_probability", domain::unit_interval, least_probability);
   const auto inside = detail::access::triggering_of(model);
@@ -38,7 +39,8 @@ std::vector<ancestry> decluster(const Process& model, const sequence& run, doubl
   // so are all before it, back to that one.
   std::vector<std::size_t> heavier(run.size());
   for (std::size_t i = 0; i < run.size(); ++i) {
-    for (heavier[i] = i; heavier[i] > 0 && weights[heavier[i] - 1] <= weights[i];) heavier[i] = heavier[heavier[i] - 1];
+    for (heavier[i] = i; heavier[i] > 0 && weights[heavier[i] - 1] <= weights[i];)
+      heavier[i] = heavier[heavier[i] - 1];
   }
   const auto highest_effect = [&](std::size_t target, double age) {
     double highest = 0;
@@ -58,13 +60,16 @@ std::vector<ancestry> decluster(const Process& model, const sequence& run, doubl
     while (run[position].time < child.time) ++position;
     while (run[first_tied].time < child.time) ++first_tied;
     const double rate = state.intensity(child.type);
-    if (!(rate > 0)) detail::fail<data_error>("the event at time ", child.time, " is impossible under this model");
+    if (!(rate > 0))
+      detail::fail<data_error>("the event at time ", child.time, " is impossible under this model");
     ancestry found{position, model.baseline().rate(child.type, child.time) / rate};
     double unexplained = 1 - found.background;
-    for (std::size_t next = inside->laws.empty() ? 0 : first_tied; next > 0 && unexplained + 1e-8 >= least_probability;) {
+    for (std::size_t next = inside->laws.empty() ? 0 : first_tied;
+         next > 0 && unexplained + 1e-8 >= least_probability;) {
       const event parent = run[--next];
       const double age = child.time - parent.time;
-      const double probability = inside->ratios(parent.type, child.type) * weights[next] * inside->law(parent.type, child.type).density(age) / rate;
+      const double probability = inside->ratios(parent.type, child.type) * weights[next] *
+                                 inside->law(parent.type, child.type).density(age) / rate;
       unexplained -= probability;
       if (probability >= least_probability && probability > 0) {
         found.parents.push_back({next, probability});

@@ -41,10 +41,13 @@ inline double quantile_of(std::vector<double> values, double probability) {
 
 /// The exact mean counts, where they exist and cost less than the paths.
 template <process Process>
-std::optional<Eigen::VectorXd> exact_means([[maybe_unused]] const Process& model, [[maybe_unused]] const sequence& history, [[maybe_unused]] double horizon) {
+std::optional<Eigen::VectorXd> exact_means([[maybe_unused]] const Process& model,
+                                           [[maybe_unused]] const sequence& history,
+                                           [[maybe_unused]] double horizon) {
   if constexpr (hawkes_process<Process>) {
     const auto inside = access::triggering_of(model);
-    if (inside->types() <= 32 && inside->laws.size() <= 25 && std::isfinite(inside->productivity_moment(1))) {
+    if (inside->types() <= 32 && inside->laws.size() <= 25 &&
+        std::isfinite(inside->productivity_moment(1))) {
       return moments{model}.mean_after(history, horizon);
     }
   }
@@ -64,7 +67,9 @@ struct forecast_result {
   /// The mean count of each type: from `moments` where that applies, or else over the paths.
   Eigen::VectorXd means{};
 
-  [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const { return type ? means[checked(*type)] : means.sum(); }
+  [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const {
+    return type ? means[checked(*type)] : means.sum();
+  }
 
   [[nodiscard]] double quantile(double probability, std::optional<std::size_t> type = {}) const {
     return detail::quantile_of(counts_of(type), probability);
@@ -73,41 +78,52 @@ struct forecast_result {
   /// The chance of more than `threshold` events.
   [[nodiscard]] double chance_above(double threshold, std::optional<std::size_t> type = {}) const {
     detail::checked("the threshold", domain::real, threshold);
-    const auto above = std::ranges::count_if(counts_of(type), [&](double count) { return count > threshold; });
+    const auto above =
+        std::ranges::count_if(counts_of(type), [&](double count) { return count > threshold; });
     return static_cast<double>(above) / static_cast<double>(counts.rows());
   }
 
   /// A quantile of the time to the next event; infinite if it lies beyond the horizon.
-  [[nodiscard]] double wait_quantile(double probability) const { return detail::quantile_of(waits, probability); }
+  [[nodiscard]] double wait_quantile(double probability) const {
+    return detail::quantile_of(waits, probability);
+  }
 
  private:
   [[nodiscard]] std::size_t checked(std::size_t type) const {
-    if (type >= type_names.size()) detail::fail("got type ", type, ", but the forecast has ", detail::counted(type_names.size(), "type"));
+    if (type >= type_names.size())
+      detail::fail("got type ", type, ", but the forecast has ",
+                   detail::counted(type_names.size(), "type"));
     return type;
   }
 
   [[nodiscard]] std::vector<double> counts_of(std::optional<std::size_t> type) const {
     std::vector<double> result(counts.rows());
-    for (std::size_t path = 0; path < result.size(); ++path) result[path] = type ? counts(path, checked(*type)) : counts.row(path).sum();
+    for (std::size_t path = 0; path < result.size(); ++path)
+      result[path] = type ? counts(path, checked(*type)) : counts.row(path).sum();
     return result;
   }
 };
 
 /// Continues a history from the end of its window. The model's parameters are taken as known.
 template <process Process>
-forecast_result forecast(const Process& model, const sequence& history, const forecast_options& options, random_engine& random) {
+forecast_result forecast(const Process& model, const sequence& history,
+                         const forecast_options& options, random_engine& random) {
   const double start = history.window().end();
-  const double end = start + detail::checked("forecast: horizon", domain::positive, options.horizon);
+  const double end =
+      start + detail::checked("forecast: horizon", domain::positive, options.horizon);
   const detail::future_sampler<Process> futures{model, history, end, options.max_events};
-  forecast_result result{model.type_names(), options.horizon, Eigen::MatrixXd::Zero(options.paths, model.type_count()),
+  forecast_result result{model.type_names(), options.horizon,
+                         Eigen::MatrixXd::Zero(options.paths, model.type_count()),
                          std::vector<double>(options.paths, detail::infinity)};
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random, [&](std::size_t path, random_engine& own) {
-    futures.draw(own, [&](const event& next) {
-      result.waits[path] = std::min(result.waits[path], next.time - start);
-      ++result.counts(path, next.type);
-    });
-  });
-  result.means = detail::exact_means(model, history, options.horizon).value_or(result.counts.colwise().mean().transpose());
+  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
+                        [&](std::size_t path, random_engine& own) {
+                          futures.draw(own, [&](const event& next) {
+                            result.waits[path] = std::min(result.waits[path], next.time - start);
+                            ++result.counts(path, next.type);
+                          });
+                        });
+  result.means = detail::exact_means(model, history, options.horizon)
+                     .value_or(result.counts.colwise().mean().transpose());
   return result;
 }
 
@@ -115,10 +131,12 @@ inline std::ostream& operator<<(std::ostream& out, const forecast_result& result
   detail::text_table table{{"type", "mean", "5%", "median", "95%", "chance of any"}};
   const auto add = [&](const std::string& name, std::optional<std::size_t> type) {
     table.push_back({name, detail::rounded(result.mean(type), 5)});
-    for (const double probability : {0.05, 0.5, 0.95}) table.back().push_back(detail::decimals(result.quantile(probability, type), 0));
+    for (const double probability : {0.05, 0.5, 0.95})
+      table.back().push_back(detail::decimals(result.quantile(probability, type), 0));
     table.back().push_back(detail::decimals(result.chance_above(0, type), 3));
   };
-  for (std::size_t type = 0; type < result.type_names.size(); ++type) add(result.type_names[type], type);
+  for (std::size_t type = 0; type < result.type_names.size(); ++type)
+    add(result.type_names[type], type);
   if (result.type_names.size() > 1) add("(all)", {});
   const double wait = result.wait_quantile(0.5);
   return out << detail::aligned(table) << "median time to the next event: "

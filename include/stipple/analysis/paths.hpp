@@ -13,17 +13,21 @@
 namespace stipple::detail {
 
 /// Calls task(path, random) for each path. Every path has its own stream of one drawn seed.
-inline void for_each_path(std::size_t paths, std::size_t threads, const progress_callback& on_progress, random_engine& random,
+inline void for_each_path(std::size_t paths, std::size_t threads,
+                          const progress_callback& on_progress, random_engine& random,
                           const std::function<void(std::size_t, random_engine&)>& task) {
   if (paths == 0) fail("paths must be at least 1, got 0");
   const std::uint64_t seed = random();
   const std::size_t batch = 1 + paths / 256;
-  parallel_for((paths + batch - 1) / batch, threads, [&](std::size_t part) {
-    for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch); ++path) {
-      random_engine own{seed, path};
-      task(path, own);
-    }
-  }, on_progress, "simulating paths");
+  parallel_for((paths + batch - 1) / batch, threads,
+               [&](std::size_t part) {
+                 for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch);
+                      ++path) {
+                   random_engine own{seed, path};
+                   task(path, own);
+                 }
+               },
+               on_progress, "simulating paths");
 }
 
 /// Draws many futures of one history, which must outlive it.
@@ -34,7 +38,11 @@ template <process Process>
 class future_sampler {
  public:
   future_sampler(const Process& model, const sequence& history, double end, std::size_t max_events)
-      : model_{model}, history_{&history}, present_{model, history, end}, end_{end}, limit_{event_limit(model, max_events)} {}
+      : model_{model},
+        history_{&history},
+        present_{model, history, end},
+        end_{end},
+        limit_{event_limit(model, max_events)} {}
 
   template <std::invocable<const event&> Visit>
   void draw(random_engine& random, Visit visit) const {

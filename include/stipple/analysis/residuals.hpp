@@ -39,7 +39,8 @@ std::vector<double> compensator(const Process& model, const events& data) {
   std::vector<double> totals(model.type_count());
   for (const sequence& run : data.sequences()) {
     auto state = detail::state_after(model, run, run.window().end());
-    for (std::size_t type = 0; type < totals.size(); ++type) totals[type] += state.compensator(type);
+    for (std::size_t type = 0; type < totals.size(); ++type)
+      totals[type] += state.compensator(type);
   }
   return totals;
 }

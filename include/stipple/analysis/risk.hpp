@@ -51,32 +51,41 @@ inline simulated_mean mean_of(const Eigen::ArrayXd& values) {
 /// The risk that the count in a moving period passes a threshold, in the `horizon` after a history.
 /// The history's last events count toward the first periods.
 template <process Process>
-risk_result risk(const Process& model, const sequence& history, const risk_options& options, random_engine& random) {
+risk_result risk(const Process& model, const sequence& history, const risk_options& options,
+                 random_engine& random) {
   const double start = history.window().end();
   detail::checked("risk: period", domain::positive, options.period);
   detail::checked("risk: threshold", domain::non_negative, options.threshold);
   if (options.type >= model.type_count()) {
-    detail::fail("risk: got type ", options.type.value_or(0), ", but the model has ", detail::counted(model.type_count(), "type"));
+    detail::fail("risk: got type ", options.type.value_or(0), ", but the model has ",
+                 detail::counted(model.type_count(), "type"));
   }
-  const detail::future_sampler<Process> futures{model, history, start + detail::checked("risk: horizon", domain::positive, options.horizon), options.max_events};
-  const auto counts = [&](const event& next) { return options.type.value_or(next.type) == next.type; };
+  const detail::future_sampler<Process> futures{
+      model, history, start + detail::checked("risk: horizon", domain::positive, options.horizon),
+      options.max_events};
+  const auto counts = [&](const event& next) {
+    return options.type.value_or(next.type) == next.type;
+  };
   std::deque<double> recent;
   for (auto [i, last] = history.indices_in({start - options.period, start}); i < last; ++i) {
     if (counts(history[i])) recent.push_back(history[i].time);
   }
 
   Eigen::ArrayXd passages = Eigen::ArrayXd::Zero(options.paths);
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random, [&](std::size_t path, random_engine& own) {
-    std::deque<double> in_period = recent;
-    futures.draw(own, [&](const event& next) {
-      if (!counts(next)) return;
-      while (!in_period.empty() && in_period.front() <= next.time - options.period) in_period.pop_front();
-      in_period.push_back(next.time);
-      if (static_cast<double>(in_period.size()) <= options.threshold) return;
-      ++passages[path];
-      in_period.clear();
-    });
-  });
+  detail::for_each_path(
+      options.paths, options.threads, options.on_progress, random,
+      [&](std::size_t path, random_engine& own) {
+        std::deque<double> in_period = recent;
+        futures.draw(own, [&](const event& next) {
+          if (!counts(next)) return;
+          while (!in_period.empty() && in_period.front() <= next.time - options.period)
+            in_period.pop_front();
+          in_period.push_back(next.time);
+          if (static_cast<double>(in_period.size()) <= options.threshold) return;
+          ++passages[path];
+          in_period.clear();
+        });
+      });
   return {detail::mean_of(passages.min(1)), detail::mean_of(passages)};
 }
 

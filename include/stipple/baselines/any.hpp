@@ -16,8 +16,10 @@ namespace stipple {
 class any_baseline {
  public:
   template <class Baseline>
-    requires(!std::same_as<Baseline, any_baseline>) && requires(const Baseline& given) { given.rate(0, 0.0); } && baseline<Baseline>
-  any_baseline(Baseline policy) : held_{std::make_shared<const holder<Baseline>>(std::move(policy))} {}
+    requires(!std::same_as<Baseline, any_baseline>) &&
+            requires(const Baseline& given) { given.rate(0, 0.0); } && baseline<Baseline>
+  any_baseline(Baseline policy)
+      : held_{std::make_shared<const holder<Baseline>>(std::move(policy))} {}
 
   /// The policy inside, or null if it is of another type.
   template <baseline Baseline>
@@ -28,19 +30,28 @@ class any_baseline {
 
   [[nodiscard]] std::size_t type_count() const { return held_->type_count(); }
   [[nodiscard]] double rate(std::size_t type, double time) const { return held_->rate(type, time); }
-  [[nodiscard]] double integral(std::size_t type, double from, double to) const { return held_->integral(type, from, to); }
-  [[nodiscard]] rate_bound bound(std::size_t type, double time) const { return held_->bound(type, time); }
-  void add_rate_gradient(std::size_t type, double time, double factor, std::span<double> gradient) const {
+  [[nodiscard]] double integral(std::size_t type, double from, double to) const {
+    return held_->integral(type, from, to);
+  }
+  [[nodiscard]] rate_bound bound(std::size_t type, double time) const {
+    return held_->bound(type, time);
+  }
+  void add_rate_gradient(std::size_t type, double time, double factor,
+                         std::span<double> gradient) const {
     held_->add_rate_gradient(type, time, factor, gradient);
   }
-  void add_integral_gradient(std::size_t type, double from, double to, double factor, std::span<double> gradient) const {
+  void add_integral_gradient(std::size_t type, double from, double to, double factor,
+                             std::span<double> gradient) const {
     held_->add_integral_gradient(type, from, to, factor, gradient);
   }
-  [[nodiscard]] std::vector<model_parameter> parameters(const std::vector<std::string>& type_names) const {
+  [[nodiscard]] std::vector<model_parameter> parameters(
+      const std::vector<std::string>& type_names) const {
     return held_->parameters(type_names);
   }
   [[nodiscard]] std::span<const double> values() const { return held_->values(); }
-  [[nodiscard]] any_baseline with_values(std::span<const double> values) const { return held_->with_values(values); }
+  [[nodiscard]] any_baseline with_values(std::span<const double> values) const {
+    return held_->with_values(values);
+  }
 
  private:
   struct interface {
@@ -50,8 +61,10 @@ class any_baseline {
     [[nodiscard]] virtual double integral(std::size_t, double, double) const = 0;
     [[nodiscard]] virtual rate_bound bound(std::size_t, double) const = 0;
     virtual void add_rate_gradient(std::size_t, double, double, std::span<double>) const = 0;
-    virtual void add_integral_gradient(std::size_t, double, double, double, std::span<double>) const = 0;
-    [[nodiscard]] virtual std::vector<model_parameter> parameters(const std::vector<std::string>&) const = 0;
+    virtual void add_integral_gradient(std::size_t, double, double, double,
+                                       std::span<double>) const = 0;
+    [[nodiscard]] virtual std::vector<model_parameter> parameters(
+        const std::vector<std::string>&) const = 0;
     [[nodiscard]] virtual std::span<const double> values() const = 0;
     [[nodiscard]] virtual any_baseline with_values(std::span<const double>) const = 0;
   };
@@ -60,18 +73,31 @@ class any_baseline {
   struct holder final : interface {
     explicit holder(Baseline given) : policy{std::move(given)} {}
     [[nodiscard]] std::size_t type_count() const override { return policy.type_count(); }
-    [[nodiscard]] double rate(std::size_t type, double time) const override { return policy.rate(type, time); }
-    [[nodiscard]] double integral(std::size_t type, double from, double to) const override { return policy.integral(type, from, to); }
-    [[nodiscard]] rate_bound bound(std::size_t type, double time) const override { return policy.bound(type, time); }
-    void add_rate_gradient(std::size_t type, double time, double factor, std::span<double> gradient) const override {
+    [[nodiscard]] double rate(std::size_t type, double time) const override {
+      return policy.rate(type, time);
+    }
+    [[nodiscard]] double integral(std::size_t type, double from, double to) const override {
+      return policy.integral(type, from, to);
+    }
+    [[nodiscard]] rate_bound bound(std::size_t type, double time) const override {
+      return policy.bound(type, time);
+    }
+    void add_rate_gradient(std::size_t type, double time, double factor,
+                           std::span<double> gradient) const override {
       policy.add_rate_gradient(type, time, factor, gradient);
     }
-    void add_integral_gradient(std::size_t type, double from, double to, double factor, std::span<double> gradient) const override {
+    void add_integral_gradient(std::size_t type, double from, double to, double factor,
+                               std::span<double> gradient) const override {
       policy.add_integral_gradient(type, from, to, factor, gradient);
     }
-    [[nodiscard]] std::vector<model_parameter> parameters(const std::vector<std::string>& names) const override { return policy.parameters(names); }
+    [[nodiscard]] std::vector<model_parameter> parameters(
+        const std::vector<std::string>& names) const override {
+      return policy.parameters(names);
+    }
     [[nodiscard]] std::span<const double> values() const override { return policy.values(); }
-    [[nodiscard]] any_baseline with_values(std::span<const double> values) const override { return policy.with_values(values); }
+    [[nodiscard]] any_baseline with_values(std::span<const double> values) const override {
+      return policy.with_values(values);
+    }
     Baseline policy;
   };
 

@@ -25,7 +25,8 @@ class constant_baseline {
     if (rates_.empty()) detail::fail("constant_baseline needs a rate for at least one type");
     for (std::size_t type = 0; type < rates_.size(); ++type) {
       if (const char* rule = detail::broken_rule(domain::non_negative, rates_[type])) {
-        detail::fail("baseline: the rate of type ", type, " must be ", rule, ", got ", rates_[type]);
+        detail::fail("baseline: the rate of type ", type, " must be ", rule, ", got ",
+                     rates_[type]);
       }
     }
   }

@@ -79,7 +79,11 @@ concept has_quantile = requires(const Kernel& kernel, values_of<Kernel> p) {
   { kernel.quantile(0.5, p) } -> std::convertible_to<double>;
 };
 template <class Kernel>
-concept has_expansion = requires(const Kernel& kernel, values_of<Kernel> p, duals_of<Kernel> duals) { kernel.expand(1.0, p); kernel.expand(1.0, duals); };
+concept has_expansion =
+    requires(const Kernel& kernel, values_of<Kernel> p, duals_of<Kernel> duals) {
+      kernel.expand(1.0, p);
+      kernel.expand(1.0, duals);
+    };
 
 /// Always true; what it adds to `kernel` is an error in words for each missing member.
 template <class Kernel>

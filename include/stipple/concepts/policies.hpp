@@ -18,21 +18,22 @@ namespace stipple {
 /// The rate of events that no other event triggers, by type and time. The `add_` members add
 /// `factor` times a gradient by the baseline's own parameters.
 template <class Baseline>
-concept baseline =
-    std::copyable<Baseline> &&
-    requires(const Baseline& policy, std::size_t type, double time, double factor,
-             std::span<double> gradient, std::span<const double> values,
-             const std::vector<std::string>& type_names) {
-      { policy.type_count() } -> std::convertible_to<std::size_t>;
-      { policy.rate(type, time) } -> std::convertible_to<double>;
-      { policy.integral(type, time, time) } -> std::convertible_to<double>;
-      { policy.bound(type, time) } -> std::same_as<rate_bound>;
-      policy.add_rate_gradient(type, time, factor, gradient);
-      policy.add_integral_gradient(type, time, time, factor, gradient);
-      { policy.parameters(type_names) } -> std::same_as<std::vector<model_parameter>>;
-      { policy.values() } -> std::convertible_to<std::span<const double>>;
-      { policy.with_values(values) } -> std::same_as<Baseline>;
-    };
+concept baseline = std::copyable<Baseline> &&
+                   requires(const Baseline& policy, std::size_t type, double time, double factor,
+                            std::span<double> gradient, std::span<const double> values,
+                            const std::vector<std::string>& type_names) {
+                     { policy.type_count() } -> std::convertible_to<std::size_t>;
+                     { policy.rate(type, time) } -> std::convertible_to<double>;
+                     { policy.integral(type, time, time) } -> std::convertible_to<double>;
+                     { policy.bound(type, time) } -> std::same_as<rate_bound>;
+                     policy.add_rate_gradient(type, time, factor, gradient);
+                     policy.add_integral_gradient(type, time, time, factor, gradient);
+                     {
+                       policy.parameters(type_names)
+                     } -> std::same_as<std::vector<model_parameter>>;
+                     { policy.values() } -> std::convertible_to<std::span<const double>>;
+                     { policy.with_values(values) } -> std::same_as<Baseline>;
+                   };
 
 /// How an event's mark scales its offspring, and how marks are drawn.
 template <class Marks>
@@ -48,9 +49,10 @@ concept mark_policy =
 /// A rule that integrates the intensity between two events: it calls visit(time, weight) for each
 /// of its nodes, in time order.
 template <class Rule>
-concept quadrature_rule = std::copyable<Rule> && requires(const Rule& rule, void (*visit)(double, double)) {
-  rule.for_each_node(0.0, 1.0, visit);
-};
+concept quadrature_rule =
+    std::copyable<Rule> && requires(const Rule& rule, void (*visit)(double, double)) {
+      rule.for_each_node(0.0, 1.0, visit);
+    };
 
 /// Integrates the intensity exactly, through the kernel's cdf.
 struct closed_form {};

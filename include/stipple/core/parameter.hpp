@@ -43,7 +43,8 @@ constexpr parameter non_negative(std::string_view name, double initial = 0,
                                  dimension unit = dimension::none) {
   return {name, domain::non_negative, initial, unit};
 }
-constexpr parameter real(std::string_view name, double initial = 0, dimension unit = dimension::none) {
+constexpr parameter real(std::string_view name, double initial = 0,
+                         dimension unit = dimension::none) {
   return {name, domain::real, initial, unit};
 }
 constexpr parameter fraction(std::string_view name, double initial = 0.5) {
@@ -82,7 +83,8 @@ inline double checked(std::string_view name, domain range, double value) {
 }
 
 template <std::size_t Size>
-std::array<double, Size> checked(std::string_view owner, const std::array<parameter, Size>& parameters,
+std::array<double, Size> checked(std::string_view owner,
+                                 const std::array<parameter, Size>& parameters,
                                  const std::array<double, Size>& values) {
   for (std::size_t i = 0; i < Size; ++i) {
     checked(concat(owner, ": ", parameters[i].name), parameters[i].domain, values[i]);
@@ -106,15 +108,18 @@ inline std::vector<std::size_t> entries_named(const std::vector<model_parameter>
   fail("the model has no parameter '", name, "'; it has ", listed(known));
 }
 
-inline std::size_t entry_named(const std::vector<model_parameter>& parameters, std::string_view name) {
+inline std::size_t entry_named(const std::vector<model_parameter>& parameters,
+                               std::string_view name) {
   const std::vector<std::size_t> found = entries_named(parameters, name);
   if (found.size() > 1) {
-    fail("'", name, "' stands for ", found.size(), " parameters; name one, such as ", parameters[found[0]].name());
+    fail("'", name, "' stands for ", found.size(), " parameters; name one, such as ",
+         parameters[found[0]].name());
   }
   return found[0];
 }
 
-inline void check_values(const std::vector<model_parameter>& parameters, std::span<const double> values) {
+inline void check_values(const std::vector<model_parameter>& parameters,
+                         std::span<const double> values) {
   if (values.size() != parameters.size()) {
     fail("got ", counted(values.size(), "value"), " for ", counted(parameters.size(), "parameter"));
   }

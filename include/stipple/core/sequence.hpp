@@ -54,12 +54,14 @@ class sequence {
 
   template <number_range Times = std::vector<double>>
   explicit sequence(const Times& times, std::optional<stipple::window> observed = {})
-      : sequence{event_columns{.times = {std::begin(times), std::end(times)}}, std::move(observed)} {}
+      : sequence{event_columns{.times = {std::begin(times), std::end(times)}},
+                 std::move(observed)} {}
 
   template <number_range Times = std::vector<double>, number_range Types = std::vector<int>>
   sequence(const Times& times, const Types& types, std::optional<stipple::window> observed)
-      : sequence{event_columns{.times = {std::begin(times), std::end(times)}, .types = as_types(types)},
-                 std::move(observed)} {}
+      : sequence{
+            event_columns{.times = {std::begin(times), std::end(times)}, .types = as_types(types)},
+            std::move(observed)} {}
 
   [[nodiscard]] std::size_t size() const { return columns_->times.size(); }
   [[nodiscard]] std::span<const double> times() const { return columns_->times; }

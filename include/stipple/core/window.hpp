@@ -32,7 +32,8 @@ class window {
       if (!std::isfinite(end - start)) {
         detail::fail("window: start and end must be finite, got ", start, " and ", end);
       }
-      if (end < start) detail::fail("window: the end (", end, ") is before the start (", start, ")");
+      if (end < start)
+        detail::fail("window: the end (", end, ") is before the start (", start, ")");
     }
     std::ranges::sort(pieces, {}, &interval::start);
     for (const interval& piece : pieces) {

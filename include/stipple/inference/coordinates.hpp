@@ -14,7 +14,8 @@
 namespace stipple::detail {
 
 /// A log-likelihood by a model's values; it adds the gradient to a vector of zeros.
-using model_objective = std::function<double(const Eigen::VectorXd& values, Eigen::VectorXd& gradient)>;
+using model_objective =
+    std::function<double(const Eigen::VectorXd& values, Eigen::VectorXd& gradient)>;
 
 /// The variables that an optimiser sees: the free parameters, grouped by target type, positive
 /// ones as logarithms. Sizes and limits come from the data, so no unit of time is favoured.
@@ -36,7 +37,8 @@ class coordinates {
       logged_.push_back(each.description.domain == domain::positive);
       set_limits(k, each, data);
       if (!each.target) continue;
-      if (k == 0 || parameters[entries_[k - 1]].target != each.target) box_.block_sizes.push_back(0);
+      if (k == 0 || parameters[entries_[k - 1]].target != each.target)
+        box_.block_sizes.push_back(0);
       ++box_.block_sizes.back();
     }
   }
@@ -49,24 +51,28 @@ class coordinates {
 
   [[nodiscard]] Eigen::VectorXd point_of(const Eigen::VectorXd& values) const {
     Eigen::VectorXd point(size());
-    for (std::size_t k = 0; k < size(); ++k) point[k] = logged_[k] ? std::log(values[entries_[k]]) : values[entries_[k]];
+    for (std::size_t k = 0; k < size(); ++k)
+      point[k] = logged_[k] ? std::log(values[entries_[k]]) : values[entries_[k]];
     return point;
   }
 
   [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
     Eigen::VectorXd values = held_;
-    for (std::size_t k = 0; k < size(); ++k) values[entries_[k]] = logged_[k] ? std::exp(point[k]) : point[k];
+    for (std::size_t k = 0; k < size(); ++k)
+      values[entries_[k]] = logged_[k] ? std::exp(point[k]) : point[k];
     return values;
   }
 
   /// The problem refers to this object.
   [[nodiscard]] box_problem problem(model_objective objective) const {
     box_problem result = box_;
-    result.objective = [this, objective = std::move(objective)](const Eigen::VectorXd& point, Eigen::VectorXd& gradient) {
+    result.objective = [this, objective = std::move(objective)](const Eigen::VectorXd& point,
+                                                                Eigen::VectorXd& gradient) {
       const Eigen::VectorXd values = values_of(point);
       Eigen::VectorXd by_value = Eigen::VectorXd::Zero(values.size());
       const double value = objective(values, by_value);
-      for (std::size_t k = 0; k < size(); ++k) gradient[k] = by_value[entries_[k]] * (logged_[k] ? values[entries_[k]] : 1);
+      for (std::size_t k = 0; k < size(); ++k)
+        gradient[k] = by_value[entries_[k]] * (logged_[k] ? values[entries_[k]] : 1);
       return value;
     };
     return result;
@@ -79,7 +85,8 @@ class coordinates {
     if (logged_[k]) {
       const double near = power * std::log(1e-4 * data.shortest_gap);
       const double far = power * std::log(1e4 * data.longest_span);
-      box_.lower[k] = std::max(power == 0 ? -200 : std::min(near, far), std::log(std::max(about.lowest, 0.0)));
+      box_.lower[k] =
+          std::max(power == 0 ? -200 : std::min(near, far), std::log(std::max(about.lowest, 0.0)));
       box_.upper[k] = std::min(power == 0 ? 200 : std::max(near, far), std::log(about.highest));
       box_.typical[k] = 1;
       box_.longest_step[k] = 2;

@@ -7,34 +7,40 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/support/sort.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
+#include <stipple/support/sort.hpp>
 
 namespace stipple {
 namespace detail {
 
 /// The report on the highest of some peaks.
-inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variables, const fit_task& task) {
+inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variables,
+                            const fit_task& task) {
   std::erase_if(peaks, [](const ascent& peak) { return !std::isfinite(peak.value); });
   if (peaks.empty()) {
-    fail<data_error>("the fit cannot start: an event falls where the intensity is zero. "
-                     "A baseline that is fixed at 0, or starts there, is the usual cause");
+    fail<data_error>(
+        "the fit cannot start: an event falls where the intensity is zero. "
+        "A baseline that is fixed at 0, or starts there, is the usual cause");
   }
   sort_highest_first(peaks, &ascent::value);
   ascent& best = peaks.front();
-  fit_report fit{.level = task.options.level, .log_likelihood = best.value, .event_count = task.summary.scored,
-                 .iterations = best.iterations, .converged = best.converged};
+  fit_report fit{.level = task.options.level,
+                 .log_likelihood = best.value,
+                 .event_count = task.summary.scored,
+                 .iterations = best.iterations,
+                 .converged = best.converged};
   for (std::size_t i = 1; i < peaks.size(); ++i) {
     if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > 1e-4) {
       fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});
     }
   }
   const Eigen::VectorXd values = variables.values_of(best.point);
-  for (std::size_t i = 0; i < task.parameters.size(); ++i) fit.estimates.push_back({task.parameters[i].name(), values[i]});
+  for (std::size_t i = 0; i < task.parameters.size(); ++i)
+    fit.estimates.push_back({task.parameters[i].name(), values[i]});
   if (!best.converged || best.curvature.size() == 0) {
     best.curvature = curvature_at(variables.problem(task.objective), best, task.options.threads);
   }
@@ -46,11 +52,14 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
 inline fit_report climb_from(const std::vector<Eigen::VectorXd>& starts, const fit_task& task) {
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
   const box_problem problem = variables.problem(task.objective);
-  newton optimiser{problem, {.max_iterations = task.options.max_iterations, .threads = task.options.threads,
-                             .on_progress = task.options.on_progress}};
+  newton optimiser{problem,
+                   {.max_iterations = task.options.max_iterations,
+                    .threads = task.options.threads,
+                    .on_progress = task.options.on_progress}};
   std::vector<ascent> peaks;
   peaks.reserve(starts.size());
-  for (const Eigen::VectorXd& start : starts) peaks.push_back(optimiser.maximise(variables.point_of(start)));
+  for (const Eigen::VectorXd& start : starts)
+    peaks.push_back(optimiser.maximise(variables.point_of(start)));
   return report_on(std::move(peaks), variables, task);
 }
 
@@ -66,7 +75,8 @@ fit_task task_for(const Process& model, const events& data, const fit_options& o
 
 template <parametric_process Process>
 std::vector<Eigen::VectorXd> starts_for(const Process& model, const fit_task& task) {
-  return task.options.search ? start_search<Process>::starts(model, task) : std::vector{task.values};
+  return task.options.search ? start_search<Process>::starts(model, task)
+                             : std::vector{task.values};
 }
 
 template <parametric_process Process>
@@ -76,7 +86,9 @@ fit_result<Process> result_of(fit_report report, const Process& model) {
   fit_result<Process> result{std::move(report), model.with_values(values)};
   if constexpr (requires { model.spectral_radius(); }) {
     result.explosive = is_explosive(result.model);
-    if (result.explosive) result.warnings.insert(result.warnings.begin(), explosive_warning(result.model.spectral_radius()));
+    if (result.explosive)
+      result.warnings.insert(result.warnings.begin(),
+                             explosive_warning(result.model.spectral_radius()));
   }
   return result;
 }

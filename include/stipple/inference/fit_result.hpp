@@ -62,11 +62,15 @@ struct fit_report {
   }
 
   [[nodiscard]] std::size_t free_count() const {
-    return estimates.size() - std::ranges::count(estimates, estimate_status::fixed, &estimate::status);
+    return estimates.size() -
+           std::ranges::count(estimates, estimate_status::fixed, &estimate::status);
   }
-  [[nodiscard]] double aic() const { return 2 * static_cast<double>(free_count()) - 2 * log_likelihood; }
+  [[nodiscard]] double aic() const {
+    return 2 * static_cast<double>(free_count()) - 2 * log_likelihood;
+  }
   [[nodiscard]] double bic() const {
-    return static_cast<double>(free_count()) * std::log(static_cast<double>(event_count)) - 2 * log_likelihood;
+    return static_cast<double>(free_count()) * std::log(static_cast<double>(event_count)) -
+           2 * log_likelihood;
   }
 };
 
@@ -85,7 +89,8 @@ inline std::string_view name_of(estimate_status status) {
 
 /// The table and the figures, without the warnings.
 inline std::string summary_of(const fit_report& fit) {
-  text_table table{{"parameter", "estimate", "std. error", concat(rounded(100 * fit.level), "% interval")}};
+  text_table table{
+      {"parameter", "estimate", "std. error", concat(rounded(100 * fit.level), "% interval")}};
   for (const estimate& each : fit.estimates) {
     if (each.status == estimate_status::estimated) {
       table.push_back({each.name, rounded(each.value), rounded(each.standard_error, 3),
@@ -94,8 +99,9 @@ inline std::string summary_of(const fit_report& fit) {
       table.push_back({each.name, rounded(each.value), "", concat(name_of(each.status))});
     }
   }
-  return concat(aligned(table), "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ", decimals(fit.aic(), 2),
-                ", BIC ", decimals(fit.bic(), 2), " on ", counted(fit.event_count, "event"),
+  return concat(aligned(table), "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ",
+                decimals(fit.aic(), 2), ", BIC ", decimals(fit.bic(), 2), " on ",
+                counted(fit.event_count, "event"),
                 fit.converged ? "; converged\n" : "; not converged\n");
 }
 

@@ -21,8 +21,9 @@ struct fit_task {
   std::vector<bool> is_free;
   model_objective objective;
 
-  fit_task(events given, fit_options chosen, std::size_t types, std::vector<model_parameter> described,
-           Eigen::VectorXd initial, model_objective log_likelihood)
+  fit_task(events given, fit_options chosen, std::size_t types,
+           std::vector<model_parameter> described, Eigen::VectorXd initial,
+           model_objective log_likelihood)
       : data{std::move(given)},
         options{std::move(chosen)},
         summary{data, types},
@@ -31,8 +32,10 @@ struct fit_task {
         is_free(parameters.size(), true),
         objective{std::move(log_likelihood)} {
     if (summary.scored == 0) fail<data_error>("there is no event inside the window to fit");
-    if (!(summary.duration > 0)) fail<data_error>("the window has no length; give a start and an end to fit in");
-    if (!(options.level > 0 && options.level < 1)) fail("fit: level must be between 0 and 1, got ", options.level);
+    if (!(summary.duration > 0))
+      fail<data_error>("the window has no length; give a start and an end to fit in");
+    if (!(options.level > 0 && options.level < 1))
+      fail("fit: level must be between 0 and 1, got ", options.level);
     for (const auto& [name, value] : options.fixed) {
       for (const std::size_t entry : entries_named(parameters, name)) {
         values[entry] = checked(name, parameters[entry].description.domain, value);

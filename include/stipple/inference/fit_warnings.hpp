@@ -13,11 +13,14 @@ namespace stipple::detail {
 inline std::vector<std::string> warnings_about(const data_summary& data) {
   std::vector<std::string> warnings;
   if (data.window_assumed) {
-    warnings.emplace_back("no window was given, so it runs from the first event to the last; "
-                          "quiet time before or after them is not counted");
+    warnings.emplace_back(
+        "no window was given, so it runs from the first event to the last; "
+        "quiet time before or after them is not counted");
   }
   if (data.ties > 0) {
-    warnings.push_back(concat(counted(data.ties, "event"), " tied in time with the one before; tied events do not excite each other"));
+    warnings.push_back(
+        concat(counted(data.ties, "event"),
+               " tied in time with the one before; tied events do not excite each other"));
   }
   return warnings;
 }
@@ -26,12 +29,16 @@ inline void warn_of_estimates(fit_report& fit) {
   std::vector<std::string> on_bound;
   std::vector<std::string> unknown;
   for (const estimate& each : fit.estimates) {
-    if (each.status == estimate_status::on_bound) on_bound.push_back(concat(each.name, " = ", rounded(each.value, 4)));
+    if (each.status == estimate_status::on_bound)
+      on_bound.push_back(concat(each.name, " = ", rounded(each.value, 4)));
     if (each.status == estimate_status::not_identified) unknown.push_back(each.name);
   }
-  if (!on_bound.empty()) fit.warnings.push_back(concat("on a bound, and so without a standard error: ", listed(on_bound)));
+  if (!on_bound.empty())
+    fit.warnings.push_back(
+        concat("on a bound, and so without a standard error: ", listed(on_bound)));
   if (!unknown.empty()) {
-    fit.warnings.push_back(concat("not identified, since very different values fit these events as well: ", listed(unknown)));
+    fit.warnings.push_back(concat(
+        "not identified, since very different values fit these events as well: ", listed(unknown)));
   }
 }
 
@@ -45,7 +52,8 @@ inline void warn_of_rivals(fit_report& fit) {
         values.push_back(concat(best.name, " = ", rounded(rival.values[i], 4)));
       }
     }
-    fit.warnings.push_back(concat("another peak fits almost as well (log-likelihood ", decimals(rival.log_likelihood, 4), ")",
+    fit.warnings.push_back(concat("another peak fits almost as well (log-likelihood ",
+                                  decimals(rival.log_likelihood, 4), ")",
                                   values.empty() ? "" : ": ", listed(values)));
   }
 }
@@ -61,8 +69,9 @@ inline std::string explosive_warning(double radius) {
 
 inline void add_warnings(fit_report& fit, const data_summary& data) {
   if (!fit.converged) {
-    fit.warnings.push_back(concat("not converged after ", counted(fit.iterations, "iteration"),
-                                  ": the estimates are not a maximum, and their errors do not hold"));
+    fit.warnings.push_back(
+        concat("not converged after ", counted(fit.iterations, "iteration"),
+               ": the estimates are not a maximum, and their errors do not hold"));
   }
   warn_of_estimates(fit);
   warn_of_rivals(fit);

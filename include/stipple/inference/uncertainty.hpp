@@ -33,7 +33,8 @@ inline Eigen::VectorXd variances_of(const arrow_matrix& curvature, const Eigen::
 }
 
 /// Gives each free estimate its status, and its standard error and interval if it has any. Those
-/// on a bound count as fixed there. Intervals of positive parameters are symmetric in the logarithm.
+/// on a bound count as fixed there. Intervals of positive parameters are symmetric in the
+/// logarithm.
 inline void add_uncertainty(const coordinates& variables, const ascent& peak, double level,
                             std::vector<estimate>& estimates) {
   const box_problem& box = variables.box();
@@ -42,7 +43,8 @@ inline void add_uncertainty(const coordinates& variables, const ascent& peak, do
   for (std::size_t k = 0; k < variables.size(); ++k) {
     const bool at_edge = peak.point[k] <= box.lower[k] || peak.point[k] >= box.upper[k];
     const bool inert = diagonal[k] == 0 && peak.gradient[k] == 0;
-    estimates[variables.entry(k)].status = at_edge && !inert ? estimate_status::on_bound : estimate_status::not_identified;
+    estimates[variables.entry(k)].status =
+        at_edge && !inert ? estimate_status::on_bound : estimate_status::not_identified;
     if (!at_edge && diagonal[k] > 0) kept[k] = 1;
   }
 

@@ -15,7 +15,8 @@ template <>
 struct model_reader<any_hawkes> {
   static any_hawkes read(const json_view& file) {
     (void)file["model"].one_of({"hawkes"});
-    const std::string family = file["kernel"]["family"].one_of({"exponential", "exponential_sum", "gamma", "lomax", "omori", "none"});
+    const std::string family = file["kernel"]["family"].one_of(
+        {"exponential", "exponential_sum", "gamma", "lomax", "omori", "none"});
     if (family == "exponential") return read_with<exponential_kernel>(file);
     if (family == "exponential_sum") return read_sum<2>(file);
     if (family == "gamma") return read_with<gamma_kernel>(file);
@@ -27,7 +28,8 @@ struct model_reader<any_hawkes> {
  private:
   template <class Kernel>
   static any_hawkes read_with(const json_view& file) {
-    if (file.has("marks")) return model_reader<hawkes<any_baseline, Kernel, exponential_marks>>::read(file);
+    if (file.has("marks"))
+      return model_reader<hawkes<any_baseline, Kernel, exponential_marks>>::read(file);
     return model_reader<hawkes<any_baseline, Kernel>>::read(file);
   }
 

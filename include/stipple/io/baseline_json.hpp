@@ -12,7 +12,8 @@ namespace stipple::detail {
 
 /// `values` stand in for the baseline's own, so that standard errors can take the same shape.
 inline json baseline_json(const any_baseline& background, std::span<const double> values) {
-  if (background.get_if<constant_baseline>() == nullptr) fail("a model file cannot hold a baseline of your own");
+  if (background.get_if<constant_baseline>() == nullptr)
+    fail("a model file cannot hold a baseline of your own");
   return {{"family", "constant"}, {"rate", std::vector<double>(values.begin(), values.end())}};
 }
 

@@ -14,7 +14,8 @@
 namespace stipple::detail {
 
 inline std::string lower_case(std::string text) {
-  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  for (char& letter : text)
+    letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
   return text;
 }
 
@@ -42,7 +43,8 @@ class column_choice {
     if (options.time.empty()) {
       time = guess_time(rows);
       if (reads_as_time(names[time])) {
-        fail<data_error>(header_place, ": ", shown(names[time]), " is a time, but the first row must name the columns");
+        fail<data_error>(header_place, ": ", shown(names[time]),
+                         " is a time, but the first row must name the columns");
       }
     } else if (comma == std::string::npos || std::ranges::count(names, options.time) > 0) {
       time = find(options.time);
@@ -52,7 +54,9 @@ class column_choice {
     }
   }
 
-  [[nodiscard]] bool is_used(std::size_t column) const { return column == type || column == sequence || column == mark; }
+  [[nodiscard]] bool is_used(std::size_t column) const {
+    return column == type || column == sequence || column == mark;
+  }
 
  private:
   static bool reads_as_time(std::string_view text) { return parse_number(text) || parse_iso(text); }
@@ -74,21 +78,35 @@ class column_choice {
 
   [[nodiscard]] std::size_t find(const std::string& name) const {
     auto found = columns_where([&](std::size_t i) { return names[i] == name; });
-    if (found.empty()) found = columns_where([&](std::size_t i) { return lower_case(names[i]) == lower_case(name); });
-    if (found.empty()) fail<data_error>(file_, ": there is no column ", shown(name), "; the columns are ", all_names());
-    if (found.size() > 1) fail<data_error>(file_, ": ", found.size(), " columns are named ", shown(name));
+    if (found.empty())
+      found =
+          columns_where([&](std::size_t i) { return lower_case(names[i]) == lower_case(name); });
+    if (found.empty())
+      fail<data_error>(file_, ": there is no column ", shown(name), "; the columns are ",
+                       all_names());
+    if (found.size() > 1)
+      fail<data_error>(file_, ": ", found.size(), " columns are named ", shown(name));
     return found[0];
   }
 
   [[nodiscard]] std::size_t guess_time(const csv_reader& rows) const {
-    const auto first_value = [&](std::size_t i) { return has_rows && i < rows.size() ? rows[i] : ""; };
+    const auto first_value = [&](std::size_t i) {
+      return has_rows && i < rows.size() ? rows[i] : "";
+    };
     auto found = columns_where([&](std::size_t i) {
       const std::string name = lower_case(names[i]);
-      return !is_used(i) && (name == "time" || name == "date" || name == "datetime" || name == "timestamp" || parse_iso(first_value(i)));
+      return !is_used(i) && (name == "time" || name == "date" || name == "datetime" ||
+                             name == "timestamp" || parse_iso(first_value(i)));
     });
-    if (found.empty()) found = columns_where([&](std::size_t i) { return !is_used(i) && (names.size() == 1 || reads_as_time(first_value(i))); });
+    if (found.empty())
+      found = columns_where([&](std::size_t i) {
+        return !is_used(i) && (names.size() == 1 || reads_as_time(first_value(i)));
+      });
     if (found.size() == 1) return found[0];
-    fail<data_error>(file_, ": cannot tell which column holds the times; name it (--time COLUMN, or --time DATE,TIME for two). The columns are ", all_names());
+    fail<data_error>(file_,
+                     ": cannot tell which column holds the times; name it (--time COLUMN, or "
+                     "--time DATE,TIME for two). The columns are ",
+                     all_names());
   }
 
   std::string file_;

@@ -21,12 +21,14 @@ inline std::string_view trimmed(std::string_view text) {
 /// A user's text in a message: quoted, short, and without control characters.
 inline std::string shown(std::string_view text) {
   std::string result{text.substr(0, 60)};
-  std::ranges::replace_if(result, [](unsigned char byte) { return byte < 0x20; }, '?');
+  std::ranges::replace_if(
+      result, [](unsigned char byte) { return byte < 0x20; }, '?');
   return concat("'", result, text.size() > 60 ? "...'" : "'");
 }
 
 inline std::string csv_field(std::string_view text) {
-  if (text.find_first_of(",;\t\"\r\n") == std::string_view::npos && trimmed(text) == text) return std::string{text};
+  if (text.find_first_of(",;\t\"\r\n") == std::string_view::npos && trimmed(text) == text)
+    return std::string{text};
   std::string result = "\"";
   for (const char letter : text) result.append(letter == '"' ? 2 : 1, letter);
   return result + '"';
@@ -39,7 +41,8 @@ class csv_reader {
   csv_reader(std::istream& in, std::string name) : in_{&in}, name_{std::move(name)} {
     refill();
     const std::string_view head = buffer_;
-    if (head.find('\0') != std::string_view::npos) fail<data_error>(name_, ": this is not UTF-8 text; save it as CSV in UTF-8");
+    if (head.find('\0') != std::string_view::npos)
+      fail<data_error>(name_, ": this is not UTF-8 text; save it as CSV in UTF-8");
     if (head.starts_with("\xEF\xBB\xBF")) position_ = 3;
     choose_separator(head.substr(std::min(head.find_first_not_of("\r\n", position_), head.size())));
   }
@@ -96,7 +99,8 @@ class csv_reader {
       if (!in_quotes) outside += letter;
     }
     for (const char other : {';', '\t'}) {
-      if (std::ranges::count(outside, other) > std::ranges::count(outside, separator_)) separator_ = other;
+      if (std::ranges::count(outside, other) > std::ranges::count(outside, separator_))
+        separator_ = other;
     }
   }
 
@@ -111,14 +115,18 @@ class csv_reader {
     if (quoted_) read_quoted(field);
     const std::size_t kept = field.size();
     while (peek() != end_of_file) {
-      const auto ends = [this](char letter) { return letter == separator_ || letter == '\n' || letter == '\r'; };
-      const std::size_t stop = std::find_if(buffer_.begin() + position_, buffer_.end(), ends) - buffer_.begin();
+      const auto ends = [this](char letter) {
+        return letter == separator_ || letter == '\n' || letter == '\r';
+      };
+      const std::size_t stop =
+          std::find_if(buffer_.begin() + position_, buffer_.end(), ends) - buffer_.begin();
       field.append(buffer_, position_, stop - position_);
       position_ = stop;
       if (stop < buffer_.size()) break;
     }
     while (field.size() > kept && (field.back() == ' ' || field.back() == '\t')) field.pop_back();
-    if (quoted_ && field.size() > kept) fail<data_error>(place(), ": text follows the closing quote of field ", count_);
+    if (quoted_ && field.size() > kept)
+      fail<data_error>(place(), ": text follows the closing quote of field ", count_);
     if (take(separator_)) return true;
     take('\r');
     take('\n');
@@ -128,7 +136,8 @@ class csv_reader {
 
   void read_quoted(std::string& field) {
     while (!take('"') || peek() == '"') {
-      if (peek() == end_of_file) fail<data_error>(place(), ": the quote that opens field ", count_, " is never closed");
+      if (peek() == end_of_file)
+        fail<data_error>(place(), ": the quote that opens field ", count_, " is never closed");
       if (peek() == '\n') ++next_line_;
       field += buffer_[position_++];
     }

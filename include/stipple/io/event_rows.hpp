@@ -30,8 +30,10 @@ class label_index {
   std::vector<std::string> sort(std::vector<std::uint32_t>& labels) const {
     std::vector<std::string> names;
     for (const auto& [name, position] : numbers_) names.push_back(name);
-    if (std::ranges::all_of(names, [](const std::string& name) { return parse_number(name).has_value(); })) {
-      std::ranges::stable_sort(names, {}, [](const std::string& name) { return parse_number(name); });
+    if (std::ranges::all_of(
+            names, [](const std::string& name) { return parse_number(name).has_value(); })) {
+      std::ranges::stable_sort(names, {},
+                               [](const std::string& name) { return parse_number(name); });
     }
     std::vector<std::uint32_t> renumbered(names.size());
     for (std::uint32_t i = 0; i < names.size(); ++i) renumbered[numbers_.at(names[i])] = i;
@@ -43,7 +45,8 @@ class label_index {
   std::map<std::string, std::uint32_t, std::less<>> numbers_;
 };
 
-/// The rows of a file as columns. Times are either plain numbers or stamps, as the first row has it.
+/// The rows of a file as columns. Times are either plain numbers or stamps, as the first row has
+/// it.
 class event_rows {
  public:
   event_columns columns;
@@ -57,7 +60,9 @@ class event_rows {
   event_rows(csv_reader& rows, const column_choice& chosen, const read_options& options)
       : type_names{options.type_names}, rows_{&rows}, chosen_{&chosen}, options_{&options} {
     for (const std::string& name : type_names) types_.number(name);
-    dated = options.epoch || chosen.clock || (chosen.has_rows ? chosen.time < rows.size() && !parse_number(rows[chosen.time]) : parse_iso(options.start).has_value());
+    dated = options.epoch || chosen.clock ||
+            (chosen.has_rows ? chosen.time < rows.size() && !parse_number(rows[chosen.time])
+                             : parse_iso(options.start).has_value());
     for (bool more = chosen.has_rows; more; more = rows.next()) read_row();
     if (type_names.empty()) type_names = types_.sort(columns.types);
     sequence_names = sequences_.sort(sequences);
@@ -65,13 +70,16 @@ class event_rows {
 
   /// A stamp spelled as the options say, or in ISO 8601.
   [[nodiscard]] std::optional<instant> parse_stamp(std::string_view text) const {
-    if (options_->epoch && parse_number(text)) return parse_epoch(text, static_cast<std::int64_t>(nanoseconds_in(*options_->epoch)));
+    if (options_->epoch && parse_number(text))
+      return parse_epoch(text, static_cast<std::int64_t>(nanoseconds_in(*options_->epoch)));
     return parse_iso(text);
   }
 
  private:
-  [[noreturn]] void refuse(std::size_t column, std::string_view text, std::string_view problem) const {
-    fail<data_error>(rows_->place(), ", column ", shown(chosen_->names[column]), ": ", shown(text), " ", problem);
+  [[noreturn]] void refuse(std::size_t column, std::string_view text,
+                           std::string_view problem) const {
+    fail<data_error>(rows_->place(), ", column ", shown(chosen_->names[column]), ": ", shown(text),
+                     " ", problem);
   }
 
   [[nodiscard]] std::string_view field(std::size_t column) const {
@@ -87,21 +95,27 @@ class event_rows {
   }
 
   [[nodiscard]] instant stamp() const {
-    const std::string joined = chosen_->clock ? concat(field(chosen_->time), " ", field(*chosen_->clock)) : "";
+    const std::string joined =
+        chosen_->clock ? concat(field(chosen_->time), " ", field(*chosen_->clock)) : "";
     const std::string_view text = chosen_->clock ? joined : field(chosen_->time);
     if (const std::optional<instant> value = parse_stamp(text)) return *value;
-    if (options_->epoch) refuse(chosen_->time, text, concat("is not a Unix time in ", name_of(*options_->epoch)));
-    refuse(chosen_->time, text, stamps.empty() ? "is neither a finite number nor a valid ISO 8601 date, such as 2021-03-01 12:30:05"
-                                               : "is not a valid ISO 8601 date, as the rows before it are");
+    if (options_->epoch)
+      refuse(chosen_->time, text, concat("is not a Unix time in ", name_of(*options_->epoch)));
+    refuse(chosen_->time, text,
+           stamps.empty()
+               ? "is neither a finite number nor a valid ISO 8601 date, such as 2021-03-01 12:30:05"
+               : "is not a valid ISO 8601 date, as the rows before it are");
   }
 
   void read_row() {
     // In a file of one column, an empty line among the rows is a missing time.
     if (chosen_->names.size() == 1 && rows_->first_empty_line() > 0) {
-      fail<data_error>(rows_->name(), ", line ", rows_->first_empty_line(), ", column ", shown(chosen_->names[0]), ": the time is empty");
+      fail<data_error>(rows_->name(), ", line ", rows_->first_empty_line(), ", column ",
+                       shown(chosen_->names[0]), ": the time is empty");
     }
     if (rows_->size() != chosen_->names.size()) {
-      fail<data_error>(rows_->place(), ": the row has ", counted(rows_->size(), "field"), ", but the header has ", chosen_->names.size());
+      fail<data_error>(rows_->place(), ": the row has ", counted(rows_->size(), "field"),
+                       ", but the header has ", chosen_->names.size());
     }
     if (chosen_->sequence) sequences.push_back(sequences_.number(field(*chosen_->sequence)));
     if (chosen_->mark) {
@@ -120,7 +134,9 @@ class event_rows {
     }
     if (!chosen_->type) return;
     const std::string_view name = field(*chosen_->type);
-    if (!type_names.empty() && !types_.has(name)) refuse(*chosen_->type, name, concat("is not a type of the model, which has ", listed(type_names)));
+    if (!type_names.empty() && !types_.has(name))
+      refuse(*chosen_->type, name,
+             concat("is not a type of the model, which has ", listed(type_names)));
     columns.types.push_back(types_.number(name));
   }
 

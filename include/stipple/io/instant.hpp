@@ -61,7 +61,9 @@ class scanner {
   }
 
  private:
-  [[nodiscard]] bool at_digit() const { return !done() && rest_.front() >= '0' && rest_.front() <= '9'; }
+  [[nodiscard]] bool at_digit() const {
+    return !done() && rest_.front() >= '0' && rest_.front() <= '9';
+  }
   std::int64_t next_digit() {
     const std::int64_t digit = rest_.front() - '0';
     rest_.remove_prefix(1);
@@ -76,7 +78,8 @@ inline std::optional<double> parse_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
   double value = 0;
   const auto [end, problem] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (problem != std::errc{} || end != text.data() + text.size() || !std::isfinite(value)) return {};
+  if (problem != std::errc{} || end != text.data() + text.size() || !std::isfinite(value))
+    return {};
   return value;
 }
 
@@ -84,7 +87,8 @@ inline std::optional<double> parse_number(std::string_view text) {
 inline std::optional<std::int64_t> parse_offset(scanner& in) {
   in.take(" ");
   if (in.done() || in.take("Zz")) return 0;
-  if (in.take("U")) return in.take("T") && in.take("C") ? std::optional<std::int64_t>{0} : std::nullopt;
+  if (in.take("U"))
+    return in.take("T") && in.take("C") ? std::optional<std::int64_t>{0} : std::nullopt;
   const bool behind = in.take("-");
   if (!behind && !in.take("+")) return {};
   const std::int64_t hours = in.number(2, 2);
@@ -102,7 +106,8 @@ inline std::optional<instant> parse_iso(std::string_view text) {
   if (year < 0 || month < 0 || day < 0) return {};
   const std::chrono::year_month_day date = std::chrono::year{year} / month / day;
   if (!date.ok()) return {};
-  const std::int64_t midnight = 86400 * std::int64_t{std::chrono::sys_days{date}.time_since_epoch().count()};
+  const std::int64_t midnight =
+      86400 * std::int64_t{std::chrono::sys_days{date}.time_since_epoch().count()};
   if (in.done()) return instant{midnight};
 
   const std::int64_t hour = in.take("Tt ") ? in.number(1, 2) : -1;
@@ -112,7 +117,8 @@ inline std::optional<instant> parse_iso(std::string_view text) {
   const std::int64_t nanoseconds = has_seconds && in.take(".,") ? in.fraction(billion) : 0;
   const std::optional<std::int64_t> offset = parse_offset(in);
   // Catalogues hold leap seconds, and seconds that were rounded up to 60.
-  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60 || !offset || !in.done()) return {};
+  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60 || !offset || !in.done())
+    return {};
   const std::int64_t clock = 3600 * hour + 60 * minute + second;
   if (hour > 23 && (clock > 86400 || nanoseconds > 0)) return {};
   return instant{midnight + clock - *offset, nanoseconds};
@@ -122,17 +128,21 @@ inline std::optional<instant> parse_iso(std::string_view text) {
 inline std::optional<instant> parse_epoch(std::string_view text, std::int64_t tick) {
   const std::int64_t per_second = billion / tick;
   const std::optional<double> rough = parse_number(text);
-  if (!rough || std::abs(*rough) > 9e18 || std::abs(*rough) > 2.5e11 * static_cast<double>(per_second)) return {};
+  if (!rough || std::abs(*rough) > 9e18 ||
+      std::abs(*rough) > 2.5e11 * static_cast<double>(per_second))
+    return {};
   scanner in{text};
   const std::int64_t sign = in.take("-") ? -1 : 1;
   in.take("+");
   std::int64_t whole = 0;
-  for (std::int64_t digit = 0; (digit = in.number(1, 1)) >= 0 && whole < 900'000'000'000'000'000;) whole = 10 * whole + digit;
+  for (std::int64_t digit = 0; (digit = in.number(1, 1)) >= 0 && whole < 900'000'000'000'000'000;)
+    whole = 10 * whole + digit;
   std::int64_t part = in.take(".") ? in.fraction(tick) : 0;
   if (!in.done()) {
     // With an exponent, the text was a double when it was written.
     whole = static_cast<std::int64_t>(std::abs(*rough));
-    part = std::llround((std::abs(*rough) - static_cast<double>(whole)) * static_cast<double>(tick));
+    part =
+        std::llround((std::abs(*rough) - static_cast<double>(whole)) * static_cast<double>(tick));
   }
   return normalised(sign * (whole / per_second), sign * (whole % per_second * tick + part));
 }
@@ -148,8 +158,9 @@ inline std::string iso_text(const instant& moment) {
   const std::int64_t clock = (point - midnight).count();
   std::string fraction = "." + padded(moment.nanoseconds, 9);
   fraction.erase(fraction.find_last_not_of(".0") + 1);
-  return concat(padded(int{date.year()}, 4), "-", padded(unsigned{date.month()}, 2), "-", padded(unsigned{date.day()}, 2), "T",
-                padded(clock / 3600, 2), ":", padded(clock / 60 % 60, 2), ":", padded(clock % 60, 2), fraction);
+  return concat(padded(int{date.year()}, 4), "-", padded(unsigned{date.month()}, 2), "-",
+                padded(unsigned{date.day()}, 2), "T", padded(clock / 3600, 2), ":",
+                padded(clock / 60 % 60, 2), ":", padded(clock % 60, 2), fraction);
 }
 
 }  // namespace detail

@@ -26,7 +26,8 @@ inline json parse_json(std::istream& in, const std::string& name) {
     if (step == json::parse_event_t::object_end) keys.pop_back();
     if (step != json::parse_event_t::key) return true;
     const auto& key = value.get_ref<const std::string&>();
-    if (std::ranges::count(keys.back(), key) > 0) fail<data_error>(name, ": the key ", shown(key), " is given twice");
+    if (std::ranges::count(keys.back(), key) > 0)
+      fail<data_error>(name, ": the key ", shown(key), " is given twice");
     keys.back().push_back(key);
     return true;
   };
@@ -39,12 +40,15 @@ inline json parse_json(std::istream& in, const std::string& name) {
 }
 
 /// Text that is not UTF-8 is mended, so that a name from an old file cannot lose a result.
-inline std::string json_text(const json& value) { return value.dump(2, ' ', false, json::error_handler_t::replace) + "\n"; }
+inline std::string json_text(const json& value) {
+  return value.dump(2, ' ', false, json::error_handler_t::replace) + "\n";
+}
 
 /// A part of a JSON document that knows its place, for messages.
 class json_view {
  public:
-  json_view(const json& value, std::string file, std::string path = "") : value_{&value}, file_{std::move(file)}, path_{std::move(path)} {}
+  json_view(const json& value, std::string file, std::string path = "")
+      : value_{&value}, file_{std::move(file)}, path_{std::move(path)} {}
 
   template <class... Parts>
   [[noreturn]] void refuse(const Parts&... problem) const {
@@ -62,16 +66,19 @@ class json_view {
   /// A key that nothing reads is a misspelling, or a part of the model that would be lost.
   void allow_only(const std::vector<std::string>& keys) const {
     for (const auto& [key, value] : object().items()) {
-      if (std::ranges::count(keys, key) == 0) refuse("has the unknown key ", shown(key), "; the known ones are ", listed(keys));
+      if (std::ranges::count(keys, key) == 0)
+        refuse("has the unknown key ", shown(key), "; the known ones are ", listed(keys));
     }
   }
 
   /// Exactly `count` of them, unless that is 0.
   [[nodiscard]] std::vector<json_view> entries(std::size_t count = 0) const {
     if (!is_list()) refuse("must be a list, got ", described());
-    if (count > 0 && value_->size() != count) refuse("must have ", counted(count, "value"), ", got ", value_->size());
+    if (count > 0 && value_->size() != count)
+      refuse("must have ", counted(count, "value"), ", got ", value_->size());
     std::vector<json_view> result;
-    for (const json& entry : *value_) result.emplace_back(entry, file_, concat(path_, "/", result.size()));
+    for (const json& entry : *value_)
+      result.emplace_back(entry, file_, concat(path_, "/", result.size()));
     return result;
   }
 
@@ -82,7 +89,9 @@ class json_view {
 
   [[nodiscard]] std::string one_of(const std::vector<std::string>& choices) const {
     std::string given = text();
-    if (std::ranges::count(choices, given) == 0) refuse("must be ", choices.size() > 1 ? "one of " : "", listed(choices), ", got ", shown(given));
+    if (std::ranges::count(choices, given) == 0)
+      refuse("must be ", choices.size() > 1 ? "one of " : "", listed(choices), ", got ",
+             shown(given));
     return given;
   }
 
@@ -102,7 +111,8 @@ class json_view {
   [[nodiscard]] Eigen::MatrixXd matrix(domain range, std::size_t rows, std::size_t columns) const {
     std::vector<std::vector<double>> values;
     for (const json_view& row : entries(rows)) values.push_back(row.numbers(range, columns));
-    return Eigen::MatrixXd::NullaryExpr(rows, columns, [&](Eigen::Index row, Eigen::Index column) { return values[row][column]; });
+    return Eigen::MatrixXd::NullaryExpr(
+        rows, columns, [&](Eigen::Index row, Eigen::Index column) { return values[row][column]; });
   }
 
   /// Runs a constructor, and gives any rule that it finds broken this place.
@@ -120,7 +130,9 @@ class json_view {
     if (!value_->is_object()) refuse("must be an object, got ", described());
     return *value_;
   }
-  [[nodiscard]] std::string described() const { return value_->is_structured() ? concat("an ", value_->type_name()) : shown(value_->dump()); }
+  [[nodiscard]] std::string described() const {
+    return value_->is_structured() ? concat("an ", value_->type_name()) : shown(value_->dump());
+  }
 
   const json* value_;
   std::string file_;

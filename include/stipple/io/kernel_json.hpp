@@ -20,14 +20,17 @@ inline json matrix_json(sharing how, std::size_t types, std::span<const double> 
   json rows = json::array();
   for (std::size_t source = 0; source < types; ++source) {
     std::vector<double> row(types);
-    for (std::size_t target = 0; target < types; ++target) row[target] = values[group_of(how, types, source, target)];
+    for (std::size_t target = 0; target < types; ++target)
+      row[target] = values[group_of(how, types, source, target)];
     rows.push_back(row);
   }
   return rows;
 }
 
-inline json kernel_json(const kernel_description& about, std::size_t types, std::span<const double> values) {
-  if (about.family.empty()) fail("to be saved, a kernel needs a name: static constexpr std::string_view family");
+inline json kernel_json(const kernel_description& about, std::size_t types,
+                        std::span<const double> values) {
+  if (about.family.empty())
+    fail("to be saved, a kernel needs a name: static constexpr std::string_view family");
   json part{{"family", about.family}};
   for (std::size_t p = 0; p < about.parameters.size(); ++p) {
     const sharing how = about.shared_by[p];
@@ -37,19 +40,23 @@ inline json kernel_json(const kernel_description& about, std::size_t types, std:
     values = values.subspan(group_count(how, types));
   }
   if (about.reach) part["reach"] = *about.reach;
-  if (about.tolerance.value_or(default_tolerance) != default_tolerance) part["tolerance"] = about.tolerance.value_or(0);
+  if (about.tolerance.value_or(default_tolerance) != default_tolerance)
+    part["tolerance"] = about.tolerance.value_or(0);
   return part;
 }
 
 /// The policy with the settings in the file, and the keys that those may use.
 template <kernel Kernel>
 Kernel read_kernel_settings(const json_view& part, std::vector<std::string>& keys) {
-  if constexpr (std::same_as<Kernel, gamma_kernel> || std::same_as<Kernel, lomax_kernel> || std::same_as<Kernel, omori_kernel>) {
+  if constexpr (std::same_as<Kernel, gamma_kernel> || std::same_as<Kernel, lomax_kernel> ||
+                std::same_as<Kernel, omori_kernel>) {
     keys.emplace_back("tolerance");
     const double tolerance = part.has("tolerance") ? part["tolerance"].number() : default_tolerance;
     if constexpr (std::same_as<Kernel, omori_kernel>) {
       keys.emplace_back("reach");
-      return part.made_by([&] { return Kernel{{.reach = part["reach"].number(domain::positive), .tolerance = tolerance}}; });
+      return part.made_by([&] {
+        return Kernel{{.reach = part["reach"].number(domain::positive), .tolerance = tolerance}};
+      });
     } else {
       return part.made_by([&] { return Kernel{{.tolerance = tolerance}}; });
     }
@@ -59,14 +66,16 @@ Kernel read_kernel_settings(const json_view& part, std::vector<std::string>& key
 }
 
 /// Appends one parameter's values, and says how they are shared.
-inline sharing read_kernel_parameter(const json_view& part, const parameter& about, std::size_t types, std::vector<double>& values) {
+inline sharing read_kernel_parameter(const json_view& part, const parameter& about,
+                                     std::size_t types, std::vector<double>& values) {
   const json_view given = part[std::string{about.name}];
   if (!given.is_list()) {
     values.push_back(given.number(about.domain));
     return sharing::shared;
   }
   sharing how = sharing::pair;
-  for (const json_view& name : part.has("self_cross") ? part["self_cross"].entries() : std::vector<json_view>{}) {
+  for (const json_view& name :
+       part.has("self_cross") ? part["self_cross"].entries() : std::vector<json_view>{}) {
     if (name.text() == about.name && types > 1) how = sharing::self_cross;
   }
   const Eigen::MatrixXd matrix = given.matrix(about.domain, types, types);
@@ -77,7 +86,8 @@ inline sharing read_kernel_parameter(const json_view& part, const parameter& abo
   }
   for (std::size_t pair = 0; pair < types * types; ++pair) {
     if (matrix(pair) != values[first + group_of(how, types, pair % types, pair / types)]) {
-      given.refuse("is listed under self_cross, so it must have one value on the diagonal and one off it");
+      given.refuse(
+          "is listed under self_cross, so it must have one value on the diagonal and one off it");
     }
   }
   return how;

@@ -15,7 +15,8 @@ inline json marks_json(const exponential_marks& marks, double alpha) {
   json part{{"family", "exponential"}, {"alpha", alpha}, {"reference", marks.reference()}};
   if (const auto* law = std::get_if<gutenberg_richter>(&marks.distribution())) {
     const auto [b_value, minimum, maximum] = law->values();
-    part["distribution"] = {{"family", "gutenberg_richter"}, {"b_value", b_value}, {"minimum", minimum}};
+    part["distribution"] = {
+        {"family", "gutenberg_richter"}, {"b_value", b_value}, {"minimum", minimum}};
     if (std::isfinite(maximum)) part["distribution"]["maximum"] = maximum;
   }
   if (const auto* seen = std::get_if<observed_marks>(&marks.distribution())) {
@@ -36,7 +37,8 @@ inline json marks_json(const exponential_marks& marks, double alpha) {
 inline mark_distribution read_mark_distribution(const json_view& part) {
   if (part["family"].one_of({"gutenberg_richter", "observed"}) == "gutenberg_richter") {
     part.allow_only({"family", "b_value", "minimum", "maximum"});
-    const gutenberg_richter_values given{part["b_value"].number(domain::positive), part["minimum"].number(),
+    const gutenberg_richter_values given{part["b_value"].number(domain::positive),
+                                         part["minimum"].number(),
                                          part.has("maximum") ? part["maximum"].number() : infinity};
     return part.made_by([&] { return gutenberg_richter{given}; });
   }
@@ -58,7 +60,8 @@ inline exponential_marks read_marks(const json_view& part) {
   (void)part["family"].one_of({"exponential"});
   part.allow_only({"family", "alpha", "reference", "distribution"});
   return exponential_marks{{part["alpha"].number(), part["reference"].number(),
-                            part.has("distribution") ? read_mark_distribution(part["distribution"]) : mark_distribution{}}};
+                            part.has("distribution") ? read_mark_distribution(part["distribution"])
+                                                     : mark_distribution{}}};
 }
 
 }  // namespace stipple::detail

@@ -31,16 +31,22 @@ namespace detail {
 inline constexpr int model_format_version = 1;
 
 /// The model's file, with `numbers` in the place of its parameters.
-inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers, const std::optional<time_axis>& axis) {
+inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers,
+                       const std::optional<time_axis>& axis) {
   const auto layout = access::triggering_of(model);
   const std::span<const double> values = as_span(numbers);
   const std::size_t types = model.type_count();
-  json file{{"format", "stipple-model"}, {"version", model_format_version}, {"model", "hawkes"}, {"types", model.type_names()}};
+  json file{{"format", "stipple-model"},
+            {"version", model_format_version},
+            {"model", "hawkes"},
+            {"types", model.type_names()}};
   if (axis) file["time"] = {{"origin", iso_text(axis->origin)}, {"unit", name_of(axis->unit)}};
   file["baseline"] = baseline_json(model.baseline(), values.first(layout->first_ratio));
   const std::vector<double> zeros(types * types);
-  file["branching"] = matrix_json(sharing::pair, types, layout->laws.empty() ? zeros : values.subspan(layout->first_ratio));
-  file["kernel"] = kernel_json(access::inside(model).kernel(), types, values.subspan(layout->first_kernel));
+  file["branching"] = matrix_json(
+      sharing::pair, types, layout->laws.empty() ? zeros : values.subspan(layout->first_ratio));
+  file["kernel"] =
+      kernel_json(access::inside(model).kernel(), types, values.subspan(layout->first_kernel));
   if (model.marked()) {
     const exponential_marks* const marks = access::inside(model).marks();
     if (marks == nullptr) fail("a model file cannot hold a mark policy of your own");
@@ -54,14 +60,17 @@ inline std::optional<time_axis> read_preamble(const json_view& file) {
   (void)file["format"].one_of({"stipple-model"});
   const double version = file["version"].number();
   if (version != model_format_version) {
-    file["version"].refuse("is ", version, ", but this release of stipple reads version ", model_format_version);
+    file["version"].refuse("is ", version, ", but this release of stipple reads version ",
+                           model_format_version);
   }
   if (!file.has("time")) return {};
   const json_view time = file["time"];
   time.allow_only({"origin", "unit"});
   const std::optional<instant> origin = parse_iso(time["origin"].text());
-  if (!origin) time["origin"].refuse("must be an ISO 8601 date, got ", shown(time["origin"].text()));
-  return time_axis{*origin, unit_named(time["unit"].one_of({unit_names.begin(), unit_names.end()}))};
+  if (!origin)
+    time["origin"].refuse("must be an ISO 8601 date, got ", shown(time["origin"].text()));
+  return time_axis{*origin,
+                   unit_named(time["unit"].one_of({unit_names.begin(), unit_names.end()}))};
 }
 
 inline std::vector<std::string> read_type_names(const json_view& file) {
@@ -91,8 +100,10 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
 
   static model read(const json_view& file) {
     (void)file["model"].one_of({"hawkes"});
-    file.allow_only({"format", "version", "model", "types", "time", "baseline", "branching", "kernel", "marks", "link"});
-    if (file.has("marks") && !model::marked()) file["marks"].refuse("is there, but the model type that was asked for has no marks");
+    file.allow_only({"format", "version", "model", "types", "time", "baseline", "branching",
+                     "kernel", "marks", "link"});
+    if (file.has("marks") && !model::marked())
+      file["marks"].refuse("is there, but the model type that was asked for has no marks");
     if (file.has("link")) {
       (void)file["link"]["family"].one_of({"identity"});
       file["link"].allow_only({"family"});
@@ -100,21 +111,27 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
     const std::vector<std::string> names = read_type_names(file);
     const any_baseline background = read_baseline(file["baseline"], names.size());
     const Baseline* const wanted = baseline_as<Baseline>(background);
-    if (wanted == nullptr) file["baseline"].refuse("is of another family than the model type that was asked for");
-    const branching ratios{file["branching"].matrix(domain::non_negative, names.size(), names.size())};
+    if (wanted == nullptr)
+      file["baseline"].refuse("is of another family than the model type that was asked for");
+    const branching ratios{
+        file["branching"].matrix(domain::non_negative, names.size(), names.size())};
     const kernel_table<Kernel> kernels = read_kernel<Kernel>(file["kernel"], names.size());
-    return file.made_by([&] { return model{*wanted, ratios, kernels, read_extra<Extras>(file)...}.named(names); });
+    return file.made_by([&] {
+      return model{*wanted, ratios, kernels, read_extra<Extras>(file)...}.named(names);
+    });
   }
 };
 
 }  // namespace detail
 
-inline void save_model(std::ostream& out, const any_hawkes& model, const std::optional<time_axis>& axis = {}) {
+inline void save_model(std::ostream& out, const any_hawkes& model,
+                       const std::optional<time_axis>& axis = {}) {
   out << detail::json_text(detail::model_json(model, model.values(), axis));
 }
 
 /// The file is written whole or not at all.
-inline void save_model(const std::filesystem::path& path, const any_hawkes& model, const std::optional<time_axis>& axis = {}) {
+inline void save_model(const std::filesystem::path& path, const any_hawkes& model,
+                       const std::optional<time_axis>& axis = {}) {
   detail::write_file(path, [&](std::ostream& out) { save_model(out, model, axis); });
 }
 

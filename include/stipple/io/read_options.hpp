@@ -18,7 +18,8 @@ struct read_options {
   /// The window, spelled like the times or in ISO 8601. By default, the first and the last event.
   std::string start{};
   std::string end{};
-  /// Of model time, for dates and Unix times; a day by default. Plain numbers are taken as they are.
+  /// Of model time, for dates and Unix times; a day by default. Plain numbers are taken as they
+  /// are.
   std::optional<time_unit> unit{};
   /// Says that the numbers are Unix times, in this unit.
   std::optional<time_unit> epoch{};

@@ -13,9 +13,12 @@ enum class time_unit { ns, us, ms, s, min, h, day, year };
 
 namespace detail {
 
-inline constexpr std::array<std::string_view, 8> unit_names{"ns", "us", "ms", "s", "min", "h", "day", "year"};
+inline constexpr std::array<std::string_view, 8> unit_names{"ns",  "us", "ms",  "s",
+                                                            "min", "h",  "day", "year"};
 
-inline std::string_view name_of(time_unit unit) { return unit_names.at(static_cast<std::size_t>(unit)); }
+inline std::string_view name_of(time_unit unit) {
+  return unit_names.at(static_cast<std::size_t>(unit));
+}
 
 inline double nanoseconds_in(time_unit unit) {
   constexpr std::array lengths{1.0, 1e3, 1e6, 1e9, 60e9, 3600e9, 86400e9, 31557600e9};
@@ -37,7 +40,8 @@ struct time_axis {
   time_unit unit = time_unit::day;
 
   [[nodiscard]] double time_of(const instant& moment) const {
-    return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 + static_cast<double>(moment.nanoseconds - origin.nanoseconds)) /
+    return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 +
+            static_cast<double>(moment.nanoseconds - origin.nanoseconds)) /
            detail::nanoseconds_in(unit);
   }
 

@@ -15,7 +15,8 @@ namespace stipple {
 /// are several, and `mark` if there are marks. Times are in model time.
 inline void write_events(std::ostream& out, const events& data) {
   const auto runs = data.sequences();
-  const bool marked = std::ranges::any_of(runs, [](const sequence& run) { return !run.marks().empty(); });
+  const bool marked =
+      std::ranges::any_of(runs, [](const sequence& run) { return !run.marks().empty(); });
   std::vector<std::string> names(data.type_count());
   std::ranges::transform(data.type_names(), names.begin(), detail::csv_field);
   out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << (marked ? ",mark" : "") << '\n';
@@ -23,7 +24,8 @@ inline void write_events(std::ostream& out, const events& data) {
     const std::string label = runs.size() > 1 ? detail::concat(",", run) : "";
     for (std::size_t i = 0; i < runs[run].size(); ++i) {
       const event row = runs[run][i];
-      out << detail::concat(row.time, ",", names[row.type], label, marked ? detail::concat(",", row.mark) : "", "\n");
+      out << detail::concat(row.time, ",", names[row.type], label,
+                            marked ? detail::concat(",", row.mark) : "", "\n");
     }
   }
 }

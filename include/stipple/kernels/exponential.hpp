@@ -49,8 +49,10 @@ class exponential_kernel {
     return random.exponential() / rate;
   }
 
-  /// EM's step: the best rate for `count` delays whose log-density has the gradient `slopes` at `p`.
-  static std::array<double, 1> maximise(double count, const std::array<double, 1>& slopes, const std::array<double, 1>& p,
+  /// EM's step: the best rate for `count` delays whose log-density has the gradient `slopes` at
+  /// `p`.
+  static std::array<double, 1> maximise(double count, const std::array<double, 1>& slopes,
+                                        const std::array<double, 1>& p,
                                         const std::array<bool, 1>& is_free) {
     const double mean = 1 / p[0] - slopes[0] / count;
     return {is_free[0] && mean > 0 ? 1 / mean : p[0]};

@@ -38,12 +38,15 @@ class exponential_sum_kernel {
     double rate = 1;
     for (std::size_t k = 0; k < Terms; ++k, rate /= 10) {
       result[k] = positive(rates[k], rate, dimension::per_time);
-      if (k + 1 < Terms) result[Terms + k] = fraction(shares[k], 1 / static_cast<double>(Terms - k));
+      if (k + 1 < Terms)
+        result[Terms + k] = fraction(shares[k], 1 / static_cast<double>(Terms - k));
     }
     return result;
   }();
 
-  exponential_sum_kernel() { std::ranges::transform(parameters, values_.begin(), &parameter::initial); }
+  exponential_sum_kernel() {
+    std::ranges::transform(parameters, values_.begin(), &parameter::initial);
+  }
 
   explicit exponential_sum_kernel(const exponential_sum_values<Terms>& given) {
     double rest = 0;
@@ -52,7 +55,8 @@ class exponential_sum_kernel {
       values_[k] = given.rates[k];
       if (k + 1 < Terms) values_[Terms + k] = rest > 0 ? given.weights[k] / rest : 0;
     }
-    if (std::abs(rest - 1) > 1e-9) detail::fail("exponential sum: the weights must sum to 1, got ", rest);
+    if (std::abs(rest - 1) > 1e-9)
+      detail::fail("exponential sum: the weights must sum to 1, got ", rest);
     detail::checked("exponential sum", parameters, values_);
   }
 
@@ -89,7 +93,8 @@ class exponential_sum_kernel {
   }
 
   template <class Scalar>
-  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, size>& p) const {
+  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/,
+                                         const std::array<Scalar, size>& p) const {
     const auto weight = weights(p);
     expansion<Scalar> result;
     for (std::size_t k = 0; k < Terms; ++k) result.terms.push_back({weight[k], p[k]});

@@ -27,7 +27,8 @@ struct gamma_values {
 class gamma_kernel {
  public:
   static constexpr std::string_view family = "gamma";
-  static constexpr std::array parameters{positive("shape", 1).searched_in(0.01, 1000), positive("scale", 1, dimension::time)};
+  static constexpr std::array parameters{positive("shape", 1).searched_in(0.01, 1000),
+                                         positive("scale", 1, dimension::time)};
 
   gamma_kernel() = default;
   explicit gamma_kernel(const gamma_values& given)
@@ -62,16 +63,19 @@ class gamma_kernel {
     const auto stages = static_cast<std::size_t>(whole);
     // The cost grows with the square of the stages, while so narrow a kernel reaches few events.
     if (whole > 20) return {.valid_from = detail::infinity};
-    if (std::same_as<Scalar, double> && shape == whole) return {.terms = {{1.0, 1 / scale, stages}}};
+    if (std::same_as<Scalar, double> && shape == whole)
+      return {.terms = {{1.0, 1 / scale, stages}}};
 
     const double unit = value_of(scale);
     const double farthest = std::clamp(oldest / unit, 1e-30, 45 + 3 * whole);
     const double nearest = 1e-7 * std::min(farthest, 1.0);
     const Scalar log_factor = log_gamma(whole) - log_gamma(shape) - shape * log(scale / unit);
     expansion<Scalar> result{.valid_from = nearest * unit};
-    for (const auto& [coefficient, rate] : detail::power_sum<Scalar>(whole - shape, 0.0, nearest, farthest, tolerance_)) {
+    for (const auto& [coefficient, rate] :
+         detail::power_sum<Scalar>(whole - shape, 0.0, nearest, farthest, tolerance_)) {
       const Scalar total_rate = rate + unit / scale;
-      result.terms.push_back({coefficient * exp(log_factor - whole * log(total_rate)), total_rate / unit, stages});
+      result.terms.push_back(
+          {coefficient * exp(log_factor - whole * log(total_rate)), total_rate / unit, stages});
     }
     return result;
   }
@@ -90,13 +94,17 @@ class gamma_kernel {
   /// EM's step: the best values for `count` delays whose log-density has the gradient `slopes` at
   /// `p`. That gradient gives away their mean and their mean logarithm.
   template <std::floating_point Real>
-  static std::array<Real, 2> maximise(double count, const std::array<Real, 2>& slopes, std::array<Real, 2> p,
-                                        const std::array<bool, 2>& is_free) {
+  static std::array<Real, 2> maximise(double count, const std::array<Real, 2>& slopes,
+                                      std::array<Real, 2> p, const std::array<bool, 2>& is_free) {
     auto& [shape, scale] = p;
     const double mean = scale * (shape + scale * slopes[1] / count);
     const double mean_log = std::log(scale) + detail::digamma(shape) + slopes[0] / count;
-    const auto excess = [&](double trial) { return detail::digamma(trial) + std::log(is_free[1] ? mean / trial : p[1]) - mean_log; };
-    if (is_free[0] && mean > 0) shape = std::clamp(detail::positive_root(excess, shape, 1e4), parameters[0].lowest, parameters[0].highest);
+    const auto excess = [&](double trial) {
+      return detail::digamma(trial) + std::log(is_free[1] ? mean / trial : p[1]) - mean_log;
+    };
+    if (is_free[0] && mean > 0)
+      shape = std::clamp(detail::positive_root(excess, shape, 1e4), parameters[0].lowest,
+                         parameters[0].highest);
     if (is_free[1] && mean > 0) scale = mean / shape;
     return p;
   }

@@ -19,7 +19,8 @@ struct lomax_values {
 class lomax_kernel {
  public:
   static constexpr std::string_view family = "lomax";
-  static constexpr std::array parameters{positive("shape", 0.5).searched_in(1e-3, 100), positive("scale", 1, dimension::time)};
+  static constexpr std::array parameters{positive("shape", 0.5).searched_in(1e-3, 100),
+                                         positive("scale", 1, dimension::time)};
 
   lomax_kernel() = default;
   explicit lomax_kernel(const lomax_values& given)
@@ -49,7 +50,9 @@ class lomax_kernel {
     return detail::expand_power_law<Scalar>(shape / scale, shape + 1, scale, oldest, tolerance_);
   }
 
-  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const { return density(age, p); }
+  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const {
+    return density(age, p);
+  }
 
   static double quantile(double level, const std::array<double, 2>& p) {
     const auto& [shape, scale] = p;

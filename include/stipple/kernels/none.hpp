@@ -21,7 +21,8 @@ struct no_kernel {
     return 0.0;
   }
   template <class Scalar>
-  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, 0>& /*p*/) const {
+  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/,
+                                         const std::array<Scalar, 0>& /*p*/) const {
     return {};
   }
 };

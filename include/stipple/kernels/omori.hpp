@@ -25,7 +25,8 @@ struct omori_values {
 class omori_kernel {
  public:
   static constexpr std::string_view family = "omori";
-  static constexpr std::array parameters{positive("power", 1.1).searched_in(0.05, 100), positive("scale", 1, dimension::time)};
+  static constexpr std::array parameters{positive("power", 1.1).searched_in(0.05, 100),
+                                         positive("scale", 1, dimension::time)};
 
   /// For fitting: the reach becomes the span of the data.
   omori_kernel() = default;
@@ -64,7 +65,9 @@ class omori_kernel {
     return detail::expand_power_law<Scalar>(1 / area(reach_, p), power, scale, oldest, tolerance_);
   }
 
-  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const { return density(age, p); }
+  [[nodiscard]] double bound(double age, const std::array<double, 2>& p) const {
+    return density(age, p);
+  }
 
   /// The integral over all delays.
   [[nodiscard]] double mass(const std::array<double, 2>& p) const {

@@ -11,13 +11,15 @@ namespace stipple::detail {
 inline constexpr double default_tolerance = 1e-10;
 
 inline double checked_tolerance(std::string_view owner, double tolerance) {
-  if (!(tolerance >= 1e-14 && tolerance <= 1e-2)) fail(owner, ": tolerance must be between 1e-14 and 0.01, got ", tolerance);
+  if (!(tolerance >= 1e-14 && tolerance <= 1e-2))
+    fail(owner, ": tolerance must be between 1e-14 and 0.01, got ", tolerance);
   return tolerance;
 }
 
 /// height * (1 + age / scale)^-power, for ages up to `oldest`.
 template <class Scalar>
-expansion<Scalar> expand_power_law(const Scalar& height, const Scalar& power, const Scalar& scale, double oldest, double tolerance) {
+expansion<Scalar> expand_power_law(const Scalar& height, const Scalar& power, const Scalar& scale,
+                                   double oldest, double tolerance) {
   using std::pow;
   const double unit = value_of(scale);
   const Scalar shift = scale / unit;

@@ -22,7 +22,8 @@ namespace detail {
 inline std::vector<double> marks_in(const events& data) {
   std::vector<double> all;
   for (const sequence& run : data.sequences()) {
-    if (run.marks().size() != run.size()) fail<data_error>("the model uses marks, but the events have none");
+    if (run.marks().size() != run.size())
+      fail<data_error>("the model uses marks, but the events have none");
     const auto seen = run.marks().first(run.indices_in({-infinity, run.window().end()}).second);
     all.insert(all.end(), seen.begin(), seen.end());
   }
@@ -45,20 +46,26 @@ class gutenberg_richter {
     detail::checked("Gutenberg-Richter: b_value", domain::positive, given.b_value);
     detail::checked("Gutenberg-Richter: minimum", domain::real, given.minimum);
     if (!(given.maximum > given.minimum)) {
-      detail::fail("Gutenberg-Richter: the maximum (", given.maximum, ") must be above the minimum (", given.minimum, ")");
+      detail::fail("Gutenberg-Richter: the maximum (", given.maximum,
+                   ") must be above the minimum (", given.minimum, ")");
     }
   }
 
   /// Aki's estimate of the b-value. For magnitudes rounded to 0.1, lower `minimum` by 0.05.
-  static gutenberg_richter estimated_from(const events& data, double minimum, double maximum = detail::infinity) {
+  static gutenberg_richter estimated_from(const events& data, double minimum,
+                                          double maximum = detail::infinity) {
     double excess = 0;
     const std::vector<double> marks = detail::marks_in(data);
     for (const double mark : marks) {
-      if (mark < minimum || mark > maximum) detail::fail<data_error>("the mark ", mark, " is outside the range from ", minimum, " to ", maximum);
+      if (mark < minimum || mark > maximum)
+        detail::fail<data_error>("the mark ", mark, " is outside the range from ", minimum, " to ",
+                                 maximum);
       excess += mark - minimum;
     }
-    if (excess == 0) detail::fail<data_error>("all marks are equal to the minimum, so they have no b-value");
-    return gutenberg_richter{{static_cast<double>(marks.size()) / excess / std::numbers::ln10, minimum, maximum}};
+    if (excess == 0)
+      detail::fail<data_error>("all marks are equal to the minimum, so they have no b-value");
+    return gutenberg_richter{
+        {static_cast<double>(marks.size()) / excess / std::numbers::ln10, minimum, maximum}};
   }
 
   [[nodiscard]] const gutenberg_richter_values& values() const { return values_; }
@@ -66,8 +73,10 @@ class gutenberg_richter {
   /// The mean of exp(slope * (mark - reference)); it may be infinite.
   [[nodiscard]] double exponential_moment(double slope, double reference) const {
     const double at_minimum = std::exp(slope * (values_.minimum - reference));
-    if (std::isinf(range())) return slope < rate() ? at_minimum * rate() / (rate() - slope) : detail::infinity;
-    return at_minimum * detail::exprel((slope - rate()) * range()) / detail::exprel(-rate() * range());
+    if (std::isinf(range()))
+      return slope < rate() ? at_minimum * rate() / (rate() - slope) : detail::infinity;
+    return at_minimum * detail::exprel((slope - rate()) * range()) /
+           detail::exprel(-rate() * range());
   }
 
   double draw(random_engine& random) const {
@@ -101,7 +110,8 @@ class observed_marks {
   }
 
   double draw(random_engine& random) const {
-    return (*marks_)[static_cast<std::size_t>(random.uniform() * static_cast<double>(marks_->size()))];
+    return (
+        *marks_)[static_cast<std::size_t>(random.uniform() * static_cast<double>(marks_->size()))];
   }
 
  private:

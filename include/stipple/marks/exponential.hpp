@@ -26,7 +26,8 @@ class exponential_marks {
 
   /// For fitting: the reference becomes the smallest mark.
   exponential_marks() = default;
-  explicit exponential_marks(exponential_marks_values given) : given_{std::move(given)}, reference_given_{true} {
+  explicit exponential_marks(exponential_marks_values given)
+      : given_{std::move(given)}, reference_given_{true} {
     detail::checked("marks: alpha", domain::real, given_.alpha);
     detail::checked("marks: reference", domain::real, given_.reference);
   }
@@ -55,15 +56,19 @@ class exponential_marks {
 
   /// The mean of a power of the productivity; NaN without a distribution.
   [[nodiscard]] double productivity_moment(int power, const std::array<double, 1>& p) const {
-    if (const auto* law = std::get_if<gutenberg_richter>(&distribution())) return law->exponential_moment(power * p[0], reference());
-    if (const auto* seen = std::get_if<observed_marks>(&distribution())) return seen->exponential_moment(power * p[0], reference());
+    if (const auto* law = std::get_if<gutenberg_richter>(&distribution()))
+      return law->exponential_moment(power * p[0], reference());
+    if (const auto* seen = std::get_if<observed_marks>(&distribution()))
+      return seen->exponential_moment(power * p[0], reference());
     return detail::not_a_number;
   }
 
   double draw(random_engine& random) const {
     if (const auto* law = std::get_if<gutenberg_richter>(&distribution())) return law->draw(random);
     if (const auto* seen = std::get_if<observed_marks>(&distribution())) return seen->draw(random);
-    detail::fail("the marks have no distribution to draw from; give them a Gutenberg-Richter law or observed marks");
+    detail::fail(
+        "the marks have no distribution to draw from; give them a Gutenberg-Richter law or "
+        "observed marks");
   }
 
  private:

@@ -15,7 +15,10 @@ struct no_marks {
   [[nodiscard]] Scalar productivity(double /*mark*/, const std::array<Scalar, 0>& /*p*/) const {
     return 1.0;
   }
-  [[nodiscard]] static double productivity_moment(int /*power*/, const std::array<double, 0>& /*p*/) { return 1; }
+  [[nodiscard]] static double productivity_moment(int /*power*/,
+                                                  const std::array<double, 0>& /*p*/) {
+    return 1;
+  }
   static double draw(random_engine& /*random*/) { return 0; }
 };
 

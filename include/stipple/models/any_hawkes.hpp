@@ -26,10 +26,13 @@ struct kernel_description {
 
 template <kernel Kernel>
 kernel_description description_of(const kernel_table<Kernel>& table) {
-  kernel_description result{"", {Kernel::parameters.begin(), Kernel::parameters.end()}, {table.shared_by().begin(), table.shared_by().end()}};
+  kernel_description result{"",
+                            {Kernel::parameters.begin(), Kernel::parameters.end()},
+                            {table.shared_by().begin(), table.shared_by().end()}};
   if constexpr (requires { Kernel::family; }) result.family = Kernel::family;
   if constexpr (requires { table.kernel().reach(); }) result.reach = table.kernel().reach();
-  if constexpr (requires { table.kernel().tolerance(); }) result.tolerance = table.kernel().tolerance();
+  if constexpr (requires { table.kernel().tolerance(); })
+    result.tolerance = table.kernel().tolerance();
   return result;
 }
 
@@ -43,7 +46,9 @@ class any_hawkes {
   any_hawkes(hawkes<Baseline, Kernel, Extras...> model)
       : baseline_{std::make_shared<const any_baseline>(model.baseline())},
         triggering_{detail::access::triggering_of(model)},
-        held_{std::make_shared<const holder<hawkes<Baseline, Kernel, Extras...>>>(std::move(model))} {}
+        held_{
+            std::make_shared<const holder<hawkes<Baseline, Kernel, Extras...>>>(std::move(model))} {
+  }
 
   [[nodiscard]] std::size_t type_count() const { return triggering_->types(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return held_->type_names(); }
@@ -53,16 +58,26 @@ class any_hawkes {
   [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
   [[nodiscard]] std::string kernel_family() const { return held_->kernel().family; }
 
-  [[nodiscard]] const std::vector<model_parameter>& parameters() const { return held_->parameters(); }
+  [[nodiscard]] const std::vector<model_parameter>& parameters() const {
+    return held_->parameters();
+  }
   [[nodiscard]] Eigen::VectorXd values() const { return held_->values(); }
-  [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const { return held_->with_values(values); }
-  [[nodiscard]] double value(std::string_view name) const { return values()[detail::entry_named(parameters(), name)]; }
-  [[nodiscard]] any_hawkes with(std::string_view name, double value) const { return detail::with_named(*this, name, value); }
+  [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const {
+    return held_->with_values(values);
+  }
+  [[nodiscard]] double value(std::string_view name) const {
+    return values()[detail::entry_named(parameters(), name)];
+  }
+  [[nodiscard]] any_hawkes with(std::string_view name, double value) const {
+    return detail::with_named(*this, name, value);
+  }
 
   [[nodiscard]] detail::hawkes_state<any_baseline, closed_form> start(const walk_plan& plan) const {
     return {baseline_, triggering_, {}, plan};
   }
-  [[nodiscard]] detail::offspring_sampler offspring(double horizon) const { return {triggering_, horizon}; }
+  [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
+    return {triggering_, horizon};
+  }
   double draw_mark(random_engine& random) const { return held_->draw_mark(random); }
 
  private:
@@ -83,12 +98,20 @@ class any_hawkes {
   template <class Model>
   struct holder final : interface {
     explicit holder(Model given) : model{std::move(given)} {}
-    [[nodiscard]] const std::vector<std::string>& type_names() const override { return model.type_names(); }
-    [[nodiscard]] const std::vector<model_parameter>& parameters() const override { return model.parameters(); }
+    [[nodiscard]] const std::vector<std::string>& type_names() const override {
+      return model.type_names();
+    }
+    [[nodiscard]] const std::vector<model_parameter>& parameters() const override {
+      return model.parameters();
+    }
     [[nodiscard]] Eigen::VectorXd values() const override { return model.values(); }
-    [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const override { return model.with_values(values); }
+    [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const override {
+      return model.with_values(values);
+    }
     double draw_mark(random_engine& random) const override { return model.draw_mark(random); }
-    [[nodiscard]] detail::kernel_description kernel() const override { return detail::description_of(model.kernels()); }
+    [[nodiscard]] detail::kernel_description kernel() const override {
+      return detail::description_of(model.kernels());
+    }
     [[nodiscard]] const exponential_marks* marks() const override {
       if constexpr (std::same_as<typename Model::marks_type, exponential_marks>) {
         return &model.marks();

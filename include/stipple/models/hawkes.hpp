@@ -32,8 +32,8 @@ namespace stipple {
 ///
 /// `Extras` may hold a mark policy and an integrator, in any order. Models never change; `with`
 /// and `named` give new ones.
-template <baseline Baseline = constant_baseline, detail::explained_kernel Kernel = exponential_kernel,
-          class... Extras>
+template <baseline Baseline = constant_baseline,
+          detail::explained_kernel Kernel = exponential_kernel, class... Extras>
   requires detail::hawkes_extras<Extras...>
 class hawkes {
   static constexpr bool triggers = !std::same_as<Kernel, no_kernel>;
@@ -57,8 +57,8 @@ class hawkes {
                    ", but the branching matrix has ", ratios.type_count());
     }
     if constexpr (!triggers) {
- if (!ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
-}
+      if (!ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
+    }
     connect(ratios.matrix());
     descriptions_ = describe();
     detail::check_values(parameters(), detail::as_span(values()));
@@ -71,14 +71,19 @@ class hawkes {
 
   /// A model to be fitted, with the types of a data set. Policies take from the data the settings
   /// that they were not given, such as an Omori kernel's reach.
-  static hawkes shaped_for(const events& data, const Baseline& background, const kernel_table<Kernel>& kernels, const Extras&... extras) {
-    return hawkes{background, no_branching(data.type_count()), kernels.suited_to(data), detail::suited_to(extras, data)...}.named(data.type_names());
+  static hawkes shaped_for(const events& data, const Baseline& background,
+                           const kernel_table<Kernel>& kernels, const Extras&... extras) {
+    return hawkes{background, no_branching(data.type_count()), kernels.suited_to(data),
+                  detail::suited_to(extras, data)...}
+        .named(data.type_names());
   }
 
   static hawkes shaped_for(const events& data, const kernel_table<Kernel>& kernels = {})
-    requires std::constructible_from<Baseline, constant_baseline> && (std::default_initializable<Extras> && ...)
+    requires std::constructible_from<Baseline, constant_baseline> &&
+             (std::default_initializable<Extras> && ...)
   {
-    return shaped_for(data, constant_baseline{std::vector<double>(data.type_count(), 1.0)}, kernels, Extras{}...);
+    return shaped_for(data, constant_baseline{std::vector<double>(data.type_count(), 1.0)}, kernels,
+                      Extras{}...);
   }
 
   [[nodiscard]] std::size_t type_count() const { return baseline_->type_count(); }
@@ -96,7 +101,8 @@ class hawkes {
 
   [[nodiscard]] hawkes named(std::vector<std::string> names) const {
     if (names.size() != type_count()) {
-      detail::fail("got ", detail::counted(names.size(), "name"), " for ", detail::counted(type_count(), "type"));
+      detail::fail("got ", detail::counted(names.size(), "name"), " for ",
+                   detail::counted(type_count(), "type"));
     }
     detail::check_distinct(names);
     hawkes result = *this;
@@ -111,7 +117,8 @@ class hawkes {
   [[nodiscard]] Eigen::VectorXd values() const {
     Eigen::VectorXd result(triggering_->size());
     std::ranges::copy(baseline_->values(), result.data());
-    if (triggers) std::copy_n(branching().data(), branching().size(), result.data() + triggering_->first_ratio);
+    if (triggers)
+      std::copy_n(branching().data(), branching().size(), result.data() + triggering_->first_ratio);
     std::ranges::copy(kernels_.values(), result.data() + triggering_->first_kernel);
     std::ranges::copy(mark_values_, result.data() + triggering_->first_mark);
     return result;
@@ -121,10 +128,12 @@ class hawkes {
     const std::span<const double> given = detail::as_span(values);
     detail::check_values(parameters(), given);
     hawkes result = *this;
-    result.baseline_ = std::make_shared<const Baseline>(baseline_->with_values(given.first(triggering_->first_ratio)));
+    result.baseline_ = std::make_shared<const Baseline>(
+        baseline_->with_values(given.first(triggering_->first_ratio)));
     result.kernels_ = kernels_.with_values(given.subspan(triggering_->first_kernel));
     std::ranges::copy(given.subspan(triggering_->first_mark), result.mark_values_.begin());
-    if constexpr (requires { marks_.with_values(mark_values_); }) result.marks_ = marks_.with_values(result.mark_values_);
+    if constexpr (requires { marks_.with_values(mark_values_); })
+      result.marks_ = marks_.with_values(result.mark_values_);
     Eigen::MatrixXd ratios = branching();
     if (triggers) std::copy_n(&given[triggering_->first_ratio], ratios.size(), ratios.data());
     result.connect(std::move(ratios));
@@ -144,7 +153,9 @@ class hawkes {
   [[nodiscard]] detail::hawkes_state<Baseline, integrator_type> start(const walk_plan& plan) const {
     return {baseline_, triggering_, integrator_, plan};
   }
-  [[nodiscard]] detail::offspring_sampler offspring(double horizon) const { return {triggering_, horizon}; }
+  [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
+    return {triggering_, horizon};
+  }
   double draw_mark(random_engine& random) const { return marks_.draw(random); }
 
  private:
@@ -155,14 +166,15 @@ class hawkes {
   }
 
   void connect(Eigen::MatrixXd ratios) {
-    triggering_ = std::make_shared<const detail::triggering>(baseline_->values().size(), std::move(ratios),
-                                                             kernels_, marks_, mark_values_, triggers);
+    triggering_ = std::make_shared<const detail::triggering>(
+        baseline_->values().size(), std::move(ratios), kernels_, marks_, mark_values_, triggers);
   }
 
   [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const {
     std::vector<model_parameter> all = baseline_->parameters(names_);
     for (std::size_t pair = 0; triggers && pair < type_count() * type_count(); ++pair) {
-      all.push_back({non_negative("branching"), detail::group_name(sharing::pair, names_, pair), pair / type_count()});
+      all.push_back({non_negative("branching"), detail::group_name(sharing::pair, names_, pair),
+                     pair / type_count()});
     }
     for (model_parameter& each : kernels_.parameters(names_)) all.push_back(std::move(each));
     for (const parameter& each : marks_type::parameters) all.push_back({each});
@@ -194,12 +206,14 @@ namespace detail {
 template <hawkes_process Process>
   requires std::same_as<typename state_of<Process>::integrator_type, closed_form>
 struct likelihood_shortcut<Process> {
-  static std::optional<double> evaluate(const Process& model, const sequence& run, std::span<double> gradient) {
+  static std::optional<double> evaluate(const Process& model, const sequence& run,
+                                        std::span<double> gradient) {
     const auto inside = access::triggering_of(model);
     const auto* const constant = baseline_as<constant_baseline>(model.baseline());
     if (!inside->plain_exponential || constant == nullptr) return {};
     // The density of an exponential at 0 is its rate.
-    return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}.evaluate(run, gradient);
+    return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}
+        .evaluate(run, gradient);
   }
 };
 

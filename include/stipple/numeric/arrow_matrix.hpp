@@ -19,8 +19,10 @@ struct arrow_matrix {
 
   arrow_matrix() = default;
   arrow_matrix(const std::vector<Eigen::Index>& block_sizes, Eigen::Index size)
-      : border{Eigen::MatrixXd::Zero(size, size - std::reduce(block_sizes.begin(), block_sizes.end()))} {
-    for (const Eigen::Index each : block_sizes) blocks.emplace_back(Eigen::MatrixXd::Zero(each, each));
+      : border{Eigen::MatrixXd::Zero(size,
+                                     size - std::reduce(block_sizes.begin(), block_sizes.end()))} {
+    for (const Eigen::Index each : block_sizes)
+      blocks.emplace_back(Eigen::MatrixXd::Zero(each, each));
   }
 
   [[nodiscard]] Eigen::Index size() const { return border.rows(); }
@@ -83,9 +85,12 @@ class arrow_factors {
     result.inner_ = inner;
     for (Eigen::Index i = 0; i < width; ++i) {
       Eigen::VectorXd& column = result.coupling_.emplace_back(inner);
-      for (Eigen::Index k = 0; k < inner; ++k) column[k] = kept[inner + i] * kept[k] > 0 ? matrix.border(k, i) : 0;
+      for (Eigen::Index k = 0; k < inner; ++k)
+        column[k] = kept[inner + i] * kept[k] > 0 ? matrix.border(k, i) : 0;
       result.solve_blocks(column);
-      for (Eigen::Index j = 0; j < width; ++j) corner(j, i) = matrix.border(inner + j, i) - dot(&matrix.border(0, j), column.data(), inner);
+      for (Eigen::Index j = 0; j < width; ++j)
+        corner(j, i) =
+            matrix.border(inner + j, i) - dot(&matrix.border(0, j), column.data(), inner);
     }
     if (!add_factor(corner, inner)) return {};
     return result;
@@ -95,10 +100,12 @@ class arrow_factors {
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& right) const {
     Eigen::VectorXd result = right;
     for (Eigen::Index k = 0; k < result.size(); ++k) result[k] *= kept_[k];
-    for (std::size_t i = 0; i < coupling_.size(); ++i) result[inner_ + i] -= dot(coupling_[i].data(), result.data(), inner_);
+    for (std::size_t i = 0; i < coupling_.size(); ++i)
+      result[inner_ + i] -= dot(coupling_[i].data(), result.data(), inner_);
     solve_blocks(result);
     solve_one(factors_.back(), result.data() + inner_);
-    for (std::size_t i = 0; i < coupling_.size(); ++i) add_scaled(result.data(), -result[inner_ + i], coupling_[i].data(), inner_);
+    for (std::size_t i = 0; i < coupling_.size(); ++i)
+      add_scaled(result.data(), -result[inner_ + i], coupling_[i].data(), inner_);
     return result;
   }
 
@@ -115,7 +122,8 @@ class arrow_factors {
         column.resize(coupling_.size());
         for (std::size_t j = 0; j < coupling_.size(); ++j) column[j] = coupling_[j][next];
         solve_one(factors_.back(), column.data());
-        for (std::size_t j = 0; j < coupling_.size(); ++j) result[next] += coupling_[j][next] * column[j];
+        for (std::size_t j = 0; j < coupling_.size(); ++j)
+          result[next] += coupling_[j][next] * column[j];
       }
     }
     return result;
@@ -141,12 +149,14 @@ class arrow_factors {
       values[i] /= lower(i, i);
       add_scaled(values + i + 1, -values[i], &lower(i, i) + 1, size - i - 1);
     }
-    for (Eigen::Index i = size - 1; i >= 0; --i) values[i] = (values[i] - dot(&lower(i, i) + 1, values + i + 1, size - i - 1)) / lower(i, i);
+    for (Eigen::Index i = size - 1; i >= 0; --i)
+      values[i] = (values[i] - dot(&lower(i, i) + 1, values + i + 1, size - i - 1)) / lower(i, i);
   }
 
   void solve_blocks(Eigen::VectorXd& values) const {
     Eigen::Index first = 0;
-    for (std::size_t i = 0; first < inner_; first += factors_[i++].rows()) solve_one(factors_[i], &values[first]);
+    for (std::size_t i = 0; first < inner_; first += factors_[i++].rows())
+      solve_one(factors_[i], &values[first]);
   }
 
   Eigen::VectorXd kept_;

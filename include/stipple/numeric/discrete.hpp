@@ -63,17 +63,25 @@ class alias_table {
   double total_ = 0;
 };
 
+[[gnu::noinline]] inline std::size_t draw_large_poisson(double mean, random_engine& random) {
+  if (!(mean < 1e15)) return std::size_t{1} << 50U;  // Beyond every limit on events.
+  return static_cast<std::size_t>(boost::random::poisson_distribution<long long>{mean}(random));
+}
+
 /// A Poisson count. `chance_of_none` is exp(-mean), which callers can often reuse.
 inline std::size_t draw_poisson(double mean, double chance_of_none, random_engine& random) {
-  if (!(mean < 1e15)) return std::size_t{1} << 50U;  // Beyond every limit on events.
-  if (mean > 12) {
-    return static_cast<std::size_t>(boost::random::poisson_distribution<long long>{mean}(random));
-  }
-  std::size_t count = 0;
+  if (!(mean <= 12)) return draw_large_poisson(mean, random);
+  // The first steps of the inversion take no branch.
+  double rest = random.uniform();
   double term = chance_of_none;
-  for (double rest = random.uniform() - term; rest >= 0 && term > 0; rest -= term) {
-    term *= mean / static_cast<double>(++count);
+  std::size_t count = 0;
+  for (const double inverse : {1.0, 1.0 / 2, 1.0 / 3, 1.0 / 4}) {
+    rest -= term;
+    count += rest >= 0 ? 1 : 0;
+    term *= mean * inverse;
   }
+  for (rest -= term; rest >= 0 && term > 0; rest -= term)
+    term *= mean / static_cast<double>(++count);
   return count;
 }
 

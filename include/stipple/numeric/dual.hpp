@@ -23,7 +23,8 @@ struct dual {
   /// f(this), given f and f' at this value. A zero slope stays zero where f' is infinite.
   [[nodiscard]] dual chain(double result, double derivative) const {
     dual out{result};
-    for (std::size_t i = 0; i < Size; ++i) out.slopes[i] = slopes[i] == 0 ? 0 : derivative * slopes[i];
+    for (std::size_t i = 0; i < Size; ++i)
+      out.slopes[i] = slopes[i] == 0 ? 0 : derivative * slopes[i];
     return out;
   }
 
@@ -34,8 +35,12 @@ struct dual {
     return out;
   }
 
-  friend dual operator+(const dual& a, const dual& b) { return chain(a.value + b.value, a, 1, b, 1); }
-  friend dual operator-(const dual& a, const dual& b) { return chain(a.value - b.value, a, 1, b, -1); }
+  friend dual operator+(const dual& a, const dual& b) {
+    return chain(a.value + b.value, a, 1, b, 1);
+  }
+  friend dual operator-(const dual& a, const dual& b) {
+    return chain(a.value - b.value, a, 1, b, -1);
+  }
   friend dual operator*(const dual& a, const dual& b) {
     return chain(a.value * b.value, a, b.value, b, a.value);
   }
@@ -49,7 +54,9 @@ struct dual {
   dual& operator*=(const dual& other) { return *this = *this * other; }
   dual& operator/=(const dual& other) { return *this = *this / other; }
   friend bool operator==(const dual& a, const dual& b) { return a.value == b.value; }
-  friend std::partial_ordering operator<=>(const dual& a, const dual& b) { return a.value <=> b.value; }
+  friend std::partial_ordering operator<=>(const dual& a, const dual& b) {
+    return a.value <=> b.value;
+  }
 
   friend dual exp(const dual& a) {
     const double result = std::exp(a.value);
@@ -70,7 +77,9 @@ struct dual {
   friend dual abs(const dual& a) { return a.value < 0 ? -a : a; }
   friend dual sin(const dual& a) { return a.chain(std::sin(a.value), std::cos(a.value)); }
   friend dual cos(const dual& a) { return a.chain(std::cos(a.value), -std::sin(a.value)); }
-  friend dual atan(const dual& a) { return a.chain(std::atan(a.value), 1 / (1 + a.value * a.value)); }
+  friend dual atan(const dual& a) {
+    return a.chain(std::atan(a.value), 1 / (1 + a.value * a.value));
+  }
   friend dual tanh(const dual& a) {
     const double result = std::tanh(a.value);
     return a.chain(result, 1 - result * result);

@@ -35,8 +35,10 @@ Real gamma_p_by_shape(Real shape, Real x) {
 template <std::size_t Size>
 dual<Size> gamma_p(const dual<Size>& shape, const dual<Size>& x) {
   if (x.value <= 0) return 0.0;
-  const double by_x = std::exp((shape.value - 1) * std::log(x.value) - x.value - log_gamma(shape.value));
-  return dual<Size>::chain(gamma_p(shape.value, x.value), shape, gamma_p_by_shape(shape.value, x.value), x, by_x);
+  const double by_x =
+      std::exp((shape.value - 1) * std::log(x.value) - x.value - log_gamma(shape.value));
+  return dual<Size>::chain(gamma_p(shape.value, x.value), shape,
+                           gamma_p_by_shape(shape.value, x.value), x, by_x);
 }
 
 }  // namespace stipple::detail

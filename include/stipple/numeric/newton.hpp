@@ -47,7 +47,8 @@ struct ascent {
 
 /// One variable of every block is moved at once, so the cost follows the size of a block and not
 /// the number of variables.
-inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, std::size_t threads) {
+inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at,
+                                 std::size_t threads) {
   if (problem.curvature) return problem.curvature(at.point);
   arrow_matrix result{problem.block_sizes, at.point.size()};
   const Eigen::Index width = result.border.cols();
@@ -57,7 +58,8 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, s
     const auto column = static_cast<Eigen::Index>(task) - width;
     Eigen::VectorXd moved = at.point;
     const auto move = [&](Eigen::Index i) {
-      const double step = 1e-6 * std::max(std::min(std::abs(moved[i]), 3 * problem.typical[i]), 1e-2 * problem.typical[i]);
+      const double step = 1e-6 * std::max(std::min(std::abs(moved[i]), 3 * problem.typical[i]),
+                                          1e-2 * problem.typical[i]);
       moved[i] += moved[i] + step > problem.upper[i] ? -step : step;
     };
     if (column < 0) move(result.size() + column);
@@ -67,8 +69,11 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, s
     }
     Eigen::VectorXd change(moved.size());
     problem.objective(moved, change);
-    const auto fill = [&](Eigen::MatrixXd& part, Eigen::Index place, Eigen::Index first, Eigen::Index variable) {
-      for (Eigen::Index i = 0; i < part.rows(); ++i) part(i, place) = (at.gradient[first + i] - change[first + i]) / (moved[variable] - at.point[variable]);
+    const auto fill = [&](Eigen::MatrixXd& part, Eigen::Index place, Eigen::Index first,
+                          Eigen::Index variable) {
+      for (Eigen::Index i = 0; i < part.rows(); ++i)
+        part(i, place) =
+            (at.gradient[first + i] - change[first + i]) / (moved[variable] - at.point[variable]);
     };
     if (column < 0) fill(result.border, width + column, 0, result.size() + column);
     for (Eigen::Index first = 0; Eigen::MatrixXd & block : result.blocks) {
@@ -83,7 +88,8 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at, s
 /// the bounds, so estimates land on a bound exactly.
 class newton {
  public:
-  newton(const box_problem& problem, newton_options options) : problem_{&problem}, options_{std::move(options)} {}
+  newton(const box_problem& problem, newton_options options)
+      : problem_{&problem}, options_{std::move(options)} {}
 
   ascent maximise(const Eigen::VectorXd& start) {
     at_ = {.point = within_bounds(start), .gradient = start};
@@ -105,7 +111,8 @@ class newton {
       }
       if (at_.iterations == options_.max_iterations) return at_;
       first_gain = std::max(first_gain, full.gain);
-      report(options_.on_progress, "fitting", std::log(first_gain / full.gain) / std::log(2 * first_gain / tolerance));
+      report(options_.on_progress, "fitting",
+             std::log(first_gain / full.gain) / std::log(2 * first_gain / tolerance));
 
       const std::optional<double> agreement = take_step(full, fresh);
       if (!agreement && fresh) {
@@ -114,7 +121,8 @@ class newton {
         return at_;
       }
       // Curvature is dear, so it is kept for as long as it predicts well.
-      usable = agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
+      usable =
+          agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
       last_gain = full.gain;
     }
   }
@@ -135,7 +143,8 @@ class newton {
   }
 
   [[nodiscard]] Eigen::VectorXd within_bounds(Eigen::VectorXd point) const {
-    for (Eigen::Index i = 0; i < point.size(); ++i) point[i] = std::min(std::max(point[i], problem_->lower[i]), problem_->upper[i]);
+    for (Eigen::Index i = 0; i < point.size(); ++i)
+      point[i] = std::min(std::max(point[i], problem_->lower[i]), problem_->upper[i]);
     return point;
   }
 
@@ -166,9 +175,13 @@ class newton {
     const Eigen::VectorXd diagonal = at_.curvature.diagonal();
     Eigen::VectorXd raised_by = diagonal;
     while (damping < most_damping) {
-      for (Eigen::Index i = 0; i < diagonal.size(); ++i) raised_by[i] = damping * std::max(std::abs(diagonal[i]), std::abs(at_.gradient[i]) / problem_->typical[i]);
+      for (Eigen::Index i = 0; i < diagonal.size(); ++i)
+        raised_by[i] = damping * std::max(std::abs(diagonal[i]),
+                                          std::abs(at_.gradient[i]) / problem_->typical[i]);
       if (const auto change = bounded_step(raised_by)) {
-        const double gain = dot(change->data(), sum(at_.gradient, -0.5, at_.curvature.times(*change)).data(), change->size());
+        const double gain =
+            dot(change->data(), sum(at_.gradient, -0.5, at_.curvature.times(*change)).data(),
+                change->size());
         if (gain >= 0) return {*change, gain, damping};
       }
       damping = std::max(4 * damping, 1e-6);
@@ -178,7 +191,8 @@ class newton {
 
   /// An active set method: variables are pinned where they cross a bound, and freed where the
   /// slope turns inward. Freeing stops after some rounds, which rules out cycles.
-  [[nodiscard]] std::optional<Eigen::VectorXd> bounded_step(const Eigen::VectorXd& raised_by) const {
+  [[nodiscard]] std::optional<Eigen::VectorXd> bounded_step(
+      const Eigen::VectorXd& raised_by) const {
     Eigen::VectorXd change = filled(raised_by.size(), 0);
     Eigen::VectorXd slope = at_.gradient;
     Eigen::VectorXd loose = change;
@@ -199,7 +213,8 @@ class newton {
         }
       }
       if (settled) return change;
-      for (Eigen::Index i = 0; i < low.size(); ++i) change[i] = loose[i] > 0 ? 0 : std::clamp(change[i], low[i], high[i]);
+      for (Eigen::Index i = 0; i < low.size(); ++i)
+        change[i] = loose[i] > 0 ? 0 : std::clamp(change[i], low[i], high[i]);
       const auto factors = arrow_factors::of(at_.curvature, loose, raised_by);
       if (!factors) return {};
       change = sum(change, 1, factors->solve(sum(at_.gradient, -1, at_.curvature.times(change))));

@@ -58,11 +58,14 @@ struct piecewise_polynomial {
   std::vector<Eigen::MatrixXd> panels{};  ///< Each with a column for every node.
 
   [[nodiscard]] Eigen::VectorXd operator()(double x) const {
-    const std::size_t panel = std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin() - 1;
-    return combined(panel, gauss_rule::get().basis((x - edges[panel]) / (edges[panel + 1] - edges[panel])));
+    const std::size_t panel =
+        std::upper_bound(edges.begin() + 1, edges.end() - 1, x) - edges.begin() - 1;
+    return combined(
+        panel, gauss_rule::get().basis((x - edges[panel]) / (edges[panel + 1] - edges[panel])));
   }
 
-  [[nodiscard]] Eigen::VectorXd combined(std::size_t panel, const gauss_rule::column& shares) const {
+  [[nodiscard]] Eigen::VectorXd combined(std::size_t panel,
+                                         const gauss_rule::column& shares) const {
     Eigen::VectorXd sum = Eigen::VectorXd::Zero(panels[panel].rows());
     for (int i = 0; i < gauss_rule::size; ++i) sum += shares[i] * panels[panel].col(i);
     return sum;
@@ -72,7 +75,9 @@ struct piecewise_polynomial {
   [[nodiscard]] Eigen::VectorXd integral(double x) const {
     Eigen::VectorXd sum = Eigen::VectorXd::Zero(panels[0].rows());
     for (std::size_t panel = 0; panel < panels.size() && edges[panel] < x; ++panel) {
-      gauss_rule::get().for_each_node(edges[panel], std::min(edges[panel + 1], x), [&](double at, double weight) { sum += weight * (*this)(at); });
+      gauss_rule::get().for_each_node(
+          edges[panel], std::min(edges[panel + 1], x),
+          [&](double at, double weight) { sum += weight * (*this)(at); });
     }
     return sum;
   }

@@ -30,7 +30,9 @@ template <std::floating_point Real>
 Real trapezoid_step(Real power, double tolerance) {
   const double allowed = std::log(tolerance / 2) + log_gamma(power) + power - 0.92;
   double height = 4;
-  while ((power - 0.5) * std::log(std::hypot(power, height)) - height * std::atan2(height, power) > allowed) height *= 1.03;
+  while ((power - 0.5) * std::log(std::hypot(power, height)) - height * std::atan2(height, power) >
+         allowed)
+    height *= 1.03;
   return 2 * std::numbers::pi / height;
 }
 
@@ -38,7 +40,8 @@ Real trapezoid_step(Real power, double tolerance) {
 /// while shift + x lies in [nearest, farthest]. It is the trapezoid rule on Euler's integral for
 /// the Gamma function. The rates are plain numbers, so derivatives need no further terms.
 template <class Scalar>
-std::vector<decaying_term<Scalar>> power_sum(const Scalar& power, const Scalar& shift, double nearest, double farthest, double tolerance) {
+std::vector<decaying_term<Scalar>> power_sum(const Scalar& power, const Scalar& shift,
+                                             double nearest, double farthest, double tolerance) {
   using std::exp, std::expm1;
   const double p = value_of(power);
   const double step = trapezoid_step(std::max(p, 1.0), tolerance);
@@ -46,7 +49,9 @@ std::vector<decaying_term<Scalar>> power_sum(const Scalar& power, const Scalar& 
   const double digits = -std::log(tolerance);
   const double fastest = (p + std::sqrt(2 * p * digits) + digits) / nearest;
   const Scalar log_norm = log_gamma(1 + power);
-  const auto height = [&](double log_rate, double damped_by) { return exp(power * log_rate - shift * damped_by - log_norm); };
+  const auto height = [&](double log_rate, double damped_by) {
+    return exp(power * log_rate - shift * damped_by - log_norm);
+  };
 
   std::vector<decaying_term<Scalar>> terms;
   const double first = step * std::floor(std::log(slowest) / step);

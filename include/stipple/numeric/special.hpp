@@ -20,10 +20,14 @@ using math_policy = boost::math::policies::policy<
 
 /// std::lgamma writes a global, so threads cannot share it.
 template <std::floating_point Real>
-Real log_gamma(Real x) { return boost::math::lgamma(x, math_policy{}); }
+Real log_gamma(Real x) {
+  return boost::math::lgamma(x, math_policy{});
+}
 
 template <std::floating_point Real>
-Real digamma(Real x) { return boost::math::digamma(x, math_policy{}); }
+Real digamma(Real x) {
+  return boost::math::digamma(x, math_policy{});
+}
 
 template <std::floating_point Real>
 Real normal_quantile(Real probability) {

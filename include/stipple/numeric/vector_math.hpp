@@ -22,16 +22,21 @@ inline std::span<const double> as_span(const Eigen::VectorXd& values) {
 inline double dot(const double* left, const double* right, std::size_t size) {
   if (size == 1) return *left * *right;
   using view = Eigen::Map<const Eigen::ArrayXd>;
-  return (view(left, static_cast<Eigen::Index>(size)) * view(right, static_cast<Eigen::Index>(size))).sum();
+  return (view(left, static_cast<Eigen::Index>(size)) *
+          view(right, static_cast<Eigen::Index>(size)))
+      .sum();
 }
 
 /// to += factor * from. With `dot`, it stands in for Eigen's expressions on the path of every fit:
 /// each kind of expression adds about a tenth of a second to a program's compile time.
 inline void add_scaled(double* to, double factor, const double* from, std::size_t size) {
-  as_array({to, size}) += factor * Eigen::Map<const Eigen::ArrayXd>(from, static_cast<Eigen::Index>(size));
+  as_array({to, size}) +=
+      factor * Eigen::Map<const Eigen::ArrayXd>(from, static_cast<Eigen::Index>(size));
 }
 
-inline Eigen::VectorXd filled(std::size_t size, double value) { return Eigen::VectorXd::Constant(size, value); }
+inline Eigen::VectorXd filled(std::size_t size, double value) {
+  return Eigen::VectorXd::Constant(size, value);
+}
 
 inline double sum_of(std::span<const double> values) {
   double sum = 0;

@@ -3,11 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
-#include <stipple/numeric/discrete.hpp>
+#include <stipple/numeric/bucket_order.hpp>
+#include <stipple/process/cluster/background.hpp>
 #include <stipple/process/walk.hpp>
 
 namespace stipple {
@@ -17,9 +20,10 @@ inline constexpr std::ptrdiff_t no_parent = -1;
 
 namespace detail {
 
-[[noreturn]] inline void fail_at_event_limit(std::size_t limit, double time, double end, bool explosive) {
-  fail<limit_error>("the simulation passed its limit of ", limit, " events at time ", rounded(time),
-                    " of ", rounded(end),
+[[noreturn]] inline void fail_at_event_limit(std::size_t limit, double time, double end,
+                                             bool explosive) {
+  fail<limit_error>("the simulation passed its limit of ", limit, " events after time ",
+                    rounded(time), " of ", rounded(end),
                     explosive ? ": the model is explosive (its spectral radius is 1 or more)" : "",
                     "; shorten the time or raise the limit on events");
 }
@@ -27,123 +31,164 @@ namespace detail {
 /// The limit that was asked for, or the default for 0.
 template <process Process>
 std::size_t event_limit(const Process& model, std::size_t asked) {
-  if (asked > 0) return asked;
+  if (asked > 0) return std::min<std::size_t>(asked, 4'000'000'000);
   return is_explosive(model) ? 1'000'000 : 200'000'000;
 }
 
 }  // namespace detail
 
-/// Simulates background events and their descendants, one event at a time and in time order, from
-/// an empty past. The cost of an event depends on neither the number of types nor the kernel's
-/// reach, and the kernel needs no bound.
+/// Simulates background events and their descendants, and gives them out one at a time, in time
+/// order. The cost of an event does not depend on the number of types, and kernels need no bound.
+///
+/// Time is filled a slab at a time, generation by generation, and then sorted. That leaves the
+/// processor few branches to guess, and is faster than a queue of single events.
 template <cluster_process Process>
 class cluster {
  public:
-  /// `max_events` counts those drawn ahead too; 0 gives the default of `simulation_options`.
+  /// Starts with an empty past. `max_events` is as in `simulation_options`.
   cluster(Process model, const window& span, std::size_t max_events = 0)
-      : model_{std::move(model)},
-        offspring_{model_.offspring(span.end() - span.start())},
-        end_{span.end()},
-        limit_{detail::event_limit(model_, max_events)},
-        bounds_(model_.type_count()),
-        bounds_until_{span.start()},
-        background_{.time = span.start()} {}
+      : cluster{std::move(model), span.start(), span, max_events} {}
 
   /// Goes on from the end of the history's window. Children of the history have `no_parent`.
-  cluster(Process model, const sequence& history, double end, random_engine& random, std::size_t max_events = 0)
-      : cluster{std::move(model), window{history.beginning(), end}, max_events} {
+  cluster(Process model, const sequence& history, double end, random_engine& random,
+          std::size_t max_events = 0)
+      : cluster{std::move(model), history.beginning(), window{history.window().end(), end},
+                max_events} {
     detail::check_suits(model_, history);
-    bounds_until_ = background_.time = last_time_ = window{history.window().end(), end}.start();
-    for (std::size_t i = 0; i < history.size() && history[i].time <= last_time_; ++i) draw_children(history[i], no_parent, random);
+    last_time_ = filled_until_;
+    for (std::size_t i = 0; i < history.size() && history[i].time <= last_time_; ++i) {
+      for (std::size_t left = checked(offspring_.draw_count(history[i], random)); left > 0;
+           --left) {
+        const event child = offspring_.draw_child(history[i], random);
+        if (child.time >= last_time_) postpone({child, no_parent});
+      }
+    }
   }
 
   /// The next event, or nothing once the end is reached.
   std::optional<event> next(random_engine& random) {
-    if (count_ == 0 && background_.time <= end_) draw_background(random);
-    event current = background_;
-    if (!waiting_.empty() && waiting_.front().time < background_.time) {
-      std::ranges::pop_heap(waiting_, later);
-      current = {waiting_.back().time, waiting_.back().type};
-      parent_ = waiting_.back().parent;
-      waiting_.pop_back();
-    } else {
-      if (background_.time > end_) return {};
-      parent_ = no_parent;
-      draw_background(random);
+    while (given_ == sorted_.size()) {
+      if (filled_until_ >= end_) return {};
+      fill_slab(random);
     }
+    event current = sorted_[given_++];
     // A tie would cut a child off from its parent, so a delay lost in rounding is kept as one step.
     if (current.time <= last_time_) current.time = std::nextafter(last_time_, detail::infinity);
     if (current.time > end_) return {};
     last_time_ = current.time;
-    current.mark = detail::draw_mark(model_, random);
-    draw_children(current, static_cast<std::ptrdiff_t>(count_), random);
-    ++count_;
     return current;
   }
 
   /// The position, among the events so far, of the last one's parent; or `no_parent`.
-  [[nodiscard]] std::ptrdiff_t parent() const { return parent_; }
+  [[nodiscard]] std::ptrdiff_t parent() const {
+    return given_ == 0 ? no_parent : sorted_[given_ - 1].parent;
+  }
 
  private:
-  struct child {
-    double time;
-    std::size_t type;
-    std::ptrdiff_t parent;
+  /// Until its slab is sorted, a parent in that slab goes by its place in the order of drawing.
+  struct born : event {
+    std::ptrdiff_t parent = no_parent;
   };
-  static constexpr auto later = [](const child& a, const child& b) { return a.time > b.time; };
+  static constexpr auto later = [](const born& a, const born& b) { return a.time > b.time; };
 
-  void draw_children(const event& current, std::ptrdiff_t position, random_engine& random) {
-    const std::size_t children = offspring_.draw_count(current, random);
-    if (count_ + waiting_.size() >= limit_ || children > limit_) {
-      detail::fail_at_event_limit(limit_, current.time, end_, detail::is_explosive(model_));
-    }
-    for (std::size_t i = 0; i < children; ++i) {
-      const event born = offspring_.draw_child(current, random);
-      if (born.time > end_ || (position == no_parent && born.time < last_time_)) continue;
-      waiting_.push_back({born.time, born.type, position});
-      std::ranges::push_heap(waiting_, later);
-    }
+  cluster(Process model, double earliest, const window& span, std::size_t max_events)
+      : model_{std::move(model)},
+        offspring_{model_.offspring(span.end() - earliest)},
+        background_{model_.type_count(), span.start(), span.end()},
+        filled_until_{span.start()},
+        end_{span.end()},
+        limit_{detail::event_limit(model_, max_events)} {}
+
+  [[nodiscard]] std::size_t checked(std::size_t more) const {
+    if (before_ + slab_.size() + waiting_.size() + more > limit_)
+      detail::fail_at_event_limit(limit_, filled_until_, end_, detail::is_explosive(model_));
+    return more;
   }
 
-  void draw_background(random_engine& random) {
-    auto& [time, type, mark] = background_;
-    while (true) {
-      time = types_.total() > 0 ? time + random.exponential() / types_.total() : detail::infinity;
-      if (time > bounds_until_) {
-        if (bounds_until_ >= end_) break;
-        time = bounds_until_;
-        renew_bounds(time);
-        continue;
+  void postpone(const born& child) {
+    if (child.time > end_) return;
+    waiting_.push_back(child);
+    std::ranges::push_heap(waiting_, later);
+  }
+
+  void fill_slab(random_engine& random) {
+    before_ += slab_.size();
+    slab_.clear();
+    double until = filled_until_;
+    while (slab_.size() < 128 && until < end_) {
+      const event root = background_.next(model_.baseline(), random);
+      if (root.time <= end_) slab_.push_back({root});
+      until = std::min(root.time, end_);
+    }
+    for (; !waiting_.empty() && waiting_.front().time <= until; waiting_.pop_back()) {
+      std::ranges::pop_heap(waiting_, later);
+      slab_.push_back(waiting_.back());
+    }
+    for (std::size_t first = 0; first < slab_.size();) first = add_generation(first, until, random);
+    sort_slab(until);
+    filled_until_ = until;
+  }
+
+  /// Draws the children of the slab's events from `first` on, and says where those end.
+  std::size_t add_generation(std::size_t first, double until, random_engine& random) {
+    const std::size_t last = slab_.size();
+    std::size_t children = 0;
+    for (std::size_t i = first; i < last; ++i) {
+      slab_[i].mark = detail::draw_mark(model_, random);
+      const std::size_t count = offspring_.draw_count(slab_[i], random);
+      if (parents_.size() < children + count + 4)
+        parents_.resize(2 * checked(children + count) + 64);
+      // Four are written whatever the count, and the next event writes over the spare ones.
+      std::fill_n(&parents_[children], 4, static_cast<std::uint32_t>(i));
+      if (count > 4) std::fill_n(&parents_[children], count, static_cast<std::uint32_t>(i));
+      children += count;
+    }
+    for (const std::uint32_t parent : std::span{parents_}.first(checked(children))) {
+      const born child{offspring_.draw_child(slab_[parent], random),
+                       static_cast<std::ptrdiff_t>(before_ + parent)};
+      if (child.time <= until) {
+        slab_.push_back(child);
+      } else if (child.time <= end_) {
+        beyond_.push_back(child);
       }
-      type = types_.draw(random);
-      const double rate = model_.baseline().rate(type, time);
-      if (rate >= bounds_[type] || random.uniform() * bounds_[type] < rate) return;
     }
-    time = detail::infinity;
+    return last;
   }
 
-  void renew_bounds(double time) {
-    bounds_until_ = end_;
-    for (std::size_t type = 0; type < bounds_.size(); ++type) {
-      const rate_bound bound = model_.baseline().bound(type, time);
-      bounds_[type] = bound.rate;
-      bounds_until_ = std::min(bounds_until_, bound.until);
-    }
-    types_ = detail::alias_table{bounds_};
+  void sort_slab(double until) {
+    const auto order = order_.of(slab_, filled_until_, until);
+    // One entry before the slab's own stands for all parents that already have their position.
+    shifts_.assign(order.size() + 1, 0);
+    for (std::size_t i = 0; i < order.size(); ++i)
+      shifts_[order[i] + 1] = static_cast<std::ptrdiff_t>(i) - order[i];
+    const auto placed = [&](born child) {
+      child.parent += shifts_[std::max<std::ptrdiff_t>(
+          child.parent + 1 - static_cast<std::ptrdiff_t>(before_), 0)];
+      return child;
+    };
+    sorted_.resize(order.size());
+    for (std::size_t i = 0; i < order.size(); ++i) sorted_[i] = placed(slab_[order[i]]);
+    for (const born& child : beyond_) postpone(placed(child));
+    beyond_.clear();
+    given_ = 0;
   }
 
   Process model_;
   decltype(std::declval<const Process&>().offspring(1.0)) offspring_;
+  detail::background_sampler background_;
+  double filled_until_;
   double end_;
   std::size_t limit_;
-  std::vector<double> bounds_;
-  double bounds_until_;
-  detail::alias_table types_;
-  event background_;
-  std::vector<child> waiting_;  // A heap, earliest first.
   double last_time_ = -detail::infinity;
-  std::size_t count_ = 0;
-  std::ptrdiff_t parent_ = no_parent;
+  std::size_t before_ = 0;  // Events in earlier slabs.
+  std::size_t given_ = 0;   // Events of this slab that were given out.
+  std::vector<born> slab_;
+  std::vector<born> sorted_;
+  std::vector<born> beyond_;
+  std::vector<born> waiting_;  // A heap of children in later slabs, earliest first.
+  std::vector<std::uint32_t> parents_;
+  std::vector<std::ptrdiff_t> shifts_;
+  detail::bucket_order order_;
 };
 
 }  // namespace stipple

@@ -37,7 +37,9 @@ class intensity {
   }
 
   /// Events at `time` itself do not count.
-  [[nodiscard]] double at(double time, std::size_t type = 0) const { return ahead(time, type).intensity(type); }
+  [[nodiscard]] double at(double time, std::size_t type = 0) const {
+    return ahead(time, type).intensity(type);
+  }
 
   /// The integral of the intensity over the observed time up to `time`.
   [[nodiscard]] double compensator(double time, std::size_t type = 0) const {
@@ -47,10 +49,12 @@ class intensity {
  private:
   void check(double time, std::size_t type) const {
     if (!(time >= state_.time()) || std::isinf(time)) {
-      detail::fail("intensity: the time must be finite and not before ", state_.time(), ", got ", time);
+      detail::fail("intensity: the time must be finite and not before ", state_.time(), ", got ",
+                   time);
     }
     if (type >= types_) {
-      detail::fail("intensity: got type ", type, ", but the model has ", detail::counted(types_, "type"));
+      detail::fail("intensity: got type ", type, ", but the model has ",
+                   detail::counted(types_, "type"));
     }
   }
 
@@ -78,7 +82,8 @@ Eigen::MatrixXd intensity_at(const Process& model, const sequence& run, const Ti
   std::iota(order.begin(), order.end(), 0);
   std::ranges::sort(order, {}, [&](std::size_t row) { return asked[row]; });
 
-  auto state = model.start({.start = std::min(run.beginning(), asked[order.front()]), .end = asked[order.back()]});
+  auto state = model.start(
+      {.start = std::min(run.beginning(), asked[order.front()]), .end = asked[order.back()]});
   std::size_t next = 0;
   for (const std::size_t row : order) {
     for (; next < run.size() && run[next].time < asked[row]; ++next) {
@@ -86,7 +91,8 @@ Eigen::MatrixXd intensity_at(const Process& model, const sequence& run, const Ti
       state.record(run[next]);
     }
     state.skip(asked[row]);
-    for (std::size_t type = 0; type < model.type_count(); ++type) result(row, type) = state.intensity(type);
+    for (std::size_t type = 0; type < model.type_count(); ++type)
+      result(row, type) = state.intensity(type);
   }
   return result;
 }

@@ -13,7 +13,8 @@ namespace detail {
 
 /// The gradient is added to `gradient`, unless that is empty.
 template <process Process>
-double walked_log_likelihood(const Process& model, const sequence& run, std::span<double> gradient) {
+double walked_log_likelihood(const Process& model, const sequence& run,
+                             std::span<double> gradient) {
   auto state = model.start(plan_for(run, !gradient.empty()));
   compensated_sum total;
   walk(state, run, [&](const event& scored) { total.add(state.score(scored)); });

@@ -37,10 +37,17 @@ struct regimes {
 template <detail::hawkes_process Process>
 class moments {
  public:
-  explicit moments(Process model) : model_{std::move(model)}, inside_{detail::access::triggering_of(model_)} {
+  explicit moments(Process model)
+      : model_{std::move(model)}, inside_{detail::access::triggering_of(model_)} {
     const double mean = inside_->productivity_moment(1);
-    if (std::isnan(mean)) detail::fail("moments: the marks have no distribution; give them a Gutenberg-Richter law or observed marks");
-    if (std::isinf(mean)) detail::fail("moments: the mean number of offspring is infinite under these marks; give them a maximum");
+    if (std::isnan(mean))
+      detail::fail(
+          "moments: the marks have no distribution; give them a Gutenberg-Richter law or observed "
+          "marks");
+    if (std::isinf(mean))
+      detail::fail(
+          "moments: the mean number of offspring is infinite under these marks; give them a "
+          "maximum");
   }
 
   /// Of the count in [0, horizon], with no event before.
@@ -52,8 +59,11 @@ class moments {
 
   /// Of the count in the `horizon` after the end of a history's window.
   [[nodiscard]] count_moments after(const sequence& history, double horizon) const {
-    if (types() > 64) detail::fail<limit_error>("moments: covariances are limited to 64 types, got ", types(), "; means are not");
-    const auto state = detail::state_after(model_, history, history.window().end() + checked(horizon));
+    if (types() > 64)
+      detail::fail<limit_error>("moments: covariances are limited to 64 types, got ", types(),
+                                "; means are not");
+    const auto state =
+        detail::state_after(model_, history, history.window().end() + checked(horizon));
     const detail::renewal_equation equation{*inside_, horizon};
     const auto sizes = cluster_sizes(equation);
     const double spread = productivity_spread();
@@ -62,27 +72,34 @@ class moments {
       const Eigen::MatrixXd descendants = size - identity();
       Eigen::MatrixXd products(types() * types(), types());
       for (Eigen::Index root = 0; root < types(); ++root) {
-        products.col(root) = (size.col(root) * size.col(root).transpose() + spread * descendants.col(root) * descendants.col(root).transpose()).reshaped();
+        products.col(root) = (size.col(root) * size.col(root).transpose() +
+                              spread * descendants.col(root) * descendants.col(root).transpose())
+                                 .reshaped();
       }
       return products;
     });
-    return {detail::sum_over_clusters(model_, state, horizon, sizes), square(detail::sum_over_clusters(model_, state, horizon, squares))};
+    return {detail::sum_over_clusters(model_, state, horizon, sizes),
+            square(detail::sum_over_clusters(model_, state, horizon, squares))};
   }
 
   /// The mean alone, which costs less and exists under heavier marks.
   [[nodiscard]] Eigen::VectorXd mean_after(const sequence& history, double horizon) const {
-    const auto state = detail::state_after(model_, history, history.window().end() + checked(horizon));
+    const auto state =
+        detail::state_after(model_, history, history.window().end() + checked(horizon));
     return detail::sum_over_clusters(model_, state, horizon, cluster_sizes({*inside_, horizon}));
   }
 
   /// The long-run rate of each type.
-  [[nodiscard]] Eigen::VectorXd stationary_rates() const { return whole_clusters() * baseline_rates(); }
+  [[nodiscard]] Eigen::VectorXd stationary_rates() const {
+    return whole_clusters() * baseline_rates();
+  }
 
   /// Of the count in a time of this length, long after the start.
   [[nodiscard]] count_moments stationary(double horizon) const {
     const Eigen::VectorXd mean = stationary_rates() * checked(horizon);
     const auto closed = detail::erlang_moments::of(*inside_);
-    return {mean, closed ? scalar(0, closed->stationary_variance(horizon)).covariance : autocovariance(horizon, 0)};
+    return {mean, closed ? scalar(0, closed->stationary_variance(horizon)).covariance
+                         : autocovariance(horizon, 0)};
   }
 
   /// The stationary covariance of the counts in two bins of this width. Rows are the types in the
@@ -90,27 +107,33 @@ class moments {
   [[nodiscard]] Eigen::MatrixXd autocovariance(double width, double lag) const {
     const Eigen::VectorXd rates = stationary_rates();
     const double spread = productivity_spread();
-    const double oldest = 1e8 * (checked(width) + detail::checked("moments: lag", domain::non_negative, lag) + detail::delay_range(*inside_).end);
+    const double oldest =
+        1e8 * (checked(width) + detail::checked("moments: lag", domain::non_negative, lag) +
+               detail::delay_range(*inside_).end);
     const auto sizes = cluster_sizes({*inside_, oldest + width + lag});
     // What an event adds to a bin that ends `age` after it: in all, and by its descendants alone.
     const auto effect = [&](double age) {
       Eigen::MatrixXd all = age > 0 ? square(sizes(age)) : 0 * identity();
       if (age > width) all -= square(sizes(age - width));
-      return std::pair<Eigen::MatrixXd, Eigen::MatrixXd>{all, all - (age > 0 && age <= width ? 1 : 0) * identity()};
+      return std::pair<Eigen::MatrixXd, Eigen::MatrixXd>{
+          all, all - (age > 0 && age <= width ? 1 : 0) * identity()};
     };
     std::vector<double> edges;
     for (const double edge : sizes.edges) {
-      for (const double shift : {0.0, width, -lag, width - lag}) edges.push_back(std::clamp(edge + shift, 0.0, oldest));
+      for (const double shift : {0.0, width, -lag, width - lag})
+        edges.push_back(std::clamp(edge + shift, 0.0, oldest));
     }
     std::ranges::sort(edges);
     Eigen::MatrixXd sum = 0 * identity();
     for (std::size_t i = 1; i < edges.size(); ++i) {
       if (edges[i] == edges[i - 1]) continue;
-      detail::gauss_rule::get().for_each_node(edges[i - 1], edges[i], [&](double age, double weight) {
-        const auto [early, early_descendants] = effect(age);
-        const auto [late, late_descendants] = effect(age + lag);
-        sum += weight * (weighted(early, rates, late) + spread * weighted(early_descendants, rates, late_descendants));
-      });
+      detail::gauss_rule::get().for_each_node(
+          edges[i - 1], edges[i], [&](double age, double weight) {
+            const auto [early, early_descendants] = effect(age);
+            const auto [late, late_descendants] = effect(age + lag);
+            sum += weight * (weighted(early, rates, late) +
+                             spread * weighted(early_descendants, rates, late_descendants));
+          });
     }
     return sum;
   }
@@ -119,55 +142,76 @@ class moments {
   [[nodiscard]] count_moments central_limit(double horizon) const {
     const Eigen::VectorXd mean = stationary_rates() * checked(horizon);
     const Eigen::MatrixXd size = whole_clusters();
-    return {mean, weighted(size, mean, size) + productivity_spread() * weighted(size - identity(), mean, size - identity())};
+    return {mean, weighted(size, mean, size) +
+                      productivity_spread() * weighted(size - identity(), mean, size - identity())};
   }
 
   /// For all types together; the arguments are the relative distances that count as near.
-  [[nodiscard]] stipple::regimes regimes(double intensity_within = 0.005, double count_within = 0.05) const {
+  [[nodiscard]] stipple::regimes regimes(double intensity_within = 0.005,
+                                         double count_within = 0.05) const {
     detail::checked("moments: intensity_within", domain::positive, intensity_within);
     detail::checked("moments: count_within", domain::positive, count_within);
     const double rate = stationary_rates().sum();
     const double scale = detail::delay_range(*inside_).end;
     const auto sizes = cluster_sizes({*inside_, 1e12 * scale});
     const auto first_time = [&](const auto& level, double within) {
-      const auto excess = [&](double time) { return (square(level(time)) * baseline_rates()).sum() - (1 - within) * rate; };
-      return excess(sizes.edges[1]) >= 0 ? 0 : detail::positive_root(excess, scale, sizes.edges.back());
+      const auto excess = [&](double time) {
+        return (square(level(time)) * baseline_rates()).sum() - (1 - within) * rate;
+      };
+      return excess(sizes.edges[1]) >= 0 ? 0
+                                         : detail::positive_root(excess, scale, sizes.edges.back());
     };
-    return {first_time(sizes, intensity_within), first_time([&](double time) { return Eigen::VectorXd{sizes.integral(time) / time}; }, count_within)};
+    return {first_time(sizes, intensity_within),
+            first_time([&](double time) { return Eigen::VectorXd{sizes.integral(time) / time}; },
+                       count_within)};
   }
 
  private:
-  static double checked(double horizon) { return detail::checked("moments: horizon", domain::positive, horizon); }
+  static double checked(double horizon) {
+    return detail::checked("moments: horizon", domain::positive, horizon);
+  }
   static sequence no_history() { return sequence{event_columns{}, window{0, 0}}; }
-  static Eigen::MatrixXd weighted(const Eigen::MatrixXd& left, const Eigen::VectorXd& weights, const Eigen::MatrixXd& right) {
+  static Eigen::MatrixXd weighted(const Eigen::MatrixXd& left, const Eigen::VectorXd& weights,
+                                  const Eigen::MatrixXd& right) {
     return left * weights.asDiagonal() * right.transpose();
   }
 
   [[nodiscard]] Eigen::Index types() const { return inside_->ratios.rows(); }
-  [[nodiscard]] Eigen::MatrixXd identity() const { return Eigen::MatrixXd::Identity(types(), types()); }
-  [[nodiscard]] Eigen::MatrixXd square(const Eigen::VectorXd& flat) const { return flat.reshaped(types(), types()); }
-  [[nodiscard]] const constant_baseline* constant() const { return detail::baseline_as<constant_baseline>(model_.baseline()); }
+  [[nodiscard]] Eigen::MatrixXd identity() const {
+    return Eigen::MatrixXd::Identity(types(), types());
+  }
+  [[nodiscard]] Eigen::MatrixXd square(const Eigen::VectorXd& flat) const {
+    return flat.reshaped(types(), types());
+  }
+  [[nodiscard]] const constant_baseline* constant() const {
+    return detail::baseline_as<constant_baseline>(model_.baseline());
+  }
 
   [[nodiscard]] Eigen::VectorXd baseline_rates() const {
     const constant_baseline* const rates = constant();
-    if (rates == nullptr) detail::fail("moments: only a model with a constant baseline is stationary");
+    if (rates == nullptr)
+      detail::fail("moments: only a model with a constant baseline is stationary");
     return Eigen::Map<const Eigen::VectorXd>(rates->values().data(), types());
   }
 
   [[nodiscard]] count_moments scalar(double mean, double variance) const {
-    if (!std::isfinite(variance)) detail::fail<limit_error>("the moments overflow: the model is explosive, so shorten the horizon");
+    if (!std::isfinite(variance))
+      detail::fail<limit_error>(
+          "the moments overflow: the model is explosive, so shorten the horizon");
     return {mean * baseline_rates(), variance * baseline_rates()};
   }
 
   /// The variance of the productivity over its squared mean.
   [[nodiscard]] double productivity_spread() const {
     const double second = inside_->productivity_moment(2);
-    if (std::isinf(second)) detail::fail("moments: the variance is infinite under these marks; give them a maximum");
+    if (std::isinf(second))
+      detail::fail("moments: the variance is infinite under these marks; give them a maximum");
     return second / std::pow(inside_->productivity_moment(1), 2) - 1;
   }
 
   /// The mean count of each type (rows) in a cluster of each root type (columns), by its age.
-  [[nodiscard]] detail::piecewise_polynomial cluster_sizes(const detail::renewal_equation& equation) const {
+  [[nodiscard]] detail::piecewise_polynomial cluster_sizes(
+      const detail::renewal_equation& equation) const {
     return equation.solve([this](double /*age*/) { return identity(); });
   }
 
@@ -175,10 +219,16 @@ class moments {
   [[nodiscard]] Eigen::MatrixXd whole_clusters() const {
     Eigen::MatrixXd offspring = inside_->ratios * inside_->productivity_moment(1);
     for (Eigen::Index pair = 0; pair < offspring.size(); ++pair) {
-      if (offspring(pair) > 0) offspring(pair) *= inside_->law(pair % types(), pair / types()).mass();
+      if (offspring(pair) > 0)
+        offspring(pair) *= inside_->law(pair % types(), pair / types()).mass();
     }
-    const double radius = offspring.allFinite() ? detail::spectral_radius(offspring) : detail::infinity;
-    if (radius >= 1) detail::fail("moments: the model has no stationary state, since its spectral radius over all delays is ", detail::rounded(radius));
+    const double radius =
+        offspring.allFinite() ? detail::spectral_radius(offspring) : detail::infinity;
+    if (radius >= 1)
+      detail::fail(
+          "moments: the model has no stationary state, since its spectral radius over all delays "
+          "is ",
+          detail::rounded(radius));
     return Eigen::MatrixXd{identity() - offspring.transpose()}.partialPivLu().solve(identity());
   }
 

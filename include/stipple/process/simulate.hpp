@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <utility>
@@ -31,20 +32,29 @@ struct genealogy {
 namespace detail {
 
 template <process Process, class Simulator, std::invocable Visit>
-sequence collect(const Process& model, Simulator& simulator, const window& span, random_engine& random,
-                 const simulation_options& options, Visit after_each) {
+sequence collect(const Process& model, Simulator& simulator, const window& span,
+                 random_engine& random, const simulation_options& options, Visit after_each) {
   const std::size_t limit = event_limit(model, options.max_events);
   const bool typed = model.type_count() > 1;
   const bool marked = uses_marks(model);
   event_columns columns;
   while (const auto next = simulator.next(random)) {
-    if (columns.times.size() == limit) fail_at_event_limit(limit, next->time, span.end(), is_explosive(model));
+    if (columns.times.size() == limit)
+      fail_at_event_limit(limit, next->time, span.end(), is_explosive(model));
     columns.times.push_back(next->time);
     if (typed) columns.types.push_back(static_cast<std::uint32_t>(next->type));
     if (marked) columns.marks.push_back(next->mark);
     after_each();
-    if (columns.times.size() % 65536 == 0) {
-      report(options.on_progress, "simulating", (next->time - span.start()) / (span.end() - span.start()));
+    if (columns.times.size() % 16384 != 0) continue;
+    const double done = (next->time - span.start()) / (span.end() - span.start());
+    report(options.on_progress, "simulating", done);
+    if (columns.times.size() == columns.times.capacity()) {
+      // Growing in one step to the likely size saves copies, and fresh pages for them.
+      const auto room =
+          static_cast<std::size_t>(std::clamp(1 + 1.1 / done, 2.0, 128.0)) * columns.times.size();
+      columns.times.reserve(room);
+      columns.types.reserve(typed ? room : 0);
+      columns.marks.reserve(marked ? room : 0);
     }
   }
   return sequence{std::move(columns), span};
@@ -71,10 +81,12 @@ sequence simulate(const Process& model, const window& span, random_engine& rando
 template <cluster_process Process>
 genealogy simulate_with_parents(const Process& model, const window& span, random_engine& random,
                                 const simulation_options& options = {}) {
-  if (options.method == simulation_method::thinning) detail::fail("thinning cannot tell an event's parent");
+  if (options.method == simulation_method::thinning)
+    detail::fail("thinning cannot tell an event's parent");
   cluster<Process> simulator{model, span, options.max_events};
   std::vector<std::ptrdiff_t> parents;
-  sequence run = detail::collect(model, simulator, span, random, options, [&] { parents.push_back(simulator.parent()); });
+  sequence run = detail::collect(model, simulator, span, random, options,
+                                 [&] { parents.push_back(simulator.parent()); });
   return {std::move(run), std::move(parents)};
 }
 

@@ -34,7 +34,8 @@ class thinning {
   std::optional<event> next(random_engine& random) {
     while (state_.time() < end_) {
       const rate_bound bound = current_bound();
-      const std::optional<std::size_t> type = std::isinf(bound.rate) ? invert(random) : propose(bound, random);
+      const std::optional<std::size_t> type =
+          std::isinf(bound.rate) ? invert(random) : propose(bound, random);
       if (!type) continue;
       const event accepted{state_.time(), *type, detail::draw_mark(model_, random)};
       state_.record(accepted);
@@ -60,7 +61,8 @@ class thinning {
 
   double read_intensities() {
     double total = 0;
-    for (std::size_t type = 0; type < cumulative_.size(); ++type) cumulative_[type] = total += state_.intensity(type);
+    for (std::size_t type = 0; type < cumulative_.size(); ++type)
+      cumulative_[type] = total += state_.intensity(type);
     return total;
   }
 
@@ -72,13 +74,14 @@ class thinning {
 
   std::optional<std::size_t> propose(const rate_bound& bound, random_engine& random) {
     const double limit = std::min(bound.until, end_);
-    const double time = bound.rate > 0 ? after(random.exponential() / bound.rate) : detail::infinity;
+    const double time =
+        bound.rate > 0 ? after(random.exponential() / bound.rate) : detail::infinity;
     state_.skip(std::min(time, limit));
     if (time > limit) return {};
     const double total = read_intensities();
     if (!(total <= bound.rate * (1 + 1e-6))) {
-      detail::fail("thinning: the intensity at time ", time, " is ", total, ", above its bound ", bound.rate,
-                   "; bound(t, p) must cover the density at t and at every later age");
+      detail::fail("thinning: the intensity at time ", time, " is ", total, ", above its bound ",
+                   bound.rate, "; bound(t, p) must cover the density at t and at every later age");
     }
     return type_at(random.uniform() * bound.rate);
   }

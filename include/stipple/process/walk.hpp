@@ -27,7 +27,8 @@ void check_suits(const Process& model, const events& data) {
   for (const sequence& run : data.sequences()) check_suits(model, run);
   const std::vector<std::string>& ours = model.type_names();
   const std::vector<std::string>& theirs = data.type_names();
-  if (ours == default_type_names(ours.size()) || theirs == default_type_names(theirs.size())) return;
+  if (ours == default_type_names(ours.size()) || theirs == default_type_names(theirs.size()))
+    return;
   if (theirs.size() > ours.size() || !std::equal(theirs.begin(), theirs.end(), ours.begin())) {
     fail<data_error>("the events have the types ", listed(theirs), ", but the model has ",
                      listed(ours), ", in this order");

@@ -41,7 +41,8 @@ template <class Part>
 template <class... Parts>
 std::string concat(const Parts&... parts) {
   std::string text;
-  (append<std::conditional_t<std::is_arithmetic_v<Parts>, Parts, std::string_view>>(text, parts), ...);
+  (append<std::conditional_t<std::is_arithmetic_v<Parts>, Parts, std::string_view>>(text, parts),
+   ...);
   return text;
 }
 

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
-#include <span>
 #include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -22,15 +22,22 @@ namespace stipple::detail {
 class expectation_maximisation {
  public:
   /// `exposure` gives the gradient of the compensator.
-  expectation_maximisation(const hawkes_view& model, const fit_task& task, std::function<Eigen::VectorXd(const Eigen::VectorXd&)> exposure)
-      : model_{&model}, task_{&task}, exposure_{std::move(exposure)}, variables_{task.parameters, task.is_free, task.values, task.summary}, by_newton_{task.is_free} {
+  expectation_maximisation(const hawkes_view& model, const fit_task& task,
+                           std::function<Eigen::VectorXd(const Eigen::VectorXd&)> exposure)
+      : model_{&model},
+        task_{&task},
+        exposure_{std::move(exposure)},
+        variables_{task.parameters, task.is_free, task.values, task.summary},
+        by_newton_{task.is_free} {
     const auto layout = model.triggering_at(task.values);
-    const std::set<std::size_t> distinct(layout->kernel_entries.begin(), layout->kernel_entries.end());
+    const std::set<std::size_t> distinct(layout->kernel_entries.begin(),
+                                         layout->kernel_entries.end());
     const std::vector<double> zeros(layout->kernel_size);
     closed_form_ = !layout->laws.empty() && distinct.size() == layout->kernel_entries.size() &&
                    !layout->laws[0]->maximise(1, zeros, std::vector<bool>(zeros.size())).empty();
     for (std::size_t i = 0; i < layout->first_mark; ++i) {
-      const bool is_linear = i < layout->first_kernel && task.parameters[i].description.domain == domain::non_negative;
+      const bool is_linear =
+          i < layout->first_kernel && task.parameters[i].description.domain == domain::non_negative;
       if (is_linear && task.is_free[i]) linear_.push_back(i);
       if (is_linear || (closed_form_ && i >= layout->first_kernel)) by_newton_[i] = false;
     }
@@ -59,7 +66,9 @@ class expectation_maximisation {
     }
     // Small steps do not show that the peak is near; the curvature does.
     const box_problem problem = variables_.problem(task_->objective);
-    ascent peak = newton{problem, {.max_iterations = 0, .tolerance = 1e-3, .threads = task_->options.threads}}.maximise(variables_.point_of(now.values));
+    ascent peak =
+        newton{problem, {.max_iterations = 0, .tolerance = 1e-3, .threads = task_->options.threads}}
+            .maximise(variables_.point_of(now.values));
     peak.iterations = path.size() - 1;
     return peak;
   }
@@ -85,7 +94,8 @@ class expectation_maximisation {
     const Eigen::VectorXd origin = variables_.point_of(now.values);
     const Eigen::VectorXd change = variables_.point_of(first.values) - origin;
     const Eigen::VectorXd bend = variables_.point_of(second.values) - origin - 2 * change;
-    double length = std::min(change.cwiseQuotient(box.typical).norm() / bend.cwiseQuotient(box.typical).norm(), 1e4);
+    double length = std::min(
+        change.cwiseQuotient(box.typical).norm() / bend.cwiseQuotient(box.typical).norm(), 1e4);
     for (; length > 1.5; length /= 2) {
       const Eigen::VectorXd point = origin + 2 * length * change + length * length * bend;
       if ((point - box.lower).minCoeff() < 0 || (box.upper - point).minCoeff() < 0) continue;
@@ -101,39 +111,47 @@ class expectation_maximisation {
     Eigen::VectorXd values = now.values;
     Eigen::VectorXd exposure = exposure_(values);
     if (closed_form_) maximise_kernels(now, exposure, values);
-    for (const std::size_t i : linear_) values[i] *= exposure[i] > 0 ? std::max(1 + now.gradient[i] / exposure[i], 0.0) : 0;
+    for (const std::size_t i : linear_)
+      values[i] *= exposure[i] > 0 ? std::max(1 + now.gradient[i] / exposure[i], 0.0) : 0;
     if (std::ranges::count(by_newton_, true) > 0) {
       const coordinates rest{task_->parameters, by_newton_, values, task_->summary};
       const box_problem problem = rest.problem(task_->objective);
-      values = rest.values_of(newton{problem, {.max_iterations = 1, .tolerance = 1e-12}}.maximise(rest.point_of(values)).point);
+      values = rest.values_of(newton{problem, {.max_iterations = 1, .tolerance = 1e-12}}
+                                  .maximise(rest.point_of(values))
+                                  .point);
     }
     return evaluated(std::move(values));
   }
 
   /// Also sets the exposure of each branching ratio to the whole weight of its sources.
-  void maximise_kernels(const position& now, Eigen::VectorXd& exposure, Eigen::VectorXd& values) const {
+  void maximise_kernels(const position& now, Eigen::VectorXd& exposure,
+                        Eigen::VectorXd& values) const {
     const auto model = model_->triggering_at(now.values);
     const std::size_t types = model->types();
     std::vector<double> weights(types);
     for (const sequence& run : task_->data.sequences()) {
-      for (std::size_t i = 0; i < run.size() && run[i].time <= run.window().end(); ++i) weights[run[i].type] += model->weight(run[i].mark);
+      for (std::size_t i = 0; i < run.size() && run[i].time <= run.window().end(); ++i)
+        weights[run[i].type] += model->weight(run[i].mark);
     }
     std::vector<double> children(model->laws.size());
     for (std::size_t pair = 0; pair < types * types; ++pair) {
       const std::size_t entry = model->first_ratio + pair;
       exposure[entry] = weights[pair % types];
-      children[group_of(model->grouping, types, pair % types, pair / types)] += now.values[entry] * (now.gradient[entry] + exposure[entry]);
+      children[group_of(model->grouping, types, pair % types, pair / types)] +=
+          now.values[entry] * (now.gradient[entry] + exposure[entry]);
     }
     for (std::size_t group = 0; group < children.size(); ++group) {
       if (!(children[group] > 1e-12)) continue;
-      const auto entries = std::span{model->kernel_entries}.subspan(group * model->kernel_size, model->kernel_size);
+      const auto entries =
+          std::span{model->kernel_entries}.subspan(group * model->kernel_size, model->kernel_size);
       std::vector<double> slopes;
       std::vector<bool> is_free;
       for (const std::size_t entry : entries) {
         slopes.push_back(now.gradient[entry]);
         is_free.push_back(task_->is_free[entry]);
       }
-      const std::vector<double> best = model->laws[group]->maximise(children[group], slopes, is_free);
+      const std::vector<double> best =
+          model->laws[group]->maximise(children[group], slopes, is_free);
       for (std::size_t p = 0; p < entries.size(); ++p) values[entries[p]] = best[p];
     }
   }

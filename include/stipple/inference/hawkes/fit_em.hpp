@@ -17,7 +17,8 @@ struct em_result : fit_result<Process> {
 
 /// Like `fit`, by expectation-maximisation. It reaches the same maximum, more slowly.
 template <detail::hawkes_process Process>
-em_result<Process> fit_em(const Process& model, const events& data, const fit_options& options = {}) {
+em_result<Process> fit_em(const Process& model, const events& data,
+                          const fit_options& options = {}) {
   const detail::fit_task task = detail::task_for(model, data, options);
   const detail::hawkes_view view = detail::view_of(model);
   const auto exposure = [&](const Eigen::VectorXd& values) {
@@ -39,7 +40,8 @@ em_result<Process> fit_em(const Process& model, const events& data, const fit_op
     peaks.push_back(method.maximise(start, path));
     if (best_path.empty() || path.back() > best_path.back()) best_path = std::move(path);
   }
-  return {detail::result_of(detail::report_on(std::move(peaks), method.variables(), task), model), std::move(best_path)};
+  return {detail::result_of(detail::report_on(std::move(peaks), method.variables(), task), model),
+          std::move(best_path)};
 }
 
 }  // namespace stipple

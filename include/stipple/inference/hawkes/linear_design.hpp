@@ -32,8 +32,12 @@ struct linear_design {
 /// Reads the integrals at both ends of every observed stretch.
 class design_walker {
  public:
-  design_walker(const std::shared_ptr<const triggering>& model, const sequence& run, std::vector<linear_design>& designs)
-      : excitation_{model, plan_for(run)}, designs_{&designs}, sums_(designs.size()), time_{run.beginning()} {}
+  design_walker(const std::shared_ptr<const triggering>& model, const sequence& run,
+                std::vector<linear_design>& designs)
+      : excitation_{model, plan_for(run)},
+        designs_{&designs},
+        sums_(designs.size()),
+        time_{run.beginning()} {}
 
   void skip(double time) {
     observe(false);
@@ -55,7 +59,8 @@ class design_walker {
     if (std::exchange(observing_, wanted) == wanted) return;
     for (std::size_t target = 0; target < sums_.size(); ++target) {
       const auto sums = read(quantity::integral, target);
-      for (std::size_t i = 0; i < sums.size(); ++i) (*designs_)[target].integrals[i + 1] += wanted ? -sums[i] : sums[i];
+      for (std::size_t i = 0; i < sums.size(); ++i)
+        (*designs_)[target].integrals[i + 1] += wanted ? -sums[i] : sums[i];
     }
   }
 
@@ -66,12 +71,14 @@ class design_walker {
   bool observing_ = false;
 };
 
-inline std::vector<linear_design> designs_for(const std::shared_ptr<const triggering>& model, const baseline_shape& background,
-                                              const events& data, const data_summary& summary) {
+inline std::vector<linear_design> designs_for(const std::shared_ptr<const triggering>& model,
+                                              const baseline_shape& background, const events& data,
+                                              const data_summary& summary) {
   const std::size_t types = model->types();
   std::vector<linear_design> designs;
   for (const double count : summary.counts) {
-    designs.push_back({Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), filled(types + 1, 0)});
+    designs.push_back(
+        {Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), filled(types + 1, 0)});
   }
   std::vector<std::size_t> rows(types);
   for (const sequence& run : data.sequences()) {
@@ -86,7 +93,8 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
     });
     state.skip(run.window().end());
     for (std::size_t type = 0; type < types; ++type) {
-      for (const auto& [from, to] : run.window().pieces()) designs[type].integrals[0] += background.integral(type, from, to);
+      for (const auto& [from, to] : run.window().pieces())
+        designs[type].integrals[0] += background.integral(type, from, to);
     }
   }
   return designs;
@@ -95,7 +103,8 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
 /// Maximises one type's log-likelihood, which is concave in the multipliers of its terms. `held`
 /// is NaN for a free multiplier. `shares` is the part of the events that each term explains: it
 /// gives the start, and takes the result.
-inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& held, Eigen::VectorXd& shares) {
+inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& held,
+                         Eigen::VectorXd& shares) {
   const Eigen::MatrixXd& terms = design.at_events;
   const Eigen::Index size = terms.cols();
   const double count = std::max(static_cast<double>(terms.rows()), 1.0);
@@ -123,7 +132,8 @@ inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& hel
     }
     const double value = sum_of_logs(inverses) - dot(point.data(), design.integrals.data(), size);
     for (double& rate : inverses) rate = 1 / rate;
-    for (Eigen::Index k = 0; k < size; ++k) gradient[k] = dot(term(k), inverses.data(), rows) - design.integrals[k];
+    for (Eigen::Index k = 0; k < size; ++k)
+      gradient[k] = dot(term(k), inverses.data(), rows) - design.integrals[k];
     return value;
   };
   problem.curvature = [&](const Eigen::VectorXd& point) {
@@ -135,13 +145,18 @@ inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& hel
     std::vector<double> weighted(rows);
     for (Eigen::Index k = 0; k < size; ++k) {
       for (std::size_t i = 0; i < rows; ++i) weighted[i] = term(k)[i] * inverses[i] * inverses[i];
-      for (Eigen::Index j = 0; j <= k; ++j) curvature.blocks[0](j, k) = curvature.blocks[0](k, j) = dot(term(j), weighted.data(), rows);
+      for (Eigen::Index j = 0; j <= k; ++j)
+        curvature.blocks[0](j, k) = curvature.blocks[0](k, j) = dot(term(j), weighted.data(), rows);
     }
     return curvature;
   };
   // Newton's method only doubles a rate that starts far too low, so the baseline starts well up.
-  for (Eigen::Index k = 0; k < size; ++k) shares[k] = std::max(shares[k], k == 0 ? 0.05 : 0.01 / static_cast<double>(size)) * problem.typical[k];
-  ascent peak = newton{problem, {.max_iterations = 50, .tolerance = 1e-4 * static_cast<double>(size * size)}}.maximise(shares);
+  for (Eigen::Index k = 0; k < size; ++k)
+    shares[k] =
+        std::max(shares[k], k == 0 ? 0.05 : 0.01 / static_cast<double>(size)) * problem.typical[k];
+  ascent peak =
+      newton{problem, {.max_iterations = 50, .tolerance = 1e-4 * static_cast<double>(size * size)}}
+          .maximise(shares);
   for (Eigen::Index k = 0; k < size; ++k) shares[k] = peak.point[k] / problem.typical[k];
   return peak;
 }

@@ -27,7 +27,8 @@ struct scored_values {
 /// The log-likelihood of constant rates, against which a peak's gain is measured.
 inline double poisson_log_likelihood(const data_summary& data) {
   double total = 0;
-  for (const double count : data.counts) total += count > 0 ? count * (std::log(count / data.duration) - 1) : 0;
+  for (const double count : data.counts)
+    total += count > 0 ? count * (std::log(count / data.duration) - 1) : 0;
   return total;
 }
 
@@ -45,26 +46,35 @@ class scale_scan {
 
   /// Fits the baselines and branching ratios while the `moved` parameters go through the scales
   /// from `shortest` to `longest`. Scores are gains over constant rates.
-  [[nodiscard]] std::vector<scored_values> profile(const Eigen::VectorXd& from, const std::vector<std::size_t>& moved,
+  [[nodiscard]] std::vector<scored_values> profile(const Eigen::VectorXd& from,
+                                                   const std::vector<std::size_t>& moved,
                                                    double shortest, double longest) const {
     const double range = moved.empty() ? 0 : std::max(std::log(longest / shortest), 0.0);
     const auto steps = static_cast<std::size_t>(std::min(std::ceil(range / std::log(2.5)), 80.0));
     std::vector<scored_values> points(steps + 1, {from});
     // Neighbours start from each other, in runs that do not depend on the number of threads.
     constexpr std::size_t run = 6;
-    parallel_for(steps / run + 1, task_->options.threads, [&](std::size_t part) {
-      const std::size_t types = layout_->types();
-      std::vector<Eigen::VectorXd> shares(types, filled(types + 1, 0.2 / static_cast<double>(types)));
-      for (Eigen::VectorXd& each : shares) each[0] = 0.8;
-      for (std::size_t step = part * run; step <= std::min(part * run + run - 1, steps); ++step) {
-        const double scale = shortest * std::exp(range * static_cast<double>(step) / std::max(static_cast<double>(steps), 1.0));
-        for (const std::size_t entry : moved) {
-          const parameter& about = task_->parameters[entry].description;
-          points[step].values[entry] = about.dimension == dimension::per_time ? about.initial / scale : about.initial * scale;
-        }
-        fit_linear_part(points[step], shares);
-      }
-    }, task_->options.on_progress, "searching time scales");
+    parallel_for(
+        steps / run + 1, task_->options.threads,
+        [&](std::size_t part) {
+          const std::size_t types = layout_->types();
+          std::vector<Eigen::VectorXd> shares(types,
+                                              filled(types + 1, 0.2 / static_cast<double>(types)));
+          for (Eigen::VectorXd& each : shares) each[0] = 0.8;
+          for (std::size_t step = part * run; step <= std::min(part * run + run - 1, steps);
+               ++step) {
+            const double scale = shortest * std::exp(range * static_cast<double>(step) /
+                                                     std::max(static_cast<double>(steps), 1.0));
+            for (const std::size_t entry : moved) {
+              const parameter& about = task_->parameters[entry].description;
+              points[step].values[entry] = about.dimension == dimension::per_time
+                                               ? about.initial / scale
+                                               : about.initial * scale;
+            }
+            fit_linear_part(points[step], shares);
+          }
+        },
+        task_->options.on_progress, "searching time scales");
     return points;
   }
 
@@ -74,7 +84,8 @@ class scale_scan {
     for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
       if (is_level(i) && task_->is_free[i]) point.values[i] = 1 / summary_.mean_gap();
     }
-    const auto designs = designs_for(model_->triggering_at(point.values), model_->baseline_at(point.values), screen_, summary_);
+    const auto designs = designs_for(model_->triggering_at(point.values),
+                                     model_->baseline_at(point.values), screen_, summary_);
     point.score = -poisson_log_likelihood(summary_);
     for (std::size_t target = 0; target < types; ++target) {
       Eigen::VectorXd held = filled(types + 1, not_a_number);
@@ -88,7 +99,8 @@ class scale_scan {
       }
       std::vector<std::size_t> levels;
       for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
-        if (is_level(i) && task_->is_free[i] && task_->parameters[i].target == target) levels.push_back(i);
+        if (is_level(i) && task_->is_free[i] && task_->parameters[i].target == target)
+          levels.push_back(i);
       }
       if (levels.empty()) held[0] = 1;
 

@@ -19,7 +19,8 @@ inline events leading_part(const events& data, std::size_t count) {
     for (const interval& piece : run.window().pieces()) {
       const auto [first, last] = run.indices_in(piece);
       if (last - first > count && run[first + count].time > piece.start) {
-        kept.push_back(run.observed_in(window{run.window().pieces_within(-infinity, run[first + count].time)}));
+        kept.push_back(run.observed_in(
+            window{run.window().pieces_within(-infinity, run[first + count].time)}));
         return {std::move(kept), data.type_names()};
       }
       count -= std::min(count, last - first);
@@ -35,7 +36,9 @@ inline events thinned(const events& data, double share) {
   std::vector<sequence> kept;
   for (const sequence& run : data.sequences()) {
     event_columns columns;
-    const auto skipped = [&] { return static_cast<std::size_t>(random.exponential() / -std::log1p(-share)); };
+    const auto skipped = [&] {
+      return static_cast<std::size_t>(random.exponential() / -std::log1p(-share));
+    };
     for (std::size_t i = skipped(); i < run.size(); i += 1 + skipped()) {
       columns.times.push_back(run[i].time);
       columns.types.push_back(static_cast<std::uint32_t>(run[i].type));

@@ -6,10 +6,10 @@
 #include <memory>
 #include <vector>
 
-#include <stipple/support/sort.hpp>
 #include <stipple/inference/hawkes/scale_scan.hpp>
 #include <stipple/inference/hawkes/screens.hpp>
 #include <stipple/models/hawkes.hpp>
+#include <stipple/support/sort.hpp>
 
 namespace stipple::detail {
 
@@ -31,15 +31,18 @@ class peak_search {
     // A kernel that declares no dimensions: its first positive parameter may be a time or a rate.
     guessing_ = !has_dimension && !plain.empty();
     for (const std::size_t i : guessing_ ? plain : std::vector<std::size_t>{}) {
-      if (task.parameters[i].description.name == task.parameters[plain[0]].description.name) scales_.push_back(i);
+      if (task.parameters[i].description.name == task.parameters[plain[0]].description.name)
+        scales_.push_back(i);
     }
   }
 
   std::vector<Eigen::VectorXd> starts() {
     const std::size_t types = layout_->types();
     const std::size_t all = task_->summary.scored;
-    const std::size_t budget = std::max<std::size_t>(task_->options.cache_bytes / (8 * (types + 3)), 100);
-    const bool direct = !layout_->laws.empty() && layout_->laws[0]->expand(task_->summary.longest_span, false).terms.empty();
+    const std::size_t budget =
+        std::max<std::size_t>(task_->options.cache_bytes / (8 * (types + 3)), 100);
+    const bool direct = !layout_->laws.empty() &&
+                        layout_->laws[0]->expand(task_->summary.longest_span, false).terms.empty();
     const std::size_t most = direct ? std::min<std::size_t>(budget, 1500) : budget;
     std::size_t size = std::min(std::max<std::size_t>(10'000, 20 * types * types), most);
     while (true) {
@@ -52,7 +55,9 @@ class peak_search {
       if (size >= all) return contenders();
       if (clear || scales_.empty() || size == most) {
         const double share = static_cast<double>(size) / static_cast<double>(all);
-        if (!scales_.empty()) scan({*model_, *task_, thinned(task_->data, share)}, leading.summary().longest_span / 30, share);
+        if (!scales_.empty())
+          scan({*model_, *task_, thinned(task_->data, share)}, leading.summary().longest_span / 30,
+               share);
         rescore();
         return contenders();
       }
@@ -76,7 +81,9 @@ class peak_search {
     for (std::size_t i = share == 1 ? 0 : 1; i < points.size(); ++i) {
       const double before = i == 0 ? -infinity : points[i - 1].score;
       const double after = i + 1 == points.size() ? -infinity : points[i + 1].score;
-      if (points[i].score > std::max(before, least) && points[i].score >= after && excites(points[i].values)) peaks.push_back(points[i]);
+      if (points[i].score > std::max(before, least) && points[i].score >= after &&
+          excites(points[i].values))
+        peaks.push_back(points[i]);
     }
     if (share == 1 && peaks.empty()) peaks.push_back(points[points.size() / 2]);
     sort_highest_first(peaks, &scored_values::score);
@@ -85,13 +92,15 @@ class peak_search {
       peaks.insert(peaks.begin(), one_by_one(screen, peaks.front(), shortest, longest));
     }
     for (scored_values& peak : peaks) {
-      for (std::size_t i = 0; i < layout_->first_ratio; ++i) peak.values[i] /= is_free_rate(i) ? share : 1;
+      for (std::size_t i = 0; i < layout_->first_ratio; ++i)
+        peak.values[i] /= is_free_rate(i) ? share : 1;
       found_.push_back(peak);
     }
   }
 
   /// Lets each of several time scales find its own place.
-  [[nodiscard]] scored_values one_by_one(const scale_scan& screen, scored_values best, double shortest, double longest) const {
+  [[nodiscard]] scored_values one_by_one(const scale_scan& screen, scored_values best,
+                                         double shortest, double longest) const {
     for (const std::size_t entry : scales_) {
       for (const scored_values& point : screen.profile(best.values, {entry}, shortest, longest)) {
         if (point.score > best.score) best = point;
@@ -101,11 +110,13 @@ class peak_search {
   }
 
   [[nodiscard]] bool excites(const Eigen::VectorXd& values) const {
-    return std::any_of(values.data() + layout_->first_ratio, values.data() + layout_->first_kernel, [](double ratio) { return ratio != 0; });
+    return std::any_of(values.data() + layout_->first_ratio, values.data() + layout_->first_kernel,
+                       [](double ratio) { return ratio != 0; });
   }
 
   [[nodiscard]] bool is_free_rate(std::size_t entry) const {
-    return task_->is_free[entry] && task_->parameters[entry].description.dimension == dimension::per_time;
+    return task_->is_free[entry] &&
+           task_->parameters[entry].description.dimension == dimension::per_time;
   }
 
   /// Scores what the screens found on all the data.
@@ -114,9 +125,11 @@ class peak_search {
       for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
         // A type that the screen missed still has to be possible.
         const double count = task_->summary.counts[task_->parameters[i].target.value_or(0)];
-        if (is_free_rate(i)) each.values[i] = std::max(each.values[i], 0.02 * count / task_->summary.duration);
+        if (is_free_rate(i))
+          each.values[i] = std::max(each.values[i], 0.02 * count / task_->summary.duration);
       }
-      if (found_.size() > 1) each.score = task_->value_at(each.values) - poisson_log_likelihood(task_->summary);
+      if (found_.size() > 1)
+        each.score = task_->value_at(each.values) - poisson_log_likelihood(task_->summary);
     }
   }
 
@@ -142,12 +155,20 @@ class peak_search {
 /// The view refers to the model.
 template <hawkes_process Process>
 hawkes_view view_of(const Process& model) {
-  return {.triggering_at = [&model](const Eigen::VectorXd& values) { return access::triggering_of(model.with_values(values)); },
-          .baseline_at = [&model](const Eigen::VectorXd& values) {
-            const auto shape = model.baseline().with_values(as_span(values).first(model.baseline().values().size()));
-            return baseline_shape{[shape](std::size_t type, double time) { return shape.rate(type, time); },
-                                  [shape](std::size_t type, double from, double to) { return shape.integral(type, from, to); }};
-          }};
+  return {.triggering_at =
+              [&model](const Eigen::VectorXd& values) {
+                return access::triggering_of(model.with_values(values));
+              },
+          .baseline_at =
+              [&model](const Eigen::VectorXd& values) {
+                const auto shape = model.baseline().with_values(
+                    as_span(values).first(model.baseline().values().size()));
+                return baseline_shape{
+                    [shape](std::size_t type, double time) { return shape.rate(type, time); },
+                    [shape](std::size_t type, double from, double to) {
+                      return shape.integral(type, from, to);
+                    }};
+              }};
 }
 
 template <hawkes_process Process>

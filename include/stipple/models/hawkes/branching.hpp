@@ -21,7 +21,8 @@ class branching {
 
   explicit branching(Eigen::MatrixXd matrix) : matrix_{std::move(matrix)} {
     if (matrix_.rows() != matrix_.cols() || matrix_.size() == 0) {
-      detail::fail("branching must be a square matrix, got ", matrix_.rows(), " by ", matrix_.cols());
+      detail::fail("branching must be a square matrix, got ", matrix_.rows(), " by ",
+                   matrix_.cols());
     }
   }
 

@@ -34,7 +34,8 @@ class delay_law {
   /// The integral over all ages.
   [[nodiscard]] virtual double mass() const = 0;
   /// EM's step, if the kernel has one in closed form; otherwise nothing.
-  [[nodiscard]] virtual std::vector<double> maximise(double count, std::span<const double> slopes, const std::vector<bool>& is_free) const = 0;
+  [[nodiscard]] virtual std::vector<double> maximise(double count, std::span<const double> slopes,
+                                                     const std::vector<bool>& is_free) const = 0;
   /// The part of the kernel that `draw` draws from. It covers all delays up to `horizon`.
   [[nodiscard]] virtual double drawn_mass(double horizon) const = 0;
   virtual double draw(random_engine& random, double mass, double horizon) const = 0;
@@ -101,10 +102,12 @@ class kernel_law final : public delay_law {
     }
   }
 
-  [[nodiscard]] expansion<with_slopes> expand(double oldest, [[maybe_unused]] bool slopes) const override {
+  [[nodiscard]] expansion<with_slopes> expand(double oldest,
+                                              [[maybe_unused]] bool slopes) const override {
     expansion<with_slopes> result{.valid_from = infinity};
     if constexpr (has_expansion<Kernel>) {
-      result = slopes ? erased(kernel_.expand(oldest, duals_)) : erased(kernel_.expand(oldest, values_));
+      result =
+          slopes ? erased(kernel_.expand(oldest, duals_)) : erased(kernel_.expand(oldest, values_));
     }
     if (std::isinf(result.valid_from)) result.valid_from = reach(oldest);
     return result;
@@ -118,7 +121,9 @@ class kernel_law final : public delay_law {
     }
   }
 
-  [[nodiscard]] std::vector<double> maximise([[maybe_unused]] double count, std::span<const double> slopes, const std::vector<bool>& is_free) const override {
+  [[nodiscard]] std::vector<double> maximise([[maybe_unused]] double count,
+                                             std::span<const double> slopes,
+                                             const std::vector<bool>& is_free) const override {
     values_of<Kernel> gradient{};
     std::array<bool, size> mask{};
     std::copy_n(slopes.begin(), size, gradient.begin());
@@ -143,7 +148,8 @@ class kernel_law final : public delay_law {
       return kernel_.quantile(mass * random.uniform(), values_);
     } else {
       const double level = mass * (1 - random.uniform());
-      return positive_root([&](double age) { return delay_law::cdf(age) - level; }, horizon, horizon);
+      return positive_root([&](double age) { return delay_law::cdf(age) - level; }, horizon,
+                           horizon);
     }
   }
 

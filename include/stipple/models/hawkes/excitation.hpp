@@ -36,7 +36,8 @@ class excitation {
   void record(const event& next) {
     if (model_->marks_size > 0) model_->productivity(next.mark, weights_);
     const bool by_pair = model_->grouping == sharing::pair;
-    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size(); group += by_pair ? types_ : 1) {
+    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size();
+         group += by_pair ? types_ : 1) {
       for (std::size_t i = 0; i < weights_.size(); ++i) {
         memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type), weights_[i]);
       }
@@ -48,7 +49,8 @@ class excitation {
     for_each_run(asked, time, target, [&](const run& part) {
       if (asked == quantity::ceiling) {
         // A source without effect may have no bound, and zero times infinity is no number.
-        for (std::size_t i = 0; i < part.count; ++i) total += part.ratios[i] > 0 ? part.ratios[i] * part.sums[i] : 0;
+        for (std::size_t i = 0; i < part.count; ++i)
+          total += part.ratios[i] > 0 ? part.ratios[i] * part.sums[i] : 0;
       } else {
         total += dot(part.ratios, part.sums, part.count);
       }
@@ -64,7 +66,8 @@ class excitation {
   }
 
   /// Adds `factor` times the gradient of `sum` by the model's parameters.
-  void add_gradient(quantity asked, double time, std::size_t target, double factor, std::span<double> gradient) {
+  void add_gradient(quantity asked, double time, std::size_t target, double factor,
+                    std::span<double> gradient) {
     const triggering& model = *model_;
     for_each_run(asked, time, target, [&](const run& part) {
       double* const by_ratio = &gradient[model.first_ratio + target * types_ + part.first_source];
@@ -74,7 +77,8 @@ class excitation {
             factor * dot(part.ratios, part.sums + (p + 1) * sources_ * weights_.size(), part.count);
       }
       for (std::size_t p = 0; p < model.marks_size; ++p) {
-        gradient[model.first_mark + p] += factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
+        gradient[model.first_mark + p] +=
+            factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
       }
     });
   }

@@ -38,7 +38,8 @@ class exponential_pass {
         spent_by_rate_{level_},
         by_baseline_{level_},
         impulse_{filled(3 * padded_, 0)} {
-    for (std::size_t target = 0; target < types_; ++target) add_scaled(&jumps_[target * padded_], rate, &ratios(0, target), types_);
+    for (std::size_t target = 0; target < types_; ++target)
+      add_scaled(&jumps_[target * padded_], rate, &ratios(0, target), types_);
     impulse_[padded_] = 1;
   }
 
@@ -66,7 +67,9 @@ class exponential_pass {
   }
 
  private:
-  [[nodiscard]] std::size_t type_of(std::size_t index) const { return labels_.empty() ? 0 : labels_[index]; }
+  [[nodiscard]] std::size_t type_of(std::size_t index) const {
+    return labels_.empty() ? 0 : labels_[index];
+  }
 
   void decay_to(double time) {
     const double step = time - clock_;
@@ -183,7 +186,8 @@ class exponential_pass {
         value -= ratio * spent_[source];
         by_rate += ratio * (by_jump_[target * padded_ + source] - spent_by_rate_[source]);
         if (gradient.empty()) continue;
-        gradient[types_ * (target + 1) + source] += rate_ * by_jump_[target * padded_ + source] - spent_[source];
+        gradient[types_ * (target + 1) + source] +=
+            rate_ * by_jump_[target * padded_ + source] - spent_[source];
       }
     }
     if (!gradient.empty()) gradient.back() += by_rate;

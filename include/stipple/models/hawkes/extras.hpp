@@ -15,9 +15,9 @@ struct is_integrator : std::bool_constant<integrator<Policy>> {};
 
 /// The optional policies of a Hawkes model: in any order, and at most one of each kind.
 template <class... Extras>
-concept hawkes_extras = ((mark_policy<Extras> || integrator<Extras>)&&...) &&
-                        (0 + ... + int{mark_policy<Extras>}) <= 1 &&
-                        (0 + ... + int{integrator<Extras>}) <= 1;
+concept hawkes_extras =
+    ((mark_policy<Extras> || integrator<Extras>)&&...) &&
+    (0 + ... + int{mark_policy<Extras>}) <= 1 && (0 + ... + int{integrator<Extras>}) <= 1;
 
 /// The first of the given policies that is of a kind, or else a default one.
 template <template <class> class Kind, class Default>

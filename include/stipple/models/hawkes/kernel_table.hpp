@@ -27,7 +27,8 @@ class kernel_table {
   }
 
   /// Each parameter, in the order of `Kernel::parameters`, is shared in its own way.
-  kernel_table(Kernel kernel, const std::array<sharing, size>& how) : kernel_table{std::move(kernel)} {
+  kernel_table(Kernel kernel, const std::array<sharing, size>& how)
+      : kernel_table{std::move(kernel)} {
     how_ = how;
   }
 
@@ -54,7 +55,8 @@ class kernel_table {
   [[nodiscard]] const std::array<sharing, size>& shared_by() const { return how_; }
 
   /// The parameters of the kernel from `source` to `target`.
-  [[nodiscard]] std::array<double, size> operator()(std::size_t source = 0, std::size_t target = 0) const {
+  [[nodiscard]] std::array<double, size> operator()(std::size_t source = 0,
+                                                    std::size_t target = 0) const {
     std::array<double, size> result{};
     for (std::size_t p = 0; p < size; ++p) {
       const std::size_t group = detail::group_of(how_[p], types_, source, target);
@@ -83,7 +85,8 @@ class kernel_table {
     return result;
   }
 
-  [[nodiscard]] std::vector<model_parameter> parameters(const std::vector<std::string>& names) const {
+  [[nodiscard]] std::vector<model_parameter> parameters(
+      const std::vector<std::string>& names) const {
     std::vector<model_parameter> result;
     for (std::size_t p = 0; p < size; ++p) {
       for (std::size_t group = 0; group < values_[p].size(); ++group) {
@@ -112,7 +115,9 @@ class kernel_table {
  private:
   [[nodiscard]] std::array<double, size> values_like(const Kernel& other) const {
     if constexpr (requires { other.reach(); }) {
-      if (other.reach() != kernel_.reach()) detail::fail("the kernels of a table must have one reach, got ", kernel_.reach(), " and ", other.reach());
+      if (other.reach() != kernel_.reach())
+        detail::fail("the kernels of a table must have one reach, got ", kernel_.reach(), " and ",
+                     other.reach());
     }
     return detail::values_in(other);
   }
@@ -120,7 +125,8 @@ class kernel_table {
   static const Kernel& first_of_square(const std::vector<std::vector<Kernel>>& rows) {
     const auto fits = [&](const auto& row) { return row.size() == rows.size(); };
     if (rows.empty() || !std::ranges::all_of(rows, fits)) {
-      detail::fail("a kernel table needs one row for each type, each with one kernel for each type");
+      detail::fail(
+          "a kernel table needs one row for each type, each with one kernel for each type");
     }
     return rows[0][0];
   }

@@ -100,8 +100,10 @@ class memory {
     rule_->occupancy(step, occupancy_);
     for (double* drained = drained_.data(); const auto& term : rule_->heavy_terms()) {
       const double x = term.rate * step;
-      const double share = x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24)))) : 1 - occupancy_[term.index];
-      for (std::size_t channel = 0; channel < channels_; ++channel) *drained++ += share * stage(0, channel)[term.index];
+      const double share = x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24))))
+                                    : 1 - occupancy_[term.index];
+      for (std::size_t channel = 0; channel < channels_; ++channel)
+        *drained++ += share * stage(0, channel)[term.index];
     }
     for (std::size_t to = rule_->stages(); to-- > 0;) {
       double* const weights = stage(to);
@@ -114,7 +116,9 @@ class memory {
       for (std::size_t from = 0; from < to; ++from) {
         const double* const earlier = stage(from);
         const double* const move = stay + (to - from) * rule_->terms();
-        for_each_lane([=](std::size_t lane, std::size_t term) { weights[lane] += earlier[lane] * move[term]; });
+        for_each_lane([=](std::size_t lane, std::size_t term) {
+          weights[lane] += earlier[lane] * move[term];
+        });
       }
     }
   }
@@ -143,7 +147,8 @@ class memory {
       const double* const weights = stage(index);
       if (terms == 1) {
         const double coefficient = coefficients[0];
-        for (std::size_t channel = 0; channel < channels_; ++channel) out[channel] += coefficient * weights[channel];
+        for (std::size_t channel = 0; channel < channels_; ++channel)
+          out[channel] += coefficient * weights[channel];
         continue;
       }
       for (std::size_t channel = 0; channel < channels_; ++channel) {
@@ -153,7 +158,9 @@ class memory {
     if (asked != quantity::integral) return;
     for (std::size_t column = 0; column < rule_->columns(); ++column) {
       add_scaled(&reading_[column * channels_], rule_->whole(column), carried_.data(), channels_);
-      for (std::size_t i = 0; const auto& term : rule_->heavy_terms()) add_scaled(&reading_[column * channels_], term.weight[column], &drained_[channels_ * i++], channels_);
+      for (std::size_t i = 0; const auto& term : rule_->heavy_terms())
+        add_scaled(&reading_[column * channels_], term.weight[column], &drained_[channels_ * i++],
+                   channels_);
     }
   }
 
@@ -193,7 +200,7 @@ class memory {
   std::vector<recent_event> recent_;
   std::size_t first_recent_ = 0;
   std::vector<double> carried_;
-  std::vector<double> stages_;  // By stage, channel and term.
+  std::vector<double> stages_;   // By stage, channel and term.
   std::vector<double> drained_;  // By heavy term and channel: the weight that has left it.
   std::vector<double> occupancy_;
   std::vector<double> direct_;

@@ -91,21 +91,26 @@ class recurrence {
 
  private:
   void add_term(std::size_t k, const erlang_term<with_slopes>& term) {
-    const auto add = [&](std::vector<form>& to, std::size_t stage, std::size_t column, double value) {
+    const auto add = [&](std::vector<form>& to, std::size_t stage, std::size_t column,
+                         double value) {
       if (value == 0) return;
       stages_ = std::max(stages_, stage + 1);
       auto found = std::ranges::find_if(
           to, [&](const form& part) { return part.stage == stage && part.column == column; });
-      if (found == to.end()) found = to.insert(found, {stage, column, std::vector<double>(terms())});
+      if (found == to.end())
+        found = to.insert(found, {stage, column, std::vector<double>(terms())});
       found->coefficients[k] += value;
     };
     const std::size_t last = term.stages - 1;
     const double rate = term.rate[0];
-    const bool heavy = term.weight[0] > 10 && last == 0 && valid_from_ == 0 && std::all_of(term.rate.begin() + 1, term.rate.end(), [](double slope) { return slope == 0; });
+    const bool heavy = term.weight[0] > 10 && last == 0 && valid_from_ == 0 &&
+                       std::all_of(term.rate.begin() + 1, term.rate.end(),
+                                   [](double slope) { return slope == 0; });
     if (heavy) heavy_.push_back({k, rate, term.weight});
     for (std::size_t column = 0; column < columns(); ++column) {
       add(density_, last, column, term.weight[column] * rate);
-      for (std::size_t stage = 0; stage <= last && !heavy; ++stage) add(integral_, stage, column, -term.weight[column]);
+      for (std::size_t stage = 0; stage <= last && !heavy; ++stage)
+        add(integral_, stage, column, -term.weight[column]);
       if (column == 0) continue;
       // A derivative by the rate needs one stage more.
       const double by_rate = term.weight[0] * term.rate[column] * static_cast<double>(term.stages);
@@ -121,7 +126,8 @@ class recurrence {
   /// The highest chance, at any age, of having moved on by so many stages.
   static double peak_occupancy(std::size_t moves) {
     double chance = 1;
-    for (std::size_t k = 1; k <= moves; ++k) chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
+    for (std::size_t k = 1; k <= moves; ++k)
+      chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
     return chance;
   }
 

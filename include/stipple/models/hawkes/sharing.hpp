@@ -20,7 +20,8 @@ inline std::size_t group_count(sharing how, std::size_t types) {
   return how == sharing::self_cross ? 2 : 1;
 }
 
-inline std::size_t group_of(sharing how, std::size_t types, std::size_t source, std::size_t target) {
+inline std::size_t group_of(sharing how, std::size_t types, std::size_t source,
+                            std::size_t target) {
   if (how == sharing::pair) return source + types * target;
   return how == sharing::self_cross && source != target ? 1 : 0;
 }
@@ -36,7 +37,8 @@ inline type_pair member_of(sharing how, std::size_t types, std::size_t group) {
 }
 
 /// What stands in the brackets of a parameter's name.
-inline std::string group_name(sharing how, const std::vector<std::string>& types, std::size_t group) {
+inline std::string group_name(sharing how, const std::vector<std::string>& types,
+                              std::size_t group) {
   if (how == sharing::shared || types.size() == 1) return "";
   if (how == sharing::self_cross) return group == 0 ? "self" : "cross";
   const auto [source, target] = member_of(how, types.size(), group);

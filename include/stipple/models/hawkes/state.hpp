@@ -25,8 +25,9 @@ class hawkes_state {
  public:
   using integrator_type = Integrator;
 
-  hawkes_state(std::shared_ptr<const Baseline> background, const std::shared_ptr<const triggering>& model,
-               Integrator rule, const walk_plan& plan)
+  hawkes_state(std::shared_ptr<const Baseline> background,
+               const std::shared_ptr<const triggering>& model, Integrator rule,
+               const walk_plan& plan)
       : baseline_{std::move(background)},
         excitation_{model, plan},
         rule_{std::move(rule)},
@@ -40,7 +41,8 @@ class hawkes_state {
     if constexpr (exact) {
       observe(true);
     } else if (time > time_) {
-      rule_.for_each_node(time_, time, [&](double node, double weight) { integrate(node, weight); });
+      rule_.for_each_node(time_, time,
+                          [&](double node, double weight) { integrate(node, weight); });
     }
     time_ = time;
   }

@@ -12,9 +12,9 @@
 #include <stipple/concepts/policies.hpp>
 #include <stipple/kernels/exponential.hpp>
 #include <stipple/marks/none.hpp>
-#include <stipple/numeric/spectral_radius.hpp>
 #include <stipple/models/hawkes/delay_law.hpp>
 #include <stipple/models/hawkes/kernel_table.hpp>
+#include <stipple/numeric/spectral_radius.hpp>
 
 namespace stipple::detail {
 
@@ -41,8 +41,9 @@ struct triggering {
   std::size_t first_mark = 0;
 
   template <kernel Kernel, mark_policy Marks>
-  triggering(std::size_t baseline_size, Eigen::MatrixXd branching, const kernel_table<Kernel>& table,
-             const Marks& marks, const values_of<Marks>& mark_values, bool triggers)
+  triggering(std::size_t baseline_size, Eigen::MatrixXd branching,
+             const kernel_table<Kernel>& table, const Marks& marks,
+             const values_of<Marks>& mark_values, bool triggers)
       : ratios{std::move(branching)},
         kernel_size{parameter_count<Kernel>},
         marks_size{parameter_count<Marks>},
@@ -60,8 +61,11 @@ struct triggering {
       }
     }
     marked = !std::same_as<Marks, no_marks>;
-    plain_exponential = std::same_as<Kernel, exponential_kernel> && grouping == sharing::shared && !marked;
-    productivity_moment = [marks, mark_values](int power) { return marks.productivity_moment(power, mark_values); };
+    plain_exponential =
+        std::same_as<Kernel, exponential_kernel> && grouping == sharing::shared && !marked;
+    productivity_moment = [marks, mark_values](int power) {
+      return marks.productivity_moment(power, mark_values);
+    };
     productivity = [marks, mark_values](double mark, std::span<double> out) {
       if (out.size() == 1) {
         out[0] = marks.productivity(mark, mark_values);
@@ -101,6 +105,7 @@ struct access {
 
 /// A `hawkes` of any policies, or an `any_hawkes`.
 template <class Process>
-concept hawkes_process = parametric_process<Process> && requires(const Process& model) { access::triggering_of(model); };
+concept hawkes_process =
+    parametric_process<Process> && requires(const Process& model) { access::triggering_of(model); };
 
 }  // namespace stipple::detail

@@ -15,18 +15,21 @@ namespace stipple::detail {
 class convolution {
  public:
   /// Ages below `youngest` are treated as 0.
-  convolution(const delay_law& law, double youngest, double oldest) : law_{&law}, edges_{youngest}, at_once_{law.cdf(youngest)} {
+  convolution(const delay_law& law, double youngest, double oldest)
+      : law_{&law}, edges_{youngest}, at_once_{law.cdf(youngest)} {
     for (double width = youngest; edges_.back() < oldest;) {
       const double from = edges_.back();
       const double whole = integral(from, from + width);
       const double exact = law.cdf(from + width) - law.cdf(from);
-      const double rough = boost::math::quadrature::gauss<double, 10>::integrate([&](double age) { return law.density(age); }, from, from + width);
+      const double rough = boost::math::quadrature::gauss<double, 10>::integrate(
+          [&](double age) { return law.density(age); }, from, from + width);
       const double allowed = 1e-13 * std::max(1.0, law.cdf(from));
       if (std::abs(whole - exact) + std::abs(whole - rough) > allowed && width > 1e-12 * from) {
         width /= 2;
         continue;
       }
-      if (edges_.size() > 5000) fail("the kernel's cdf is not the integral of its density near age ", from);
+      if (edges_.size() > 5000)
+        fail("the kernel's cdf is not the integral of its density near age ", from);
       edges_.push_back(from + width);
       negligible_.push_back(whole < 1e-30);
       width = std::min(2 * width, edges_.back());
@@ -46,12 +49,16 @@ class convolution {
       if (negligible_[panel]) continue;
       if (time > to && edges_[panel] <= youngest && oldest <= edges_[panel + 1]) {
         int node = 0;
-        rule.for_each_node(from, to, [&](double x, double weight) { result[node++] = weight * law_->density(time - x); });
+        rule.for_each_node(from, to, [&](double x, double weight) {
+          result[node++] = weight * law_->density(time - x);
+        });
         break;
       }
-      rule.for_each_node(std::max(edges_[panel], youngest), std::min(edges_[panel + 1], oldest), [&](double age, double weight) {
-        result += weight * law_->density(age) * rule.basis(std::clamp((oldest - age) / (to - from), 0.0, 1.0));
-      });
+      rule.for_each_node(std::max(edges_[panel], youngest), std::min(edges_[panel + 1], oldest),
+                         [&](double age, double weight) {
+                           result += weight * law_->density(age) *
+                                     rule.basis(std::clamp((oldest - age) / (to - from), 0.0, 1.0));
+                         });
     }
     return result;
   }
@@ -59,7 +66,8 @@ class convolution {
  private:
   [[nodiscard]] double integral(double from, double to) const {
     double sum = 0;
-    gauss_rule::get().for_each_node(from, to, [&](double age, double weight) { sum += weight * law_->density(age); });
+    gauss_rule::get().for_each_node(
+        from, to, [&](double age, double weight) { sum += weight * law_->density(age); });
     return sum;
   }
 

@@ -46,7 +46,8 @@ class renewal_equation {
       const double to = std::min(from + width, until_);
       Eigen::MatrixXd values = solve_panel(forcing, solution, from, to);
       if (!values.allFinite() || solution.panels.size() > 2000) {
-        fail<limit_error>("the moments overflow or cannot be resolved by time ", rounded(to), "; if the model is explosive, shorten the horizon");
+        fail<limit_error>("the moments overflow or cannot be resolved by time ", rounded(to),
+                          "; if the model is explosive, shorten the horizon");
       }
       if (!is_resolved(values) && from > 0 && width > 1e-6 * from) {
         width /= 2;
@@ -65,7 +66,8 @@ class renewal_equation {
   static double legendre(int degree, double x) {
     double before = 0;
     double value = 1;
-    for (int k = 0; k < degree; ++k) before = std::exchange(value, ((2 * k + 1) * x * value - k * before) / (k + 1));
+    for (int k = 0; k < degree; ++k)
+      before = std::exchange(value, ((2 * k + 1) * x * value - k * before) / (k + 1));
     return value;
   }
 
@@ -75,7 +77,8 @@ class renewal_equation {
     for (const int degree : {nodes - 2, nodes - 1}) {
       Eigen::VectorXd coefficient = Eigen::VectorXd::Zero(values.rows());
       for (int i = 0; i < nodes; ++i) {
-        coefficient += (2 * degree + 1) * rule.weights[i] * legendre(degree, 2 * rule.nodes[i] - 1) * values.col(i);
+        coefficient += (2 * degree + 1) * rule.weights[i] *
+                       legendre(degree, 2 * rule.nodes[i] - 1) * values.col(i);
       }
       if (coefficient.cwiseAbs().maxCoeff() > 1e-9 * values.cwiseAbs().maxCoeff()) return false;
     }
@@ -83,7 +86,8 @@ class renewal_equation {
   }
 
   template <class Forcing>
-  Eigen::MatrixXd solve_panel(Forcing& forcing, const piecewise_polynomial& past, double from, double to) const {
+  Eigen::MatrixXd solve_panel(Forcing& forcing, const piecewise_polynomial& past, double from,
+                              double to) const {
     const auto types = static_cast<Eigen::Index>(model_->types());
     Eigen::MatrixXd system = Eigen::MatrixXd::Identity(nodes * types, nodes * types);
     Eigen::MatrixXd known;  // A column for each node and root type.
@@ -93,14 +97,17 @@ class renewal_equation {
       for (std::size_t group = 0; group < kernels_.size(); ++group) {
         const gauss_rule::column own = kernels_[group].shares(time, from, to);
         for_each_pair(group, [&](Eigen::Index source, Eigen::Index target) {
-          for (int i = 0; i < nodes; ++i) system(node * types + source, i * types + target) -= offspring_(source, target) * own[i];
+          for (int i = 0; i < nodes; ++i)
+            system(node * types + source, i * types + target) -=
+                offspring_(source, target) * own[i];
         });
         add_past(group, past, time, here);
       }
       if (node == 0) known.resize(here.rows(), nodes * types);
       known.middleCols(node * types, types) = here;
     }
-    const Eigen::MatrixXd solved = system.partialPivLu().solve(known.transpose().eval()).transpose();
+    const Eigen::MatrixXd solved =
+        system.partialPivLu().solve(known.transpose().eval()).transpose();
     return solved.reshaped(known.size() / nodes, nodes);
   }
 
@@ -108,23 +115,29 @@ class renewal_equation {
   void for_each_pair(std::size_t group, Visit visit) const {
     const std::size_t types = model_->types();
     const bool single = model_->grouping == sharing::pair;
-    for (std::size_t pair = single ? group : 0; pair < (single ? group + 1 : types * types); ++pair) {
-      if (group_of(model_->grouping, types, pair % types, pair / types) == group) visit(pair % types, pair / types);
+    for (std::size_t pair = single ? group : 0; pair < (single ? group + 1 : types * types);
+         ++pair) {
+      if (group_of(model_->grouping, types, pair % types, pair / types) == group)
+        visit(pair % types, pair / types);
     }
   }
 
-  void add_past(std::size_t group, const piecewise_polynomial& past, double time, Eigen::MatrixXd& here) const {
+  void add_past(std::size_t group, const piecewise_polynomial& past, double time,
+                Eigen::MatrixXd& here) const {
     const bool single = model_->grouping == sharing::pair;
     const Eigen::Index first = single ? member_of(sharing::pair, model_->types(), group).target : 0;
     const Eigen::Index height = here.rows();
     Eigen::VectorXd sum = Eigen::VectorXd::Zero(single ? height : here.size());
     for (std::size_t panel = 0; panel < past.panels.size(); ++panel) {
-      const gauss_rule::column shares = kernels_[group].shares(time, past.edges[panel], past.edges[panel + 1]);
+      const gauss_rule::column shares =
+          kernels_[group].shares(time, past.edges[panel], past.edges[panel + 1]);
       if (shares.isZero(0)) continue;
-      for (int i = 0; i < nodes; ++i) sum += shares[i] * past.panels[panel].col(i).segment(first * height, sum.size());
+      for (int i = 0; i < nodes; ++i)
+        sum += shares[i] * past.panels[panel].col(i).segment(first * height, sum.size());
     }
     for_each_pair(group, [&](Eigen::Index source, Eigen::Index target) {
-      here.col(source) += offspring_(source, target) * sum.segment((target - first) * height, height);
+      here.col(source) +=
+          offspring_(source, target) * sum.segment((target - first) * height, height);
     });
   }
 

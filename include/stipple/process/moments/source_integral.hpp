@@ -14,7 +14,8 @@ namespace stipple::detail {
 /// roots come at the intensity that the state has if no event follows; `of_cluster` gives the
 /// quantity by root type and age.
 template <cluster_process Process>
-Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state, double horizon, const piecewise_polynomial& of_cluster) {
+Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state, double horizon,
+                                  const piecewise_polynomial& of_cluster) {
   const std::size_t types = model.type_count();
   const Eigen::Index height = of_cluster.panels[0].rows() / types;
   const double start = state.time();
@@ -27,7 +28,8 @@ Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state,
     while (horizon - *next_edge <= from) ++next_edge;
     double to = std::min(from + width, horizon - *next_edge);
     for (std::size_t type = 0; type < types; ++type) {
-      to = std::min(to, std::max(model.baseline().bound(type, start + from).until - start, from + finest));
+      to = std::min(
+          to, std::max(model.baseline().bound(type, start + from).until - start, from + finest));
     }
     to = std::min(to, horizon);
 
@@ -47,14 +49,17 @@ Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state,
     // The compensator is exact. It shows whether the rule has seen all roots, and adds those that
     // come too soon after an event for any rule.
     Eigen::VectorXd missed(types);
-    for (std::size_t type = 0; type < types; ++type) missed[type] = trial.compensator(type) - state.compensator(type) - roots[type];
-    const double noise = 1e-12 * (1 + total_compensator(trial, types)) + 1e-15 * std::abs(start + to) * roots.sum() / (to - from);
+    for (std::size_t type = 0; type < types; ++type)
+      missed[type] = trial.compensator(type) - state.compensator(type) - roots[type];
+    const double noise = 1e-12 * (1 + total_compensator(trial, types)) +
+                         1e-15 * std::abs(start + to) * roots.sum() / (to - from);
     if (missed.cwiseAbs().sum() > 1e-9 * roots.sum() + noise && width > finest) {
       width = std::min(width, to - from) / 2;
       continue;
     }
     const Eigen::VectorXd middle = of_cluster(horizon - (from + to) / 2);
-    for (std::size_t type = 0; type < types; ++type) total += parts.col(type) + missed[type] * middle.segment(type * height, height);
+    for (std::size_t type = 0; type < types; ++type)
+      total += parts.col(type) + missed[type] * middle.segment(type * height, height);
     state = std::move(trial);
     from = to;
     width = std::max(std::min(2 * width, to), finest);
