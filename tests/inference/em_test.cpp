@@ -11,7 +11,9 @@ TEST_CASE("EM never lowers the likelihood, and reaches Newton's maximum") {
         each.name.starts_with("omori 0.3"))
       continue;
     INFO(each.name);
-    const st::sequence run = simulated(each.model, 400).observed_in({{20, 200}, {220, 400}});
+    // A decay for each pair needs more events to have a single peak.
+    const double end = each.name == "pairs" ? 4000 : 400;
+    const st::sequence run = simulated(each.model, end).observed_in({{20, 200}, {220, end}});
     const st::any_hawkes start = each.model.with("branching", 0.1).with("baseline", 1);
     const auto by_em = st::fit_em(start, run, {.search = false});
     CHECK(std::ranges::is_sorted(by_em.path));
