@@ -26,16 +26,40 @@ struct arguments {
   std::string unit;
   std::string epoch;
   std::optional<double> min_mark;
+  std::string resolution;
+  bool keep_ties = false;
+
+  std::string baseline = "constant";
+  std::string cycle;
+  std::size_t pieces = 0;
+  std::vector<std::string> edges;
+  std::vector<std::size_t> levels;
+  std::size_t harmonics = 0;
+  std::string covariate;
+  bool by_hour = false;
+  std::vector<std::string> holidays;
+  std::vector<std::string> closed;
+  bool plug_in = false;
 
   std::string kernel = "exponential";
   std::string decay = "shared";
+  std::string link = "identity";
   std::string method;
   std::string mark_law = "observed";
   std::optional<double> max_mark;
   std::vector<std::string> fixed;
+  std::vector<std::string> freed;
   std::size_t max_iterations = 300;
   std::size_t bootstrap = 0;
+  std::size_t surrogates = 0;
   std::string test_from;
+
+  std::vector<std::string> priors;
+  bool paper_priors = false;
+  std::size_t chains = 4;
+  std::size_t warmup = 1000;
+  std::size_t draws = 0;
+  double target_acceptance = 0.8;
 
   std::string model;
   double horizon = 0;
@@ -53,6 +77,7 @@ struct arguments {
 
 void fit(const arguments& given);
 void compare(const arguments& given);
+void sample(const arguments& given);
 void score(const arguments& given);
 void simulate(const arguments& given);
 void forecast(const arguments& given);

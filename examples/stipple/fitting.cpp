@@ -1,4 +1,4 @@
-// The commands that fit models: fit and compare.
+// The command that fits a model: fit.
 
 #include <algorithm>
 #include <cstddef>
@@ -10,6 +10,7 @@
 
 #include "inputs.hpp"
 #include "model_choice.hpp"
+#include "reports.hpp"
 
 namespace program {
 namespace st = stipple;
@@ -17,14 +18,6 @@ namespace {
 
 using fitted_model = st::fit_result<st::any_hawkes>;
 using st::detail::json;
-
-/// Those about the data were given when it was read.
-std::vector<std::string> own_warnings(const fitted_model& fitted, const st::events& data) {
-  std::vector<std::string> warnings = fitted.warnings;
-  for (const std::string& known : st::detail::warnings_about({data, data.type_count()}))
-    std::erase(warnings, known);
-  return warnings;
-}
 
 json estimates_json(const fitted_model& fitted) {
   json list = json::array();
@@ -56,11 +49,9 @@ void report_fit(const fitted_model& fitted, const st::event_file& file, console&
   if (model.kernel_family() == "none") return;
   out.text << (model.type_count() > 1 ? "branching[source->target]" : "branching")
            << " is the mean number of events that one event triggers directly\n";
-  if (model.type_count() > 1 || model.marked()) {
-    out.text << "spectral radius " << st::detail::rounded(model.spectral_radius(), 4)
-             << (model.marked() ? ", over the distribution of marks\n" : "\n");
-  }
-  if (model.kernel_family() == "omori" && model.type_count() == 1) {
+  report_stability(model, out);
+  if (model.kernel_family() == "omori" && model.type_count() == 1 && model.link().is_identity() &&
+      model.baseline().get_if<st::constant_baseline>() != nullptr) {
     const double reference =
         model.marked() ? out.object["model"]["marks"]["reference"].get<double>() : 0;
     const st::ogata_parameters ogata = st::in_ogata_form(model, reference);
@@ -73,6 +64,7 @@ void report_fit(const fitted_model& fitted, const st::event_file& file, console&
 }  // namespace
 
 void fit(const arguments& given) {
+  if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
   console out{given};
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);
@@ -91,36 +83,16 @@ void fit(const arguments& given) {
     out.text << "Kolmogorov-Smirnov by " << given.bootstrap
              << " refitted simulations: p = " << st::detail::rounded(p_value, 3) << '\n';
   }
-  out.warn(own_warnings(fitted, file.data));
-  if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
+  if (given.surrogates > 0) {
+    st::random_engine random{given.seed, 1};
+    const st::surrogate_result chance = st::surrogate_test(
+        fitted, file.data, {given.surrogates, given.threads, out.progress()}, random);
+    out.object["surrogates"] = {{"branching", to_json(chance.branching)},
+                                {"gain", to_json(chance.gain)}};
+    out.text << chance;
+  }
+  out.warn(own_warnings(fitted.warnings, file.data));
   if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
-  out.finish();
-}
-
-void compare(const arguments& given) {
-  console out{given};
-  const st::event_file file = read_events(given, out);
-  std::optional<double> test_from;
-  if (!given.test_from.empty()) test_from = file.time_of(given.test_from);
-  // Settings that come from the data must not see the held-out part.
-  const st::event_file training{test_from ? file.data.until(*test_from) : file.data, file.axis};
-  std::vector<st::candidate<>> candidates;
-  for (const std::string kernel : {"none", "exponential", "gamma", "lomax", "omori"}) {
-    candidates.push_back({kernel == "none" ? "poisson" : kernel,
-                          chosen_model(given, kernel, training), chosen_options(given, out)});
-  }
-  const auto ranking = st::compare(candidates, file.data, test_from);
-  out.text << ranking;
-  for (const auto& [name, fitted, ks, held_out] : ranking) {
-    out.object["models"].push_back({{"name", name},
-                                    {"log_likelihood", fitted.log_likelihood},
-                                    {"aic", fitted.aic()},
-                                    {"bic", fitted.bic()},
-                                    {"converged", fitted.converged},
-                                    {"ks", to_json(ks)}});
-    if (test_from) out.object["models"].back()["test_log_likelihood"] = held_out;
-    out.warn(own_warnings(fitted, file.data), name + ": ");
-  }
   out.finish();
 }
 

@@ -1,9 +1,14 @@
 #include "inputs.hpp"
 
+#include <algorithm>
+#include <cstddef>
 #include <iostream>
 #include <optional>
 #include <string>
+#include <utility>
+#include <vector>
 
+#include <stipple/core/spread.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/any_model_file.hpp>
@@ -15,6 +20,17 @@ namespace {
 std::optional<st::time_unit> unit_named(const std::string& name) {
   if (name.empty()) return {};
   return st::detail::unit_named(name);
+}
+
+void spread_over_bins(const arguments& given, st::event_file& file) {
+  if (file.data.sequences()[0].window_assumed())
+    file.notes.emplace_back(
+        "no window was given, so it runs from the first event's bin to the last one's");
+  st::random_engine random{given.seed, 3};
+  auto [data, warnings] = st::spread(
+      file.data, {length_of("--resolution", given.resolution, file.axis), given.keep_ties}, random);
+  file.data = std::move(data);
+  file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
 }
 
 void describe(const st::event_file& file, console& out) {
@@ -40,6 +56,26 @@ void describe(const st::event_file& file, console& out) {
 
 }  // namespace
 
+double length_of(const std::string& option, const std::string& text,
+                 const std::optional<st::time_axis>& axis) {
+  if (const auto number = st::detail::parse_number(text)) return *number;
+  const std::size_t digits = text.find_last_of("0123456789.") + 1;
+  const auto number = st::detail::parse_number(text.substr(0, digits));
+  if (!axis || !number || std::ranges::count(st::detail::unit_names, text.substr(digits)) == 0) {
+    throw usage_error{option + " must be a number" +
+                      (axis ? ", which may have a unit, such as 1min or 7day" : "") + "; got '" +
+                      text + "'"};
+  }
+  return *number * st::detail::nanoseconds_in(st::detail::unit_named(text.substr(digits))) /
+         st::detail::nanoseconds_in(axis->unit);
+}
+
+const st::sequence& only_sequence(const st::event_file& file) {
+  if (file.data.sequences().size() > 1)
+    throw st::data_error{"a forecast continues one sequence, but the file has several"};
+  return file.data.sequences()[0];
+}
+
 saved_model load_model(const arguments& given) {
   if (given.model != "-") return st::load_model<st::any_hawkes>(given.model);
   if (given.file == "-")
@@ -59,6 +95,8 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
                            .min_mark = given.min_mark};
   if (given.min_mark && given.mark.empty())
     throw usage_error{"--min-mark needs --mark, the column of marks"};
+  if (given.keep_ties && given.resolution.empty())
+    out.warn({"without --resolution no event is moved, so ties are kept anyway"});
   if (saved != nullptr) {
     options.type_names = saved->model.type_names();
     options.axis = saved->axis;
@@ -67,6 +105,7 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
   }
   st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input")
                                           : st::read_events(given.file, options);
+  if (!given.resolution.empty()) spread_over_bins(given, file);
   describe(file, out);
   out.warn(file.notes);
   out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));
@@ -80,19 +119,6 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
         {"the model file names no unit of time, so its rates are taken as per day; see --unit"});
   }
   return file;
-}
-
-st::detail::json to_json(const st::test_result& test) {
-  return {{"statistic", test.statistic}, {"p_value", test.p_value}};
-}
-
-st::check_result report_check(const st::any_hawkes& model, const st::events& data, console& out) {
-  st::check_result result = st::check(model, data);
-  out.object["log_likelihood"] = result.log_likelihood;
-  out.object["ks"] = to_json(result.ks);
-  out.object["ljung_box"] = to_json(result.ljung_box);
-  out.text << result;
-  return result;
 }
 
 }  // namespace program

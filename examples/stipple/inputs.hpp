@@ -1,6 +1,8 @@
 #pragma once
 
-#include <stipple/analysis/check.hpp>
+#include <optional>
+#include <string>
+
 #include <stipple/io/model_file.hpp>
 #include <stipple/io/read_events.hpp>
 
@@ -10,16 +12,16 @@ namespace program {
 
 using saved_model = stipple::model_file<stipple::any_hawkes>;
 
+/// A length in model time; with dates it may have a unit, as in "1min".
+double length_of(const std::string& option, const std::string& text,
+                 const std::optional<stipple::time_axis>& axis);
+
+const stipple::sequence& only_sequence(const stipple::event_file& file);
+
 saved_model load_model(const arguments& given);
 
 /// Reads the events, for a saved model if there is one, and says what was read.
 stipple::event_file read_events(const arguments& given, console& out,
                                 const saved_model* saved = nullptr);
-
-/// Runs the goodness-of-fit tests and reports them.
-stipple::check_result report_check(const stipple::any_hawkes& model, const stipple::events& data,
-                                   console& out);
-
-stipple::detail::json to_json(const stipple::test_result& test);
 
 }  // namespace program

@@ -50,9 +50,53 @@ void add_reading(CLI::App& command, arguments& given) {
       ->check(one_of({"ns", "us", "ms", "s", "min", "h", "day", "year"}));
   command.add_option("--epoch", given.epoch, "The numbers are Unix times in this unit")
       ->check(one_of({"s", "ms", "us", "ns"}));
+  command.add_option(
+      "--resolution", given.resolution,
+      "Times are rounded down to this, such as 1 or 1min: spread them over their bins");
+  command.add_flag("--keep-ties", given.keep_ties,
+                   "In spreading, events stamped alike move together");
+}
+
+template <class Value>
+CLI::Option* add_repeated(CLI::App& command, const std::string& name, std::vector<Value>& values,
+                          const std::string& help) {
+  return command.add_option(name, values, help)->allow_extra_args(false);
+}
+
+void add_baseline_choice(CLI::App& command, arguments& given) {
+  command.add_option("--baseline", given.baseline, "How the rate of untriggered events varies")
+      ->check(one_of(
+          {"constant", "piecewise", "daily", "weekly", "calendar", "harmonic", "covariate"}));
+  command.add_option("--period", given.cycle, "Length of the baseline's cycle, such as 24 or 1day");
+  command.add_option("--pieces", given.pieces, "Number of equal pieces; 10, or 24 in a period")
+      ->check(at_least(1));
+  add_repeated(command, "--edges", given.edges, "Edges of the pieces, such as 0,8,18,24")
+      ->delimiter(',');
+  add_repeated(command, "--levels", given.levels, "Which pieces share a rate, such as 0,1,0")
+      ->delimiter(',')
+      ->check(at_least(0));
+  command.add_option("--harmonics", given.harmonics, "Number of harmonics; 2 by default")
+      ->check(at_least(1));
+  command.add_option("--covariate", given.covariate, "CSV with the columns time and value");
+  command.add_flag("--by-hour", given.by_hour, "Add the hour to a weekly or calendar baseline");
+  add_repeated(command, "--holiday", given.holidays,
+               "Dates with a factor of their own, such as 12-24..12-27")
+      ->delimiter(',');
+  add_repeated(command, "--closed", given.closed,
+               "When no event can happen, such as Sat,21:00-06:00,2011-04-22")
+      ->delimiter(',');
+  command.add_flag("--plug-in", given.plug_in,
+                   "Fit the calendar first, on equally many events of each type");
 }
 
 void add_model_choice(CLI::App& command, arguments& given) {
+  command
+      .add_option("--kernel", given.kernel,
+                  "How an event's effect fades; none is a Poisson process")
+      ->check(one_of({"exponential", "exponential-sum", "gamma", "lomax", "omori", "none"}));
+  command.add_option("--link", given.link, "relu and softplus allow inhibition")
+      ->check(one_of({"identity", "relu", "softplus"}));
+  add_baseline_choice(command, given);
   command.add_option("--decay", given.decay, "Which pairs of types share kernel parameters")
       ->check(one_of({"shared", "self-cross", "pair"}));
   command
@@ -60,9 +104,35 @@ void add_model_choice(CLI::App& command, arguments& given) {
                   "Distribution of marks, for simulation and the branching ratio")
       ->check(one_of({"observed", "gutenberg-richter"}));
   add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
+}
+
+void add_iteration_limit(CLI::App& command, arguments& given) {
   command
       .add_option("--max-iterations", given.max_iterations, "Limit on iterations; 300 by default")
       ->check(at_least(0));
+}
+
+void add_holding(CLI::App& command, arguments& given) {
+  add_repeated(command, "--fix", given.fixed,
+               "Hold a parameter, named as in the table; may be repeated")
+      ->type_name("NAME=VALUE");
+  add_repeated(command, "--free", given.freed,
+               "Fit a parameter that is held by default, such as link_scale")
+      ->type_name("NAME");
+}
+
+void add_chains(CLI::App& command, arguments& given, const std::string& draws_help) {
+  command.add_option("--draws", given.draws, draws_help)->check(at_least(10));
+  command.add_option("--chains", given.chains, "Number of chains; 4 by default")
+      ->check(at_least(1));
+  command
+      .add_option("--warmup", given.warmup,
+                  "Iterations of each chain that tune it; 1000 by default")
+      ->check(at_least(0));
+  command.add_option("--target-acceptance", given.target_acceptance,
+                     "Raise it from 0.8 against divergences");
+  command.add_flag("--paper-priors", given.paper_priors,
+                   "The priors of Deutsch and Ross, for effects that last days");
 }
 
 void add_model_file(CLI::App& command, arguments& given) {
@@ -81,29 +151,45 @@ void add_event_limit(CLI::App& command, arguments& given) {
 void add_fitting_commands(CLI::App& app, arguments& given) {
   CLI::App& fitting = add_command(app, given, fit, "fit", "Fit a model to events, and check it");
   add_reading(fitting, given);
-  fitting
-      .add_option("--kernel", given.kernel,
-                  "How an event's effect fades; none is a Poisson process")
-      ->check(one_of({"exponential", "exponential-sum", "gamma", "lomax", "omori", "none"}));
   add_model_choice(fitting, given);
-  fitting
-      .add_option("--fix", given.fixed, "Hold a parameter, named as in the table; may be repeated")
-      ->type_name("NAME=VALUE")
-      ->allow_extra_args(false);
+  add_holding(fitting, given);
+  add_iteration_limit(fitting, given);
   fitting.add_option("--method", given.method, "Newton's method (mle, the default) or EM")
       ->check(one_of({"mle", "em"}));
   fitting
       .add_option("--bootstrap", given.bootstrap,
                   "Refit so many simulated data sets, for an honest p-value")
       ->check(at_least(1));
+  fitting
+      .add_option("--surrogates", given.surrogates,
+                  "Refit so many data sets without interaction: is the branching real?")
+      ->check(at_least(1));
   fitting.add_option("-o,--output", given.output, "Save the model");
 
-  CLI::App& comparing = add_command(app, given, compare, "compare",
-                                    "Fit a Poisson process and each kernel, and rank them");
+  CLI::App& comparing = add_command(
+      app, given, compare, "compare",
+      "Rank Poisson and each kernel; with --link: inhibition, excitation and background");
   add_reading(comparing, given);
   add_model_choice(comparing, given);
+  add_iteration_limit(comparing, given);
   comparing.add_option("--test-from", given.test_from,
                        "Fit up to this time, and rank by the likelihood after it");
+  add_chains(comparing, given, "Also sample so many draws a chain, and rank by DIC or prediction");
+
+  CLI::App& sampling =
+      add_command(app, given, sample, "sample", "Draw from the posterior of a model");
+  add_reading(sampling, given);
+  add_model_choice(sampling, given);
+  add_holding(sampling, given);
+  add_chains(sampling, given, "Draws of each chain; 1000 by default");
+  add_repeated(sampling, "--prior", given.priors,
+               "Such as 'rate=uniform(0.05,0.5)'; may be repeated")
+      ->type_name("NAME=LAW");
+  sampling.add_option("--test-from", given.test_from,
+                      "Sample up to this time, and give the predictive likelihood after it");
+  sampling.add_option("--horizon", given.horizon, "Also forecast so far, over the posterior");
+  sampling.add_option("-o,--output", given.output, "Save the draws, as CSV");
+  sampling.add_option("--save-model", given.model, "Save the model at the posterior means");
 }
 
 void add_model_commands(CLI::App& app, arguments& given) {

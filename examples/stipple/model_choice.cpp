@@ -10,6 +10,8 @@
 #include <stipple/kernels/lomax.hpp>
 #include <stipple/kernels/omori.hpp>
 
+#include "baseline_choice.hpp"
+
 namespace program {
 namespace st = stipple;
 namespace {
@@ -29,13 +31,16 @@ st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
   st::sharing how = given.decay == "pair" ? st::sharing::pair : st::sharing::shared;
   if (given.decay == "self-cross") how = st::sharing::self_cross;
   const st::kernel_table<Kernel> kernels{Kernel{}, how};
-  const st::any_baseline background =
-      st::constant_baseline{std::vector<double>(file.data.type_count(), 1.0)};
+  const st::any_baseline background = chosen_baseline(given, file);
+  st::any_link link;
+  if (given.link == "relu") link = st::relu_link{};
+  if (given.link == "softplus") link = st::softplus_link{};
   if (given.mark.empty() || std::same_as<Kernel, st::no_kernel>) {
-    return st::hawkes<st::any_baseline, Kernel>::shaped_for(file.data, background, kernels);
+    return st::hawkes<st::any_baseline, Kernel, st::any_link>::shaped_for(file.data, background,
+                                                                          kernels, link);
   }
-  return st::hawkes<st::any_baseline, Kernel, st::exponential_marks>::shaped_for(
-      file.data, background, kernels, chosen_marks(given, file.data));
+  return st::hawkes<st::any_baseline, Kernel, st::any_link, st::exponential_marks>::shaped_for(
+      file.data, background, kernels, link, chosen_marks(given, file.data));
 }
 
 }  // namespace
@@ -55,7 +60,8 @@ st::any_hawkes chosen_model(const arguments& given, const std::string& kernel,
 }
 
 st::fit_options chosen_options(const arguments& given, console& out) {
-  st::fit_options options{.max_iterations = given.max_iterations,
+  st::fit_options options{.freed = given.freed,
+                          .max_iterations = given.max_iterations,
                           .threads = given.threads,
                           .on_progress = out.progress()};
   for (const std::string& setting : given.fixed) {

@@ -12,6 +12,7 @@
 #include <stipple/stipple.hpp>
 
 #include "inputs.hpp"
+#include "reports.hpp"
 
 namespace program {
 namespace st = stipple;
@@ -73,7 +74,7 @@ void score(const arguments& given) {
   const double value = report_check(saved.model, file.data, out).log_likelihood;
   out.text << "log-likelihood " << rounded(value, 12) << '\n';
   if (std::isinf(value)) {
-    out.object["log_likelihood"] = "-inf";
+    out.object["log_likelihood"] = to_json(value);
     out.warn(
         {"an event falls where the model's intensity is zero, so the log-likelihood is minus "
          "infinity"});
@@ -121,9 +122,7 @@ void forecast(const arguments& given) {
   console out{given};
   const saved_model saved = load_model(given);
   const st::event_file file = read_events(given, out, &saved);
-  if (file.data.sequences().size() > 1)
-    throw st::data_error{"a forecast continues one sequence, but the file has several"};
-  const st::sequence& history = file.data.sequences()[0];
+  const st::sequence& history = only_sequence(file);
   st::random_engine random{given.seed};
   const st::forecast_result result = st::forecast(
       saved.model, history,
@@ -132,16 +131,7 @@ void forecast(const arguments& given) {
   out.text << "counts in the next " << given.horizon << ", by " << given.paths
            << " simulated paths\n"
            << result;
-  out.object["types"] = result.type_names;
-  out.object["mean"] = as_list(result.means);
-  for (const double probability : {0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975}) {
-    const std::string key = st::detail::to_text(probability);
-    for (std::size_t type = 0; type < result.type_names.size(); ++type)
-      out.object["quantiles"][key].push_back(result.quantile(probability, type));
-    out.object["total_quantiles"][key] = result.quantile(probability);
-    out.object["wait_quantiles"][key] = result.wait_quantile(probability);
-  }
-  out.object["chance_of_none"] = 1 - result.chance_above(0);
+  out.object.update(to_json(result));
   if (given.threshold) report_threshold(given, *given.threshold, saved.model, history, result, out);
   warn_if_explosive(saved.model, out);
   out.finish();

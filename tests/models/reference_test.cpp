@@ -39,6 +39,8 @@ void check_reference_case(const json& example, double tolerance) {
     return;
   }
   CHECK_THAT(st::log_likelihood(model, run), near(expected["log_likelihood"], tolerance));
+  CHECK_THAT(st::detail::walked_log_likelihood(model, run, {}),
+             near(expected["log_likelihood"], tolerance));
   const json gradient =
       st::detail::model_json(model, st::likelihood{run}.with_gradient(model).gradient, {});
   const json wanted = expected.value("gradient", json::object());
@@ -51,12 +53,45 @@ void check_reference_case(const json& example, double tolerance) {
 }  // namespace
 
 TEST_CASE("The Hawkes reference cases hold, gradients included") {
-  std::size_t checked = 0;
+  REQUIRE(reference_cases("hawkes").size() == 19);
   for (const json& example : reference_cases("hawkes")) {
-    if (example["model"]["baseline"]["family"] != "constant") continue;
     check_reference_case(example,
-                         example["model"]["kernel"]["family"] == "exponential" ? 1e-10 : 1e-8);
-    ++checked;
+                         example["model"]["kernel"]["family"] == "exponential" ? 1e-10 : 1e-9);
   }
-  CHECK(checked == 17);
+}
+
+TEST_CASE("The inhibition reference cases hold, gradients included") {
+  REQUIRE(reference_cases("inhibition").size() == 12);
+  for (const json& example : reference_cases("inhibition")) check_reference_case(example, 1e-9);
+}
+
+TEST_CASE("The stability reference cases hold") {
+  REQUIRE(reference_cases("stability").size() == 8);
+  for (const json& example : reference_cases("stability")) {
+    INFO(example["name"]);
+    const st::any_hawkes model = model_from(example["model"]);
+    const json& expected = example["expected"];
+    const st::stability_criteria criteria = st::stability(model.branching());
+    CHECK_THAT(criteria.absolute_radius, near(expected["c1"]));
+    CHECK_THAT(criteria.largest_excitation, near(expected["c2"]));
+    CHECK_THAT(criteria.excitation_radius, near(expected["c3"]));
+    CHECK_THAT(criteria.signed_radius, near(expected["spectral_radius"]));
+    CHECK_THAT(model.spectral_radius(), near(expected["c3"]));
+    CHECK(criteria.stable() == expected["stable"]);
+    CHECK(st::detail::positive_part_is_stable(model.branching()) == expected["stable"]);
+    for (Eigen::Index type = 0;
+         const double rate : expected.value("stationary_rate", json::array()))
+      CHECK_THAT(st::moments{model}.stationary_rates()[type++], near(rate));
+    if (!expected.contains("total_offspring")) {
+      CHECK_REFUSED(st::total_offspring(model.branching()), {"eigenvalue 1"});
+      continue;
+    }
+    const Eigen::MatrixXd totals = st::total_offspring(model.branching());
+    const Eigen::MatrixXd back = st::branching_from_total_offspring(totals).matrix();
+    for (Eigen::Index i = 0; i < totals.size(); ++i) {
+      CHECK_THAT(totals(i),
+                 near(expected["total_offspring"][i % totals.rows()][i / totals.rows()]));
+      CHECK_THAT(back(i), near(model.branching()(i)));
+    }
+  }
 }

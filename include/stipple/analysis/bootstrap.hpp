@@ -49,9 +49,20 @@ events resimulated(const Process& model, const events& data, random_engine& rand
 inline fit_options refit_options(const fit_report& fitted) {
   fit_options options{.search = false};
   for (const estimate& each : fitted.estimates) {
-    if (each.status == estimate_status::fixed) options.fixed[each.name] = each.value;
+    if (each.status == estimate_status::fixed) {
+      options.fixed[each.name] = each.value;
+    } else {
+      options.freed.push_back(each.name);
+    }
   }
   return options;
+}
+
+/// A Monte Carlo test, in which the data count as one more replicate.
+inline test_result rank_among(double observed, const std::vector<double>& replicates) {
+  const auto as_far =
+      std::ranges::count_if(replicates, [&](double each) { return each >= observed; });
+  return {observed, static_cast<double>(as_far + 1) / static_cast<double>(replicates.size() + 1)};
 }
 
 }  // namespace detail
@@ -74,9 +85,7 @@ test_result bootstrap_ks(const fit_result<Process>& fitted, const events& data,
           distances[replicate] =
               kolmogorov_smirnov(residuals(fit(fitted.model, copy, again).model, copy)).statistic;
       });
-  const auto as_far =
-      std::ranges::count_if(distances, [&](double distance) { return distance >= observed; });
-  return {observed, static_cast<double>(as_far + 1) / static_cast<double>(options.replicates + 1)};
+  return detail::rank_among(observed, distances);
 }
 
 }  // namespace stipple

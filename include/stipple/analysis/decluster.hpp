@@ -33,6 +33,8 @@ std::vector<ancestry> decluster(const Process& model, const sequence& run,
   detail::check_suits(model, run);
   detail::checked("decluster: least_probability", domain::unit_interval, least_probability);
   const auto inside = detail::access::triggering_of(model);
+  if (!inside->unbent)
+    detail::fail("decluster: under inhibition or softplus, events have no parents");
   std::vector<double> weights(run.size());
   for (std::size_t i = 0; i < run.size(); ++i) weights[i] = inside->weight(run[i].mark);
   // For each event, the last one before it that weighs more. When an event is too old to matter,

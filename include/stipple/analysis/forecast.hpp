@@ -12,6 +12,7 @@
 #include <Eigen/Core>
 
 #include <stipple/analysis/paths.hpp>
+#include <stipple/numeric/statistics.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/support/table.hpp>
 
@@ -30,15 +31,6 @@ struct forecast_options {
 
 namespace detail {
 
-/// The smallest value with at least this share of the values at or below it.
-inline double quantile_of(std::vector<double> values, double probability) {
-  checked("the probability of a quantile", domain::unit_interval, probability);
-  const double rank = std::ceil(probability * static_cast<double>(values.size()) - 1e-9);
-  const auto place = values.begin() + static_cast<std::ptrdiff_t>(std::max(rank, 1.0)) - 1;
-  std::ranges::nth_element(values, place);
-  return *place;
-}
-
 /// The exact mean counts, where they exist and cost less than the paths.
 template <process Process>
 std::optional<Eigen::VectorXd> exact_means([[maybe_unused]] const Process& model,
@@ -46,7 +38,7 @@ std::optional<Eigen::VectorXd> exact_means([[maybe_unused]] const Process& model
                                            [[maybe_unused]] double horizon) {
   if constexpr (hawkes_process<Process>) {
     const auto inside = access::triggering_of(model);
-    if (inside->types() <= 32 && inside->laws.size() <= 25 &&
+    if (model.linear() && inside->types() <= 32 && inside->laws.size() <= 25 &&
         std::isfinite(inside->productivity_moment(1))) {
       return moments{model}.mean_after(history, horizon);
     }
@@ -104,26 +96,47 @@ struct forecast_result {
   }
 };
 
+namespace detail {
+
+inline forecast_result blank_forecast(const std::vector<std::string>& type_names,
+                                      const forecast_options& options) {
+  return {type_names, checked("forecast: horizon", domain::positive, options.horizon),
+          Eigen::MatrixXd::Zero(options.paths, type_names.size()),
+          std::vector<double>(options.paths, infinity)};
+}
+
+template <process Process>
+void add_path(forecast_result& result, std::size_t path, const future_sampler<Process>& futures,
+              double start, random_engine& random) {
+  futures.draw(random, [&](const event& next) {
+    result.waits[path] = std::min(result.waits[path], next.time - start);
+    ++result.counts(path, next.type);
+  });
+}
+
+inline Eigen::VectorXd mean_counts(const forecast_result& result) {
+  Eigen::VectorXd means(result.counts.cols());
+  for (Eigen::Index type = 0; type < means.size(); ++type)
+    means[type] = mean_of({&result.counts(0, type), result.waits.size()});
+  return means;
+}
+
+}  // namespace detail
+
 /// Continues a history from the end of its window. The model's parameters are taken as known.
 template <process Process>
 forecast_result forecast(const Process& model, const sequence& history,
                          const forecast_options& options, random_engine& random) {
+  forecast_result result = detail::blank_forecast(model.type_names(), options);
   const double start = history.window().end();
-  const double end =
-      start + detail::checked("forecast: horizon", domain::positive, options.horizon);
-  const detail::future_sampler<Process> futures{model, history, end, options.max_events};
-  forecast_result result{model.type_names(), options.horizon,
-                         Eigen::MatrixXd::Zero(options.paths, model.type_count()),
-                         std::vector<double>(options.paths, detail::infinity)};
+  const detail::future_sampler<Process> futures{model, history, start + options.horizon,
+                                                options.max_events};
   detail::for_each_path(options.paths, options.threads, options.on_progress, random,
                         [&](std::size_t path, random_engine& own) {
-                          futures.draw(own, [&](const event& next) {
-                            result.waits[path] = std::min(result.waits[path], next.time - start);
-                            ++result.counts(path, next.type);
-                          });
+                          detail::add_path(result, path, futures, start, own);
                         });
-  result.means = detail::exact_means(model, history, options.horizon)
-                     .value_or(result.counts.colwise().mean().transpose());
+  result.means =
+      detail::exact_means(model, history, options.horizon).value_or(detail::mean_counts(result));
   return result;
 }
 

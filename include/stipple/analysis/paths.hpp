@@ -47,7 +47,7 @@ class future_sampler {
   template <std::invocable<const event&> Visit>
   void draw(random_engine& random, Visit visit) const {
     if constexpr (cluster_process<Process>) {
-      if (history_->size() <= 5000) {
+      if (history_->size() <= 5000 && is_linear(model_)) {
         cluster<Process> future{model_, *history_, end_, random, limit_};
         while (const std::optional<event> next = future.next(random)) visit(*next);
         return;

@@ -4,8 +4,10 @@
 #include <cstddef>
 #include <deque>
 #include <optional>
+#include <vector>
 
 #include <stipple/analysis/paths.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple {
 
@@ -41,9 +43,8 @@ struct risk_result {
 
 namespace detail {
 
-inline simulated_mean mean_of(const Eigen::ArrayXd& values) {
-  const auto count = static_cast<double>(values.size());
-  return {values.mean(), std::sqrt((values - values.mean()).square().sum() / (count - 1) / count)};
+inline simulated_mean with_error(const std::vector<double>& values) {
+  return {mean_of(values), std::sqrt(variance_of(values) / static_cast<double>(values.size()))};
 }
 
 }  // namespace detail
@@ -71,7 +72,7 @@ risk_result risk(const Process& model, const sequence& history, const risk_optio
     if (counts(history[i])) recent.push_back(history[i].time);
   }
 
-  Eigen::ArrayXd passages = Eigen::ArrayXd::Zero(options.paths);
+  std::vector<double> passages(options.paths);
   detail::for_each_path(
       options.paths, options.threads, options.on_progress, random,
       [&](std::size_t path, random_engine& own) {
@@ -86,7 +87,9 @@ risk_result risk(const Process& model, const sequence& history, const risk_optio
           in_period.clear();
         });
       });
-  return {detail::mean_of(passages.min(1)), detail::mean_of(passages)};
+  const simulated_mean times = detail::with_error(passages);
+  for (double& count : passages) count = std::fmin(count, 1);
+  return {detail::with_error(passages), times};
 }
 
 /// The same from an empty past at time 0.

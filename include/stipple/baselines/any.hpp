@@ -36,6 +36,13 @@ class any_baseline {
   [[nodiscard]] rate_bound bound(std::size_t type, double time) const {
     return held_->bound(type, time);
   }
+  [[nodiscard]] bool stepwise() const { return held_->stepwise(); }
+  [[nodiscard]] value_range range(std::size_t type, double from, double to) const {
+    return held_->range(type, from, to);
+  }
+  [[nodiscard]] bool closes() const { return held_->closes(); }
+  [[nodiscard]] stipple::opening opening(double time) const { return held_->opening(time); }
+  [[nodiscard]] any_baseline suited_to(const events& data) const { return held_->suited_to(data); }
   void add_rate_gradient(std::size_t type, double time, double factor,
                          std::span<double> gradient) const {
     held_->add_rate_gradient(type, time, factor, gradient);
@@ -60,6 +67,11 @@ class any_baseline {
     [[nodiscard]] virtual double rate(std::size_t, double) const = 0;
     [[nodiscard]] virtual double integral(std::size_t, double, double) const = 0;
     [[nodiscard]] virtual rate_bound bound(std::size_t, double) const = 0;
+    [[nodiscard]] virtual bool stepwise() const = 0;
+    [[nodiscard]] virtual value_range range(std::size_t, double, double) const = 0;
+    [[nodiscard]] virtual bool closes() const = 0;
+    [[nodiscard]] virtual stipple::opening opening(double) const = 0;
+    [[nodiscard]] virtual any_baseline suited_to(const events&) const = 0;
     virtual void add_rate_gradient(std::size_t, double, double, std::span<double>) const = 0;
     virtual void add_integral_gradient(std::size_t, double, double, double,
                                        std::span<double>) const = 0;
@@ -81,6 +93,17 @@ class any_baseline {
     }
     [[nodiscard]] rate_bound bound(std::size_t type, double time) const override {
       return policy.bound(type, time);
+    }
+    [[nodiscard]] bool stepwise() const override { return detail::is_stepwise(policy); }
+    [[nodiscard]] value_range range(std::size_t type, double from, double to) const override {
+      return detail::range_of(policy, type, from, to);
+    }
+    [[nodiscard]] bool closes() const override { return detail::closes(policy); }
+    [[nodiscard]] stipple::opening opening(double time) const override {
+      return detail::opening_of(policy, time);
+    }
+    [[nodiscard]] any_baseline suited_to(const events& data) const override {
+      return detail::suited_to(policy, data);
     }
     void add_rate_gradient(std::size_t type, double time, double factor,
                            std::span<double> gradient) const override {

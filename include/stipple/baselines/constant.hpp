@@ -32,6 +32,7 @@ class constant_baseline {
   }
 
   [[nodiscard]] std::size_t type_count() const { return rates_.size(); }
+  [[nodiscard]] static constexpr bool stepwise() { return true; }
   [[nodiscard]] double rate(std::size_t type, double /*time*/ = 0) const { return rates_[type]; }
   [[nodiscard]] double integral(std::size_t type, double from, double to) const {
     return rates_[type] * (to - from);

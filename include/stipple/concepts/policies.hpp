@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstddef>
 #include <span>
@@ -15,8 +16,21 @@
 
 namespace stipple {
 
+struct value_range {
+  double lowest = 0;
+  double highest = 0;
+};
+
+/// Whether events can happen, and a time until which that stays so.
+struct opening {
+  bool open = true;
+  double until = detail::infinity;
+};
+
 /// The rate of events that no other event triggers, by type and time. The `add_` members add
-/// `factor` times a gradient by the baseline's own parameters.
+/// `factor` times a gradient by the baseline's own parameters. A bound must end where the rate
+/// jumps. Optional members are `stepwise()`, which says that the rate equals its bound;
+/// `range(type, from, to)`; `suited_to(events)`; and `closes()` with `opening(time)`.
 template <class Baseline>
 concept baseline = std::copyable<Baseline> &&
                    requires(const Baseline& policy, std::size_t type, double time, double factor,
@@ -46,6 +60,13 @@ concept mark_policy =
       { policy.draw(random) } -> std::convertible_to<double>;
     };
 
+/// Turns the drive, which is baseline plus effects, into the intensity. It must not fall.
+template <class Link>
+concept link_function = requires(const Link& link) {
+  { link.value(1.0) } -> std::convertible_to<double>;
+  { link.derivative(1.0) } -> std::convertible_to<double>;
+} && std::copyable<Link>;
+
 /// A rule that integrates the intensity between two events: it calls visit(time, weight) for each
 /// of its nodes, in time order.
 template <class Rule>
@@ -69,6 +90,54 @@ Policy suited_to(const Policy& policy, [[maybe_unused]] const events& data) {
     return policy.suited_to(data);
   } else {
     return policy;
+  }
+}
+
+template <class Baseline>
+concept may_close = requires(const Baseline& policy) {
+  { policy.opening(0.0) } -> std::same_as<opening>;
+};
+
+template <class Baseline>
+bool closes([[maybe_unused]] const Baseline& policy) {
+  if constexpr (may_close<Baseline>) {
+    return policy.closes();
+  } else {
+    return false;
+  }
+}
+
+template <class Baseline>
+opening opening_of([[maybe_unused]] const Baseline& policy, [[maybe_unused]] double time) {
+  if constexpr (may_close<Baseline>) {
+    if (policy.closes()) return policy.opening(time);
+  }
+  return {};
+}
+
+template <class Baseline>
+bool is_stepwise([[maybe_unused]] const Baseline& policy) {
+  if constexpr (requires { policy.stepwise(); }) {
+    return policy.stepwise();
+  } else {
+    return false;
+  }
+}
+
+/// Over a time without a jump. A baseline that cannot say is sampled, with a margin.
+template <class Baseline>
+value_range range_of(const Baseline& policy, std::size_t type, double from, double to) {
+  if constexpr (requires { policy.range(type, from, to); }) {
+    return policy.range(type, from, to);
+  } else {
+    value_range seen{policy.rate(type, from), policy.rate(type, from)};
+    if (is_stepwise(policy)) return seen;
+    for (const double share : {0.17, 0.41, 0.62, 0.83, 0.999}) {
+      const double rate = policy.rate(type, from + share * (to - from));
+      seen = {std::min(seen.lowest, rate), std::max(seen.highest, rate)};
+    }
+    const double margin = seen.highest - seen.lowest;
+    return {std::max(seen.lowest - margin, 0.0), seen.highest + margin};
   }
 }
 

@@ -118,6 +118,16 @@ double draw_mark(const Process& model, random_engine& random) {
   }
 }
 
+/// Whether a `cluster_process` is one at its present values.
+template <class Process>
+bool is_linear(const Process& model) {
+  if constexpr (requires { model.linear(); }) {
+    return model.linear();
+  } else {
+    return true;
+  }
+}
+
 template <class Process>
 bool is_explosive(const Process& model) {
   if constexpr (requires { model.spectral_radius(); }) {

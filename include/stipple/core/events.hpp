@@ -38,8 +38,11 @@ class events {
       : events{std::vector<sequence>{std::move(only)}, std::move(type_names)} {}
 
   /// Names may include types that never occur.
-  events(std::vector<sequence> sequences, std::vector<std::string> type_names = {})
-      : sequences_{std::move(sequences)}, type_names_{std::move(type_names)} {
+  events(std::vector<sequence> sequences, std::vector<std::string> type_names = {},
+         double resolution = 0)
+      : sequences_{std::move(sequences)},
+        type_names_{std::move(type_names)},
+        resolution_{resolution} {
     if (sequences_.empty()) detail::fail<data_error>("a data set needs at least one sequence");
     std::size_t seen = 1;
     for (const sequence& run : sequences_) seen = std::max(seen, run.type_count());
@@ -54,6 +57,9 @@ class events {
   [[nodiscard]] std::span<const sequence> sequences() const { return sequences_; }
   [[nodiscard]] std::size_t type_count() const { return type_names_.size(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return type_names_; }
+
+  /// The width of the bins over which the times were spread; 0 for exact times.
+  [[nodiscard]] double resolution() const { return resolution_; }
 
   /// The number of events inside the windows.
   [[nodiscard]] std::size_t scored_count() const {
@@ -94,11 +100,12 @@ class events {
       detail::fail("nothing was observed ", std::isinf(to) ? "after " : "until ",
                    detail::rounded(std::isinf(to) ? from : to, 12));
     }
-    return {std::move(kept), type_names_};
+    return {std::move(kept), type_names_, resolution_};
   }
 
   std::vector<sequence> sequences_;
   std::vector<std::string> type_names_;
+  double resolution_;
 };
 
 }  // namespace stipple

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
@@ -58,6 +59,8 @@ struct model_parameter {
   std::string index{};
   /// The one type whose intensity it affects, if there is just one.
   std::optional<std::size_t> target{};
+  /// Whether a fit holds it at the model's value, unless it is freed.
+  bool held = false;
 
   /// Such as "rate" or "branching[a->b]".
   [[nodiscard]] std::string name() const {
@@ -116,6 +119,23 @@ inline std::size_t entry_named(const std::vector<model_parameter>& parameters,
          parameters[found[0]].name());
   }
   return found[0];
+}
+
+template <class Entry>
+const Entry& named_in(const std::vector<Entry>& entries, std::string_view name,
+                      std::string_view owner) {
+  const auto found = std::ranges::find(entries, name, &Entry::name);
+  if (found != entries.end()) return *found;
+  std::vector<std::string> names(entries.size());
+  std::ranges::transform(entries, names.begin(), &Entry::name);
+  fail(owner, " has no parameter '", name, "'; it has ", listed(names));
+}
+
+inline void copy_values(std::string_view owner, std::span<const double> from,
+                        std::span<double> to) {
+  if (from.size() != to.size())
+    fail(owner, ": got ", counted(from.size(), "value"), " for ", counted(to.size(), "parameter"));
+  std::ranges::copy(from, to.begin());
 }
 
 inline void check_values(const std::vector<model_parameter>& parameters,

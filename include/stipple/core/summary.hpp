@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <vector>
 
@@ -17,6 +18,7 @@ struct data_summary {
   double duration = 0;
   double longest_span = 0;
   double shortest_gap = infinity;
+  double rounded_to = 0;  ///< The tick of a clock that is coarse enough to cause many ties.
   bool window_assumed = false;
 
   data_summary(const events& data, std::size_t types) : counts(types), duration{data.duration()} {
@@ -26,6 +28,7 @@ struct data_summary {
       for (const interval& piece : run.window().pieces()) add(run, piece);
     }
     shortest_gap = std::min(shortest_gap, longest_span);
+    if (ties >= 3 && 20 * ties >= scored && on_grid(data, shortest_gap)) rounded_to = shortest_gap;
   }
 
   [[nodiscard]] double mean_gap() const {
@@ -33,6 +36,16 @@ struct data_summary {
   }
 
  private:
+  static bool on_grid(const events& data, double tick) {
+    for (const sequence& run : data.sequences()) {
+      for (std::size_t i = 1; i < run.size(); ++i) {
+        const double ticks = (run[i].time - run[i - 1].time) / tick;
+        if (ticks < 1000 && std::abs(ticks - std::round(ticks)) > 0.01) return false;
+      }
+    }
+    return true;
+  }
+
   void add(const sequence& run, const interval& piece) {
     const auto [first, last] = run.indices_in(piece);
     const auto times = run.times();

@@ -4,11 +4,13 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
+#include <stipple/inference/hawkes/doubts.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
@@ -20,12 +22,9 @@ namespace detail {
 /// The report on the highest of some peaks.
 inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variables,
                             const fit_task& task) {
+  const Eigen::VectorXd first = variables.values_of(peaks.front().point);
   std::erase_if(peaks, [](const ascent& peak) { return !std::isfinite(peak.value); });
-  if (peaks.empty()) {
-    fail<data_error>(
-        "the fit cannot start: an event falls where the intensity is zero. "
-        "A baseline that is fixed at 0, or starts there, is the usual cause");
-  }
+  if (peaks.empty()) fail_at_zero_likelihood("the fit", task, first);
   sort_highest_first(peaks, &ascent::value);
   ascent& best = peaks.front();
   fit_report fit{.level = task.options.level,
@@ -63,14 +62,35 @@ inline fit_report climb_from(const std::vector<Eigen::VectorXd>& starts, const f
   return report_on(std::move(peaks), variables, task);
 }
 
+template <process Process>
+std::string impossible_event(const Process& model, const events& data) {
+  std::string found;
+  for (std::size_t r = 0; r < data.sequences().size() && found.empty(); ++r) {
+    auto state = model.start(plan_for(data.sequences()[r]));
+    walk(state, data.sequences()[r], [&](const event& next) {
+      if (!found.empty() || std::isfinite(state.score(next))) return;
+      found = concat("the event at time ", rounded(next.time, 12));
+      if (data.type_count() > 1) found += concat(", of type ", data.type_names()[next.type], ",");
+      if (data.sequences().size() > 1) found += concat(" in sequence ", r);
+    });
+  }
+  return found.empty() ? "an event" : found;
+}
+
 /// The task refers to the model.
 template <parametric_process Process>
 fit_task task_for(const Process& model, const events& data, const fit_options& options) {
   check_suits(model, data);
-  const auto objective = [&model, data](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
-    return summed_log_likelihood(model.with_values(values), data, as_span(gradient));
+  fit_task task{data,
+                options,
+                model.type_count(),
+                model.parameters(),
+                model.values(),
+                objective_for(model, data)};
+  task.impossible_event = [&model, data](const Eigen::VectorXd& values) {
+    return impossible_event(model.with_values(values), data);
   };
-  return {data, options, model.type_count(), model.parameters(), model.values(), objective};
+  return task;
 }
 
 template <parametric_process Process>
@@ -80,10 +100,12 @@ std::vector<Eigen::VectorXd> starts_for(const Process& model, const fit_task& ta
 }
 
 template <parametric_process Process>
-fit_result<Process> result_of(fit_report report, const Process& model) {
+fit_result<Process> result_of(fit_report report, const Process& model, const fit_task& task) {
   Eigen::VectorXd values(report.estimates.size());
   std::ranges::transform(report.estimates, values.data(), &estimate::value);
   fit_result<Process> result{std::move(report), model.with_values(values)};
+  for (const std::string& doubt : family_doubts<Process>::of(result.model, task))
+    result.warnings.push_back(doubt);
   if constexpr (requires { model.spectral_radius(); }) {
     result.explosive = is_explosive(result.model);
     if (result.explosive)
@@ -100,7 +122,7 @@ fit_result<Process> result_of(fit_report report, const Process& model) {
 template <parametric_process Process>
 fit_result<Process> fit(const Process& model, const events& data, const fit_options& options = {}) {
   const detail::fit_task task = detail::task_for(model, data, options);
-  return detail::result_of(detail::climb_from(detail::starts_for(model, task), task), model);
+  return detail::result_of(detail::climb_from(detail::starts_for(model, task), task), model, task);
 }
 
 /// Fits a model of the given type, with the types of the data.

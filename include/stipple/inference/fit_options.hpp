@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <string>
+#include <vector>
 
 #include <stipple/support/progress.hpp>
 
@@ -11,6 +12,8 @@ namespace stipple {
 struct fit_options {
   /// Parameters to hold, by the names in the fit's table: `{{"rate", 2}, {"branching[a->b]", 0}}`.
   std::map<std::string, double> fixed{};
+  /// Parameters to fit that the model would hold, such as "link_scale".
+  std::vector<std::string> freed{};
   /// Whether to search all time scales for peaks. If not, the fit climbs from the model's values.
   bool search = true;
   std::size_t max_iterations = 300;

@@ -54,11 +54,7 @@ struct fit_report {
   std::vector<std::string> warnings{};
 
   [[nodiscard]] const estimate& operator[](std::string_view name) const {
-    const auto found = std::ranges::find(estimates, name, &estimate::name);
-    if (found != estimates.end()) return *found;
-    std::vector<std::string> names(estimates.size());
-    std::ranges::transform(estimates, names.begin(), &estimate::name);
-    detail::fail("the fit has no parameter '", name, "'; it has ", detail::listed(names));
+    return detail::named_in(estimates, name, "the fit");
   }
 
   [[nodiscard]] std::size_t free_count() const {

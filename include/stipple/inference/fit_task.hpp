@@ -1,12 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
+#include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/coordinates.hpp>
 #include <stipple/inference/fit_options.hpp>
+#include <stipple/process/likelihood.hpp>
 
 namespace stipple::detail {
 
@@ -20,6 +23,8 @@ struct fit_task {
   Eigen::VectorXd values;
   std::vector<bool> is_free;
   model_objective objective;
+  /// The first event that the model rules out at some values, in words.
+  std::function<std::string(const Eigen::VectorXd&)> impossible_event;
 
   fit_task(events given, fit_options chosen, std::size_t types,
            std::vector<model_parameter> described, Eigen::VectorXd initial,
@@ -36,6 +41,10 @@ struct fit_task {
       fail<data_error>("the window has no length; give a start and an end to fit in");
     if (!(options.level > 0 && options.level < 1))
       fail("fit: level must be between 0 and 1, got ", options.level);
+    for (std::size_t i = 0; i < parameters.size(); ++i) is_free[i] = !parameters[i].held;
+    for (const std::string& name : options.freed) {
+      for (const std::size_t entry : entries_named(parameters, name)) is_free[entry] = true;
+    }
     for (const auto& [name, value] : options.fixed) {
       for (const std::size_t entry : entries_named(parameters, name)) {
         values[entry] = checked(name, parameters[entry].description.domain, value);
@@ -50,6 +59,14 @@ struct fit_task {
   }
 };
 
+/// The objective refers to the model.
+template <parametric_process Process>
+model_objective objective_for(const Process& model, const events& data) {
+  return [&model, data](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+    return summed_log_likelihood(model.with_values(values), data, as_span(gradient));
+  };
+}
+
 /// Specialised by a family that knows where the peaks of its likelihood may lie.
 template <class Process>
 struct start_search {
@@ -57,5 +74,22 @@ struct start_search {
     return {task.values};
   }
 };
+
+/// Specialised by a family that knows more reasons to doubt a fit.
+template <class Process>
+struct family_doubts {
+  static std::vector<std::string> of(const Process& /*model*/, const fit_task& /*task*/) {
+    return {};
+  }
+};
+
+/// `purpose` is what cannot start.
+[[noreturn]] inline void fail_at_zero_likelihood(std::string_view purpose, const fit_task& task,
+                                                 const Eigen::VectorXd& values) {
+  fail<data_error>(purpose,
+                   " cannot start where the likelihood is zero: ", task.impossible_event(values),
+                   " falls where the intensity is zero. A closure, a baseline at 0 or strong "
+                   "inhibition is the usual cause");
+}
 
 }  // namespace stipple::detail

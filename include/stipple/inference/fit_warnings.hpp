@@ -17,6 +17,11 @@ inline std::vector<std::string> warnings_about(const data_summary& data) {
         "no window was given, so it runs from the first event to the last; "
         "quiet time before or after them is not counted");
   }
+  if (data.rounded_to > 0) {
+    warnings.push_back(
+        concat("the times look rounded to ", rounded(data.rounded_to),
+               ", which can hide or invent effects; spread them over their bins (--resolution)"));
+  }
   if (data.ties > 0) {
     warnings.push_back(
         concat(counted(data.ties, "event"),

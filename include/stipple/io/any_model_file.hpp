@@ -29,8 +29,8 @@ struct model_reader<any_hawkes> {
   template <class Kernel>
   static any_hawkes read_with(const json_view& file) {
     if (file.has("marks"))
-      return model_reader<hawkes<any_baseline, Kernel, exponential_marks>>::read(file);
-    return model_reader<hawkes<any_baseline, Kernel>>::read(file);
+      return model_reader<hawkes<any_baseline, Kernel, any_link, exponential_marks>>::read(file);
+    return model_reader<hawkes<any_baseline, Kernel, any_link>>::read(file);
   }
 
   template <std::size_t Terms>

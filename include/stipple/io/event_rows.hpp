@@ -29,6 +29,7 @@ class label_index {
   /// rows then leaves no trace.
   std::vector<std::string> sort(std::vector<std::uint32_t>& labels) const {
     std::vector<std::string> names;
+    names.reserve(numbers_.size());
     for (const auto& [name, position] : numbers_) names.push_back(name);
     if (std::ranges::all_of(
             names, [](const std::string& name) { return parse_number(name).has_value(); })) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <istream>
 #include <string>
@@ -108,9 +109,28 @@ class json_view {
     return result;
   }
 
+  [[nodiscard]] std::size_t index() const {
+    const double value = number(domain::non_negative);
+    if (value != std::floor(value) || value > 1e9) refuse("must be a whole number, got ", value);
+    return static_cast<std::size_t>(value);
+  }
+
+  [[nodiscard]] std::vector<std::string> texts() const {
+    std::vector<std::string> result;
+    for (const json_view& entry : entries()) result.push_back(entry.text());
+    return result;
+  }
+
+  /// Of any length, unless `columns` is given.
+  [[nodiscard]] std::vector<std::vector<double>> rows(domain range, std::size_t count,
+                                                      std::size_t columns = 0) const {
+    std::vector<std::vector<double>> result;
+    for (const json_view& row : entries(count)) result.push_back(row.numbers(range, columns));
+    return result;
+  }
+
   [[nodiscard]] Eigen::MatrixXd matrix(domain range, std::size_t rows, std::size_t columns) const {
-    std::vector<std::vector<double>> values;
-    for (const json_view& row : entries(rows)) values.push_back(row.numbers(range, columns));
+    const std::vector<std::vector<double>> values = this->rows(range, rows, columns);
     return Eigen::MatrixXd::NullaryExpr(
         rows, columns, [&](Eigen::Index row, Eigen::Index column) { return values[row][column]; });
   }

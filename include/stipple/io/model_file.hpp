@@ -11,11 +11,12 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/core/time_axis.hpp>
 #include <stipple/io/baseline_json.hpp>
 #include <stipple/io/file.hpp>
 #include <stipple/io/kernel_json.hpp>
+#include <stipple/io/link_json.hpp>
 #include <stipple/io/marks_json.hpp>
-#include <stipple/io/time_axis.hpp>
 
 namespace stipple {
 
@@ -32,7 +33,12 @@ inline constexpr int model_format_version = 1;
 
 /// The model's file, with `numbers` in the place of its parameters.
 inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers,
-                       const std::optional<time_axis>& axis) {
+                       std::optional<time_axis> axis) {
+  if (const auto* const calendar = model.baseline().get_if<calendar_baseline>()) {
+    if (axis && axis != calendar->options().axis)
+      fail("the model's calendar has another origin or unit of time than the one given");
+    axis = calendar->options().axis;
+  }
   const auto layout = access::triggering_of(model);
   const std::span<const double> values = as_span(numbers);
   const std::size_t types = model.type_count();
@@ -52,6 +58,7 @@ inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers,
     if (marks == nullptr) fail("a model file cannot hold a mark policy of your own");
     file["marks"] = marks_json(*marks, values[layout->first_mark]);
   }
+  if (!model.link().is_identity()) file["link"] = link_json(model.link(), values.back());
   return file;
 }
 
@@ -74,8 +81,7 @@ inline std::optional<time_axis> read_preamble(const json_view& file) {
 }
 
 inline std::vector<std::string> read_type_names(const json_view& file) {
-  std::vector<std::string> names;
-  for (const json_view& name : file["types"].entries()) names.push_back(name.text());
+  std::vector<std::string> names = file["types"].texts();
   if (names.empty()) file["types"].refuse("must name at least one type");
   return names;
 }
@@ -84,6 +90,8 @@ template <class Extra>
 Extra read_extra(const json_view& file) {
   if constexpr (std::same_as<Extra, exponential_marks>) {
     return read_marks(file["marks"]);
+  } else if constexpr (link_function<Extra>) {
+    return read_link_as<Extra>(file);
   } else {
     static_assert(integrator<Extra>, "stipple: a model file cannot hold a mark policy of your own");
     return {};
@@ -104,17 +112,15 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
                      "kernel", "marks", "link"});
     if (file.has("marks") && !model::marked())
       file["marks"].refuse("is there, but the model type that was asked for has no marks");
-    if (file.has("link")) {
-      (void)file["link"]["family"].one_of({"identity"});
-      file["link"].allow_only({"family"});
-    }
+    const any_link link = read_link_as<typename model::link_type>(file);
     const std::vector<std::string> names = read_type_names(file);
-    const any_baseline background = read_baseline(file["baseline"], names.size());
-    const Baseline* const wanted = baseline_as<Baseline>(background);
+    const any_baseline background =
+        read_baseline(file["baseline"], names.size(), read_preamble(file));
+    const auto* const wanted = baseline_as<Baseline>(background);
     if (wanted == nullptr)
       file["baseline"].refuse("is of another family than the model type that was asked for");
-    const branching ratios{
-        file["branching"].matrix(domain::non_negative, names.size(), names.size())};
+    const branching ratios{file["branching"].matrix(
+        link.is_identity() ? domain::non_negative : domain::real, names.size(), names.size())};
     const kernel_table<Kernel> kernels = read_kernel<Kernel>(file["kernel"], names.size());
     return file.made_by([&] {
       return model{*wanted, ratios, kernels, read_extra<Extras>(file)...}.named(names);

@@ -110,8 +110,8 @@ class event_assembly {
 
  private:
   template <class Value>
-  std::optional<Value> edge(std::string_view which, const std::string& text,
-                            std::optional<Value> value) const {
+  [[nodiscard]] std::optional<Value> edge(std::string_view which, const std::string& text,
+                                          std::optional<Value> value) const {
     if (!text.empty() && !value) {
       fail("the window's ", which, ", ", shown(text), ", is not ",
            rows_->dated ? "a valid date" : "a finite number", ", as the times in the file are");

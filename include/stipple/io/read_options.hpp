@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include <stipple/io/time_axis.hpp>
+#include <stipple/core/time_axis.hpp>
 
 namespace stipple {
 

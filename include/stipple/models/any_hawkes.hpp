@@ -55,6 +55,8 @@ class any_hawkes {
   [[nodiscard]] const any_baseline& baseline() const { return *baseline_; }
   [[nodiscard]] const Eigen::MatrixXd& branching() const { return triggering_->ratios; }
   [[nodiscard]] bool marked() const { return triggering_->marked; }
+  [[nodiscard]] const any_link& link() const { return triggering_->link; }
+  [[nodiscard]] bool linear() const { return triggering_->unbent && !baseline_->closes(); }
   [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
   [[nodiscard]] std::string kernel_family() const { return held_->kernel().family; }
 
@@ -72,7 +74,8 @@ class any_hawkes {
     return detail::with_named(*this, name, value);
   }
 
-  [[nodiscard]] detail::hawkes_state<any_baseline, closed_form> start(const walk_plan& plan) const {
+  [[nodiscard]] detail::hawkes_state<any_baseline, closed_form, false> start(
+      const walk_plan& plan) const {
     return {baseline_, triggering_, {}, plan};
   }
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {

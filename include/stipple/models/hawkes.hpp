@@ -8,6 +8,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -23,6 +24,7 @@
 #include <stipple/models/hawkes/extras.hpp>
 #include <stipple/models/hawkes/offspring.hpp>
 #include <stipple/models/hawkes/state.hpp>
+#include <stipple/models/hawkes/two_rate_pass.hpp>
 
 namespace stipple {
 
@@ -30,8 +32,9 @@ namespace stipple {
 ///
 ///     branching(source, target) * productivity(mark) * kernel density(age).
 ///
-/// `Extras` may hold a mark policy and an integrator, in any order. Models never change; `with`
-/// and `named` give new ones.
+/// `Extras` may hold a mark policy, a link and an integrator, in any order. A link is applied to
+/// the whole sum, and allows negative branching. Models never change; `with` and `named` give new
+/// ones.
 template <baseline Baseline = constant_baseline,
           detail::explained_kernel Kernel = exponential_kernel, class... Extras>
   requires detail::hawkes_extras<Extras...>
@@ -42,7 +45,11 @@ class hawkes {
   using baseline_type = Baseline;
   using kernel_type = Kernel;
   using marks_type = detail::marks_among<Extras...>;
+  using link_type = detail::link_among<Extras...>;
   using integrator_type = detail::integrator_among<Extras...>;
+  using state_type =
+      detail::hawkes_state<Baseline, integrator_type,
+                           std::same_as<link_type, identity_link> && !detail::may_close<Baseline>>;
 
   hawkes(Baseline background, const stipple::branching& ratios, const kernel_table<Kernel>& kernels,
          const Extras&... extras)
@@ -59,8 +66,11 @@ class hawkes {
     if constexpr (!triggers) {
       if (!ratios.matrix().isZero(0)) detail::fail("without a kernel, branching must be 0");
     }
-    connect(ratios.matrix());
+    connect(ratios.matrix(), detail::pick<detail::is_link, identity_link>(extras...));
     descriptions_ = describe();
+    if (link().is_identity() && !triggering_->unbent && ratios.matrix().allFinite())
+      detail::fail("branching must be zero or positive, got ", ratios.matrix().minCoeff(),
+                   "; inhibition needs a link, such as relu_link");
     detail::check_values(parameters(), detail::as_span(values()));
   }
 
@@ -73,9 +83,15 @@ class hawkes {
   /// that they were not given, such as an Omori kernel's reach.
   static hawkes shaped_for(const events& data, const Baseline& background,
                            const kernel_table<Kernel>& kernels, const Extras&... extras) {
-    return hawkes{background, no_branching(data.type_count()), kernels.suited_to(data),
-                  detail::suited_to(extras, data)...}
+    return hawkes{detail::suited_to(background, data), no_branching(data.type_count()),
+                  kernels.suited_to(data), detail::suited_to(extras, data)...}
         .named(data.type_names());
+  }
+
+  static hawkes shaped_for(const events& data, const Baseline& background)
+    requires(std::default_initializable<Extras> && ...)
+  {
+    return shaped_for(data, background, {}, Extras{}...);
   }
 
   static hawkes shaped_for(const events& data, const kernel_table<Kernel>& kernels = {})
@@ -95,18 +111,23 @@ class hawkes {
   [[nodiscard]] const marks_type& marks() const { return marks_; }
   [[nodiscard]] static constexpr bool marked() { return !std::same_as<marks_type, no_marks>; }
 
-  /// The growth of one generation over the last, marks allowed for. From 1 on, it is explosive.
-  /// It is NaN for marks without a distribution.
+  [[nodiscard]] const any_link& link() const { return triggering_->link; }
+  /// Whether the intensity is the plain sum, as clusters and moments need: no link bends or clips
+  /// it, and the baseline never closes.
+  [[nodiscard]] bool linear() const { return triggering_->unbent && !detail::closes(*baseline_); }
+
+  /// The growth of one generation over the last, marks allowed for and inhibition left out. From 1
+  /// on, it may explode. It is NaN for marks without a distribution.
   [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
 
-  [[nodiscard]] hawkes named(std::vector<std::string> names) const {
+  [[nodiscard]] hawkes named(const std::vector<std::string>& names) const {
     if (names.size() != type_count()) {
       detail::fail("got ", detail::counted(names.size(), "name"), " for ",
                    detail::counted(type_count(), "type"));
     }
     detail::check_distinct(names);
     hawkes result = *this;
-    result.names_ = std::move(names);
+    result.names_ = names;
     result.descriptions_ = result.describe();
     return result;
   }
@@ -121,6 +142,7 @@ class hawkes {
       std::copy_n(branching().data(), branching().size(), result.data() + triggering_->first_ratio);
     std::ranges::copy(kernels_.values(), result.data() + triggering_->first_kernel);
     std::ranges::copy(mark_values_, result.data() + triggering_->first_mark);
+    if (const auto scale = link().scale()) result[result.size() - 1] = *scale;
     return result;
   }
 
@@ -131,12 +153,13 @@ class hawkes {
     result.baseline_ = std::make_shared<const Baseline>(
         baseline_->with_values(given.first(triggering_->first_ratio)));
     result.kernels_ = kernels_.with_values(given.subspan(triggering_->first_kernel));
-    std::ranges::copy(given.subspan(triggering_->first_mark), result.mark_values_.begin());
+    std::ranges::copy(given.subspan(triggering_->first_mark, mark_values_.size()),
+                      result.mark_values_.begin());
     if constexpr (requires { marks_.with_values(mark_values_); })
       result.marks_ = marks_.with_values(result.mark_values_);
     Eigen::MatrixXd ratios = branching();
     if (triggers) std::copy_n(&given[triggering_->first_ratio], ratios.size(), ratios.data());
-    result.connect(std::move(ratios));
+    result.connect(std::move(ratios), link().scale() ? softplus_link{{given.back()}} : link());
     return result;
   }
 
@@ -150,7 +173,7 @@ class hawkes {
     return detail::with_named(*this, name, value);
   }
 
-  [[nodiscard]] detail::hawkes_state<Baseline, integrator_type> start(const walk_plan& plan) const {
+  [[nodiscard]] state_type start(const walk_plan& plan) const {
     return {baseline_, triggering_, integrator_, plan};
   }
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
@@ -165,19 +188,25 @@ class hawkes {
     return stipple::branching{Eigen::MatrixXd::Zero(types, types).eval()};
   }
 
-  void connect(Eigen::MatrixXd ratios) {
-    triggering_ = std::make_shared<const detail::triggering>(
-        baseline_->values().size(), std::move(ratios), kernels_, marks_, mark_values_, triggers);
+  void connect(Eigen::MatrixXd ratios, const any_link& chosen) {
+    triggering_ = std::make_shared<const detail::triggering>(baseline_->values().size(),
+                                                             std::move(ratios), kernels_, marks_,
+                                                             mark_values_, chosen, triggers);
   }
 
   [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const {
     std::vector<model_parameter> all = baseline_->parameters(names_);
+    // Where no event ever follows another closely, inhibition would grow without end.
+    const parameter ratio = link().is_identity()
+                                ? non_negative("branching")
+                                : real("branching").searched_in(-100, detail::infinity);
     for (std::size_t pair = 0; triggers && pair < type_count() * type_count(); ++pair) {
-      all.push_back({non_negative("branching"), detail::group_name(sharing::pair, names_, pair),
-                     pair / type_count()});
+      all.push_back({ratio, detail::group_name(sharing::pair, names_, pair), pair / type_count()});
     }
     for (model_parameter& each : kernels_.parameters(names_)) all.push_back(std::move(each));
     for (const parameter& each : marks_type::parameters) all.push_back({each});
+    if (link().scale())
+      all.push_back({.description = positive("link_scale", 1, dimension::per_time), .held = true});
     return std::make_shared<const std::vector<model_parameter>>(std::move(all));
   }
 
@@ -191,10 +220,9 @@ class hawkes {
   std::shared_ptr<const std::vector<model_parameter>> descriptions_;
 };
 
-template <baseline Baseline, detail::explained_kernel Kernel, class... Extras>
-hawkes(Baseline, branching, kernel_table<Kernel>, Extras...) -> hawkes<Baseline, Kernel, Extras...>;
-template <baseline Baseline, detail::bare_kernel Kernel, class... Extras>
-hawkes(Baseline, branching, Kernel, Extras...) -> hawkes<Baseline, Kernel, Extras...>;
+template <baseline Baseline, class Kernels, class... Extras>
+hawkes(Baseline, branching, Kernels, Extras...)
+    -> hawkes<Baseline, typename detail::kernel_in<Kernels>::type, Extras...>;
 template <baseline Baseline>
 hawkes(Baseline) -> hawkes<Baseline, no_kernel>;
 
@@ -210,10 +238,21 @@ struct likelihood_shortcut<Process> {
                                         std::span<double> gradient) {
     const auto inside = access::triggering_of(model);
     const auto* const constant = baseline_as<constant_baseline>(model.baseline());
-    if (!inside->plain_exponential || constant == nullptr) return {};
-    // The density of an exponential at 0 is its rate.
-    return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}
-        .evaluate(run, gradient);
+    if (!inside->plain_exponential || inside->link.bends()) return {};
+    if (constant != nullptr && inside->unbent && inside->grouping == sharing::shared) {
+      // The density of an exponential at 0 is its rate.
+      return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}
+          .evaluate(run, gradient);
+    }
+    using background = std::remove_cvref_t<decltype(model.baseline())>;
+    // The plainest model is in most programs, and is spared the time to compile this pass.
+    if constexpr (!state_of<Process>::always_linear ||
+                  !std::same_as<background, constant_baseline>) {
+      if (constant != nullptr) return by_two_rates(*constant, *inside, run, gradient);
+      if (inside->unbent || is_stepwise(model.baseline()))
+        return by_two_rates(model.baseline(), *inside, run, gradient);
+    }
+    return {};
   }
 };
 

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/numeric/vector_math.hpp>
+#include <stipple/numeric/cholesky.hpp>
 
 namespace stipple::detail {
 
@@ -103,7 +103,7 @@ class arrow_factors {
     for (std::size_t i = 0; i < coupling_.size(); ++i)
       result[inner_ + i] -= dot(coupling_[i].data(), result.data(), inner_);
     solve_blocks(result);
-    solve_one(factors_.back(), result.data() + inner_);
+    solve_factored(factors_.back(), result.data() + inner_);
     for (std::size_t i = 0; i < coupling_.size(); ++i)
       add_scaled(result.data(), -result[inner_ + i], coupling_[i].data(), inner_);
     return result;
@@ -116,12 +116,12 @@ class arrow_factors {
       for (Eigen::Index i = 0; i < factor.rows(); ++i, ++next) {
         Eigen::VectorXd column = filled(factor.rows(), 0);
         column[i] = 1;
-        solve_one(factor, column.data());
+        solve_factored(factor, column.data());
         result[next] = column[i];
         if (next >= inner_) continue;
         column.resize(coupling_.size());
         for (std::size_t j = 0; j < coupling_.size(); ++j) column[j] = coupling_[j][next];
-        solve_one(factors_.back(), column.data());
+        solve_factored(factors_.back(), column.data());
         for (std::size_t j = 0; j < coupling_.size(); ++j)
           result[next] += coupling_[j][next] * column[j];
       }
@@ -130,33 +130,10 @@ class arrow_factors {
   }
 
  private:
-  /// Eigen's LLT would add seconds to the compile time of every program that fits a model.
-  static bool factorise(Eigen::MatrixXd& part) {
-    for (Eigen::Index i = 0; i < part.rows(); ++i) {
-      for (Eigen::Index k = 0; k < i; ++k) {
-        if (part(i, k) != 0) add_scaled(&part(i, i), -part(i, k), &part(i, k), part.rows() - i);
-      }
-      const double root = std::sqrt(part(i, i));
-      if (!(root > 0) || std::isinf(root)) return false;
-      for (Eigen::Index k = i; k < part.rows(); ++k) part(k, i) /= root;
-    }
-    return true;
-  }
-
-  static void solve_one(const Eigen::MatrixXd& lower, double* values) {
-    const Eigen::Index size = lower.rows();
-    for (Eigen::Index i = 0; i < size; ++i) {
-      values[i] /= lower(i, i);
-      add_scaled(values + i + 1, -values[i], &lower(i, i) + 1, size - i - 1);
-    }
-    for (Eigen::Index i = size - 1; i >= 0; --i)
-      values[i] = (values[i] - dot(&lower(i, i) + 1, values + i + 1, size - i - 1)) / lower(i, i);
-  }
-
   void solve_blocks(Eigen::VectorXd& values) const {
     Eigen::Index first = 0;
     for (std::size_t i = 0; first < inner_; first += factors_[i++].rows())
-      solve_one(factors_[i], &values[first]);
+      solve_factored(factors_[i], &values[first]);
   }
 
   Eigen::VectorXd kept_;

@@ -4,12 +4,34 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <stipple/numeric/constants.hpp>
 #include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
+
+/// The spectral radius of any square matrix, by Gelfand's formula. Scaling by powers of two adds no
+/// rounding, to which a repeated eigenvalue is very sensitive.
+inline double radius_by_squaring(Eigen::MatrixXd matrix) {
+  const std::size_t size = matrix.rows();
+  const std::span<double> entries{matrix.data(), size * size};
+  double log_radius = 0;
+  for (int squarings = 0; squarings < 60; ++squarings) {
+    double norm = 0;
+    for (const double entry : entries) norm = std::max(norm, std::abs(entry));
+    if (norm == 0 || std::isinf(norm)) return norm;
+    const int exponent = std::ilogb(norm);
+    log_radius += std::ldexp(exponent, -squarings);
+    for (double& entry : entries) entry = std::ldexp(entry, -exponent);
+    std::vector<double> square(size * size);
+    for (std::size_t k = 0; k < square.size(); ++k)
+      add_scaled(&square[k / size * size], entries[k], &matrix(0, k % size), size);
+    std::ranges::copy(square, entries.begin());
+  }
+  return std::exp2(log_radius);
+}
 
 /// The largest eigenvalue of a matrix without negative entries.
 inline double spectral_radius(Eigen::MatrixXd matrix) {
@@ -35,19 +57,8 @@ inline double spectral_radius(Eigen::MatrixXd matrix) {
     if (upper - lower <= 1e-14 * upper) return upper;
   }
 
-  // They never close on a periodic or reducible matrix. Gelfand's formula holds for those too.
-  const std::span<double> entries{matrix.data(), size * size};
-  double log_radius = 0;
-  for (int squarings = 0; squarings < 56; ++squarings) {
-    const double norm = std::ranges::max(entries);
-    if (norm == 0) return 0;
-    log_radius += std::ldexp(std::log(norm), -squarings);
-    for (double& entry : entries) entry /= norm;
-    std::vector<double> square(size * size);
-    for (std::size_t k = 0; k < size; ++k) add_image(&square[k * size], &matrix(0, k));
-    std::ranges::copy(square, entries.begin());
-  }
-  return std::exp(log_radius);
+  // They never close on a periodic or reducible matrix.
+  return radius_by_squaring(std::move(matrix));
 }
 
 }  // namespace stipple::detail

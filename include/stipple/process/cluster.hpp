@@ -92,7 +92,7 @@ class cluster {
   static constexpr auto later = [](const born& a, const born& b) { return a.time > b.time; };
 
   cluster(Process model, double earliest, const window& span, std::size_t max_events)
-      : model_{std::move(model)},
+      : model_{detail::checked_linear(std::move(model), "cluster simulation", "; use thinning")},
         offspring_{model_.offspring(span.end() - earliest)},
         background_{model_.type_count(), span.start(), span.end()},
         filled_until_{span.start()},

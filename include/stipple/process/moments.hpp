@@ -38,7 +38,9 @@ template <detail::hawkes_process Process>
 class moments {
  public:
   explicit moments(Process model)
-      : model_{std::move(model)}, inside_{detail::access::triggering_of(model_)} {
+      : model_{detail::checked_linear(std::move(model), "moments",
+                                      "; a forecast simulates its counts")},
+        inside_{detail::access::triggering_of(model_)} {
     const double mean = inside_->productivity_moment(1);
     if (std::isnan(mean))
       detail::fail(

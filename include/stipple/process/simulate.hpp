@@ -67,7 +67,8 @@ template <process Process>
 sequence simulate(const Process& model, const window& span, random_engine& random,
                   const simulation_options& options = {}) {
   if constexpr (cluster_process<Process>) {
-    if (options.method != simulation_method::thinning) {
+    if (options.method == simulation_method::cluster ||
+        (options.method == simulation_method::automatic && detail::is_linear(model))) {
       cluster<Process> simulator{model, span, options.max_events};
       return detail::collect(model, simulator, span, random, options, [] {});
     }

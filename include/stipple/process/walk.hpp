@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <stipple/concepts/process.hpp>
@@ -33,6 +34,13 @@ void check_suits(const Process& model, const events& data) {
     fail<data_error>("the events have the types ", listed(theirs), ", but the model has ",
                      listed(ours), ", in this order");
   }
+}
+
+template <process Process>
+Process checked_linear(Process model, std::string_view purpose, std::string_view advice) {
+  if (!is_linear(model))
+    fail(purpose, " needs a linear model, without inhibition, softplus or closures", advice);
+  return model;
 }
 
 template <class State>

@@ -2,10 +2,14 @@
 
 #include <array>
 #include <bit>
+#include <cstddef>
 #include <cstdint>
 #include <limits>
+#include <utility>
+#include <vector>
 
 #include <boost/random/exponential_distribution.hpp>
+#include <boost/random/normal_distribution.hpp>
 
 namespace stipple {
 
@@ -41,6 +45,7 @@ class random_engine {
 
   /// Exponential with mean 1. Boost's distributions draw alike on every platform; std's do not.
   double exponential() { return boost::random::exponential_distribution<double>{}(*this); }
+  double normal() { return boost::random::normal_distribution<double>{}(*this); }
 
  private:
   static std::uint64_t split_mix(std::uint64_t& counter) {
@@ -53,4 +58,17 @@ class random_engine {
   std::array<std::uint64_t, 4> state_{};
 };
 
+namespace detail {
+
+/// Removes one of the values, and gives it.
+template <class Value>
+Value take_at_random(std::vector<Value>& values, random_engine& random) {
+  const auto index =
+      static_cast<std::size_t>(random.uniform() * static_cast<double>(values.size()));
+  const Value taken = std::exchange(values[index], values.back());
+  values.pop_back();
+  return taken;
+}
+
+}  // namespace detail
 }  // namespace stipple

@@ -36,8 +36,10 @@ class expectation_maximisation {
     closed_form_ = !layout->laws.empty() && distinct.size() == layout->kernel_entries.size() &&
                    !layout->laws[0]->maximise(1, zeros, std::vector<bool>(zeros.size())).empty();
     for (std::size_t i = 0; i < layout->first_mark; ++i) {
-      const bool is_linear =
-          i < layout->first_kernel && task.parameters[i].description.domain == domain::non_negative;
+      // A baseline's factors multiply its rates, so they cannot take the same step.
+      const bool is_linear = i < layout->first_ratio
+                                 ? task.parameters[i].description.dimension == dimension::per_time
+                                 : i < layout->first_kernel;
       if (is_linear && task.is_free[i]) linear_.push_back(i);
       if (is_linear || (closed_form_ && i >= layout->first_kernel)) by_newton_[i] = false;
     }

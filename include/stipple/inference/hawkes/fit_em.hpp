@@ -19,6 +19,8 @@ struct em_result : fit_result<Process> {
 template <detail::hawkes_process Process>
 em_result<Process> fit_em(const Process& model, const events& data,
                           const fit_options& options = {}) {
+  if (!model.link().is_identity())
+    detail::fail("EM needs the identity link: under inhibition, events have no parents");
   const detail::fit_task task = detail::task_for(model, data, options);
   const detail::hawkes_view view = detail::view_of(model);
   const auto exposure = [&](const Eigen::VectorXd& values) {
@@ -40,8 +42,9 @@ em_result<Process> fit_em(const Process& model, const events& data,
     peaks.push_back(method.maximise(start, path));
     if (best_path.empty() || path.back() > best_path.back()) best_path = std::move(path);
   }
-  return {detail::result_of(detail::report_on(std::move(peaks), method.variables(), task), model),
-          std::move(best_path)};
+  return {
+      detail::result_of(detail::report_on(std::move(peaks), method.variables(), task), model, task),
+      std::move(best_path)};
 }
 
 }  // namespace stipple

@@ -76,6 +76,7 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
                                               const data_summary& summary) {
   const std::size_t types = model->types();
   std::vector<linear_design> designs;
+  designs.reserve(types);
   for (const double count : summary.counts) {
     designs.push_back(
         {Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), filled(types + 1, 0)});
@@ -100,11 +101,7 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
   return designs;
 }
 
-/// Maximises one type's log-likelihood, which is concave in the multipliers of its terms. `held`
-/// is NaN for a free multiplier. `shares` is the part of the events that each term explains: it
-/// gives the start, and takes the result.
-inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& held,
-                         Eigen::VectorXd& shares) {
+inline box_problem box_for(const linear_design& design, const Eigen::VectorXd& held) {
   const Eigen::MatrixXd& terms = design.at_events;
   const Eigen::Index size = terms.cols();
   const double count = std::max(static_cast<double>(terms.rows()), 1.0);
@@ -119,7 +116,17 @@ inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& hel
     }
     if (!std::isnan(held[k])) problem.lower[k] = problem.upper[k] = held[k];
   }
+  return problem;
+}
 
+/// Maximises one type's log-likelihood, which is concave in the multipliers of its terms. `held`
+/// is NaN for a free multiplier. `shares` is the part of the events that each term explains: it
+/// gives the start, and takes the result.
+inline ascent fit_linear(const linear_design& design, const Eigen::VectorXd& held,
+                         Eigen::VectorXd& shares) {
+  const Eigen::MatrixXd& terms = design.at_events;
+  const Eigen::Index size = terms.cols();
+  box_problem problem = box_for(design, held);
   const std::size_t rows = terms.rows();
   const auto term = [&](Eigen::Index k) { return terms.data() + k * rows; };
   std::vector<double> inverses(rows);

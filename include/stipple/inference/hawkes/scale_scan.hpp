@@ -10,6 +10,7 @@
 
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/hawkes/linear_design.hpp>
+#include <stipple/inference/hawkes/link_profile.hpp>
 
 namespace stipple::detail {
 
@@ -17,6 +18,9 @@ namespace stipple::detail {
 struct hawkes_view {
   std::function<std::shared_ptr<const triggering>(const Eigen::VectorXd& values)> triggering_at;
   std::function<baseline_shape(const Eigen::VectorXd& values)> baseline_at;
+  /// The baseline's values at a fit to the data without branching, if it can find them itself.
+  std::function<std::vector<double>(const events& data)> suited_baseline;
+  std::function<model_objective(const events& data)> objective_on{};
 };
 
 struct scored_values {
@@ -35,10 +39,12 @@ inline double poisson_log_likelihood(const data_summary& data) {
 /// The profile of the likelihood along a time scale, on a data set or a screen taken from it.
 class scale_scan {
  public:
-  scale_scan(const hawkes_view& model, const fit_task& task, events screen)
+  /// The scan scales each type's baseline, and keeps the shape that it has in `shape`.
+  scale_scan(const hawkes_view& model, const fit_task& task, Eigen::VectorXd shape, events screen)
       : model_{&model},
         task_{&task},
         layout_{model.triggering_at(task.values)},
+        shape_{std::move(shape)},
         screen_{std::move(screen)},
         summary_{screen_, layout_->types()} {}
 
@@ -71,7 +77,7 @@ class scale_scan {
                                                ? about.initial / scale
                                                : about.initial * scale;
             }
-            fit_linear_part(points[step], shares);
+            fit_at_scale(points[step], shares);
           }
         },
         task_->options.on_progress, "searching time scales");
@@ -79,14 +85,24 @@ class scale_scan {
   }
 
  private:
+  void fit_at_scale(scored_values& point, std::vector<Eigen::VectorXd>& shares) const {
+    for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
+      const double share = task_->summary.mean_gap() / summary_.mean_gap();
+      if (task_->is_free[i]) point.values[i] = shape_[i] * (is_level(i) ? share : 1);
+    }
+    point.score = -poisson_log_likelihood(summary_);
+    if (layout_->link.is_identity()) {
+      fit_linear_part(point, shares);
+    } else {
+      point.score += fit_linked_part(*task_, *layout_, model_->objective_on(screen_), point.values);
+    }
+    if (std::isnan(point.score)) point.score = -infinity;
+  }
+
   void fit_linear_part(scored_values& point, std::vector<Eigen::VectorXd>& shares) const {
     const std::size_t types = layout_->types();
-    for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
-      if (is_level(i) && task_->is_free[i]) point.values[i] = 1 / summary_.mean_gap();
-    }
     const auto designs = designs_for(model_->triggering_at(point.values),
                                      model_->baseline_at(point.values), screen_, summary_);
-    point.score = -poisson_log_likelihood(summary_);
     for (std::size_t target = 0; target < types; ++target) {
       Eigen::VectorXd held = filled(types + 1, not_a_number);
       const std::size_t first = layout_->first_ratio + target * types;
@@ -109,7 +125,6 @@ class scale_scan {
       for (const std::size_t i : levels) point.values[i] *= peak.point[0];
       if (!layout_->laws.empty()) std::copy_n(&peak.point[1], types, &point.values[first]);
     }
-    if (std::isnan(point.score)) point.score = -infinity;
   }
 
   /// Whether a baseline parameter is a rate, and so scales with the baseline.
@@ -120,6 +135,7 @@ class scale_scan {
   const hawkes_view* model_;
   const fit_task* task_;
   std::shared_ptr<const triggering> layout_;
+  Eigen::VectorXd shape_;
   events screen_;
   data_summary summary_;
 };

@@ -19,7 +19,11 @@ namespace stipple::detail {
 class peak_search {
  public:
   peak_search(const hawkes_view& model, const fit_task& task)
-      : model_{&model}, task_{&task}, layout_{model.triggering_at(task.values)} {
+      : model_{&model},
+        task_{&task},
+        layout_{model.triggering_at(task.values)},
+        shape_{task.values} {
+    shape_baseline();
     bool has_dimension = false;
     std::vector<std::size_t> plain;
     for (std::size_t i = layout_->first_kernel; i < layout_->first_mark; ++i) {
@@ -43,12 +47,15 @@ class peak_search {
         std::max<std::size_t>(task_->options.cache_bytes / (8 * (types + 3)), 100);
     const bool direct = !layout_->laws.empty() &&
                         layout_->laws[0]->expand(task_->summary.longest_span, false).terms.empty();
-    const std::size_t most = direct ? std::min<std::size_t>(budget, 1500) : budget;
-    std::size_t size = std::min(std::max<std::size_t>(10'000, 20 * types * types), most);
+    const std::size_t most =
+        direct || layout_->link.bends() ? std::min<std::size_t>(budget, 1500) : budget;
+    const std::size_t least =
+        layout_->link.is_identity() || layout_->plain_exponential ? 10'000 : 1500;
+    std::size_t size = std::min(std::max<std::size_t>(least, 20 * types * types), most);
     while (true) {
       found_.clear();
       if (2 * size >= all && all <= most) size = all;
-      const scale_scan leading{*model_, *task_, leading_part(task_->data, size)};
+      const scale_scan leading{*model_, *task_, shape_, leading_part(task_->data, size)};
       scan(leading, leading.summary().shortest_gap, 1);
       // A faint peak in a part of the data may be noise.
       const bool clear = found_.front().score > static_cast<double>(25 + types * types);
@@ -56,8 +63,8 @@ class peak_search {
       if (clear || scales_.empty() || size == most) {
         const double share = static_cast<double>(size) / static_cast<double>(all);
         if (!scales_.empty())
-          scan({*model_, *task_, thinned(task_->data, share)}, leading.summary().longest_span / 30,
-               share);
+          scan({*model_, *task_, shape_, thinned(task_->data, share)},
+               leading.summary().longest_span / 30, share);
         rescore();
         return contenders();
       }
@@ -66,6 +73,27 @@ class peak_search {
   }
 
  private:
+  /// A cycle that the baseline can explain must not pass for branching during the scan.
+  void shape_baseline() {
+    const std::vector<double> suited = model_->suited_baseline(task_->data);
+    const bool shaped = suited.size() == layout_->first_ratio && suited.size() > layout_->types();
+    for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
+      if (shaped) shape_[i] = suited[i];
+      if (!is_free_rate(i)) continue;
+      const double count = task_->summary.counts[task_->parameters[i].target.value_or(0)];
+      const double mean = std::max(count, 1.0) / task_->summary.duration;
+      shape_[i] = shaped ? std::max(shape_[i], 0.001 * mean) : mean;
+    }
+  }
+
+  /// An event that the screen did not hold may be impossible under the inhibition found there.
+  void soften_inhibition(Eigen::VectorXd& values) const {
+    for (int attempt = 0; attempt < 30 && !std::isfinite(task_->value_at(values)); ++attempt) {
+      for (std::size_t i = layout_->first_ratio; i < layout_->first_kernel; ++i)
+        values[i] *= task_->is_free[i] && values[i] < 0 ? 0.7 : 1;
+    }
+  }
+
   /// `share` is the part of the events that thinning has kept.
   void scan(const scale_scan& screen, double shortest, double share) {
     double longest = screen.summary().longest_span;
@@ -128,6 +156,7 @@ class peak_search {
         if (is_free_rate(i))
           each.values[i] = std::max(each.values[i], 0.02 * count / task_->summary.duration);
       }
+      if (!layout_->link.is_identity()) soften_inhibition(each.values);
       if (found_.size() > 1)
         each.score = task_->value_at(each.values) - poisson_log_likelihood(task_->summary);
     }
@@ -147,6 +176,7 @@ class peak_search {
   const hawkes_view* model_;
   const fit_task* task_;
   std::shared_ptr<const triggering> layout_;
+  Eigen::VectorXd shape_;
   std::vector<std::size_t> scales_;
   bool guessing_ = false;
   std::vector<scored_values> found_;
@@ -155,20 +185,28 @@ class peak_search {
 /// The view refers to the model.
 template <hawkes_process Process>
 hawkes_view view_of(const Process& model) {
-  return {.triggering_at =
-              [&model](const Eigen::VectorXd& values) {
-                return access::triggering_of(model.with_values(values));
-              },
-          .baseline_at =
-              [&model](const Eigen::VectorXd& values) {
-                const auto shape = model.baseline().with_values(
-                    as_span(values).first(model.baseline().values().size()));
-                return baseline_shape{
-                    [shape](std::size_t type, double time) { return shape.rate(type, time); },
-                    [shape](std::size_t type, double from, double to) {
-                      return shape.integral(type, from, to);
-                    }};
-              }};
+  hawkes_view view{.triggering_at =
+                       [&model](const Eigen::VectorXd& values) {
+                         return access::triggering_of(model.with_values(values));
+                       },
+                   .baseline_at =
+                       [&model](const Eigen::VectorXd& values) {
+                         const auto shape = model.baseline().with_values(
+                             as_span(values).first(model.baseline().values().size()));
+                         return baseline_shape{[shape](std::size_t type, double time) {
+                                                 return shape.rate(type, time);
+                                               },
+                                               [shape](std::size_t type, double from, double to) {
+                                                 return shape.integral(type, from, to);
+                                               }};
+                       },
+                   .suited_baseline =
+                       [&model](const events& data) {
+                         const auto suited = suited_to(model.baseline(), data);
+                         return std::vector<double>(suited.values().begin(), suited.values().end());
+                       }};
+  view.objective_on = [&model](const events& data) { return objective_for(model, data); };
+  return view;
 }
 
 template <hawkes_process Process>

@@ -51,6 +51,27 @@ class delay_law {
     return value;
   }
 
+  /// Where a density with one peak is highest, up to `oldest`. That is below twice the median.
+  [[nodiscard]] double peak_age(double oldest) const {
+    double high = std::min(oldest, 1e30);
+    const double half = cdf(high) / 2;
+    while (half > 0 && cdf(high / 4) >= half) high /= 2;
+    double best = 0;
+    double step = high / 64;
+    double low = 0;
+    for (int round = 0; round < 8; ++round, step /= 8) {
+      const int count = round == 0 ? 64 : 16;
+      double highest = density(best);
+      for (int i = 1; i <= count; ++i) {
+        const double value = density(low + i * step);
+        if (value > highest) best = low + i * step;
+        highest = std::max(highest, value);
+      }
+      low = std::max(best - step, 0.0);
+    }
+    return best;
+  }
+
  protected:
   /// The age beyond which the rest of the kernel, up to `oldest`, is lost in rounding.
   [[nodiscard]] double reach(double oldest) const {

@@ -28,6 +28,7 @@ class excitation {
     memories_.reserve(model_->laws.size());
     for (const auto& law : model_->laws) {
       rules->emplace_back(*law, plan.end - plan.start, plan.gradient ? 1 + model_->kernel_size : 1);
+      if (!model_->unbent) rules->back().find_peak(plan.end - plan.start);
       memories_.emplace_back(rules->back(), sources_ * weights_.size(), plan.start);
     }
     rules_ = std::move(rules);
@@ -56,6 +57,23 @@ class excitation {
       }
     });
     return total;
+  }
+
+  /// A bound on what inhibition takes from a type's drive from now on.
+  double most_inhibition(double time, std::size_t target) {
+    double total = 0;
+    for_each_run(quantity::ceiling, time, target, [&](const run& part) {
+      for (std::size_t i = 0; i < part.count; ++i)
+        total -= part.ratios[i] < 0 ? part.ratios[i] * part.sums[i] : 0;
+    });
+    return total;
+  }
+
+  void trace(double time, std::size_t target, effect_curve& curve) {
+    curve.clear();
+    for_each_group(target, [&](const run& part) {
+      memories_[part.group].trace(time, first_channel(part), {part.ratios, part.count}, curve);
+    });
   }
 
   /// The sum for each source, before the branching ratios.
@@ -93,8 +111,21 @@ class excitation {
     const double* sums;
   };
 
+  [[nodiscard]] std::size_t first_channel(const run& part) const {
+    return model_->grouping == sharing::pair ? 0 : part.first_source;
+  }
+
   template <class Visit>
   void for_each_run(quantity asked, double time, std::size_t target, Visit visit) {
+    for_each_group(target, [&](run part) {
+      part.sums = memories_[part.group].read(time, asked).data() + first_channel(part);
+      visit(part);
+    });
+  }
+
+  /// The runs without their sums.
+  template <class Visit>
+  void for_each_group(std::size_t target, Visit visit) {
     if (memories_.empty()) return;
     const sharing grouping = model_->grouping;
     for (std::size_t first = 0, last = 0; first < types_; first = last) {
@@ -106,9 +137,8 @@ class excitation {
         last = first < target ? target : types_;
       }
       const std::size_t group = group_of(grouping, types_, first, target);
-      const double* const sums = memories_[group].read(time, asked).data();
       visit(run{group, first, last - first, model_->ratios.data() + target * types_ + first,
-                grouping == sharing::pair ? sums : sums + first});
+                nullptr});
     }
   }
 

@@ -175,7 +175,7 @@ class exponential_pass {
     by_decay_ += by_decay.sum();
   }
 
-  double finish(double duration, std::span<double> gradient) const {
+  [[nodiscard]] double finish(double duration, std::span<double> gradient) const {
     double value = logs_.value();
     double by_rate = -by_decay_;
     for (std::size_t target = 0; target < types_; ++target) {

@@ -139,8 +139,16 @@ class kernel_table {
 
 namespace detail {
 
+/// The kernel, given it or a table of it.
 template <class Given>
-concept bare_kernel = !requires(Given given) { given.shared_by(); } && explained_kernel<Given>;
+struct kernel_in {
+  using type = Given;
+};
+
+template <class Kernel>
+struct kernel_in<kernel_table<Kernel>> {
+  using type = Kernel;
+};
 
 }  // namespace detail
 }  // namespace stipple

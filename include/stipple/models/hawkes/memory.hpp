@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/models/hawkes/recurrence.hpp>
+#include <stipple/models/hawkes/effect_curve.hpp>
 
 namespace stipple::detail {
 
@@ -50,6 +50,31 @@ class memory {
     }
     if (asked == quantity::density_after || asked == quantity::ceiling) read_held(asked);
     return reading_;
+  }
+
+  /// Adds the density's future course to a curve, for the channels from `first` on, each times its
+  /// ratio. Events of the present moment are in it.
+  void trace(double time, std::size_t first, std::span<const double> ratios, effect_curve& curve) {
+    advance(time);
+    const std::size_t terms = rule_->terms();
+    const std::span<double> weights = curve.weights_for(*rule_);
+    const bool direct = rule_->valid_from() > 0;
+    for (const auto& [last, column, coefficients] : rule_->forms(quantity::density)) {
+      for (std::size_t from = 0; column == 0 && from <= last; ++from) {
+        for (std::size_t i = 0; i < ratios.size(); ++i) {
+          const double* const waiting = stage(from, first + i);
+          const double held = from == 0 && !direct ? held_[first + i] : 0;
+          for (std::size_t k = 0; k < terms; ++k)
+            weights[(last - from) * terms + k] += ratios[i] * coefficients[k] * (waiting[k] + held);
+        }
+      }
+    }
+    for (std::size_t i = 0; direct && i < ratios.size(); ++i)
+      curve.add_pulse(*rule_, 0, ratios[i] * held_[first + i]);
+    for (const auto& [born, channel, weight] : std::span{recent_}.subspan(first_recent_)) {
+      if (channel >= first && channel - first < ratios.size())
+        curve.add_pulse(*rule_, clock_ - born, ratios[channel - first] * weight);
+    }
   }
 
  private:

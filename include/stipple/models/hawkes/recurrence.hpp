@@ -63,6 +63,7 @@ class recurrence {
 
   [[nodiscard]] const delay_law& law() const { return *law_; }
   [[nodiscard]] std::size_t terms() const { return rates_.size(); }
+  [[nodiscard]] std::span<const double> rates() const { return rates_; }
   [[nodiscard]] std::size_t stages() const { return stages_; }
   [[nodiscard]] std::size_t columns() const { return whole_.size(); }
   [[nodiscard]] double valid_from() const { return valid_from_; }
@@ -87,6 +88,23 @@ class recurrence {
         out[stage * count + k] = out[(stage - 1) * count + k] * rates_[k] * factor;
       }
     }
+  }
+
+  /// The highest chance, at any age, of having moved on by so many stages.
+  static double peak_occupancy(std::size_t moves) {
+    double chance = 1;
+    for (std::size_t k = 1; k <= moves; ++k)
+      chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
+    return chance;
+  }
+
+  /// The age at which the density peaks; 0 until `find_peak` has been called.
+  [[nodiscard]] double peak_age() const { return peak_age_; }
+  void find_peak(double oldest) {
+    const bool falls = valid_from_ == 0 && std::ranges::none_of(density_, [](const form& part) {
+                         return part.column == 0 && part.stage > 0;
+                       });
+    if (!falls) peak_age_ = law_->peak_age(oldest);
   }
 
  private:
@@ -123,18 +141,11 @@ class recurrence {
     }
   }
 
-  /// The highest chance, at any age, of having moved on by so many stages.
-  static double peak_occupancy(std::size_t moves) {
-    double chance = 1;
-    for (std::size_t k = 1; k <= moves; ++k)
-      chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
-    return chance;
-  }
-
   const delay_law* law_;
   std::vector<double> rates_;
   std::size_t stages_ = 1;
   double valid_from_ = 0;
+  double peak_age_ = 0;
   std::vector<double> whole_;
   std::vector<heavy_term> heavy_;
   std::vector<form> density_;

@@ -11,6 +11,7 @@
 
 #include <stipple/concepts/policies.hpp>
 #include <stipple/kernels/exponential.hpp>
+#include <stipple/links/any.hpp>
 #include <stipple/marks/none.hpp>
 #include <stipple/models/hawkes/delay_law.hpp>
 #include <stipple/models/hawkes/kernel_table.hpp>
@@ -19,7 +20,7 @@
 namespace stipple::detail {
 
 /// How events trigger others in one Hawkes model, whatever the types of its policies, and where
-/// each parameter stands in the model's vector: baseline, branching by target, kernel, marks.
+/// each parameter stands in the model's vector: baseline, branching by target, kernel, marks, link.
 struct triggering {
   Eigen::MatrixXd ratios;
   sharing grouping = sharing::shared;
@@ -30,7 +31,10 @@ struct triggering {
   bool marked = false;
   /// The mean of a power of the productivity.
   std::function<double(int power)> productivity_moment;
-  /// Whether the model can take the `exponential_pass`, baseline apart.
+  any_link link;
+  /// Whether the link leaves the drive as it is: the identity, or a ReLU without inhibition.
+  bool unbent = true;
+  /// Whether the kernel is exponential with one or two rates, and there are no marks.
   bool plain_exponential = false;
   /// Writes an event's weight and, if there is room, its slopes by the mark parameters.
   std::function<void(double mark, std::span<double> out)> productivity;
@@ -43,10 +47,13 @@ struct triggering {
   template <kernel Kernel, mark_policy Marks>
   triggering(std::size_t baseline_size, Eigen::MatrixXd branching,
              const kernel_table<Kernel>& table, const Marks& marks,
-             const values_of<Marks>& mark_values, bool triggers)
+             const values_of<Marks>& mark_values, any_link chosen_link, bool triggers)
       : ratios{std::move(branching)},
         kernel_size{parameter_count<Kernel>},
         marks_size{parameter_count<Marks>},
+        link{std::move(chosen_link)},
+        unbent{!link.bends() && std::all_of(ratios.data(), ratios.data() + ratios.size(),
+                                            [](double ratio) { return ratio >= 0; })},
         first_ratio{baseline_size},
         first_kernel{baseline_size + (triggers ? types() * types() : 0)},
         first_mark{first_kernel + table.values().size()} {
@@ -62,7 +69,7 @@ struct triggering {
     }
     marked = !std::same_as<Marks, no_marks>;
     plain_exponential =
-        std::same_as<Kernel, exponential_kernel> && grouping == sharing::shared && !marked;
+        std::same_as<Kernel, exponential_kernel> && grouping != sharing::pair && !marked;
     productivity_moment = [marks, mark_values](int power) {
       return marks.productivity_moment(power, mark_values);
     };
@@ -76,12 +83,17 @@ struct triggering {
   }
 
   [[nodiscard]] std::size_t types() const { return ratios.rows(); }
-  [[nodiscard]] std::size_t size() const { return first_mark + marks_size; }
+  [[nodiscard]] std::size_t size() const {
+    return first_mark + marks_size + (link.scale() ? 1 : 0);
+  }
   [[nodiscard]] const delay_law& law(std::size_t source, std::size_t target) const {
     return *laws[group_of(grouping, types(), source, target)];
   }
   [[nodiscard]] double spectral_radius() const {
-    const double radius = detail::spectral_radius(ratios);
+    Eigen::MatrixXd exciting = ratios;
+    for (double& ratio : std::span{exciting.data(), types() * types()})
+      ratio = std::max(ratio, 0.0);
+    const double radius = detail::spectral_radius(std::move(exciting));
     return radius == 0 ? 0 : radius * productivity_moment(1);
   }
   [[nodiscard]] double weight(double mark) const {

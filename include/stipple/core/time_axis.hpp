@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <string_view>
 
-#include <stipple/io/instant.hpp>
+#include <stipple/core/instant.hpp>
 
 namespace stipple {
 

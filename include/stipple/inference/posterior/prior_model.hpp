@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include <stipple/inference/fit_task.hpp>
+#include <stipple/inference/prior.hpp>
+
+namespace stipple::detail {
+
+/// A wide prior that favours no unit of time.
+inline prior default_prior(const model_parameter& each, const data_summary& data) {
+  const parameter& about = each.description;
+  const auto power = static_cast<double>(about.dimension);
+  if (about.domain == domain::unit_interval) return prior::uniform(0, 1);
+  if (about.domain == domain::positive) {
+    return power == 0 ? prior::lognormal(std::log(about.initial), 1.5)
+                      : prior::lognormal(power * std::log(data.mean_gap()), 3);
+  }
+  const double count = each.target ? data.counts[*each.target] : static_cast<double>(data.scored);
+  const double typical = 5 * std::pow(data.duration / std::max(count, 1.0), power);
+  return about.domain == domain::real ? prior::normal(0, typical) : prior::exponential(1 / typical);
+}
+
+/// The prior of a whole model.
+struct prior_model {
+  /// By parameter; nothing for one that only the joint part covers.
+  std::vector<std::optional<prior>> single;
+  /// Adds its gradient, like a likelihood. It may be empty.
+  model_objective joint{};
+  /// The parameters at whose zero the likelihood and the joint part are safely positive.
+  std::vector<std::size_t> effects{};
+
+  explicit prior_model(const fit_task& task) {
+    single.reserve(task.parameters.size());
+    for (const model_parameter& each : task.parameters)
+      single.emplace_back(default_prior(each, task.summary));
+  }
+
+  /// A name sorts before its own entries, so these win.
+  void set(const priors& given, const std::vector<model_parameter>& parameters) {
+    for (const auto& [name, law] : given) {
+      for (const std::size_t entry : entries_named(parameters, name)) single[entry] = law;
+    }
+  }
+};
+
+/// Specialised by a family that has priors of its own.
+template <class Process>
+struct family_priors {
+  static prior_model of(const Process& /*model*/, const fit_task& task, const priors& given) {
+    prior_model result{task};
+    result.set(given, task.parameters);
+    return result;
+  }
+};
+
+}  // namespace stipple::detail

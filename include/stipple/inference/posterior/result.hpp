@@ -1,0 +1,129 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <ostream>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <stipple/concepts/process.hpp>
+#include <stipple/numeric/mixing.hpp>
+#include <stipple/numeric/nuts.hpp>
+#include <stipple/support/table.hpp>
+
+namespace stipple {
+
+/// The posterior of one quantity. For a fixed one, all but the name and the mean are NaN.
+struct marginal {
+  std::string name{};
+  double mean = 0;
+  double deviation = detail::not_a_number;
+  double lower = detail::not_a_number;
+  double upper = detail::not_a_number;
+  double chance_negative = detail::not_a_number;
+  double r_hat = detail::not_a_number;
+  double bulk_ess = detail::not_a_number;
+  double tail_ess = detail::not_a_number;
+
+  [[nodiscard]] bool fixed() const { return std::isnan(deviation); }
+};
+
+/// All that sampling says, apart from the model itself.
+struct posterior_report {
+  /// In the order of the model's `parameters`.
+  std::vector<marginal> marginals{};
+  double level = 0.95;
+  /// A column for each parameter. Rows are draws, one chain after another.
+  Eigen::MatrixXd draws{};
+  std::size_t chains = 0;
+  /// One for each draw.
+  std::vector<double> log_likelihoods{};
+  std::vector<transition> transitions{};
+  /// The deviance information criterion; lower is better.
+  double dic = 0;
+  double effective_parameters = 0;
+  double max_r_hat = 0;
+  /// The least effective sample size, in the bulk or the tails.
+  double min_ess = detail::infinity;
+  /// In words, every reason for doubt.
+  std::vector<std::string> warnings{};
+
+  [[nodiscard]] std::size_t draw_count() const { return draws.rows(); }
+  [[nodiscard]] bool mixed() const { return max_r_hat < 1.01; }
+  [[nodiscard]] std::size_t divergences() const {
+    return std::ranges::count(transitions, true, &transition::divergent);
+  }
+
+  [[nodiscard]] const marginal& operator[](std::string_view name) const {
+    return detail::named_in(marginals, name, "the posterior");
+  }
+};
+
+template <parametric_process Process>
+struct posterior : posterior_report {
+  /// At the posterior means.
+  Process model;
+
+  [[nodiscard]] Process model_at(std::size_t draw) const {
+    if (draw >= draw_count()) detail::fail("got draw ", draw, ", but there are ", draw_count());
+    Eigen::VectorXd values(draws.cols());
+    for (Eigen::Index i = 0; i < values.size(); ++i) values[i] = draws(draw, i);
+    return model.with_values(values);
+  }
+};
+
+namespace detail {
+
+inline marginal marginal_of(const std::string& name, std::span<const double> draws,
+                            std::size_t chains, double level) {
+  const std::vector<double> values{draws.begin(), draws.end()};
+  const auto negative = std::ranges::count_if(draws, [](double value) { return value < 0; });
+  const mixing mixed = mixing_of(draws, chains);
+  return {name,
+          mean_of(draws),
+          std::sqrt(variance_of(draws)),
+          quantile_of(values, (1 - level) / 2),
+          quantile_of(values, (1 + level) / 2),
+          static_cast<double>(negative) / static_cast<double>(draws.size()),
+          mixed.r_hat,
+          mixed.bulk_ess,
+          mixed.tail_ess};
+}
+
+inline std::string interval_text(const marginal& each) {
+  return each.fixed() ? "fixed" : concat(rounded(each.lower, 3), " to ", rounded(each.upper, 3));
+}
+
+/// The table and the figures, without the warnings.
+inline std::string summary_of(const posterior_report& result) {
+  text_table table{{"parameter", "mean", "std. deviation",
+                    concat(rounded(100 * result.level), "% interval"), "R-hat", "bulk ESS",
+                    "tail ESS"}};
+  for (const marginal& each : result.marginals) {
+    if (each.fixed()) {
+      table.push_back({each.name, rounded(each.mean, 4), "", "fixed", "", "", ""});
+      continue;
+    }
+    table.push_back({each.name, rounded(each.mean, 4), rounded(each.deviation, 3),
+                     interval_text(each), decimals(each.r_hat, 3), decimals(each.bulk_ess, 0),
+                     decimals(each.tail_ess, 0)});
+  }
+  return concat(aligned(table), "\n", counted(result.chains, "chain"), " of ",
+                result.draw_count() / result.chains, " draws, ",
+                result.mixed() ? "mixed; " : "not mixed; ",
+                counted(result.divergences(), "divergence"), "; DIC ", decimals(result.dic, 2),
+                " with ", decimals(result.effective_parameters, 1), " effective parameters\n");
+}
+
+}  // namespace detail
+
+inline std::ostream& operator<<(std::ostream& out, const posterior_report& result) {
+  out << detail::summary_of(result);
+  for (const std::string& warning : result.warnings) out << "warning: " << warning << '\n';
+  return out;
+}
+
+}  // namespace stipple

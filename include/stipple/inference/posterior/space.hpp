@@ -1,0 +1,130 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+#include <vector>
+
+#include <stipple/inference/posterior/prior_model.hpp>
+
+namespace stipple::detail {
+
+/// The posterior as a density over unbounded variables. A parameter with one bound is seen through
+/// a logarithm, and one with two through a logit. The limits of a fit's search stay as walls.
+class posterior_space {
+ public:
+  posterior_space(const fit_task& task, prior_model beliefs)
+      : task_{&task},
+        priors_{std::move(beliefs)},
+        free_{task.parameters, task.is_free, task.values, task.summary},
+        lowest_{free_.values_of(free_.box().lower)},
+        highest_{free_.values_of(free_.box().upper)} {
+    if (size() == 0) fail("every parameter is fixed, so there is nothing to sample");
+    for (std::size_t k = 0; k < size(); ++k) {
+      const model_parameter& each = task.parameters[entry(k)];
+      interval range{each.description.domain == domain::real ? -infinity : 0.0,
+                     each.description.domain == domain::unit_interval ? 1.0 : infinity};
+      if (const auto& law = priors_.single[entry(k)]) {
+        range = {std::max(range.start, law->lowest()), std::min(range.end, law->highest())};
+        if (!(std::max(range.start, lowest_[entry(k)]) < std::min(range.end, highest_[entry(k)])))
+          fail("the prior ", law->text(), " allows no value that ", each.name(), " can take");
+      }
+      supports_.push_back(range);
+    }
+  }
+
+  [[nodiscard]] std::size_t size() const { return free_.size(); }
+  [[nodiscard]] std::size_t entry(std::size_t variable) const { return free_.entry(variable); }
+  [[nodiscard]] const interval& support(std::size_t variable) const { return supports_[variable]; }
+  [[nodiscard]] const prior_model& beliefs() const { return priors_; }
+
+  [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
+    Eigen::VectorXd values = task_->values;
+    for (std::size_t k = 0; k < size(); ++k) values[entry(k)] = mapped(k, point[k]).value;
+    return values;
+  }
+
+  /// Values on or beyond a bound are moved a little inside.
+  [[nodiscard]] Eigen::VectorXd point_of(const Eigen::VectorXd& values) const {
+    Eigen::VectorXd point(size());
+    for (std::size_t k = 0; k < size(); ++k) {
+      const auto [low, high] = supports_[k];
+      const std::size_t i = entry(k);
+      const double value = free_.logged(k)
+                               ? std::max(std::min(values[i], highest_[i] / 1.1), 1.1 * lowest_[i])
+                               : values[i];
+      if (std::isfinite(high)) {
+        const double share = std::clamp((value - low) / (high - low), 0.02, 0.98);
+        point[k] = std::log(share / (1 - share));
+      } else if (std::isfinite(low)) {
+        point[k] = std::log(
+            std::max(value - low, free_.logged(k) ? 1e-300 : 0.01 * free_.box().typical[k]));
+      } else {
+        point[k] = value;
+      }
+    }
+    return point;
+  }
+
+  /// With the Jacobian. Without `likelihood`, it is the prior alone.
+  double log_density(const Eigen::VectorXd& point, Eigen::VectorXd& gradient,
+                     bool likelihood = true) const {
+    Eigen::VectorXd values = task_->values;
+    Eigen::VectorXd by_value = filled(values.size(), 0);
+    std::vector<mapping> maps(size());
+    double total = 0;
+    for (std::size_t k = 0; k < size(); ++k) {
+      maps[k] = mapped(k, point[k]);
+      const double value = values[entry(k)] = maps[k].value;
+      if (!(value > lowest_[entry(k)] && value < highest_[entry(k)])) return -infinity;
+      total += maps[k].log_slope;
+      if (const auto& law = priors_.single[entry(k)])
+        total += law->log_density(value, by_value[entry(k)]);
+    }
+    if (priors_.joint) total += priors_.joint(values, by_value);
+    if (likelihood && std::isfinite(total)) total += task_->objective(values, by_value);
+    for (std::size_t k = 0; k < size(); ++k)
+      gradient[k] = by_value[entry(k)] * maps[k].slope + maps[k].bend;
+    return std::isfinite(total) ? total : -infinity;
+  }
+
+  /// For finding modes. It refers to this object, and leaves out what a joint prior adds to the
+  /// curvature between types.
+  [[nodiscard]] box_problem problem() const {
+    return {.objective = [this](const Eigen::VectorXd& point,
+                                Eigen::VectorXd& gradient) { return log_density(point, gradient); },
+            .lower = filled(size(), -infinity),
+            .upper = filled(size(), infinity),
+            .typical = filled(size(), 1),
+            .longest_step = filled(size(), 2),
+            .block_sizes = free_.box().block_sizes};
+  }
+
+ private:
+  struct mapping {
+    double value = 0;
+    double slope = 1;
+    double log_slope = 0;
+    double bend = 0;  ///< The derivative of `log_slope`.
+  };
+
+  [[nodiscard]] mapping mapped(std::size_t k, double position) const {
+    const auto [low, high] = supports_[k];
+    if (std::isinf(low)) return {position};
+    const double odds = std::exp(position);
+    if (std::isinf(high)) return {low + odds, odds, position, 1};
+    const double share = odds / (1 + odds);
+    const double slope = (high - low) * share / (1 + odds);
+    return {low + (high - low) * share, slope, std::log(slope), 1 - 2 * share};
+  }
+
+  const fit_task* task_;
+  prior_model priors_;
+  coordinates free_;
+  Eigen::VectorXd lowest_;  // By parameter.
+  Eigen::VectorXd highest_;
+  std::vector<interval> supports_;
+};
+
+}  // namespace stipple::detail

@@ -1,0 +1,101 @@
+#pragma once
+
+#include <cmath>
+#include <concepts>
+#include <functional>
+#include <optional>
+#include <string_view>
+#include <utility>
+
+#include <stipple/concepts/policies.hpp>
+#include <stipple/links/identity.hpp>
+#include <stipple/links/relu.hpp>
+#include <stipple/links/softplus.hpp>
+
+namespace stipple {
+
+/// A link that is chosen at run time.
+class any_link {
+ public:
+  any_link(identity_link /*link*/ = {}) {}
+  any_link(relu_link /*link*/) : kind_{kind::relu} {}
+  any_link(softplus_link link) : kind_{kind::softplus}, softplus_{link} {}
+
+  template <class Link>
+    requires(!std::same_as<Link, any_link>) && link_function<Link>
+  any_link(const Link& link)
+      : kind_{kind::own}, own_{[link](double drive) {
+          return std::pair{link.value(drive), link.derivative(drive)};
+        }} {}
+
+  [[nodiscard]] any_link suited_to(const events& data) const {
+    return kind_ == kind::softplus ? softplus_.suited_to(data) : *this;
+  }
+
+  /// Empty for a link of your own.
+  [[nodiscard]] std::string_view family() const {
+    if (kind_ == kind::identity) return "identity";
+    if (kind_ == kind::relu) return "relu";
+    return kind_ == kind::softplus ? "softplus" : "";
+  }
+  [[nodiscard]] bool is_identity() const { return kind_ == kind::identity; }
+  /// Whether it is other than the identity where the drive is positive.
+  [[nodiscard]] bool bends() const { return kind_ > kind::relu; }
+  /// Softplus alone has one.
+  [[nodiscard]] std::optional<double> scale() const {
+    return kind_ == kind::softplus ? std::optional{softplus_.scale()} : std::nullopt;
+  }
+
+  [[nodiscard]] double value(double drive) const {
+    if (!bends()) return is_identity() ? drive : relu_link::value(drive);
+    return kind_ == kind::softplus ? softplus_.value(drive) : own_(drive).first;
+  }
+  [[nodiscard]] double derivative(double drive) const {
+    if (!bends()) return is_identity() ? 1 : relu_link::derivative(drive);
+    return kind_ == kind::softplus ? softplus_.derivative(drive) : own_(drive).second;
+  }
+
+ private:
+  enum class kind { identity, relu, softplus, own };
+
+  kind kind_ = kind::identity;
+  softplus_link softplus_;
+  std::function<std::pair<double, double>(double)> own_;
+};
+
+namespace detail {
+
+/// A function of the drive, with its derivatives by the drive and by the link's scale.
+struct link_reading {
+  double value = 0;
+  double by_drive = 0;
+  double by_scale = 0;
+};
+
+inline link_reading read_link(const any_link& link, double drive) {
+  link_reading result{link.value(drive), link.derivative(drive)};
+  // Softplus grows in proportion with its drive and its scale together.
+  if (const auto scale = link.scale(); scale && std::isfinite(drive))
+    result.by_scale = (result.value - drive * result.by_drive) / *scale;
+  return result;
+}
+
+inline link_reading read_log_link(const any_link& link, double drive) {
+  if (const auto scale = link.scale(); scale && drive < -37 * *scale)
+    return {std::log(*scale) + drive / *scale, 1 / *scale, (1 - drive / *scale) / *scale};
+  const auto [value, by_drive, by_scale] = read_link(link, drive);
+  return {std::log(value), by_drive / value, by_scale / value};
+}
+
+/// The link less the drive, on a stretch where that is positive; elsewhere the link itself.
+inline link_reading read_bend(const any_link& link, double drive, bool positive) {
+  if (!positive) return read_link(link, drive);
+  if (link.scale()) {
+    const link_reading mirrored = read_link(link, -drive);
+    return {mirrored.value, -mirrored.by_drive, mirrored.by_scale};
+  }
+  return {link.value(drive) - drive, link.derivative(drive) - 1};
+}
+
+}  // namespace detail
+}  // namespace stipple
