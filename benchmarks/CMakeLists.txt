@@ -1,1 +1,2 @@
 stipple_add_program(stipple-benchmark benchmark.cpp)
+stipple_add_program(stipple-benchmark-inhibition inhibition.cpp)

@@ -5,7 +5,6 @@
 //   stipple-benchmark power-simulation EVENTS
 
 #include <algorithm>
-#include <chrono>
 #include <cmath>
 #include <cstddef>
 #include <exception>
@@ -16,29 +15,15 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/stipple.hpp>
+#include "timing.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
 
-namespace st = stipple;
 using st::detail::rounded;
 
 namespace {
-
-/// The best of several runs, since other work on the machine only ever adds time.
-double seconds(const std::function<void()>& work, double budget = 1.5) {
-  double best = st::detail::infinity;
-  for (double spent = 0, runs = 0; spent < budget || (runs < 3 && spent < 8 * budget); ++runs) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    const std::chrono::duration<double> took = std::chrono::steady_clock::now() - start;
-    best = std::min(best, took.count());
-    spent += took.count();
-  }
-  return best;
-}
 
 double status_bytes(const std::string& key) {
   std::ifstream status{"/proc/self/status"};
@@ -71,11 +56,6 @@ template <st::process Process>
 st::sequence run_of(const Process& model, double events) {
   st::random_engine random{1};
   return st::simulate(model, st::window{0, events / 2}, random);
-}
-
-double pass_seconds(const st::any_hawkes& model, const st::sequence& run) {
-  const st::likelihood likelihood{run};
-  return seconds([&] { (void)likelihood.with_gradient(model); });
 }
 
 /// The sum over all pairs that other packages take, for the value alone.

@@ -15,7 +15,8 @@ TEST_CASE("Case 17: a forecast continues the history") {
   const st::sequence history{times, st::window{0, 4.1}};
   const st::forecast_result future =
       st::forecast(base_model(), history, {.horizon = 2, .paths = 40000}, random);
-  const st::simulated_mean counts = st::detail::mean_of(future.counts.col(0));
+  const st::simulated_mean counts =
+      st::detail::with_error({future.counts.col(0).begin(), future.counts.col(0).end()});
   CHECK_THAT(future.mean(), near(2.2903161596));
   CHECK_THAT(counts.value, WithinAbs(2.2903161596, 4 * counts.standard_error));
   CHECK_THAT(1 - future.chance_above(0),

@@ -13,10 +13,15 @@ struct kernel_case {
   brute::hawkes twin;
 };
 
-inline std::vector<kernel_case> kernel_cases() {
+inline std::vector<kernel_case> kernel_cases(const st::any_link& link = {}) {
   std::vector<kernel_case> cases;
-  const auto add = [&](const std::string& name, const st::any_hawkes& model,
+  const auto add = [&]<class Kernel, class... Marks>(
+                       const std::string& name, const model_of<Kernel, Marks...>& plain,
                        const brute::delay& self, const brute::delay& cross = {}) {
+    const st::any_hawkes model =
+        st::hawkes{st::any_baseline{plain.baseline()}, st::branching{plain.branching()},
+                   plain.kernels(), link, static_cast<Marks>(plain.marks())...}
+            .named(plain.type_names());
     cases.push_back({name, model, {{0.5, 0.2}, model.branching(), self, cross.cdf ? cross : self}});
   };
   const st::exponential_kernel fast{{.rate = 2}};

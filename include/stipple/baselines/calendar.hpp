@@ -79,10 +79,7 @@ class calendar_baseline {
   [[nodiscard]] static constexpr bool stepwise() { return true; }
   [[nodiscard]] bool closes() const { return !options().closed.empty(); }
 
-  [[nodiscard]] stipple::opening opening(double time) const {
-    const detail::calendar_layout::place here = layout_->at(time);
-    return {here.open, here.until};
-  }
+  [[nodiscard]] stipple::opening opening(double time) const { return layout_->opening_at(time); }
   [[nodiscard]] double rate(std::size_t type, double time) const { return bound(type, time).rate; }
   [[nodiscard]] rate_bound bound(std::size_t type, double time) const {
     const auto [factors, open, until] = layout_->at(time);

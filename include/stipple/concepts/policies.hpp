@@ -30,7 +30,8 @@ struct opening {
 /// The rate of events that no other event triggers, by type and time. The `add_` members add
 /// `factor` times a gradient by the baseline's own parameters. A bound must end where the rate
 /// jumps. Optional members are `stepwise()`, which says that the rate equals its bound;
-/// `range(type, from, to)`; `suited_to(events)`; and `closes()` with `opening(time)`.
+/// `range(type, from, to)`; `suited_to(events)`; and `closes()` with `opening(time)`, where
+/// the rate must be zero while it is closed.
 template <class Baseline>
 concept baseline = std::copyable<Baseline> &&
                    requires(const Baseline& policy, std::size_t type, double time, double factor,

@@ -21,7 +21,7 @@ inline std::string_view name_of(time_unit unit) {
 }
 
 inline double nanoseconds_in(time_unit unit) {
-  constexpr std::array lengths{1.0, 1e3, 1e6, 1e9, 60e9, 3600e9, 86400e9, 31557600e9};
+  static constexpr std::array lengths{1.0, 1e3, 1e6, 1e9, 60e9, 3600e9, 86400e9, 31557600e9};
   return lengths.at(static_cast<std::size_t>(unit));
 }
 

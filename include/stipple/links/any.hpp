@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <functional>
@@ -67,17 +68,21 @@ namespace detail {
 
 /// A function of the drive, with its derivatives by the drive and by the link's scale.
 struct link_reading {
-  double value = 0;
-  double by_drive = 0;
-  double by_scale = 0;
+  double value;
+  double by_drive;
+  double by_scale;
 };
 
 inline link_reading read_link(const any_link& link, double drive) {
-  link_reading result{link.value(drive), link.derivative(drive)};
-  // Softplus grows in proportion with its drive and its scale together.
-  if (const auto scale = link.scale(); scale && std::isfinite(drive))
-    result.by_scale = (result.value - drive * result.by_drive) / *scale;
-  return result;
+  const std::optional<double> scale = link.scale();
+  if (!scale || std::isinf(drive)) return {link.value(drive), link.derivative(drive), 0};
+  // One exponential serves all three.
+  const double distance = std::abs(drive) / *scale;
+  const double odds = std::exp(-distance);
+  const double bend = odds < 1e-8 ? odds * (1 - odds / 2) : std::log1p(odds);
+  const double tail = odds / (1 + odds);
+  return {std::max(drive, 0.0) + *scale * bend, drive > 0 ? 1 - tail : tail,
+          bend + distance * tail};
 }
 
 inline link_reading read_log_link(const any_link& link, double drive) {
@@ -94,7 +99,7 @@ inline link_reading read_bend(const any_link& link, double drive, bool positive)
     const link_reading mirrored = read_link(link, -drive);
     return {mirrored.value, -mirrored.by_drive, mirrored.by_scale};
   }
-  return {link.value(drive) - drive, link.derivative(drive) - 1};
+  return {link.value(drive) - drive, link.derivative(drive) - 1, 0};
 }
 
 }  // namespace detail

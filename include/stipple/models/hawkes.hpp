@@ -238,7 +238,7 @@ struct likelihood_shortcut<Process> {
                                         std::span<double> gradient) {
     const auto inside = access::triggering_of(model);
     const auto* const constant = baseline_as<constant_baseline>(model.baseline());
-    if (!inside->plain_exponential || inside->link.bends()) return {};
+    if (!inside->plain_exponential) return {};
     if (constant != nullptr && inside->unbent && inside->grouping == sharing::shared) {
       // The density of an exponential at 0 is its rate.
       return exponential_pass{constant->values(), inside->ratios, inside->law(0, 0).density(0)}

@@ -1,69 +1,75 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <numbers>
+#include <utility>
 
 namespace stipple::detail {
 
-/// The Clenshaw-Curtis rule of 17 nodes on [0, 1], and that of 9 on every other one. Its nodes take
-/// in the ends, so a thin layer there cannot go unseen.
+/// The nested Clenshaw-Curtis rules on [0, 1], of 5 to 65 nodes. They take in the ends and crowd
+/// toward them, so a thin layer there cannot go unseen.
 struct clenshaw_curtis {
-  static constexpr std::size_t size = 17;
-  std::array<double, size> nodes{};
-  std::array<double, size> weights{};
-  std::array<double, size> coarse_weights{};
+  static constexpr std::size_t panels = 64;
+  using row = std::array<double, panels + 1>;
+  row nodes{};
+  /// Rule k takes every 2^k-th node.
+  std::array<row, 5> weights{};
 
   static const clenshaw_curtis& get() {
-    static const clenshaw_curtis rule = [] {
+    static const clenshaw_curtis rules = [] {
       clenshaw_curtis made;
-      for (std::size_t i = 0; i < size; ++i) {
-        const double angle = std::numbers::pi * static_cast<double>(i) / (size - 1);
-        const double share = i == 0 || i + 1 == size ? 0.5 : 1;
-        made.nodes.at(i) = (1 - std::cos(angle)) / 2;
-        made.weights.at(i) = share * weight_at(angle, 16);
-        made.coarse_weights.at(i) = i % 2 == 0 ? share * weight_at(angle, 8) : 0;
+      for (std::size_t i = 0; i <= panels; ++i) {
+        const double angle = std::numbers::pi * static_cast<double>(i) / panels;
+        made.nodes[i] = (1 - std::cos(angle)) / 2;
+        for (std::size_t k = 0; k < made.weights.size(); ++k)
+          made.weights[k][i] =
+              (i % panels == 0 ? 0.5 : 1) * weight_at(angle, static_cast<int>(panels >> k));
       }
       return made;
     }();
-    return rule;
+    return rules;
   }
 
  private:
-  static double weight_at(double angle, int panels) {
+  static double weight_at(double angle, int count) {
     double sum = 1;
-    for (int k = 2; k <= panels; k += 2)
-      sum -= (k == panels ? 1 : 2) * std::cos(k * angle) / (k * k - 1);
-    return sum / panels;
+    for (int k = 2; k <= count; k += 2)
+      sum -= (k == count ? 1 : 2) * std::cos(k * angle) / (k * k - 1);
+    return sum / count;
   }
 };
 
 /// Calls visit(x, weight, reading) for the nodes of a rule that integrates read(x).value over
-/// [from, to]. Panels are halved until the coarse rule is good to 1e-8, which leaves the fine one
-/// near rounding. The integral is taken to be a count, so that 1e-10 of it is nothing.
+/// [from, to]. The nodes are doubled, and then the panel halved, until the rule before is good to
+/// 1e-6, which leaves about twice as many digits. The integral is a count, so 1e-11 is nothing.
 template <std::invocable<double> Read, class Visit>
 void for_each_adaptive_node(double from, double to, Read& read, Visit& visit, int depth = 0) {
-  const clenshaw_curtis& rule = clenshaw_curtis::get();
-  std::array<decltype(read(from)), clenshaw_curtis::size> readings{};
+  const clenshaw_curtis& rules = clenshaw_curtis::get();
+  std::array<decltype(read(from)), clenshaw_curtis::panels + 1> readings;
   const auto node = [&](std::size_t i) {
-    return std::fmin(from + (to - from) * rule.nodes.at(i), to);
+    return std::min(from + (to - from) * rules.nodes[i], to);
   };
-  double fine = 0;
   double coarse = 0;
-  for (std::size_t i = 0; i < readings.size(); ++i) {
-    readings.at(i) = read(node(i));
-    fine += (to - from) * rule.weights.at(i) * readings.at(i).value;
-    coarse += (to - from) * rule.coarse_weights.at(i) * readings.at(i).value;
-  }
-  if (std::abs(fine - coarse) > 1e-10 + 1e-8 * std::abs(fine) && depth < 50) {
-    for_each_adaptive_node(from, (from + to) / 2, read, visit, depth + 1);
-    for_each_adaptive_node((from + to) / 2, to, read, visit, depth + 1);
+  for (std::size_t k = rules.weights.size(); k-- > 0;) {
+    const std::size_t stride = std::size_t{1} << k;
+    const bool first = k + 1 == rules.weights.size();
+    double fine = 0;
+    for (std::size_t i = 0; i < readings.size(); i += stride) {
+      if (first || (i & stride) != 0) readings[i] = read(node(i));
+      fine += (to - from) * rules.weights[k][i] * readings[i].value;
+    }
+    const bool rough = std::abs(fine - std::exchange(coarse, fine)) > 1e-11 + 1e-6 * std::abs(fine);
+    if (first || (rough && depth < 50)) continue;
+    for (std::size_t i = 0; i < readings.size(); i += stride)
+      visit(node(i), (to - from) * rules.weights[k][i], readings[i]);
     return;
   }
-  for (std::size_t i = 0; i < readings.size(); ++i)
-    visit(node(i), (to - from) * rule.weights.at(i), readings.at(i));
+  for_each_adaptive_node(from, (from + to) / 2, read, visit, depth + 1);
+  for_each_adaptive_node((from + to) / 2, to, read, visit, depth + 1);
 }
 
 }  // namespace stipple::detail

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -17,20 +18,27 @@ namespace stipple::detail {
 inline double radius_by_squaring(Eigen::MatrixXd matrix) {
   const std::size_t size = matrix.rows();
   const std::span<double> entries{matrix.data(), size * size};
-  double log_radius = 0;
+  const bool cancels = std::ranges::min(entries) < 0;
+  double log_scale = 0;
+  std::array<double, 3> estimates{};
   for (int squarings = 0; squarings < 60; ++squarings) {
     double norm = 0;
     for (const double entry : entries) norm = std::max(norm, std::abs(entry));
     if (norm == 0 || std::isinf(norm)) return norm;
+    estimates = {estimates[1], estimates[2], log_scale + std::ldexp(std::log2(norm), -squarings)};
+    // A repeated eigenvalue is about to cancel away. The n-th power then has the norm c n^d
+    // radius^n, and three of those give the radius.
+    if (cancels && squarings > 16 && norm < 1e-6)
+      return std::exp2(4 * (estimates[2] - estimates[1]) + estimates[0]);
     const int exponent = std::ilogb(norm);
-    log_radius += std::ldexp(exponent, -squarings);
+    log_scale += std::ldexp(exponent, -squarings);
     for (double& entry : entries) entry = std::ldexp(entry, -exponent);
     std::vector<double> square(size * size);
     for (std::size_t k = 0; k < square.size(); ++k)
       add_scaled(&square[k / size * size], entries[k], &matrix(0, k % size), size);
     std::ranges::copy(square, entries.begin());
   }
-  return std::exp2(log_radius);
+  return std::exp2(estimates[2]);
 }
 
 /// The largest eigenvalue of a matrix without negative entries.

@@ -13,7 +13,7 @@
 #include <vector>
 
 #include <stipple/baselines/calendar/date_range.hpp>
-#include <stipple/core/parameter.hpp>
+#include <stipple/concepts/policies.hpp>
 #include <stipple/core/time_axis.hpp>
 
 namespace stipple {
@@ -46,7 +46,9 @@ class calendar_layout {
   };
 
   explicit calendar_layout(calendar_options given)
-      : options_{std::move(given)}, seconds_per_unit_{nanoseconds_in(options_.axis.unit) / 1e9} {
+      : options_{std::move(given)},
+        seconds_per_unit_{nanoseconds_in(options_.axis.unit) / 1e9},
+        first_day_{options_.axis.origin.seconds / 86400 - 1} {
     name_factors();
     std::vector<clock_range> closed_hours;
     for (const std::string& text : options_.closed) {
@@ -63,6 +65,7 @@ class calendar_layout {
       }
     }
     cut_day(closed_hours);
+    for (std::int64_t day = 0; day < 4000; ++day) first_days_.push_back(work_out(first_day_ + day));
   }
 
   [[nodiscard]] const calendar_options& options() const { return options_; }
@@ -76,6 +79,14 @@ class calendar_layout {
     return {{kind.first, kind.second, slots_[slot].hour},
             kind.open && slots_[slot].open,
             kind.open ? time_of(day, slots_[slot + 1].start) : time_of(day + 1, 0)};
+  }
+
+  [[nodiscard]] opening opening_at(double time) const {
+    const auto [day, slot] = locate(time);
+    if (!kind_of(day).open) return {false, time_of(day + 1, 0)};
+    std::size_t next = slot + 1;
+    while (next + 1 < slots_.size() && slots_[next].open == slots_[slot].open) ++next;
+    return {slots_[slot].open, time_of(day, slots_[next].start)};
   }
 
   /// Calls visit(cell, length) so that the lengths add up to each cell's open time in [from, to].
@@ -158,12 +169,15 @@ class calendar_layout {
     return options_.axis.time_of({86400 * day + second});
   }
 
+  [[noreturn, gnu::noinline]] static void refuse(double time) {
+    fail("calendar: the time ", time, " lies outside the years 100 to 9000");
+  }
+
   /// The day since 1970, and the slot in it.
   [[nodiscard]] std::pair<std::int64_t, std::size_t> locate(double time) const {
     const double seconds =
         static_cast<double>(options_.axis.origin.seconds) + time * seconds_per_unit_;
-    if (!(seconds > -6e10 && seconds < 2.5e11))
-      fail("calendar: the time ", time, " lies outside the years 100 to 9000");
+    if (!(seconds > -6e10 && seconds < 2.5e11)) refuse(time);
     // Rounding and the origin's fraction can only leave this a moment late, which is put right
     // below.
     constexpr std::int64_t days_before = 1'000'000;
@@ -179,6 +193,11 @@ class calendar_layout {
   }
 
   [[nodiscard]] day_kind kind_of(std::int64_t day) const {
+    const auto offset = static_cast<std::size_t>(day - first_day_);
+    return offset < first_days_.size() ? first_days_[offset] : work_out(day);
+  }
+
+  [[nodiscard]] day_kind work_out(std::int64_t day) const {
     const std::chrono::sys_days point{std::chrono::days{day}};
     const std::chrono::year_month_day civil{point};
     const std::size_t weekday = std::chrono::weekday{point}.iso_encoding() - 1;
@@ -217,6 +236,8 @@ class calendar_layout {
 
   calendar_options options_;
   double seconds_per_unit_;
+  std::int64_t first_day_;
+  std::vector<day_kind> first_days_;  // Most events fall in these, and a fit asks again and again.
   std::vector<model_parameter> factors_;
   std::size_t first_month_ = 0;
   std::size_t first_hour_ = 0;

@@ -68,14 +68,14 @@ class drive_course {
     const auto begin = [&](double start, bool positive) {
       if (found.empty() || found.back().positive != positive) found.push_back({start, positive});
     };
-    const auto [lowest, highest] = range(cell);
+    const auto [values, monotone] = bounds_on(cell);
+    const auto [lowest, highest] = values;
     const double width = cell.end - cell.start;
     if (lowest >= 0 || highest < 0) return begin(cell.start, lowest >= 0);
     if (width <= 1e-16 * (std::abs(span_.start) + cell.end) || width < 1e-200)
       return begin(cell.start, !(last < 0));
 
     const double spread = highest - lowest;
-    const bool monotone = stepwise_ && spread <= std::abs(last - first) * (1 + 1e-12);
     if (std::isfinite(spread) && (monotone || spread * width < 1e-7)) {
       begin(cell.start, first >= 0);
       if ((first >= 0) == (last >= 0)) return;
@@ -90,12 +90,12 @@ class drive_course {
     examine({middle, cell.end}, between, last, found);
   }
 
-  [[nodiscard]] value_range range(interval cell) const {
-    const value_range effect = effect_->range(cell.start, cell.end);
+  [[nodiscard]] effect_curve::bounds bounds_on(interval cell) const {
+    const auto [effect, monotone] = effect_->examine(cell.start, cell.end);
     const value_range level =
         stepwise_ ? value_range{level_, level_}
                   : range_of(*background_, type_, span_.start + cell.start, span_.start + cell.end);
-    return {level.lowest + effect.lowest, level.highest + effect.highest};
+    return {{level.lowest + effect.lowest, level.highest + effect.highest}, monotone && stepwise_};
   }
 
   const Baseline* background_;

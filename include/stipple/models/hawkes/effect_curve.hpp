@@ -49,15 +49,19 @@ class effect_curve {
     return total;
   }
 
-  /// Bounds term by term, each of which has one peak at most.
-  value_range range(double from, double to) {
-    value_range total{0, 0};
-    const auto add = [&](double weight, double low, double high) {
-      total.lowest += weight * (weight > 0 ? low : high);
-      total.highest += weight * (weight > 0 ? high : low);
-    };
+  struct bounds {
+    value_range values{0, 0};
+    /// Whether it is known only to rise or only to fall.
+    bool monotone = false;
+  };
+
+  /// Term by term, each of which has one peak at most. The slope is a sum of the same terms.
+  bounds examine(double from, double to) {
+    value_range values{0, 0};
+    value_range slopes{0, 0};
     for (const auto& [rule, first] : parts_) {
-      if (rule->terms() == 0) continue;
+      const std::size_t terms = rule->terms();
+      if (terms == 0) continue;
       rule->occupancy(from, early_);
       rule->occupancy(to, late_);
       for (std::size_t stage = 0, i = 0; stage < rule->stages(); ++stage) {
@@ -65,8 +69,11 @@ class effect_curve {
         const auto moves = static_cast<double>(stage);
         for (const double rate : rule->rates()) {
           const bool peaks = rate * from < moves && moves < rate * to;
-          add(weights_[first + i], std::min(early_[i], late_[i]),
-              peaks ? peak : std::max(early_[i], late_[i]));
+          const value_range term{std::min(early_[i], late_[i]),
+                                 peaks ? peak : std::max(early_[i], late_[i])};
+          const double inflow = stage + 1 < rule->stages() ? weights_[first + i + terms] : 0;
+          widen(values, weights_[first + i], term);
+          widen(slopes, rate * (inflow - weights_[first + i]), term);
           ++i;
         }
       }
@@ -74,11 +81,14 @@ class effect_curve {
     for (const auto& [rule, age, weight] : pulses_) {
       const double early = rule->law().density(age + from);
       const double late = rule->law().density(age + to);
-      const bool peaks = age + from < rule->peak_age() && rule->peak_age() < age + to;
-      add(weight, std::min(early, late),
-          peaks ? rule->law().density(rule->peak_age()) : std::max(early, late));
+      const bool rises = age + from < rule->peak_age();
+      const bool falls = rule->peak_age() < age + to;
+      widen(values, weight,
+            {std::min(early, late),
+             rises && falls ? rule->law().density(rule->peak_age()) : std::max(early, late)});
+      widen(slopes, weight, {falls ? -infinity : 0.0, rises ? infinity : 0.0});
     }
-    return total;
+    return {values, slopes.lowest >= 0 || slopes.highest <= 0};
   }
 
   /// The waits at which a kernel that starts now has peaked and is well on its way down. A bump
@@ -103,6 +113,11 @@ class effect_curve {
     double age;
     double weight;
   };
+
+  static void widen(value_range& total, double weight, const value_range& term) {
+    total.lowest += weight * (weight > 0 ? term.lowest : term.highest);
+    total.highest += weight * (weight > 0 ? term.highest : term.lowest);
+  }
 
   std::vector<part> parts_;
   std::vector<double> weights_;

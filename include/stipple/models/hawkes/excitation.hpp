@@ -69,6 +69,14 @@ class excitation {
     return total;
   }
 
+  /// The age by which an event has gone into every expansion. Bounds are tighter from then on.
+  [[nodiscard]] double settling_age() const {
+    double age = 0;
+    for (const recurrence& rule : *rules_)
+      age = std::max(age, rule.terms() > 0 ? 2 * rule.valid_from() : 0);
+    return age;
+  }
+
   void trace(double time, std::size_t target, effect_curve& curve) {
     curve.clear();
     for_each_group(target, [&](const run& part) {

@@ -63,7 +63,7 @@ class hawkes_state {
     const double drive = ledger_.drive(quantity::density, time_, time_, next.type);
     if (!opening_at(time_).open) return -infinity;
     const link_reading log_rate =
-        linear() ? link_reading{std::log(drive), 1 / drive} : read_log_link(model_->link, drive);
+        linear() ? link_reading{std::log(drive), 1 / drive, 0} : read_log_link(model_->link, drive);
     add_gradient_at(quantity::density, time_, time_, next.type, 1, log_rate);
     return log_rate.value;
   }
@@ -111,6 +111,8 @@ class hawkes_state {
       to = std::min(to, ledger_.background().bound(type, from).until);
     if (!(to > from)) fail("baseline: the bound at time ", from, " must hold until a later time");
     if constexpr (exact) {
+      const double settled = time_ + ledger_.effects().settling_age();
+      if (from < settled && !model_->link.bends()) to = std::min(to, settled);
       link_integral_.integrate(model_->link, ledger_, {from, to});
     } else {
       rule_.for_each_node(from, to, [&](double node, double weight) {
