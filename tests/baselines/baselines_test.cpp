@@ -174,8 +174,8 @@ TEST_CASE("Branching alone, gaps and a coarse clock are not taken for a cycle") 
   for (std::uint64_t seed = 0; seed < 100; ++seed) {
     const st::sequence run =
         simulated(base_model().with("branching", seed % 2 == 0 ? 0.5 : 0.9), 500, seed);
-    std::vector<st::interval> shifts;
-    for (int day = 0; day < 50; ++day) shifts.push_back({10.0 * day, 10.0 * day + 4});
+    std::vector<st::interval> shifts(50);
+    for (int day = 0; day < 50; ++day) shifts[day] = {10.0 * day, 10.0 * day + 4};
     std::vector<double> ticks(run.size());
     std::ranges::transform(run.times(), ticks.begin(),
                            [](double time) { return std::floor(time); });

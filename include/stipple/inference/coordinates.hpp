@@ -93,8 +93,9 @@ class coordinates {
       return;
     }
     const double count = each.target ? data.counts[*each.target] : static_cast<double>(data.scored);
-    box_.lower[k] = std::max(about.domain == domain::real ? -infinity : 0.0, about.lowest);
-    box_.upper[k] = std::min(about.domain == domain::unit_interval ? 1.0 : infinity, about.highest);
+    box_.lower[k] = about.domain == domain::real ? about.lowest : std::max(about.lowest, 0.0);
+    box_.upper[k] =
+        about.domain == domain::unit_interval ? std::min(about.highest, 1.0) : about.highest;
     box_.typical[k] = std::pow(data.duration / std::max(count, 1.0), power);
     box_.longest_step[k] = infinity;
   }

@@ -112,15 +112,15 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
                      "kernel", "marks", "link"});
     if (file.has("marks") && !model::marked())
       file["marks"].refuse("is there, but the model type that was asked for has no marks");
-    const any_link link = read_link_as<typename model::link_type>(file);
+    const bool linked = !any_link{read_link_as<typename model::link_type>(file)}.is_identity();
     const std::vector<std::string> names = read_type_names(file);
     const any_baseline background =
         read_baseline(file["baseline"], names.size(), read_preamble(file));
     const auto* const wanted = baseline_as<Baseline>(background);
     if (wanted == nullptr)
       file["baseline"].refuse("is of another family than the model type that was asked for");
-    const branching ratios{file["branching"].matrix(
-        link.is_identity() ? domain::non_negative : domain::real, names.size(), names.size())};
+    const branching ratios{file["branching"].matrix(linked ? domain::real : domain::non_negative,
+                                                    names.size(), names.size())};
     const kernel_table<Kernel> kernels = read_kernel<Kernel>(file["kernel"], names.size());
     return file.made_by([&] {
       return model{*wanted, ratios, kernels, read_extra<Extras>(file)...}.named(names);

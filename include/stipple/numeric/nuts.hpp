@@ -114,7 +114,7 @@ class nuts {
 
   [[nodiscard]] double energy(const phase& at) const {
     const double total = inner(at.momentum, at.momentum) / 2 - at.value;
-    return std::isnan(total) ? infinity : total;
+    return std::fmin(total, infinity);  // NaN becomes infinite.
   }
 
   void draw_momentum(random_engine& random) {

@@ -10,13 +10,11 @@
 
 namespace stipple::detail {
 
-/// Fits the branching ratios, and a multiplier of each type's baseline, under a link and at fixed
-/// kernels. It starts without branching, where no event is impossible. Gives the log-likelihood.
-inline double fit_linked_part(const fit_task& task, const triggering& layout,
-                              const model_objective& objective, Eigen::VectorXd& values) {
-  // A variable is the multiplier of one or more values.
+/// For each target a block of variables, each with the entries that it multiplies: first the rates
+/// of the baseline, all together, and then each free branching ratio.
+inline std::vector<std::vector<std::size_t>> multiplied_entries(
+    const fit_task& task, const triggering& layout, std::vector<Eigen::Index>& block_sizes) {
   std::vector<std::vector<std::size_t>> variables;
-  box_problem problem;
   for (std::size_t target = 0; target < layout.types(); ++target) {
     const std::size_t before = variables.size();
     variables.emplace_back();
@@ -24,21 +22,32 @@ inline double fit_linked_part(const fit_task& task, const triggering& layout,
       if (!task.is_free[i] || task.parameters[i].target != target) continue;
       if (i >= layout.first_ratio) {
         variables.push_back({i});
-        values[i] = 1;
       } else if (task.parameters[i].description.dimension == dimension::per_time) {
         variables[before].push_back(i);
       }
     }
-    problem.block_sizes.push_back(static_cast<Eigen::Index>(variables.size() - before));
+    block_sizes.push_back(static_cast<Eigen::Index>(variables.size() - before));
   }
+  return variables;
+}
+
+/// Fits the branching ratios, and a multiplier of each type's baseline, under a link and at fixed
+/// kernels. It starts without branching, where no event is impossible. Gives the log-likelihood.
+inline double fit_linked_part(const fit_task& task, const triggering& layout,
+                              const model_objective& objective, Eigen::VectorXd& values) {
+  box_problem problem;
+  const auto variables = multiplied_entries(task, layout, problem.block_sizes);
   const auto is_ratio = [&](std::size_t k) {
     return !variables[k].empty() && variables[k][0] >= layout.first_ratio;
   };
   Eigen::VectorXd start = problem.lower = problem.typical = filled(variables.size(), 1);
   problem.upper = problem.longest_step = filled(variables.size(), infinity);
   for (std::size_t k = 0; k < variables.size(); ++k) {
-    start[k] = is_ratio(k) ? 0 : 1;
-    problem.lower[k] = is_ratio(k) ? -3 : 0;
+    problem.lower[k] = 0;
+    if (!is_ratio(k)) continue;
+    start[k] = 0;
+    problem.lower[k] = -3;
+    values[variables[k][0]] = 1;
   }
 
   const auto values_at = [&](const Eigen::VectorXd& point) {

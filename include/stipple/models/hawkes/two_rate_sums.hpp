@@ -207,7 +207,7 @@ class two_rate_sums {
     double by_rate = 0;  // At fixed jumps.
   };
 
-  static Eigen::Map<lane> at(double* values) { return Eigen::Map<lane>{values}; }
+  static constexpr auto at = [](auto* values) { return Eigen::Map<lane>{values}; };
 
   /// The narrowest lane is only used for one type, and its loops then vanish.
   [[nodiscard]] std::size_t padded() const { return Width == 1 ? 1 : padded_; }
