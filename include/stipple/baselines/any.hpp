@@ -40,6 +40,9 @@ class any_baseline {
   [[nodiscard]] value_range range(std::size_t type, double from, double to) const {
     return held_->range(type, from, to);
   }
+  [[nodiscard]] double rates_at(double time, std::span<double> rates) const {
+    return held_->rates_at(time, rates);
+  }
   [[nodiscard]] bool closes() const { return held_->closes(); }
   [[nodiscard]] stipple::opening opening(double time) const { return held_->opening(time); }
   [[nodiscard]] any_baseline suited_to(const events& data) const { return held_->suited_to(data); }
@@ -69,6 +72,7 @@ class any_baseline {
     [[nodiscard]] virtual rate_bound bound(std::size_t, double) const = 0;
     [[nodiscard]] virtual bool stepwise() const = 0;
     [[nodiscard]] virtual value_range range(std::size_t, double, double) const = 0;
+    [[nodiscard]] virtual double rates_at(double, std::span<double>) const = 0;
     [[nodiscard]] virtual bool closes() const = 0;
     [[nodiscard]] virtual stipple::opening opening(double) const = 0;
     [[nodiscard]] virtual any_baseline suited_to(const events&) const = 0;
@@ -97,6 +101,9 @@ class any_baseline {
     [[nodiscard]] bool stepwise() const override { return detail::is_stepwise(policy); }
     [[nodiscard]] value_range range(std::size_t type, double from, double to) const override {
       return detail::range_of(policy, type, from, to);
+    }
+    [[nodiscard]] double rates_at(double time, std::span<double> rates) const override {
+      return detail::rates_at(policy, time, rates);
     }
     [[nodiscard]] bool closes() const override { return detail::closes(policy); }
     [[nodiscard]] stipple::opening opening(double time) const override {

@@ -85,6 +85,13 @@ class calendar_baseline {
     const auto [factors, open, until] = layout_->at(time);
     return {open ? values_[type] * product(factors) : 0, until};
   }
+  /// Writes the rates of all types at once, and says until when they hold.
+  [[nodiscard]] double rates_at(double time, std::span<double> rates) const {
+    const auto [factors, open, until] = layout_->at(time);
+    const double shape = open ? product(factors) : 0;
+    for (std::size_t type = 0; type < types_; ++type) rates[type] = values_[type] * shape;
+    return until;
+  }
   [[nodiscard]] double integral(std::size_t type, double from, double to) const {
     double total = 0;
     layout_->for_each_exposure(

@@ -125,6 +125,24 @@ bool is_stepwise([[maybe_unused]] const Baseline& policy) {
   }
 }
 
+/// Writes each type's rate, for a stepwise baseline, and says until when they all hold.
+template <class Baseline>
+double rates_at(const Baseline& policy, double time, std::span<double> rates) {
+  if constexpr (requires { policy.rates_at(time, rates); }) {
+    return policy.rates_at(time, rates);
+  } else {
+    double until = infinity;
+    for (std::size_t type = 0; type < rates.size(); ++type) {
+      const rate_bound piece = policy.bound(type, time);
+      rates[type] = piece.rate;
+      until = std::min(until, piece.until);
+    }
+    if (!(until > time))
+      fail("baseline: the bound at time ", time, " must hold until a later time");
+    return until;
+  }
+}
+
 /// Over a time without a jump. A baseline that cannot say is sampled, with a margin.
 template <class Baseline>
 value_range range_of(const Baseline& policy, std::size_t type, double from, double to) {

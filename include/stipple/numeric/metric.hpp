@@ -21,10 +21,16 @@ class metric {
     for (std::size_t i = 0; i < size; ++i) diagonal(i) = scale;
   }
 
-  /// That of the normal law with this curvature, if there is one.
+  /// That of the normal law with this curvature, which is raised as far as it takes to have one.
   static std::optional<metric> of_curvature(const arrow_matrix& curvature) {
     const std::size_t size = curvature.size();
-    const auto factors = arrow_factors::of(curvature, filled(size, 1), filled(size, 0));
+    auto factors = arrow_factors::of(curvature, filled(size, 1), filled(size, 0));
+    Eigen::VectorXd raised_by = curvature.diagonal();
+    for (double& each : as_span(raised_by)) each = 1e-4 * (1 + std::abs(each));
+    for (int attempt = 0; attempt < 10 && !factors; ++attempt) {
+      for (double& each : as_span(raised_by)) each *= 4;
+      factors = arrow_factors::of(curvature, filled(size, 1), raised_by);
+    }
     if (!factors) return {};
     metric result{size};
     if (!result.dense_) {

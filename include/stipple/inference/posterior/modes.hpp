@@ -31,7 +31,7 @@ inline std::optional<posterior_mode> mode_near(const posterior_space& space, Eig
   for (int attempt = 0; attempt < 40; ++attempt) {
     const ascent peak = optimiser.maximise(space.point_of(values));
     if (std::isfinite(peak.value)) {
-      const auto shape = peak.converged ? metric::of_curvature(peak.curvature) : std::nullopt;
+      const auto shape = metric::of_curvature(peak.curvature);
       return posterior_mode{peak.point, peak.value, shape.value_or(metric{space.size(), 0.05})};
     }
     for (const std::size_t i : space.beliefs().effects) values[i] *= 0.7;

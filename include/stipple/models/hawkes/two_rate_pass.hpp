@@ -33,8 +33,7 @@ class two_rate_pass {
         sums_{model},
         still_{sums_.drive(0, 0)} {
     if constexpr (constant) {
-      for (std::size_t type = 0; type < model.types(); ++type)
-        sums_.set_floor(type, background.rate(type));
+      std::ranges::copy(background.values(), sums_.baselines().begin());
       at_one_rate_ =
           !sums_.split() && !model.link.bends() && std::ranges::min(background.values()) > 1e-100;
     }
@@ -54,6 +53,7 @@ class two_rate_pass {
       skip_to(piece.start);
       sums_.bank(-1);
       opening_ = opening_of(*baseline_, clock_);
+      steady_until_ = clock_;
       for (pending_ = first; next < last; next = std::min(next + block, last))
         score_block(next, std::min(block, last - next));
       for (; pending_ < last; ++pending_) sums_.enter(type_of(pending_));
@@ -76,49 +76,54 @@ class two_rate_pass {
 
   void skip_to(double time) { sums_.decay(still_.after(time - std::exchange(clock_, time))); }
 
-  /// Moves the clock through observed time, by `step`.
+  /// Moves the clock through observed time, by `step`, with a stop wherever a closure or a jump of
+  /// the baseline may matter.
   void observe_until(double time, moment step) {
-    if constexpr (!constant) {
-      for (; opening_.until <= time; step = still_.after(time - clock_)) {
-        observe(opening_.until, still_.after(opening_.until - clock_));
-        opening_ = opening_of(*baseline_, clock_);
-      }
+    while (!constant && (clock_ < steady_until_ ? steady_until_ : look_ahead(time)) < time) {
+      observe(steady_until_, still_.after(steady_until_ - clock_));
+      step = still_.after(time - clock_);
     }
     observe(time, step);
+    if (!constant && clock_ >= opening_.until) opening_ = opening_of(*baseline_, clock_);
+  }
+
+  /// Reads the baseline for the stretch that starts now, and says where that ends.
+  double look_ahead(double next_event) {
+    if (clock_ >= opening_.until) opening_ = opening_of(*baseline_, clock_);
+    steady_until_ = opening_.until;
+    if (!opening_.open || model_->unbent) return steady_until_;
+    if (model_->link.bends() || sums_.inhibited())
+      return steady_until_ =
+                 std::min(steady_until_, rates_at(*baseline_, clock_, sums_.baselines()));
+    // Nothing is clipped before the next event, whatever the baseline does.
+    std::ranges::fill(sums_.baselines(), 1e300);
+    return steady_until_ = std::min(steady_until_, next_event);
   }
 
   [[gnu::always_inline]] void observe(double time, const moment& step) {
     if (constant && at_one_rate_) {
       sums_.clip_at_one_rate(step);
     } else if (!opening_.open || model_->link.bends()) {
-      for (std::size_t type = 0; type < model_->types(); ++type) take_back(type, time, step);
+      for (std::size_t type = 0; type < model_->types(); ++type) take_back(type, step);
     } else if (!model_->unbent) {
-      sums_.for_each_at_risk(step, [&](std::size_t type) { take_back(type, time, step); });
+      sums_.for_each_at_risk(step, [&](std::size_t type) { take_back(type, step); });
     }
     sums_.decay(step);
     clock_ = time;
   }
 
-  [[gnu::noinline]] void take_back(std::size_t type, double time, const moment& step) {
-    moment from{0, {1, 1}};
-    double start = clock_;
+  [[gnu::noinline]] void take_back(std::size_t type, const moment& step) {
     const auto add = [&](const two_rate_drive::excess& part) {
       total_.add(part.value);
       if (gradient_.empty()) return;
       sums_.add_slopes(type, part.by_height, part.by_rate);
-      if (opening_.open) baseline_->add_rate_gradient(type, start, part.by_level, gradient_);
+      if (opening_.open) baseline_->add_rate_gradient(type, clock_, part.by_level, gradient_);
       if (part.by_scale != 0) gradient_.back() += part.by_scale;
     };
-    if (!opening_.open) return add(sums_.drive(type, 0).whole(from, step));
-    // A ReLU has nothing left to clip once the effects are lost in rounding.
-    while (start < time &&
-           (model_->link.bends() || std::max(from.decays[0], from.decays[1]) > 1e-17)) {
-      const rate_bound piece = baseline_->bound(type, start);
-      const moment to = piece.until < time ? still_.after(piece.until - clock_) : step;
-      sums_.drive(type, piece.rate).for_each_excess(model_->link, from, to, add);
-      from = to;
-      start = piece.until;
-    }
+    const moment now{0, {1, 1}};
+    if (!opening_.open) return add(sums_.drive(type, 0).whole(now, step));
+    if (step.wait > 0)
+      sums_.drive(type, sums_.baselines()[type]).for_each_excess(model_->link, now, step, add);
   }
 
   void score_block(std::size_t first, std::size_t size) {
@@ -136,7 +141,7 @@ class two_rate_pass {
       if (time > clock_) {
         for (; pending_ < first + i; ++pending_) sums_.enter(type_of(pending_));
         const moment step{time - clock_, {self_decays[i], cross_decays_[i]}};
-        constant || time < opening_.until ? observe(time, step) : observe_until(time, step);
+        constant ? observe(time, step) : observe_until(time, step);
       }
       intensities_[i] = constant || opening_.open ? score(type_of(first + i)) : 0;
     }
@@ -175,6 +180,7 @@ class two_rate_pass {
   double clock_ = 0;
   std::size_t pending_ = 0;  // Events from this one on are not yet in the sums.
   opening opening_;
+  double steady_until_ = 0;
   compensated_sum total_;
 
   alignas(64) std::array<double, block> self_decays_{};

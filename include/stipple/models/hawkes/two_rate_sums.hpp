@@ -36,15 +36,15 @@ class two_rate_sums {
     // The density of an exponential at 0 is its rate.
     self_ = {model.laws.front()->density(0), take(1), take(1)};
     cross_ = {model.laws.back()->density(0), take(1), take(1)};
-    for (double** row : {&counts_, &effects_, &aged_effects_, &self_aged_, &floors_, &self_jumps_,
-                         &by_self_jump_, &shares_, &clipped_decays_, &clipped_times_})
+    for (double** row : {&counts_, &effects_, &aged_effects_, &self_aged_, &baselines_,
+                         &self_jumps_, &by_self_jump_, &shares_, &clipped_decays_, &clipped_times_})
       *row = take(1);
     jumps_ = take(types_);
     by_jump_ = take(types_);
     impulse_ = take(2) + padded_;
     *impulse_ = 1;
     std::fill_n(clipped_decays_, padded_, 1.0);
-    std::fill(floors_ + types_, floors_ + padded_, 1.0);
+    std::fill(baselines_ + types_, baselines_ + padded_, 1.0);
     for (std::size_t pair = 0; pair < types_ * types_; ++pair) {
       const std::size_t source = pair % types_;
       const std::size_t target = pair / types_;
@@ -60,8 +60,18 @@ class two_rate_sums {
   two_rate_sums& operator=(const two_rate_sums&) = delete;
 
   [[nodiscard]] bool split() const { return split_; }
-  /// What a type's baseline never falls below; 0 at first.
-  void set_floor(std::size_t type, double rate) { floors_[type] = rate; }
+  /// Each type's baseline during the next step, for the caller to set.
+  [[nodiscard]] std::span<double> baselines() { return {baselines_, types_}; }
+
+  /// Whether any inhibition is left that is not lost in rounding.
+  [[nodiscard]] bool inhibited() const {
+    double least = 0;
+    for (std::size_t type = 0; type < types_; ++type) {
+      least = std::min({least, effects_[type] * self_.rate,
+                        self_jumps_[type] * self_.level[type] * cross_.rate});
+    }
+    return least < -1e-17 * self_.rate * cross_.rate;
+  }
 
   [[nodiscard]] two_rate_drive drive(std::size_t type, double level) const {
     return {
@@ -125,7 +135,7 @@ class two_rate_sums {
   void for_each_at_risk(const moment& step, Visit visit) {
     for (std::size_t k = 0; k < padded(); k += Width) {
       const lane own = at(self_jumps_ + k) * at(self_.level + k);
-      const lane lowest = at(floors_ + k) + own.min(own * step.decays[0]) +
+      const lane lowest = at(baselines_ + k) + own.min(own * step.decays[0]) +
                           at(effects_ + k).min(at(effects_ + k) * step.decays[1]);
       if (lowest.minCoeff() >= 0) continue;
       for (int i = 0; i < Width; ++i) {
@@ -134,8 +144,8 @@ class two_rate_sums {
     }
   }
 
-  /// The whole of a ReLU's clipping in a step, for one rate and baselines that are their positive
-  /// floors. A drive is then negative until its effect has decayed to minus the baseline, which
+  /// The whole of a ReLU's clipping in a step, for one rate and positive constant
+  /// baselines. A drive is then negative until its effect has decayed to minus the baseline, which
   /// needs no search. The time until then is a logarithm that is only needed in sum.
   void clip_at_one_rate(const moment step) {
     const double scale = 1 / cross_.rate;
@@ -144,12 +154,12 @@ class two_rate_sums {
     lane by_rate = clipped_by_rate_;
     for (std::size_t k = 0, end = padded(); k < end; k += Width) {
       const lane effect = at(effects_ + k);
-      const lane floor = at(floors_ + k);
-      const lane decay = (floor / floor.max(-effect)).max(step.decays[1]);
+      const lane level = at(baselines_ + k);
+      const lane decay = (level / level.max(-effect)).max(step.decays[1]);
       const lane share = (1 - decay) * scale;
       at(shares_ + k) = share;
       clipped += share * effect;
-      by_rate += step.wait * scale * (floor + effect * step.decays[1]).min(0) -
+      by_rate += step.wait * scale * (level + effect * step.decays[1]).min(0) -
                  share * at(aged_effects_ + k);
       least = least.min(at(clipped_decays_ + k) *= decay);
     }
@@ -176,7 +186,7 @@ class two_rate_sums {
   /// slopes to `gradient`, unless that is empty.
   double finish(std::span<double> gradient, bool clipped_at_one_rate) {
     if (clipped_at_one_rate) take_logarithms();
-    double value = clipped_effect_.sum() + dot(floors_, clipped_times_, types_);
+    double value = clipped_effect_.sum() + dot(baselines_, clipped_times_, types_);
     cross_.by_rate += clipped_by_rate_.sum() - value / cross_.rate;
     for (std::size_t target = 0; target < types_; ++target) {
       if (clipped_at_one_rate && !gradient.empty()) gradient[target] += clipped_times_[target];
@@ -235,7 +245,7 @@ class two_rate_sums {
   double* effects_ = nullptr;       // Of the cross memory, by target.
   double* aged_effects_ = nullptr;  // Aged sums have each term times its age.
   double* self_aged_ = nullptr;
-  double* floors_ = nullptr;
+  double* baselines_ = nullptr;
   double* self_jumps_ = nullptr;  // Jumps are branching ratios times the rate.
   double* by_self_jump_ = nullptr;
   double* jumps_ = nullptr;    // By source and then target.
