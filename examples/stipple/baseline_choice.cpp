@@ -9,6 +9,7 @@
 #include <stipple/baselines/calendar.hpp>
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
+#include <stipple/core/summary.hpp>
 
 #include "inputs.hpp"
 
@@ -18,13 +19,6 @@ namespace {
 
 void require(bool holds, const std::string& rule) {
   if (!holds) throw usage_error{rule};
-}
-
-st::interval span_of(const st::events& data) {
-  st::interval span{st::detail::infinity, -st::detail::infinity};
-  for (const st::sequence& run : data.sequences())
-    span = {std::min(span.start, run.window().start()), std::max(span.end, run.window().end())};
-  return span;
 }
 
 st::any_baseline chosen_calendar(const arguments& given, const st::events& data,
@@ -48,11 +42,11 @@ st::any_baseline covariate_baseline(const arguments& given, const st::event_file
     throw st::data_error{given.covariate +
                          ": the times must be dates if, and only if, those of the events are"};
   const st::sequence& rows = steps.data.sequences()[0];
-  if (rows[0].time > span_of(file.data).start)
+  if (rows[0].time > st::detail::span_of(file.data).start)
     throw st::data_error{given.covariate + ": the covariate starts after the window does"};
   st::piecewise_values values{.edges = {rows.times().begin(), rows.times().end()},
                               .covariate = {rows.marks().begin(), rows.marks().end()}};
-  values.edges.push_back(std::max(values.edges.back(), span_of(file.data).end) + 1);
+  values.edges.push_back(std::max(values.edges.back(), st::detail::span_of(file.data).end) + 1);
   return st::piecewise_baseline{values};
 }
 
@@ -64,7 +58,7 @@ st::any_baseline chosen_pieces(const arguments& given, const st::event_file& fil
   if (values.edges.empty()) {
     std::size_t usual = period ? 24 : 10;
     if (given.baseline == "weekly") usual = given.by_hour ? 168 : 7;
-    const st::interval span = period ? st::interval{0, *period} : span_of(file.data);
+    const st::interval span = period ? st::interval{0, *period} : st::detail::span_of(file.data);
     values.edges = st::even_edges(span.start, span.end, given.pieces > 0 ? given.pieces : usual);
   }
   return st::piecewise_baseline{values};

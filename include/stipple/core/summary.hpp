@@ -10,6 +10,14 @@
 
 namespace stipple::detail {
 
+/// From the earliest start of a window to the latest end.
+inline interval span_of(const events& data) {
+  interval span{infinity, -infinity};
+  for (const sequence& run : data.sequences())
+    span = {std::min(span.start, run.window().start()), std::max(span.end, run.window().end())};
+  return span;
+}
+
 /// The sizes and time scales of a data set, from which a fit takes its starts and limits.
 struct data_summary {
   std::vector<double> counts;  ///< Scored events by type.

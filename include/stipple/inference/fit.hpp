@@ -101,8 +101,7 @@ std::vector<Eigen::VectorXd> starts_for(const Process& model, const fit_task& ta
 
 template <parametric_process Process>
 fit_result<Process> result_of(fit_report report, const Process& model, const fit_task& task) {
-  Eigen::VectorXd values(report.estimates.size());
-  std::ranges::transform(report.estimates, values.data(), &estimate::value);
+  const Eigen::VectorXd values = estimated_values(report);
   fit_result<Process> result{std::move(report), model.with_values(values)};
   for (const std::string& doubt : family_doubts<Process>::of(result.model, task))
     result.warnings.push_back(doubt);

@@ -83,6 +83,12 @@ inline std::string_view name_of(estimate_status status) {
   return status == estimate_status::on_bound ? "on a bound" : "not identified";
 }
 
+inline Eigen::VectorXd estimated_values(const fit_report& fit) {
+  Eigen::VectorXd values(fit.estimates.size());
+  std::ranges::transform(fit.estimates, values.data(), &estimate::value);
+  return values;
+}
+
 /// The table and the figures, without the warnings.
 inline std::string summary_of(const fit_report& fit) {
   text_table table{

@@ -46,12 +46,9 @@ inline std::vector<double> excess_counts(const events& data, double rate, double
 /// cycle gives a line; so a frequency must stand far above its neighbours on both sides, and swing
 /// the rate by a tenth or more. Without a cycle, fewer than one data set in a thousand passes.
 inline std::optional<double> plain_cycle(const events& data, const data_summary& summary) {
-  double start = infinity;
-  double end = -infinity;
-  for (const sequence& run : data.sequences()) {
-    start = std::min(start, run.window().start());
-    end = std::max(end, run.window().end());
-  }
+  const interval whole = span_of(data);
+  double start = whole.start;
+  const double end = whole.end;
   const std::size_t bins = std::bit_ceil(std::clamp<std::size_t>(summary.scored, 256, 32768));
   double width = (end - start) / static_cast<double>(bins);
   if (summary.rounded_to > 0) {

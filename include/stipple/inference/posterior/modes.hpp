@@ -43,8 +43,7 @@ inline std::optional<posterior_mode> mode_near(const posterior_space& space, Eig
 /// all of them cannot agree by overlooking one.
 inline std::vector<posterior_mode> modes_for(const posterior_space& space, const fit_report& best,
                                              const fit_task& task) {
-  Eigen::VectorXd top = task.values;
-  std::ranges::transform(best.estimates, top.data(), &estimate::value);
+  const Eigen::VectorXd top = estimated_values(best);
   std::vector<Eigen::VectorXd> starts{top};
   for (const rival_peak& rival : best.rivals) starts.push_back(rival.values);
   if (task.options.search) {
