@@ -9,7 +9,8 @@ set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON 
 set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
 install(TARGETS stipple-cli)
 
-foreach(name quick_start own_kernel aftershocks insurance cannibalisation)
+foreach(name quick_start own_kernel aftershocks insurance cannibalisation
+             duration_study vapour_transport exchange_rate)
   stipple_add_program(${name} ${name}.cpp)
   target_compile_options(${name} PRIVATE -O1)
 endforeach()

@@ -38,12 +38,13 @@ void simulated_study(const std::vector<double>& rates, const st::branching& rati
       st::hawkes{truth.baseline()}.with("baseline", 20 * rates[0]), st::window{0, 365}, random);
   const st::calendar_baseline seasons = calendar.plugged_in(others, random);
 
-  std::vector<st::posterior_candidate<>> models{
+  std::vector<st::posterior_candidate> models{
       {"inhibition", orders_model::shaped_for(year, seasons, kernels, st::relu_link{})},
       {"excitation only", orders_model::shaped_for(year, seasons, kernels, {})},
       {"background only", st::poisson<st::calendar_baseline>::shaped_for(year, seasons)}};
   for (auto& each : models)
-    each.options = {.priors = st::deutsch_ross_priors(each.model), .threads = 0};
+    each.options = {.priors = st::deutsch_ross_priors(*each.model().get_if<st::any_hawkes>()),
+                    .threads = 0};
   const auto ranking = st::compare_posteriors(models, orders, 365.0, random);
 
   std::cout << "== " << rates.size() << " articles, " << year.scored_count()
@@ -52,7 +53,8 @@ void simulated_study(const std::vector<double>& rates, const st::branching& rati
             << ratios.matrix() << "\n\n"
             << ranking << '\n';
   for (const auto& each : ranking) {
-    if (each.name == "inhibition") std::cout << st::interactions(each.sampled) << '\n';
+    if (each.name == "inhibition")
+      std::cout << st::interactions(each.sampled.as<st::any_hawkes>()) << '\n';
     for (const std::string& warning : each.sampled.warnings)
       std::cout << each.name << ": " << warning << '\n';
   }

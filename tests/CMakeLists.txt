@@ -3,7 +3,7 @@ include(Catch)
 include(project/manual.cmake)
 
 # Most of the compile time goes to templates that all tests use, so they are built in two units.
-file(GLOB first_unit CONFIGURE_DEPENDS numeric/*.cpp core/*.cpp kernels/*.cpp baselines/*.cpp inference/*.cpp analysis/*.cpp long/*.cpp)
+file(GLOB first_unit CONFIGURE_DEPENDS numeric/*.cpp core/*.cpp kernels/*.cpp transitions/*.cpp baselines/*.cpp inference/*.cpp analysis/*.cpp long/*.cpp)
 file(GLOB second_unit CONFIGURE_DEPENDS models/*.cpp process/*.cpp io/*.cpp program/*.cpp project/*.cpp)
 set_source_files_properties(${first_unit} PROPERTIES UNITY_GROUP first)
 set_source_files_properties(${second_unit} ${manual_test} PROPERTIES UNITY_GROUP second)

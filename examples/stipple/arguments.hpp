@@ -41,6 +41,19 @@ struct arguments {
   std::vector<std::string> closed;
   bool plug_in = false;
 
+  std::string process;
+  std::string transition;
+  std::optional<std::size_t> order;
+  bool immigration = false;
+  std::string immigration_law;
+  std::string marginal;
+  bool by_lag = false;
+  std::string season;
+  std::string initial;
+  std::size_t lags = 20;
+  bool ranks = false;
+  bool each = false;
+
   std::string kernel = "exponential";
   std::string decay = "shared";
   std::string link = "identity";
@@ -60,6 +73,8 @@ struct arguments {
   std::size_t warmup = 1000;
   std::size_t draws = 0;
   double target_acceptance = 0.8;
+  std::string sampler;
+  std::size_t sweeps = 3;
 
   std::string model;
   double horizon = 0;
@@ -82,5 +97,6 @@ void score(const arguments& given);
 void simulate(const arguments& given);
 void forecast(const arguments& given);
 void moments(const arguments& given);
+void durations(const arguments& given);
 
 }  // namespace program

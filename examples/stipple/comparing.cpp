@@ -1,14 +1,17 @@
-// The command that ranks models: compare.
+// The commands that help to choose a model: compare and durations.
 
 #include <algorithm>
 #include <optional>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <stipple/stipple.hpp>
 
+#include "families.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
+#include "mtd_choice.hpp"
 #include "reports.hpp"
 #include "sampling.hpp"
 
@@ -16,34 +19,87 @@ namespace program {
 namespace st = stipple;
 namespace {
 
+/// The MTD model that was asked for; or one of each main family, if the events allow them.
+std::vector<std::pair<std::string, st::mtd>> mtd_candidates(const arguments& given,
+                                                            const st::event_file& file,
+                                                            console& out) {
+  if (given.process == "hawkes" && has_mtd_options(given))
+    throw usage_error{"--transition, --order and the like are for --process mtd"};
+  if (given.process != "mtd" && !has_mtd_options(given)) {
+    if (given.process == "hawkes" || file.data.type_count() > 1 || given.baseline != "constant" ||
+        !given.cycle.empty() || given.link != "identity")
+      return {};
+    const st::detail::data_summary summary{file.data, 1};
+    if (summary.ties > 0 || summary.scored < 20 * file.data.sequences().size()) {
+      out.warn({summary.ties > 0
+                    ? "MTD models are left out, since they cannot be fitted to tied events (see "
+                      "--resolution)"
+                    : "MTD models are left out, since there are few events (see --process mtd)"});
+      return {};
+    }
+  }
+  std::vector<std::pair<std::string, st::mtd>> models;
+  const auto add = [&](const std::string& transition, bool immigration) {
+    arguments own = given;
+    own.transition = transition;
+    own.immigration = immigration || given.immigration || !given.immigration_law.empty();
+    models.emplace_back(
+        (own.order == 0 ? "renewal-" : "mtd-") + transition + (own.immigration ? "-cluster" : ""),
+        chosen_mtd(own, file));
+  };
+  if (!given.transition.empty()) {
+    add(given.transition, false);
+    return models;
+  }
+  for (const std::string transition : {"lomax", "burr", "gamma", "weibull"}) add(transition, false);
+  if (given.order != 0 && !models[0].first.ends_with("-cluster")) add("lomax", true);
+  return models;
+}
+
 /// Under a link, the three models of Deutsch and Ross; otherwise Poisson and each kernel.
-std::vector<st::candidate<>> chosen_candidates(const arguments& given,
-                                               const st::event_file& training, console& out) {
+std::vector<st::candidate> hawkes_candidates(const arguments& given, const st::event_file& training,
+                                             console& out) {
   const st::fit_options options = chosen_options(given, out);
   arguments linear = given;
   linear.link = "identity";
   if (given.link != "identity") {
-    return {{"inhibition", chosen_model(given, given.kernel, training), options},
-            {"excitation", chosen_model(linear, given.kernel, training), options},
-            {"background", chosen_model(linear, "none", training), options}};
+    return {{"inhibition", chosen_hawkes(given, given.kernel, training), options},
+            {"excitation", chosen_hawkes(linear, given.kernel, training), options},
+            {"background", chosen_hawkes(linear, "none", training), options}};
   }
   if (given.kernel != "exponential")
     throw usage_error{"without --link, compare tries every kernel; leave out --kernel"};
-  std::vector<st::candidate<>> candidates{
-      {"poisson", chosen_model(given, "none", training), options}};
+  std::vector<st::candidate> candidates{
+      {"poisson", chosen_hawkes(given, "none", training), options}};
   for (const std::string kernel : {"exponential", "gamma", "lomax", "omori"})
-    candidates.push_back({kernel, chosen_model(given, kernel, training), options});
+    candidates.emplace_back(kernel, chosen_hawkes(given, kernel, training), options);
+  return candidates;
+}
+
+std::vector<st::candidate> chosen_candidates(const arguments& given, const st::event_file& training,
+                                             console& out) {
+  const auto durations = mtd_candidates(given, training, out);
+  // Beside a seasonal MTD model, the Hawkes ones get the same harmonics in their baseline.
+  arguments own = given;
+  if (!durations.empty() && !given.cycle.empty() && given.baseline == "constant")
+    own.baseline = "harmonic";
+  std::vector<st::candidate> candidates = hawkes_candidates(own, training, out);
+  for (const auto& [name, model] : durations)
+    candidates.emplace_back(name, model, chosen_options(given, out));
   return candidates;
 }
 
 /// Adds each model's posterior figures to its entry, and ranks the entries by those.
-void compare_by_sampling(const arguments& given, const std::vector<st::candidate<>>& candidates,
-                         const st::event_file& file, std::optional<double> test_from,
-                         console& out) {
-  std::vector<st::posterior_candidate<>> sampled;
+void compare_by_sampling(const arguments& given, const std::vector<st::candidate>& candidates,
+                         const st::event_file& file, const st::events& training,
+                         std::optional<double> test_from, console& out) {
+  std::vector<st::posterior_candidate> sampled;
   sampled.reserve(candidates.size());
-  for (const auto& each : candidates)
-    sampled.push_back({each.name, each.model, chosen_sampling(given, each.model, file, out)});
+  for (const st::candidate& each : candidates) {
+    visit_family(each.model(), [&](const auto& shape) {
+      sampled.emplace_back(each.name, shape, chosen_sampling(given, shape, file, out));
+    });
+  }
   st::random_engine random{given.seed};
   const auto ranking = st::compare_posteriors(sampled, file.data, test_from, random);
   out.text << '\n' << ranking;
@@ -55,9 +111,7 @@ void compare_by_sampling(const arguments& given, const std::vector<st::candidate
     entry["max_r_hat"] = ranked.sampled.max_r_hat;
     if (test_from) entry["predictive_log_likelihood"] = to_json(ranked.test_log_likelihood);
     entries.push_back(entry);
-    out.warn(
-        own_warnings(ranked.sampled.warnings, test_from ? file.data.until(*test_from) : file.data),
-        ranked.name + ", sampled: ");
+    out.warn(own_warnings(ranked.sampled.warnings, training), ranked.name + ", sampled: ");
   }
   out.object["models"] = entries;
 }
@@ -73,25 +127,47 @@ void compare(const arguments& given) {
 
   // Settings that come from the data must not see the held-out part.
   const st::event_file training{test_from ? file.data.until(*test_from) : file.data, file.axis};
-  const std::vector<st::candidate<>> candidates = chosen_candidates(given, training, out);
+  const std::vector<st::candidate> candidates = chosen_candidates(given, training, out);
   const auto ranking = st::compare(candidates, file.data, test_from);
   out.text << ranking;
+  const st::fit_report& best = ranking[0].fit;
+  if (const std::size_t history = training.data.scored_count() - best.event_count; history > 0) {
+    out.object["conditioning_events"] = history;
+    out.text << "\nall are scored on the same " << best.event_count << " events, given the "
+             << history << " that an MTD model starts from (see --process hawkes)\n";
+  }
   for (const auto& [name, fitted, ks, held_out] : ranking) {
+    const std::vector<std::string> warnings = own_warnings(fitted.warnings, training.data);
     out.object["models"].push_back({{"name", name},
                                     {"log_likelihood", fitted.log_likelihood},
                                     {"aic", fitted.aic()},
                                     {"bic", fitted.bic()},
                                     {"converged", fitted.converged},
-                                    {"ks", to_json(ks)}});
+                                    {"events", fitted.event_count},
+                                    {"ks", to_json(ks)},
+                                    {"warnings", warnings}});
     if (test_from) out.object["models"].back()["test_log_likelihood"] = to_json(held_out);
-    out.warn(own_warnings(fitted.warnings, training.data), name + ": ");
+    // Doubts about the estimates of a model that has lost by far would only hide the others.
+    if (!fitted.converged || fitted.aic() < best.aic() + 10) out.warn(warnings, name + ": ");
     if (held_out == -st::detail::infinity) {
       out.warn({"a held-out event falls where the fitted intensity is zero; softplus, or sampling "
                 "(--draws), rules out fewer events"},
                name + ": ");
     }
   }
-  if (given.draws > 0) compare_by_sampling(given, candidates, file, test_from, out);
+  if (given.draws > 0) compare_by_sampling(given, candidates, file, training.data, test_from, out);
+  out.finish();
+}
+
+void durations(const arguments& given) {
+  console out{given};
+  const st::duration_correlations found =
+      st::correlate_durations(read_events(given, out).data, {given.lags, given.ranks});
+  out.object["acf"] = found.autocorrelations;
+  out.object["pacf"] = found.partial;
+  out.object["band"] = found.band;
+  out.object["order"] = found.order;
+  out.text << found;
   out.finish();
 }
 

@@ -77,10 +77,10 @@ const st::sequence& only_sequence(const st::event_file& file) {
 }
 
 saved_model load_model(const arguments& given) {
-  if (given.model != "-") return st::load_model<st::any_hawkes>(given.model);
+  if (given.model != "-") return st::load_model<st::any_process>(given.model);
   if (given.file == "-")
     throw usage_error{"the events and the model cannot both come from standard input"};
-  return st::load_model<st::any_hawkes>(std::cin, "standard input");
+  return st::load_model<st::any_process>(std::cin, "standard input");
 }
 
 st::event_file read_events(const arguments& given, console& out, const saved_model* saved) {

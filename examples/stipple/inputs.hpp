@@ -10,7 +10,7 @@
 
 namespace program {
 
-using saved_model = stipple::model_file<stipple::any_hawkes>;
+using saved_model = stipple::model_file<stipple::any_process>;
 
 /// A length in model time; with dates it may have a unit, as in "1min".
 double length_of(const std::string& option, const std::string& text,

@@ -89,7 +89,46 @@ void add_baseline_choice(CLI::App& command, arguments& given) {
                    "Fit the calendar first, on equally many events of each type");
 }
 
+void add_mtd_choice(CLI::App& command, arguments& given) {
+  const std::vector<std::string> laws{"exponential", "gamma", "lomax", "weibull", "burr"};
+  command
+      .add_option("--transition", given.transition,
+                  "How a duration depends on an earlier one; lomax by default")
+      ->check(one_of({"lomax", "scaled_lomax", "burr", "log_logistic", "gamma", "weibull",
+                      "gaussian_copula", "heavy_tail_copula", "exponential"}));
+  command
+      .add_option_function<std::size_t>(
+          "--order", [&given](std::size_t order) { given.order = order; },
+          "Lags of an MTD model; 3 by default, and 0 is a renewal process")
+      ->check(at_least(0));
+  command.add_flag("--immigration", given.immigration,
+                   "The cluster form: some durations ignore the past");
+  command
+      .add_option("--immigration-law", given.immigration_law, "Their law; exponential by default")
+      ->check(one_of(laws));
+  command.add_option("--marginal", given.marginal, "The law under a copula; weibull by default")
+      ->check(one_of(laws));
+  command.add_flag("--by-lag", given.by_lag, "Give each lag parameters of its own");
+  command
+      .add_option("--season", given.season,
+                  "How the harmonics of --period stretch durations; start by default")
+      ->check(one_of({"start", "clock", "pseudo_likelihood"}));
+  command
+      .add_option("--initial", given.initial,
+                  "Condition on the first durations (the default), or score them too")
+      ->check(one_of({"conditional", "stationary"}));
+}
+
+void add_each(CLI::App& command, arguments& given) {
+  command.add_flag("--each", given.each,
+                   "Take each sequence alone; -o then saves a table of them, as CSV");
+}
+
 void add_model_choice(CLI::App& command, arguments& given) {
+  command
+      .add_option("--process", given.process,
+                  "Events that trigger events (hawkes), or durations with memory (mtd)")
+      ->check(one_of({"hawkes", "mtd"}));
   command
       .add_option("--kernel", given.kernel,
                   "How an event's effect fades; none is a Poisson process")
@@ -104,6 +143,7 @@ void add_model_choice(CLI::App& command, arguments& given) {
                   "Distribution of marks, for simulation and the branching ratio")
       ->check(one_of({"observed", "gutenberg-richter"}));
   add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
+  add_mtd_choice(command, given);
 }
 
 void add_iteration_limit(CLI::App& command, arguments& given) {
@@ -132,7 +172,13 @@ void add_chains(CLI::App& command, arguments& given, const std::string& draws_he
   command.add_option("--target-acceptance", given.target_acceptance,
                      "Raise it from 0.8 against divergences");
   command.add_flag("--paper-priors", given.paper_priors,
-                   "The priors of Deutsch and Ross, for effects that last days");
+                   "The priors of Deutsch and Ross, or for mtd those of Zheng, Kottas and Sanso");
+  command.add_option("--sampler", given.sampler, "gibbs for mtd by default, and otherwise nuts")
+      ->check(one_of({"nuts", "gibbs", "plain_gibbs"}));
+  command
+      .add_option("--sweeps", given.sweeps,
+                  "Sweeps of a Gibbs sampler in each iteration; 3 by default")
+      ->check(at_least(1));
 }
 
 void add_model_file(CLI::App& command, arguments& given) {
@@ -153,6 +199,7 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   add_reading(fitting, given);
   add_model_choice(fitting, given);
   add_holding(fitting, given);
+  add_each(fitting, given);
   add_iteration_limit(fitting, given);
   fitting.add_option("--method", given.method, "Newton's method (mle, the default) or EM")
       ->check(one_of({"mle", "em"}));
@@ -166,9 +213,9 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
       ->check(at_least(1));
   fitting.add_option("-o,--output", given.output, "Save the model");
 
-  CLI::App& comparing = add_command(
-      app, given, compare, "compare",
-      "Rank Poisson and each kernel; with --link: inhibition, excitation and background");
+  CLI::App& comparing = add_command(app, given, compare, "compare",
+                                    "Rank Poisson, each kernel and MTD models; with --link: "
+                                    "inhibition, excitation and background");
   add_reading(comparing, given);
   add_model_choice(comparing, given);
   add_iteration_limit(comparing, given);
@@ -181,6 +228,7 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   add_reading(sampling, given);
   add_model_choice(sampling, given);
   add_holding(sampling, given);
+  add_each(sampling, given);
   add_chains(sampling, given, "Draws of each chain; 1000 by default");
   add_repeated(sampling, "--prior", given.priors,
                "Such as 'rate=uniform(0.05,0.5)'; may be repeated")
@@ -190,6 +238,14 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   sampling.add_option("--horizon", given.horizon, "Also forecast so far, over the posterior");
   sampling.add_option("-o,--output", given.output, "Save the draws, as CSV");
   sampling.add_option("--save-model", given.model, "Save the model at the posterior means");
+
+  CLI::App& correlating =
+      add_command(app, given, durations, "durations",
+                  "Correlations between durations, to choose an MTD model's order");
+  add_reading(correlating, given);
+  correlating.add_option("--lags", given.lags, "20 by default")->check(at_least(1));
+  correlating.add_flag("--ranks", given.ranks,
+                       "Use ranks, so that a few long durations do not decide");
 }
 
 void add_model_commands(CLI::App& app, arguments& given) {
@@ -205,8 +261,9 @@ void add_model_commands(CLI::App& app, arguments& given) {
       ->required();
   simulating.add_option("--start", given.start, "Start of each run; 0 by default");
   simulating.add_option("--runs", given.runs, "Independent runs; 1 by default")->check(at_least(1));
-  simulating.add_option("--method", given.method, "Cluster by default, where the model allows")
-      ->check(one_of({"thinning", "cluster"}));
+  simulating
+      .add_option("--method", given.method, "Cluster or direct by default, where the model allows")
+      ->check(one_of({"thinning", "cluster", "direct"}));
   add_event_limit(simulating, given);
   simulating.add_option("-o,--output", given.output, "Write to this file");
 

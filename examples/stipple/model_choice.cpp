@@ -2,7 +2,10 @@
 
 #include <concepts>
 #include <cstddef>
+#include <initializer_list>
 #include <optional>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include <stipple/kernels/exponential_sum.hpp>
@@ -11,6 +14,7 @@
 #include <stipple/kernels/omori.hpp>
 
 #include "baseline_choice.hpp"
+#include "mtd_choice.hpp"
 
 namespace program {
 namespace st = stipple;
@@ -45,8 +49,35 @@ st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
 
 }  // namespace
 
-st::any_hawkes chosen_model(const arguments& given, const std::string& kernel,
-                            const st::event_file& file) {
+st::any_process chosen_model(const arguments& given, const st::event_file& file) {
+  if (given.process == "hawkes" && has_mtd_options(given))
+    throw usage_error{"--transition, --order and the like are for --process mtd"};
+  if (given.process != "mtd" && !has_mtd_options(given))
+    return chosen_hawkes(given, given.kernel, file);
+  const arguments usual;
+  for (const auto& [name, used] : std::initializer_list<std::pair<std::string, bool>>{
+           {"--kernel", given.kernel != usual.kernel},
+           {"--decay", given.decay != usual.decay},
+           {"--link", given.link != usual.link},
+           {"--baseline", given.baseline != usual.baseline && given.baseline != "harmonic"},
+           {"--pieces", given.pieces > 0},
+           {"--edges", !given.edges.empty()},
+           {"--levels", !given.levels.empty()},
+           {"--covariate", !given.covariate.empty()},
+           {"--by-hour", given.by_hour},
+           {"--holiday", !given.holidays.empty()},
+           {"--closed", !given.closed.empty()},
+           {"--plug-in", given.plug_in},
+           {"--mark-law", given.mark_law != usual.mark_law || given.max_mark},
+           {"--method em", given.method == "em"},
+           {"--surrogates", given.surrogates > 0}}) {
+    if (used) throw usage_error{name + " is for Hawkes models, not for --process mtd"};
+  }
+  return chosen_mtd(given, file);
+}
+
+st::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,
+                             const st::event_file& file) {
   if (given.mark_law != "observed" && given.mark.empty())
     throw usage_error{"--mark-law needs --mark, the column of marks"};
   if (given.max_mark && given.mark_law == "observed")

@@ -1,8 +1,12 @@
 #include "reports.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
 
+#include <stipple/analysis/stationary_durations.hpp>
 #include <stipple/inference/fit_warnings.hpp>
+#include <stipple/io/model_file.hpp>
 #include <stipple/models/hawkes/stability.hpp>
 
 namespace program {
@@ -32,13 +36,83 @@ st::detail::json to_json(const st::forecast_result& result) {
   return object;
 }
 
+st::detail::json to_json(const st::marginal& each) {
+  return {
+      {"name", each.name},   {"mean", each.mean},         {"deviation", each.deviation},
+      {"lower", each.lower}, {"upper", each.upper},       {"chance_negative", each.chance_negative},
+      {"r_hat", each.r_hat}, {"bulk_ess", each.bulk_ess}, {"tail_ess", each.tail_ess}};
+}
+
+st::detail::json fit_json(const st::fit_report& fitted, const st::any_process& model,
+                          const std::optional<st::time_axis>& axis) {
+  Eigen::VectorXd errors(fitted.estimates.size());
+  std::ranges::transform(fitted.estimates, errors.data(), &st::estimate::standard_error);
+  st::detail::json object{{"model", st::detail::model_json(model, model.values(), axis)},
+                          {"standard_errors", st::detail::model_json(model, errors, axis)}};
+  for (const st::estimate& each : fitted.estimates) {
+    object["estimates"].push_back({{"name", each.name},
+                                   {"value", each.value},
+                                   {"standard_error", each.standard_error},
+                                   {"lower", each.lower},
+                                   {"upper", each.upper},
+                                   {"status", st::detail::name_of(each.status)}});
+  }
+  object["log_likelihood"] = fitted.log_likelihood;
+  object["converged"] = fitted.converged;
+  object["explosive"] = fitted.explosive;
+  object["aic"] = fitted.aic();
+  object["bic"] = fitted.bic();
+  return object;
+}
+
+st::detail::json posterior_json(const st::posterior_report& sampled, const st::any_process& model,
+                                const std::optional<st::time_axis>& axis) {
+  const auto shaped = [&](double st::marginal::*part) {
+    Eigen::VectorXd values(sampled.marginals.size());
+    std::ranges::transform(sampled.marginals, values.data(), [&](const st::marginal& each) {
+      return each.fixed() ? each.mean : each.*part;
+    });
+    return st::detail::model_json(model, values, axis);
+  };
+  st::detail::json object{{"model", shaped(&st::marginal::mean)},
+                          {"lower", shaped(&st::marginal::lower)},
+                          {"upper", shaped(&st::marginal::upper)},
+                          {"max_r_hat", sampled.max_r_hat},
+                          {"min_ess", sampled.min_ess},
+                          {"mixed", sampled.mixed()},
+                          {"divergences", sampled.divergences()},
+                          {"dic", sampled.dic}};
+  for (const st::marginal& each : sampled.marginals) object["parameters"].push_back(to_json(each));
+  return object;
+}
+
 std::vector<std::string> own_warnings(std::vector<std::string> warnings, const st::events& data) {
   for (const std::string& known : st::detail::warnings_about({data, data.type_count()}))
     std::erase(warnings, known);
   return warnings;
 }
 
-void report_stability(const st::any_hawkes& model, console& out) {
+void report_long_run(const st::mtd& model, console& out) {
+  using st::detail::rounded;
+  out.object["spectral_radius"] = nullptr;
+  out.object["endogenous_share"] = model.endogenous_share();
+  if (model.order() > 0 && model.endogenous_share() < 1)
+    out.text << "endogenous share " << rounded(model.endogenous_share(), 3)
+             << ": so many of the durations follow from earlier ones\n";
+  if (!st::stationary_durations::obstacle(model).empty()) return;
+  const st::stationary_durations law{model};
+  out.object["stationary_durations"] = {
+      {"median", law.quantile(0.5)}, {"mean", law.mean()}, {"variance", law.variance()}};
+  const auto figure = [](double value) {
+    return std::isinf(value) ? "infinite" : rounded(value, 4);
+  };
+  out.text << "stationary durations"
+           << (st::detail::access::mixture_of(model)->season ? ", without the season" : "")
+           << ": median " << figure(law.quantile(0.5)) << ", mean " << figure(law.mean())
+           << ", std. deviation " << figure(std::sqrt(law.variance())) << '\n';
+}
+
+void report_long_run(const st::any_hawkes& model, console& out) {
   out.object["spectral_radius"] = model.spectral_radius();
   if (!model.link().is_identity()) {
     const st::stability_criteria criteria = st::stability(model.branching());
@@ -55,11 +129,19 @@ void report_stability(const st::any_hawkes& model, console& out) {
   }
 }
 
-st::check_result report_check(const st::any_hawkes& model, const st::events& data, console& out) {
+st::check_result report_check(const st::any_process& model, const st::events& data, console& out) {
   st::check_result result = st::check(model, data);
   out.object["log_likelihood"] = result.log_likelihood;
   out.object["ks"] = to_json(result.ks);
   out.object["ljung_box"] = to_json(result.ljung_box);
+  if (const std::size_t given = data.scored_count() - result.event_count; given > 0) {
+    out.object["events"] = result.event_count;
+    out.object["conditioning_events"] = given;
+    out.text << "the likelihood is conditional on the first " << st::detail::counted(given, "event")
+             << (data.sequences().size() > 1 ? ", over all sequences\n" : "\n");
+    if (result.event_count == 0)
+      out.warn({"there are too few events for the model's order, so none is scored"});
+  }
   out.text << result;
   return result;
 }

@@ -1,18 +1,23 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/forecast.hpp>
-#include <stipple/models/any_hawkes.hpp>
+#include <stipple/core/time_axis.hpp>
+#include <stipple/inference/fit_result.hpp>
+#include <stipple/inference/posterior/result.hpp>
+#include <stipple/models/any_process.hpp>
+#include <stipple/models/mtd.hpp>
 
 #include "console.hpp"
 
 namespace program {
 
 /// Runs the goodness-of-fit tests and reports them.
-stipple::check_result report_check(const stipple::any_hawkes& model, const stipple::events& data,
+stipple::check_result report_check(const stipple::any_process& model, const stipple::events& data,
                                    console& out);
 
 stipple::detail::json to_json(const stipple::test_result& test);
@@ -20,7 +25,16 @@ stipple::detail::json to_json(const stipple::forecast_result& result);
 /// Minus infinity, which JSON lacks, becomes a text.
 stipple::detail::json to_json(double log_likelihood);
 
-void report_stability(const stipple::any_hawkes& model, console& out);
+stipple::detail::json to_json(const stipple::marginal& each);
+stipple::detail::json fit_json(const stipple::fit_report& fitted, const stipple::any_process& model,
+                               const std::optional<stipple::time_axis>& axis);
+stipple::detail::json posterior_json(const stipple::posterior_report& sampled,
+                                     const stipple::any_process& model,
+                                     const std::optional<stipple::time_axis>& axis);
+
+/// What a model says of the long run.
+void report_long_run(const stipple::any_hawkes& model, console& out);
+void report_long_run(const stipple::mtd& model, console& out);
 
 /// Without those about the data, which were given when it was read.
 std::vector<std::string> own_warnings(std::vector<std::string> warnings,

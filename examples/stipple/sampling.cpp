@@ -10,60 +10,69 @@
 #include <stipple/io/write_draws.hpp>
 #include <stipple/stipple.hpp>
 
+#include "families.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
 #include "reports.hpp"
+#include "sequence_table.hpp"
 
 namespace program {
 namespace st = stipple;
 namespace {
 
-using st::detail::json;
-
-json marginal_json(const st::marginal& each) {
-  return {
-      {"name", each.name},   {"mean", each.mean},         {"deviation", each.deviation},
-      {"lower", each.lower}, {"upper", each.upper},       {"chance_negative", each.chance_negative},
-      {"r_hat", each.r_hat}, {"bulk_ess", each.bulk_ess}, {"tail_ess", each.tail_ess}};
+void report_family(const st::posterior<st::mtd>& sampled, console& out) {
+  report_long_run(sampled.model, out);
 }
 
-void report_posterior(const st::posterior<st::any_hawkes>& sampled, const st::event_file& file,
-                      console& out) {
-  const auto shaped = [&](double st::marginal::*part) {
-    Eigen::VectorXd values(sampled.marginals.size());
-    std::ranges::transform(sampled.marginals, values.data(), [&](const st::marginal& each) {
-      return each.fixed() ? each.mean : each.*part;
-    });
-    return st::detail::model_json(sampled.model, values, file.axis);
-  };
-  out.object["model"] = shaped(&st::marginal::mean);
-  out.object["lower"] = shaped(&st::marginal::lower);
-  out.object["upper"] = shaped(&st::marginal::upper);
-  out.object["max_r_hat"] = sampled.max_r_hat;
-  out.object["min_ess"] = sampled.min_ess;
-  out.object["mixed"] = sampled.mixed();
-  out.object["divergences"] = sampled.divergences();
-  out.object["dic"] = sampled.dic;
-  for (const st::marginal& each : sampled.marginals)
-    out.object["parameters"].push_back(marginal_json(each));
-  out.text << st::detail::summary_of(sampled);
-
+void report_family(const st::posterior<st::any_hawkes>& sampled, console& out) {
   const std::vector<st::interaction> pairs = st::interactions(sampled);
   if (pairs.empty()) return;
   for (const auto& [source, target, direct, total] : pairs) {
     out.object["interactions"].push_back({{"source", source},
                                           {"target", target},
                                           {"chance_inhibits", direct.chance_negative},
-                                          {"branching", marginal_json(direct)},
-                                          {"total_offspring", marginal_json(total)}});
+                                          {"branching", to_json(direct)},
+                                          {"total_offspring", to_json(total)}});
   }
   out.text << '\n' << pairs;
-  report_stability(sampled.model, out);
+  report_long_run(sampled.model, out);
+}
+
+template <class Process>
+void sample_together(const arguments& given, const Process& shape, const st::event_file& file,
+                     const st::events& training, const st::sample_options& options, console& out) {
+  const bool tested = !given.test_from.empty();
+  const st::events testing = tested ? file.data.after(file.time_of(given.test_from)) : file.data;
+  const st::sequence& history = given.horizon != 0 ? only_sequence(file) : file.data.sequences()[0];
+  st::random_engine random{given.seed};
+  const st::posterior<Process> sampled = st::sample(shape, training, options, random);
+  if (!given.output.empty())
+    st::detail::write_file(given.output,
+                           [&](std::ostream& stream) { st::write_draws(stream, sampled); });
+  if (!given.model.empty()) st::save_model(given.model, sampled.model, file.axis);
+
+  out.object.update(posterior_json(sampled, sampled.model, file.axis));
+  out.text << st::detail::summary_of(sampled);
+  report_family(sampled, out);
+  if (tested) {
+    const double value = st::predictive_log_likelihood(sampled, testing);
+    out.object["predictive_log_likelihood"] = to_json(value);
+    out.text << "predictive log-likelihood after " << given.test_from << ": "
+             << st::detail::decimals(value, 4) << '\n';
+  }
+  if (given.horizon != 0) {
+    const st::forecast_result future = st::forecast(
+        sampled, history,
+        {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+    out.object["forecast"] = to_json(future);
+    out.text << "\ncounts in the next " << given.horizon << ", over the posterior\n" << future;
+  }
+  out.warn(own_warnings(sampled.warnings, training));
 }
 
 }  // namespace
 
-st::sample_options chosen_sampling(const arguments& given, const st::any_hawkes& model,
+st::sample_options chosen_sampling(const arguments& given, const st::any_process& model,
                                    const st::event_file& file, console& out) {
   const st::fit_options fitting = chosen_options(given, out);
   st::sample_options options{.fixed = fitting.fixed,
@@ -71,12 +80,19 @@ st::sample_options chosen_sampling(const arguments& given, const st::any_hawkes&
                              .chains = given.chains,
                              .warmup = given.warmup,
                              .draws = given.draws > 0 ? given.draws : 1000,
+                             .sweeps = given.sweeps,
                              .target_acceptance = given.target_acceptance,
                              .threads = given.threads,
                              .on_progress = fitting.on_progress};
-  if (given.paper_priors)
+  if (given.sampler == "nuts") options.method = st::sampling_method::nuts;
+  if (given.sampler == "gibbs") options.method = st::sampling_method::gibbs;
+  if (given.sampler == "plain_gibbs") options.method = st::sampling_method::plain_gibbs;
+  if (const auto* const found = model.get_if<st::mtd>(); found != nullptr && given.paper_priors)
+    options.priors = st::zheng_kottas_sanso_priors(*found);
+  if (const auto* const found = model.get_if<st::any_hawkes>();
+      found != nullptr && given.paper_priors)
     options.priors =
-        st::deutsch_ross_priors(model, file.axis ? length_of("", "1day", file.axis) : 1);
+        st::deutsch_ross_priors(*found, file.axis ? length_of("", "1day", file.axis) : 1);
   for (const std::string& setting : given.priors) {
     const std::size_t sign = setting.rfind('=');
     if (sign == std::string::npos)
@@ -92,35 +108,18 @@ void sample(const arguments& given) {
   if (given.output == "-") throw usage_error{"-o takes a file name"};
   console out{given};
   const st::event_file file = read_events(given, out);
-  const bool tested = !given.test_from.empty();
-  const double split = tested ? file.time_of(given.test_from) : 0;
-  const st::event_file training{tested ? file.data.until(split) : file.data, file.axis};
-  const st::events testing = tested ? file.data.after(split) : file.data;
-  const st::sequence& history = given.horizon != 0 ? only_sequence(file) : file.data.sequences()[0];
-  const st::any_hawkes shape = chosen_model(given, given.kernel, training);
-  st::random_engine random{given.seed};
-  const auto sampled =
-      st::sample(shape, training.data, chosen_sampling(given, shape, file, out), random);
-  if (!given.output.empty())
-    st::detail::write_file(given.output,
-                           [&](std::ostream& stream) { st::write_draws(stream, sampled); });
-  if (!given.model.empty()) st::save_model(given.model, sampled.model, file.axis);
-
-  report_posterior(sampled, file, out);
-  if (tested) {
-    const double value = st::predictive_log_likelihood(sampled, testing);
-    out.object["predictive_log_likelihood"] = to_json(value);
-    out.text << "predictive log-likelihood after " << given.test_from << ": "
-             << st::detail::decimals(value, 4) << '\n';
-  }
-  if (given.horizon != 0) {
-    const st::forecast_result future = st::forecast(
-        sampled, history,
-        {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
-    out.object["forecast"] = to_json(future);
-    out.text << "\ncounts in the next " << given.horizon << ", over the posterior\n" << future;
-  }
-  out.warn(own_warnings(sampled.warnings, training.data));
+  const st::event_file training{
+      given.test_from.empty() ? file.data : file.data.until(file.time_of(given.test_from)),
+      file.axis};
+  visit_family(chosen_model(given, training), [&](const auto& shape) {
+    const st::sample_options options = chosen_sampling(given, shape, file, out);
+    if (!given.each) return sample_together(given, shape, file, training.data, options, out);
+    st::random_engine random{given.seed};
+    sequence_table table{given, file};
+    for (const auto& [result, refusal] : st::sample_each(shape, file.data, options, random))
+      result ? table.add(*result, result->model) : table.add_refusal(refusal);
+    table.report(out);
+  });
   out.finish();
 }
 

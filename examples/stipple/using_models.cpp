@@ -11,6 +11,7 @@
 #include <stipple/io/write_events.hpp>
 #include <stipple/stipple.hpp>
 
+#include "families.hpp"
 #include "inputs.hpp"
 #include "reports.hpp"
 
@@ -24,9 +25,10 @@ std::vector<double> as_list(const Eigen::VectorXd& values) {
   return {values.begin(), values.end()};
 }
 
-void warn_if_explosive(const st::any_hawkes& model, console& out) {
-  if (model.spectral_radius() >= 1)
-    out.warn({st::detail::explosive_warning(model.spectral_radius())});
+void warn_if_explosive(const st::any_process& model, console& out) {
+  const auto* const found = model.get_if<st::any_hawkes>();
+  if (found != nullptr && found->spectral_radius() >= 1)
+    out.warn({st::detail::explosive_warning(found->spectral_radius())});
 }
 
 double model_time(const std::string& option, const std::string& text, const saved_model& saved) {
@@ -37,7 +39,7 @@ double model_time(const std::string& option, const std::string& text, const save
                     (saved.axis ? " or an ISO 8601 date" : "") + ", got '" + text + "'"};
 }
 
-void report_threshold(const arguments& given, double threshold, const st::any_hawkes& model,
+void report_threshold(const arguments& given, double threshold, const st::any_process& model,
                       const st::sequence& history, const st::forecast_result& result,
                       console& out) {
   out.text << "chance of more than " << threshold << " events";
@@ -47,15 +49,15 @@ void report_threshold(const arguments& given, double threshold, const st::any_ha
     return;
   }
   st::random_engine random{given.seed, 1};
-  const auto [chance, times] = st::risk(model, history,
-                                        {.horizon = given.horizon,
-                                         .period = *given.period,
-                                         .threshold = threshold,
-                                         .paths = given.paths,
-                                         .max_events = given.max_events,
-                                         .threads = given.threads,
-                                         .on_progress = out.progress()},
-                                        random);
+  const st::risk_options options{.horizon = given.horizon,
+                                 .period = *given.period,
+                                 .threshold = threshold,
+                                 .paths = given.paths,
+                                 .max_events = given.max_events,
+                                 .threads = given.threads,
+                                 .on_progress = out.progress()};
+  const auto [chance, times] =
+      visit_family(model, [&](const auto& own) { return st::risk(own, history, options, random); });
   out.object["risk"] = {{"chance", chance.value},
                         {"chance_error", chance.standard_error},
                         {"times", times.value},
@@ -89,15 +91,17 @@ void simulate(const arguments& given) {
                         model_time("--end", given.end, saved)};
   st::simulation_options options{.max_events = given.max_events,
                                  .on_progress = given.runs == 1 ? out.progress() : nullptr};
-  if (!given.method.empty())
-    options.method = given.method == "thinning" ? st::simulation_method::thinning
-                                                : st::simulation_method::cluster;
+  if (given.method == "thinning") options.method = st::simulation_method::thinning;
+  if (given.method == "cluster") options.method = st::simulation_method::cluster;
+  if (given.method == "direct") options.method = st::simulation_method::direct;
   std::vector<st::sequence> runs(given.runs, st::sequence{st::event_columns{}, span});
   st::detail::parallel_for(
       given.runs, given.threads,
       [&](std::size_t run) {
         st::random_engine random{given.seed, run};
-        runs[run] = st::simulate(saved.model, span, random, options);
+        runs[run] = visit_family(saved.model, [&](const auto& model) {
+          return st::simulate(model, span, random, options);
+        });
       },
       out.progress(), "simulating");
   out.clear_bar();
@@ -124,9 +128,11 @@ void forecast(const arguments& given) {
   const st::event_file file = read_events(given, out, &saved);
   const st::sequence& history = only_sequence(file);
   st::random_engine random{given.seed};
-  const st::forecast_result result = st::forecast(
-      saved.model, history,
-      {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+  const st::forecast_result result = visit_family(saved.model, [&](const auto& model) {
+    return st::forecast(
+        model, history,
+        {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+  });
 
   out.text << "counts in the next " << given.horizon << ", by " << given.paths
            << " simulated paths\n"
@@ -139,7 +145,11 @@ void forecast(const arguments& given) {
 
 void moments(const arguments& given) {
   console out{given};
-  const st::any_hawkes model = load_model(given).model;
+  const saved_model saved = load_model(given);
+  if (saved.model.get_if<st::any_hawkes>() == nullptr)
+    throw st::data_error{
+        "the moments of counts are known for Hawkes models; for this one, forecast simulates them"};
+  const st::any_hawkes& model = *saved.model.get_if<st::any_hawkes>();
   const st::count_moments counts = st::moments{model}.from_empty(given.horizon);
   out.object["types"] = model.type_names();
   out.object["mean"] = as_list(counts.mean);

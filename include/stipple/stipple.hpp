@@ -2,12 +2,15 @@
 
 // Everything but files: those are under <stipple/io/>.
 
+#include <stipple/analysis/bands.hpp>
 #include <stipple/analysis/bootstrap.hpp>
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/decluster.hpp>
+#include <stipple/analysis/durations.hpp>
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/analysis/interactions.hpp>
+#include <stipple/analysis/next_event.hpp>
 #include <stipple/analysis/predictive.hpp>
 #include <stipple/analysis/risk.hpp>
 #include <stipple/analysis/surrogate.hpp>
@@ -15,6 +18,7 @@
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/core/spread.hpp>
+#include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/inference/hawkes/fit_em.hpp>
 #include <stipple/inference/sample.hpp>
@@ -26,7 +30,17 @@
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
+#include <stipple/models/mtd.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/process/simulate.hpp>
+#include <stipple/transitions/burr.hpp>
+#include <stipple/transitions/copula.hpp>
+#include <stipple/transitions/gamma.hpp>
+#include <stipple/transitions/gaussian_copula.hpp>
+#include <stipple/transitions/heavy_tail_copula.hpp>
+#include <stipple/transitions/log_logistic.hpp>
+#include <stipple/transitions/lomax.hpp>
+#include <stipple/transitions/scaled_lomax.hpp>
+#include <stipple/transitions/weibull.hpp>

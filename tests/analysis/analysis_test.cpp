@@ -107,7 +107,7 @@ TEST_CASE("The bootstrap p-value of a fitted Poisson process is Lilliefors's") {
 
 TEST_CASE("A comparison ranks the true kernel first, in and out of sample") {
   const st::events data{simulated(two_types<st::gamma_kernel>(st::gamma_kernel{{4, 0.2}}), 1500)};
-  const std::vector<st::candidate<>> candidates{
+  const std::vector<st::candidate> candidates{
       {"poisson", st::poisson<>::shaped_for(data)},
       {"gamma", model_of<st::gamma_kernel>::shaped_for(data)},
       {"exponential", st::hawkes<>::shaped_for(data)}};

@@ -167,7 +167,8 @@ TEST_CASE("A daily cycle looks like excitation, and the fit says so") {
   CHECK_THAT(ranking[1].fit.log_likelihood, WithinAbs(-184.897, 5e-4));
   CHECK_THAT(ranking[1].fit["branching"].value, WithinAbs(0.050, 5e-4));
   st::random_engine random{1};
-  CHECK(st::surrogate_test(ranking[1].fit, data, {.replicates = 19}, random).gain.p_value > 0.2);
+  CHECK(st::surrogate_test(ranking[1].fit.as<st::any_hawkes>(), data, {.replicates = 19}, random)
+            .gain.p_value > 0.2);
 }
 
 TEST_CASE("Branching alone, gaps and a coarse clock are not taken for a cycle") {

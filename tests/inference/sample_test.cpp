@@ -129,12 +129,12 @@ TEST_CASE("With ten times the paper's events, signs are recovered and inhibition
   using model = st::hawkes<st::any_baseline, st::exponential_kernel, st::any_link>;
   const st::events orders =
       simulated(st::any_hawkes{model{rates, ratios, kernels, st::relu_link{}}}, 5480);
-  std::vector<st::posterior_candidate<>> models{
+  std::vector<st::posterior_candidate> models{
       {"inhibition", model::shaped_for(orders, rates, kernels, st::relu_link{})},
       {"excitation", model::shaped_for(orders, rates, kernels, {})},
       {"background", st::poisson<st::any_baseline>::shaped_for(orders, rates)}};
   for (auto& each : models)
-    each.options = {.priors = st::deutsch_ross_priors(each.model),
+    each.options = {.priors = st::deutsch_ross_priors(*each.model().get_if<st::any_hawkes>()),
                     .chains = 2,
                     .warmup = 150,
                     .draws = 200,
@@ -143,7 +143,7 @@ TEST_CASE("With ten times the paper's events, signs are recovered and inhibition
   const auto ranking = st::compare_posteriors(models, orders, 3650.0, random);
   REQUIRE(ranking[0].name == "inhibition");
   CHECK(ranking[0].test_log_likelihood > ranking[1].test_log_likelihood + 10);
-  for (const st::interaction& pair : st::interactions(ranking[0].sampled)) {
+  for (const st::interaction& pair : st::interactions(ranking[0].sampled.as<st::any_hawkes>())) {
     const double truth = ratios(std::stoul(pair.source), std::stoul(pair.target));
     INFO(pair.direct.name);
     if (truth != 0) CHECK_THAT(pair.direct.chance_negative, WithinAbs(truth < 0 ? 1 : 0, 0.025));

@@ -26,7 +26,7 @@ TEST_CASE("The files of format version 1 open, and mean what they did") {
   std::size_t opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator{source_path("tests/data/models")}) {
     INFO(entry.path());
-    const auto loaded = st::load_model<st::any_hawkes>(entry.path());
+    const auto loaded = st::load_model<st::any_process>(entry.path());
     CHECK(nlohmann::json::parse(
               st::detail::model_json(loaded.model, loaded.model.values(), loaded.axis).dump()) ==
           nlohmann::json::parse(text_of(entry.path())));

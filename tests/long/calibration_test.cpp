@@ -1,13 +1,11 @@
 #include <algorithm>
-#include <array>
+
 #include <cmath>
 #include <cstddef>
-#include <iostream>
-#include <vector>
 
 #include <Eigen/LU>
 
-#include "support/models.hpp"
+#include "support/ranks.hpp"
 
 namespace {
 
@@ -28,39 +26,19 @@ st::any_hawkes drawn_model(st::random_engine& random) {
 
 }  // namespace
 
-// Talts et al. (2018): if the truth is drawn from the prior, its rank among the draws is uniform.
 TEST_CASE("Simulation-based calibration of an inhibiting model gives uniform ranks", "[.long]") {
   constexpr std::size_t sets = 200;
-  constexpr std::size_t kept = 99;
+
   const st::priors beliefs{{"baseline", st::prior::lognormal(std::log(0.3), 0.3)},
                            {"rate", st::prior::uniform(0.05, 0.5)}};
-  // The eight parameters, and the log-likelihood.
-  std::vector<std::array<std::size_t, 9>> ranks(sets);
-  std::vector<int> mixed(sets);
+  rank_study study{sets};
   st::detail::parallel_for(sets, 0, [&](std::size_t set) {
     st::random_engine random{2018, set};
     const st::any_hawkes truth = drawn_model(random);
     const st::sequence run = st::simulate(truth, st::window{0, 300}, random);
-    const auto result = st::sample(truth.with("branching", 0), run, {.priors = beliefs}, random);
-    mixed[set] = result.mixed() ? 1 : 0;
-    for (std::size_t k = 0; k < kept; ++k) {
-      const std::size_t draw = k * result.draw_count() / kept;
-      for (std::size_t i = 0; i < 8; ++i)
-        ranks[set].at(i) += result.draws(draw, i) < truth.values()[i] ? 1 : 0;
-      ranks[set][8] += result.log_likelihoods[draw] < st::log_likelihood(truth, run) ? 1 : 0;
-    }
+    study.add(set, truth, run,
+              st::sample(truth.with("branching", 0), run, {.priors = beliefs}, random), random);
   });
-  std::cout << std::ranges::count(mixed, 1) << " of " << sets << " runs have R-hat under 1.01\n";
   st::random_engine any{0};
-  const st::any_hawkes shape = drawn_model(any);
-  for (std::size_t i = 0; i < 9; ++i) {
-    std::array<double, 10> bins{};
-    for (const auto& each : ranks) ++bins.at(each.at(i) / 10);
-    double statistic = 0;
-    for (const double count : bins) statistic += std::pow(count - sets / 10.0, 2) / (sets / 10.0);
-    const double p_value = st::detail::chi_square_tail(statistic, 9);
-    std::cout << (i < 8 ? shape.parameters()[i].name() : "log-likelihood") << ": p = " << p_value
-              << '\n';
-    CHECK(p_value > 0.05 / 9);
-  }
+  study.check_uniform(drawn_model(any).parameters());
 }

@@ -67,7 +67,9 @@ struct check_result {
 /// Whether a model fits. On the events that it was fitted to, the p-values are too high.
 template <process Process>
 check_result check(const Process& model, const events& data, const check_options& options = {}) {
-  check_result result{log_likelihood(model, data), data.scored_count(), residuals(model, data)};
+  check_result result{.log_likelihood = log_likelihood(model, data),
+                      .residuals = residuals(model, data)};
+  result.event_count = result.residuals.size();
   result.ks = kolmogorov_smirnov(result.residuals);
   // As uniforms, so that one long gap cannot drown the correlations.
   std::vector<double> uniforms = result.residuals;

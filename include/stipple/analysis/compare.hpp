@@ -1,8 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <cmath>
-#include <cstddef>
+#include <concepts>
+
 #include <optional>
 #include <ostream>
 #include <string>
@@ -11,51 +11,98 @@
 
 #include <stipple/analysis/check.hpp>
 #include <stipple/inference/fit.hpp>
-#include <stipple/models/any_hawkes.hpp>
+#include <stipple/models/any_process.hpp>
 #include <stipple/support/sort.hpp>
 
 namespace stipple {
 
-/// A model to be fitted, as `shaped_for` gives it.
-template <parametric_process Process = any_hawkes>
-struct candidate {
+/// A model to be fitted, of any family.
+class candidate {
+ public:
+  template <parametric_process Process>
+  candidate(std::string label, const Process& shape, fit_options chosen = {})
+      : name{std::move(label)},
+        options{std::move(chosen)},
+        model_{shape},
+        fit_{&fit_as<detail::kept_as<Process>>} {
+    detail::check_is_process(shape, "ranked");
+  }
+
+  [[nodiscard]] const any_process& model() const { return model_; }
+  [[nodiscard]] fit_result<any_process> fit_to(const events& data) const {
+    return fit_(model_, data, options);
+  }
+
   std::string name;
-  Process model;
-  fit_options options{};
+  fit_options options;
+
+ private:
+  template <class Process>
+  static fit_result<any_process> fit_as(const any_process& shape, const events& data,
+                                        const fit_options& chosen) {
+    fit_result<Process> fitted = fit(detail::held_as<Process>(shape), data, chosen);
+    return {fitted, std::move(fitted.model)};
+  }
+
+  any_process model_;
+  fit_result<any_process> (*fit_)(const any_process&, const events&, const fit_options&);
 };
 
-template <parametric_process Process = any_hawkes>
 struct ranked_model {
   std::string name;
-  fit_result<Process> fit;
+  fit_result<any_process> fit;
   test_result ks{};
   /// NaN unless some time was held out.
   double test_log_likelihood = detail::not_a_number;
 };
 
+namespace detail {
+
+struct split_data {
+  events training;
+  std::optional<events> testing;
+};
+
+/// The events that every candidate scores, before and after `test_from`.
+template <class Candidate>
+split_data split_for(const std::vector<Candidate>& candidates, events data,
+                     std::optional<double> test_from) {
+  for (const Candidate& each : candidates) {
+    check_suits(each.model(), data);
+    std::optional<events> part = scored_part(each.model(), data);
+    if (!part)
+      fail<data_error>("too few events to compare: the likelihood of ", each.name,
+                       " is conditional on all of them; lower its order");
+    data = *std::move(part);
+  }
+  if (!test_from) return {data, {}};
+  return {data.until(*test_from), data.after(*test_from)};
+}
+
+}  // namespace detail
+
 /// Fits each candidate and ranks them, best first: by AIC, or by the log-likelihood of the events
 /// after `test_from` if that is given. The fits then see only the events up to it.
-template <parametric_process Process = any_hawkes>
-std::vector<ranked_model<Process>> compare(const std::vector<candidate<Process>>& candidates,
-                                           const events& data,
-                                           std::optional<double> test_from = {}) {
-  const events training = test_from ? data.until(*test_from) : data;
-  const events testing = test_from ? data.after(*test_from) : data;
-  std::vector<ranked_model<Process>> ranking;
-  for (const candidate<Process>& each : candidates) {
-    ranked_model<Process> entry{each.name, fit(each.model, training, each.options)};
+///
+/// All are scored on the same events. Those that any likelihood is conditional on, such as the
+/// first few under an MTD model, are history to every one.
+template <std::same_as<candidate> Candidate = candidate>
+std::vector<ranked_model> compare(const std::vector<Candidate>& candidates, const events& data,
+                                  std::optional<double> test_from = {}) {
+  const auto [training, testing] = detail::split_for(candidates, data, test_from);
+  std::vector<ranked_model> ranking;
+  for (const Candidate& each : candidates) {
+    ranked_model& entry = ranking.emplace_back(ranked_model{each.name, each.fit_to(training)});
     entry.ks = kolmogorov_smirnov(residuals(entry.fit.model, training));
-    if (test_from) entry.test_log_likelihood = log_likelihood(entry.fit.model, testing);
-    ranking.push_back(std::move(entry));
+    if (testing) entry.test_log_likelihood = log_likelihood(entry.fit.model, *testing);
   }
-  detail::sort_highest_first(ranking, [&](const auto& entry) {
+  detail::sort_highest_first(ranking, [&](const ranked_model& entry) {
     return test_from ? entry.test_log_likelihood : -entry.fit.aic();
   });
   return ranking;
 }
 
-template <parametric_process Process>
-std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model<Process>>& ranking) {
+inline std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model>& ranking) {
   const bool tested = !ranking.empty() && !std::isnan(ranking[0].test_log_likelihood);
   detail::text_table table{{"model", "parameters", "log-likelihood", "AIC", "KS p-value"}};
   if (tested) table[0].emplace_back("held-out log-likelihood");

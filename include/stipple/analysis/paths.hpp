@@ -7,6 +7,7 @@
 #include <optional>
 
 #include <stipple/process/cluster.hpp>
+#include <stipple/process/direct.hpp>
 #include <stipple/process/thinning.hpp>
 #include <stipple/support/parallel.hpp>
 
@@ -29,6 +30,16 @@ inline void for_each_path(std::size_t paths, std::size_t threads,
                },
                on_progress, "simulating paths");
 }
+
+template <process Process>
+struct stepwise_simulator {
+  using type = thinning<Process>;
+};
+
+template <direct_process Process>
+struct stepwise_simulator<Process> {
+  using type = direct<Process>;
+};
 
 /// Draws many futures of one history, which must outlive it.
 ///
@@ -53,7 +64,7 @@ class future_sampler {
         return;
       }
     }
-    thinning<Process> future = present_;
+    auto future = present_;
     for (std::size_t count = 0; const std::optional<event> next = future.next(random); ++count) {
       if (count == limit_) fail_at_event_limit(limit_, next->time, end_, is_explosive(model_));
       visit(*next);
@@ -63,7 +74,7 @@ class future_sampler {
  private:
   Process model_;
   const sequence* history_;
-  thinning<Process> present_;
+  typename stepwise_simulator<Process>::type present_;
   double end_;
   std::size_t limit_;
 };

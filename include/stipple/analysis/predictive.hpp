@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
+
 #include <optional>
 #include <ostream>
 #include <string>
@@ -17,7 +19,7 @@ namespace stipple {
 
 /// The logarithm of the likelihood of other events, averaged over the draws. For held-out time,
 /// give `data.after(time)`.
-template <parametric_process Process>
+template <described_process Process>
 double predictive_log_likelihood(const posterior<Process>& sampled, const events& data) {
   const likelihood held_out{data};
   std::vector<double> values(sampled.draw_count());
@@ -31,12 +33,12 @@ double predictive_log_likelihood(const posterior<Process>& sampled, const events
 
 /// A forecast that allows for doubt about the parameters. The paths are shared among up to 500
 /// evenly spaced draws.
-template <parametric_process Process>
+template <described_process Process>
 forecast_result forecast(const posterior<Process>& sampled, const sequence& history,
                          const forecast_options& options, random_engine& random) {
   forecast_result result = detail::blank_forecast(sampled.model.type_names(), options);
   const double start = history.window().end();
-  const std::size_t used = std::min({sampled.draw_count(), options.paths, std::size_t{500}});
+  const std::size_t used = std::min({sampled.draw_count(), options.paths, detail::most_draws_used});
   detail::for_each_path(used, options.threads, options.on_progress, random,
                         [&](std::size_t part, random_engine& own) {
                           const detail::future_sampler<Process> futures{
@@ -49,43 +51,67 @@ forecast_result forecast(const posterior<Process>& sampled, const sequence& hist
   return result;
 }
 
-template <parametric_process Process = any_hawkes>
-struct posterior_candidate {
+/// A model to be sampled, of any family.
+class posterior_candidate {
+ public:
+  template <parametric_process Process>
+  posterior_candidate(std::string label, const Process& shape, sample_options chosen = {})
+      : name{std::move(label)},
+        options{std::move(chosen)},
+        model_{shape},
+        sample_{&sample_as<detail::kept_as<Process>>} {
+    detail::check_is_process(shape, "ranked");
+  }
+
+  [[nodiscard]] const any_process& model() const { return model_; }
+  [[nodiscard]] posterior<any_process> sample_on(const events& data, random_engine& random) const {
+    return sample_(model_, data, options, random);
+  }
+
   std::string name;
-  Process model;
-  sample_options options{};
+  sample_options options;
+
+ private:
+  template <class Process>
+  static posterior<any_process> sample_as(const any_process& shape, const events& data,
+                                          const sample_options& chosen, random_engine& random) {
+    posterior<Process> sampled = sample(detail::held_as<Process>(shape), data, chosen, random);
+    return {sampled, std::move(sampled.model)};
+  }
+
+  any_process model_;
+  posterior<any_process> (*sample_)(const any_process&, const events&, const sample_options&,
+                                    random_engine&);
 };
 
-template <parametric_process Process = any_hawkes>
 struct ranked_posterior {
   std::string name;
-  posterior<Process> sampled;
+  posterior<any_process> sampled;
   /// NaN unless some time was held out.
   double test_log_likelihood = detail::not_a_number;
 };
 
 /// Like `compare`, by sampling: ranks by DIC, or by the predictive log-likelihood after
 /// `test_from`.
-template <parametric_process Process = any_hawkes>
-std::vector<ranked_posterior<Process>> compare_posteriors(
-    const std::vector<posterior_candidate<Process>>& candidates, const events& data,
-    std::optional<double> test_from, random_engine& random) {
-  const events training = test_from ? data.until(*test_from) : data;
-  const events testing = test_from ? data.after(*test_from) : data;
-  std::vector<ranked_posterior<Process>> ranking;
-  for (const posterior_candidate<Process>& each : candidates) {
-    ranked_posterior<Process> entry{each.name, sample(each.model, training, each.options, random)};
-    if (test_from) entry.test_log_likelihood = predictive_log_likelihood(entry.sampled, testing);
-    ranking.push_back(std::move(entry));
+template <std::same_as<posterior_candidate> Candidate = posterior_candidate>
+std::vector<ranked_posterior> compare_posteriors(const std::vector<Candidate>& candidates,
+                                                 const events& data,
+                                                 std::optional<double> test_from,
+                                                 random_engine& random) {
+  const auto [training, testing] = detail::split_for(candidates, data, test_from);
+  std::vector<ranked_posterior> ranking;
+  for (const Candidate& each : candidates) {
+    ranked_posterior& entry =
+        ranking.emplace_back(ranked_posterior{each.name, each.sample_on(training, random)});
+    if (testing) entry.test_log_likelihood = predictive_log_likelihood(entry.sampled, *testing);
   }
-  detail::sort_highest_first(ranking, [&](const auto& entry) {
+  detail::sort_highest_first(ranking, [&](const ranked_posterior& entry) {
     return test_from ? entry.test_log_likelihood : -entry.sampled.dic;
   });
   return ranking;
 }
 
-template <parametric_process Process>
-std::ostream& operator<<(std::ostream& out, const std::vector<ranked_posterior<Process>>& ranking) {
+inline std::ostream& operator<<(std::ostream& out, const std::vector<ranked_posterior>& ranking) {
   const bool tested = !ranking.empty() && !std::isnan(ranking[0].test_log_likelihood);
   detail::text_table table{{"model", "effective parameters", "DIC", "R-hat"}};
   if (tested) table[0].emplace_back("predictive log-likelihood");

@@ -11,6 +11,7 @@
 
 #include <stipple/concepts/policies.hpp>
 #include <stipple/numeric/piecewise_polynomial.hpp>
+#include <stipple/numeric/waves.hpp>
 
 namespace stipple {
 
@@ -142,17 +143,12 @@ class harmonic_baseline {
   /// Calls visit(entry, value) for each sine and cosine, with its place among a type's values.
   template <class Visit>
   void for_each_wave(double time, Visit visit) const {
-    const double angle = 2 * std::numbers::pi * (time / period_ - std::floor(time / period_));
-    const double first_sine = std::sin(angle);
-    const double first_cosine = std::cos(angle);
-    double sine = first_sine;
-    double cosine = first_cosine;
-    for (std::size_t k = 1; k <= harmonics_; ++k) {
-      visit(k, sine);
-      visit(harmonics_ + k, cosine);
-      cosine = cosine * first_cosine -
-               std::exchange(sine, sine * first_cosine + cosine * first_sine) * first_sine;
-    }
+    const double angle = detail::angle_in_cycle(time, period_);
+    detail::for_each_harmonic(std::sin(angle), std::cos(angle), harmonics_,
+                              [&](std::size_t k, double sine, double cosine) {
+                                visit(k, sine);
+                                visit(harmonics_ + k, cosine);
+                              });
   }
 
   [[nodiscard]] double shape(std::size_t type, double time) const {

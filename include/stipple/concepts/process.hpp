@@ -33,6 +33,10 @@ struct rate_bound {
 };
 
 /// What a process remembers at one moment. Time only moves forward; a copy can go its own way.
+///
+/// Optional members are `bound()`, for thinning; `restart(time)`, for a process whose memory does
+/// not survive a gap in the record; and `scores(time)`, which is false if the likelihood is
+/// conditional on what happens up to that time.
 template <class State>
 concept process_state =
     std::copyable<State> && requires(State state, double time, std::size_t type, event next) {
@@ -60,16 +64,27 @@ concept process = std::copyable<Process> && requires(const Process& model, walk_
 template <process Process>
 using state_of = decltype(std::declval<const Process&>().start(walk_plan{}));
 
-/// A process that can be fitted: it describes its parameters, and its state adds the gradient of
-/// (scores less compensators) to a vector.
+/// A process that describes its parameters, and can take other values of them.
 template <class Process>
-concept parametric_process =
-    process<Process> && requires(const Process& model, state_of<Process> state,
-                                 const Eigen::VectorXd& values, std::span<double> gradient) {
+concept described_process =
+    process<Process> && requires(const Process& model, const Eigen::VectorXd& values) {
       { model.parameters() } -> std::convertible_to<std::vector<model_parameter>>;
       { model.values() } -> std::convertible_to<Eigen::VectorXd>;
       { model.with_values(values) } -> std::same_as<Process>;
-      state.add_gradient(gradient);
+    };
+
+/// A process that can be fitted: its state adds the gradient of (scores less compensators) to a
+/// vector.
+template <class Process>
+concept parametric_process =
+    described_process<Process> &&
+    requires(state_of<Process> state, std::span<double> gradient) { state.add_gradient(gradient); };
+
+/// A process whose state draws the time of its next event in one step. It has one type.
+template <class Process>
+concept direct_process =
+    process<Process> && requires(state_of<Process> state, random_engine& random) {
+      { state.draw_time(random) } -> std::convertible_to<double>;
     };
 
 /// A process made of background events and their descendants, which can be simulated as such.
@@ -83,6 +98,38 @@ concept cluster_process =
 
 namespace detail {
 
+/// Lets the library's own algorithms see inside a model, without making that public.
+struct access {
+  template <class Model>
+  static auto triggering_of(const Model& model) -> decltype(model.triggering_) {
+    return model.triggering_;
+  }
+  template <class Model>
+  static auto mixture_of(const Model& model) -> decltype(model.mixture_) {
+    return model.mixture_;
+  }
+  template <class Model>
+  static const auto& inside(const Model& model) {
+    return *model.held_;
+  }
+};
+
+/// The model inside an `any_process`.
+template <class Wanted, class Erased>
+const Wanted& held_as(const Erased& model) {
+  const Wanted* const found = model.template get_if<Wanted>();
+  if (found == nullptr) fail("the model is of another family than the one that was asked for");
+  return *found;
+}
+
+/// Refuses a model whose likelihood is not that of any process.
+template <class Process>
+void check_is_process([[maybe_unused]] const Process& model,
+                      [[maybe_unused]] std::string_view purpose) {
+  if constexpr (requires { access::mixture_of(model); })
+    access::mixture_of(model)->check_is_process(purpose);
+}
+
 /// Specialised by a model that has a faster way to a sequence's log-likelihood than the walk.
 template <class Process>
 struct likelihood_shortcut {
@@ -92,11 +139,35 @@ struct likelihood_shortcut {
   }
 };
 
-template <parametric_process Process>
+template <described_process Process>
 Process with_named(const Process& model, std::string_view name, double value) {
   Eigen::VectorXd values = model.values();
   for (const std::size_t entry : entries_named(model.parameters(), name)) values[entry] = value;
   return model.with_values(values);
+}
+
+template <class State>
+concept restarting = requires(State state) { state.restart(0.0); };
+
+template <class State>
+concept conditioning = requires(const State& state) { state.scores(0.0); };
+
+template <class State>
+bool scores([[maybe_unused]] const State& state, [[maybe_unused]] double time) {
+  if constexpr (conditioning<State>) {
+    return state.scores(time);
+  } else {
+    return true;
+  }
+}
+
+template <class State>
+rate_bound bound_of([[maybe_unused]] State& state) {
+  if constexpr (requires { state.bound(); }) {
+    return state.bound();
+  } else {
+    return {};
+  }
 }
 
 /// Whether events must carry a mark, which the model then also draws.

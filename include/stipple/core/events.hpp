@@ -94,7 +94,7 @@ class events {
     std::vector<sequence> kept;
     for (const sequence& run : sequences_) {
       std::vector<interval> pieces = run.window().pieces_within(from, to);
-      if (!pieces.empty()) kept.push_back(run.observed_in(window{std::move(pieces)}));
+      if (!pieces.empty()) kept.push_back(run.scored_in(std::move(pieces)));
     }
     if (kept.empty()) {
       detail::fail("nothing was observed ", std::isinf(to) ? "after " : "until ",

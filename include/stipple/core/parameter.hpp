@@ -15,7 +15,8 @@
 
 namespace stipple {
 
-enum class domain { real, non_negative, positive, unit_interval };
+/// A `correlation` lies strictly between -1 and 1. All `simplex` parameters of a model sum to 1.
+enum class domain { real, non_negative, positive, unit_interval, correlation, simplex };
 
 /// How a parameter changes with the unit of time.
 enum class dimension { per_time = -1, none = 0, time = 1 };
@@ -76,8 +77,19 @@ inline const char* broken_rule(domain range, double value) {
   if (!std::isfinite(value)) return "finite";
   if (range == domain::positive && value <= 0) return "positive";
   if (range == domain::non_negative && value < 0) return "zero or positive";
-  if (range == domain::unit_interval && (value < 0 || value > 1)) return "between 0 and 1";
+  if ((range == domain::unit_interval || range == domain::simplex) && (value < 0 || value > 1))
+    return "between 0 and 1";
+  if (range == domain::correlation && std::abs(value) >= 1) return "above -1 and below 1";
   return nullptr;
+}
+
+inline double lowest_in(domain range) {
+  if (range == domain::correlation) return -1;
+  return range == domain::real ? -infinity : 0.0;
+}
+
+inline double highest_in(domain range) {
+  return range == domain::unit_interval || range == domain::correlation ? 1.0 : infinity;
 }
 
 inline double checked(std::string_view name, domain range, double value) {
@@ -143,10 +155,17 @@ inline void check_values(const std::vector<model_parameter>& parameters,
   if (values.size() != parameters.size()) {
     fail("got ", counted(values.size(), "value"), " for ", counted(parameters.size(), "parameter"));
   }
+  std::optional<std::size_t> share;
+  double whole = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const domain range = parameters[i].description.domain;
     if (broken_rule(range, values[i]) != nullptr) checked(parameters[i].name(), range, values[i]);
+    if (range != domain::simplex) continue;
+    share = i;
+    whole += values[i];
   }
+  if (share && std::abs(whole - 1) > 1e-9)
+    fail("the values of ", parameters[*share].description.name, " must sum to 1, got ", whole);
 }
 
 }  // namespace detail

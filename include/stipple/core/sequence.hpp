@@ -81,9 +81,21 @@ class sequence {
             all.marks.empty() ? 0 : all.marks[index]};
   }
 
-  /// The time of the first event or the start of the window, whichever comes first.
+  /// The time of the first event or the start of the record, whichever comes first.
   [[nodiscard]] double beginning() const {
-    return size() == 0 ? window_.start() : std::min(times().front(), window_.start());
+    return size() == 0 ? record().start() : std::min(times().front(), record().start());
+  }
+
+  /// When the record begins, and when it resumes after each gap: at the first event in the gap, or
+  /// else at its end.
+  [[nodiscard]] std::vector<double> beginnings() const {
+    std::vector<double> result{beginning()};
+    const auto pieces = record().pieces();
+    for (std::size_t k = 1; k < pieces.size(); ++k) {
+      const std::size_t next = indices_in(pieces[k - 1]).second;
+      result.push_back(next == size() ? pieces[k].start : std::min(times()[next], pieces[k].start));
+    }
+    return result;
   }
 
   /// The indices [first, last) of the events in a closed interval.
@@ -98,10 +110,21 @@ class sequence {
     sequence copy = *this;
     copy.window_ = std::move(observed);
     copy.window_assumed_ = false;
+    copy.record_.reset();
+    return copy;
+  }
+
+  /// The same record, of which only some pieces of the window are scored. Unlike `observed_in`, it
+  /// remembers where the record began and broke off, which a model of durations needs.
+  [[nodiscard]] sequence scored_in(std::vector<interval> pieces) const {
+    sequence copy = observed_in(stipple::window{std::move(pieces)});
+    copy.record_ = record();
     return copy;
   }
 
  private:
+  [[nodiscard]] const stipple::window& record() const { return record_ ? *record_ : window_; }
+
   template <class Types>
   static std::vector<std::uint32_t> as_types(const Types& types) {
     std::vector<std::uint32_t> result;
@@ -166,6 +189,7 @@ class sequence {
 
   std::shared_ptr<const event_columns> columns_;
   stipple::window window_;
+  std::optional<stipple::window> record_;  // The window that this one was cut from.
   bool window_assumed_;
   std::size_t type_count_ = 1;
 };

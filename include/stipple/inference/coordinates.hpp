@@ -9,6 +9,7 @@
 
 #include <stipple/core/parameter.hpp>
 #include <stipple/core/summary.hpp>
+#include <stipple/inference/shares.hpp>
 #include <stipple/numeric/newton.hpp>
 
 namespace stipple::detail {
@@ -19,11 +20,16 @@ using model_objective =
 
 /// The variables that an optimiser sees: the free parameters, grouped by target type, positive
 /// ones as logarithms. Sizes and limits come from the data, so no unit of time is favoured.
+///
+/// The likelihood does not see the sum of the shares of a simplex. A term that peaks at 0 where the
+/// sum is right holds it there, so shares need no more than a lower bound.
 class coordinates {
  public:
   coordinates(const std::vector<model_parameter>& parameters, const std::vector<bool>& is_free,
               Eigen::VectorXd held, const data_summary& data)
-      : held_{std::move(held)} {
+      : held_{std::move(held)},
+        shares_{parameters, is_free, held_},
+        stiffness_{static_cast<double>(data.scored)} {
     std::vector<std::vector<std::size_t>> by_target(data.counts.size() + 1);
     for (std::size_t i = 0; i < parameters.size(); ++i) {
       if (is_free[i]) by_target[parameters[i].target.value_or(data.counts.size())].push_back(i);
@@ -49,6 +55,11 @@ class coordinates {
   [[nodiscard]] bool logged(std::size_t variable) const { return logged_[variable]; }
   [[nodiscard]] const box_problem& box() const { return box_; }
 
+  [[nodiscard]] const free_shares& shares() const { return shares_; }
+
+  /// The part of a share's variance that comes from the sum being free.
+  [[nodiscard]] double slack_variance(double share) const { return share * share / stiffness_; }
+
   [[nodiscard]] Eigen::VectorXd point_of(const Eigen::VectorXd& values) const {
     Eigen::VectorXd point(size());
     for (std::size_t k = 0; k < size(); ++k)
@@ -57,6 +68,12 @@ class coordinates {
   }
 
   [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
+    Eigen::VectorXd values = raw_values_of(point);
+    shares_.normalise(values);
+    return values;
+  }
+
+  [[nodiscard]] Eigen::VectorXd raw_values_of(const Eigen::VectorXd& point) const {
     Eigen::VectorXd values = held_;
     for (std::size_t k = 0; k < size(); ++k)
       values[entries_[k]] = logged_[k] ? std::exp(point[k]) : point[k];
@@ -68,9 +85,13 @@ class coordinates {
     box_problem result = box_;
     result.objective = [this, objective = std::move(objective)](const Eigen::VectorXd& point,
                                                                 Eigen::VectorXd& gradient) {
-      const Eigen::VectorXd values = values_of(point);
+      Eigen::VectorXd values = raw_values_of(point);
+      const double scale = shares_.normalise(values);
       Eigen::VectorXd by_value = Eigen::VectorXd::Zero(values.size());
-      const double value = objective(values, by_value);
+      const double value = objective(values, by_value) + stiffness_ * (std::log(scale) - scale + 1);
+      shares_.pull_back(scale, values, by_value);
+      for (const std::size_t i : shares_.entries)
+        by_value[i] += stiffness_ * (1 / scale - 1) / shares_.mass;
       for (std::size_t k = 0; k < size(); ++k)
         gradient[k] = by_value[entries_[k]] * (logged_[k] ? values[entries_[k]] : 1);
       return value;
@@ -93,14 +114,17 @@ class coordinates {
       return;
     }
     const double count = each.target ? data.counts[*each.target] : static_cast<double>(data.scored);
-    box_.lower[k] = about.domain == domain::real ? about.lowest : std::max(about.lowest, 0.0);
-    box_.upper[k] =
-        about.domain == domain::unit_interval ? std::min(about.highest, 1.0) : about.highest;
-    box_.typical[k] = std::pow(data.duration / std::max(count, 1.0), power);
+    box_.lower[k] = std::max(about.lowest, lowest_in(about.domain));
+    box_.upper[k] = std::min(about.highest, highest_in(about.domain));
+    box_.typical[k] = about.domain == domain::simplex
+                          ? shares_.mass / static_cast<double>(shares_.entries.size())
+                          : std::pow(data.duration / std::max(count, 1.0), power);
     box_.longest_step[k] = infinity;
   }
 
   Eigen::VectorXd held_;
+  free_shares shares_;
+  double stiffness_;
   std::vector<std::size_t> entries_;
   std::vector<bool> logged_;
   box_problem box_;

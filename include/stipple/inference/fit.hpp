@@ -12,6 +12,7 @@
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/hawkes/doubts.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
+#include <stipple/inference/mtd/fitting.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/support/sort.hpp>
@@ -29,9 +30,10 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
   ascent& best = peaks.front();
   fit_report fit{.level = task.options.level,
                  .log_likelihood = best.value,
-                 .event_count = task.summary.scored,
+                 .event_count = task.event_count,
                  .iterations = best.iterations,
-                 .converged = best.converged};
+                 .converged = best.converged,
+                 .constraints = variables.shares().entries.empty() ? 0U : 1U};
   for (std::size_t i = 1; i < peaks.size(); ++i) {
     if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > 1e-4) {
       fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});
@@ -90,6 +92,7 @@ fit_task task_for(const Process& model, const events& data, const fit_options& o
   task.impossible_event = [&model, data](const Eigen::VectorXd& values) {
     return impossible_event(model.with_values(values), data);
   };
+  family_task<Process>::prepare(model, task);
   return task;
 }
 

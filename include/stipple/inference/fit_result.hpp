@@ -48,6 +48,8 @@ struct fit_report {
   std::size_t iterations = 0;
   bool converged = false;
   bool explosive = false;
+  /// How many estimates follow from the others, as one of some weights that sum to 1 does.
+  std::size_t constraints = 0;
   /// The best first.
   std::vector<rival_peak> rivals{};
   /// In words, every reason for doubt.
@@ -58,7 +60,7 @@ struct fit_report {
   }
 
   [[nodiscard]] std::size_t free_count() const {
-    return estimates.size() -
+    return estimates.size() - constraints -
            std::ranges::count(estimates, estimate_status::fixed, &estimate::status);
   }
   [[nodiscard]] double aic() const {
@@ -70,9 +72,15 @@ struct fit_report {
   }
 };
 
-template <parametric_process Process>
+template <described_process Process>
 struct fit_result : fit_report {
   Process model;
+
+  /// For an `any_process`: the same result with the model as its own type.
+  template <described_process Own>
+  [[nodiscard]] fit_result<Own> as() const {
+    return {*this, detail::held_as<Own>(model)};
+  }
 };
 
 namespace detail {

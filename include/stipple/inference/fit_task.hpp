@@ -18,6 +18,8 @@ struct fit_task {
   events data;
   fit_options options;
   data_summary summary;
+  /// Fewer than in the summary, for a likelihood that is conditional on some.
+  std::size_t event_count = summary.scored;
   std::vector<model_parameter> parameters;
   /// The model's values, with the fixed ones set.
   Eigen::VectorXd values;
@@ -51,12 +53,31 @@ struct fit_task {
         is_free[entry] = false;
       }
     }
+    settle_shares();
   }
 
   [[nodiscard]] double value_at(const Eigen::VectorXd& point) const {
     Eigen::VectorXd no_gradient;
     return objective(point, no_gradient);
   }
+
+ private:
+  /// The free shares of a simplex take what the fixed ones leave. A single one has no freedom.
+  void settle_shares() {
+    free_shares shares{parameters, is_free, values};
+    shares.mass = shares.mass < 1e-9 ? 0 : shares.mass;
+    shares.normalise(values);
+    check_values(parameters, as_span(values));
+    if (shares.entries.size() > 1 && shares.mass > 0) return;
+    for (const std::size_t i : shares.entries) is_free[i] = false;
+  }
+};
+
+/// Specialised by a family that has more to check before a fit, or that can keep work from one
+/// evaluation to the next.
+template <class Process>
+struct family_task {
+  static void prepare(const Process& /*model*/, fit_task& /*task*/) {}
 };
 
 /// The objective refers to the model.

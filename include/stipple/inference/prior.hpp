@@ -32,28 +32,54 @@ class prior {
     return {kind::beta, first_shape, second_shape};
   }
 
+  /// For the weights of an MTD model, all together: the increments over equal steps of a Dirichlet
+  /// process with this precision, around a Beta law. With `first_shape` 1 and `second_shape` above,
+  /// near lags weigh more.
+  static prior cdp(double precision, double first_shape, double second_shape) {
+    prior result{kind::cdp, first_shape, second_shape};
+    result.precision_ =
+        detail::checked("the prior cdp: its precision", domain::positive, precision);
+    return result;
+  }
+
   /// From a text such as "normal(0, 0.5)".
   static prior parse(std::string text) {
     std::erase(text, ' ');
     const std::size_t open = text.find('(');
     const std::string name = text.substr(0, open);
     if (open != std::string::npos && text.ends_with(')')) {
-      const std::string inside = text.substr(open + 1, text.size() - open - 2);
-      const std::size_t comma = inside.find(',');
-      const auto first = detail::parse_number(inside.substr(0, comma));
-      const auto second = detail::parse_number(inside.substr(comma + 1));
+      std::vector<double> numbers;
+      for (std::size_t from = open + 1; from < text.size();) {
+        const std::size_t to = std::min(text.find(',', from), text.size() - 1);
+        numbers.push_back(
+            detail::parse_number(text.substr(from, to - from)).value_or(detail::not_a_number));
+        from = to + 1;
+      }
+      if (std::ranges::any_of(numbers, [](double number) { return std::isnan(number); }))
+        numbers.clear();
       const auto* const found = std::ranges::find(names, name);
-      if (first && name == "exponential" && comma == std::string::npos) return exponential(*first);
-      if (first && second && found != names.end() && comma != std::string::npos)
-        return {static_cast<kind>(found - names.begin()), *first, *second};
+      if (name == "exponential" && numbers.size() == 1) return exponential(numbers[0]);
+      if (name == "cdp" && numbers.size() == 3) return cdp(numbers[0], numbers[1], numbers[2]);
+      if (found != names.end() && numbers.size() == 2)
+        return {static_cast<kind>(found - names.begin()), numbers[0], numbers[1]};
     }
-    detail::fail("'", text, "' is not a prior; write exponential(rate), or one of ",
+    detail::fail("'", text,
+                 "' is not a prior; write exponential(rate), cdp(precision,a,b), or one of ",
                  detail::listed(names), " with two numbers, such as normal(0,0.5)");
   }
 
   [[nodiscard]] std::string text() const {
-    return detail::concat(names.at(static_cast<std::size_t>(kind_)), "(", detail::rounded(first_),
-                          ",", detail::rounded(second_), ")");
+    return detail::concat(family(), "(", precision_ > 0 ? detail::rounded(precision_) + "," : "",
+                          detail::rounded(first_), ",", detail::rounded(second_), ")");
+  }
+
+  /// An exponential prior is a Gamma one.
+  [[nodiscard]] std::string_view family() const {
+    return kind_ == kind::cdp ? "cdp" : names.at(static_cast<std::size_t>(kind_));
+  }
+  [[nodiscard]] std::vector<double> arguments() const {
+    return kind_ == kind::cdp ? std::vector{precision_, first_, second_}
+                              : std::vector{first_, second_};
   }
 
   [[nodiscard]] double lowest() const {
@@ -86,7 +112,7 @@ class prior {
   }
 
  private:
-  enum class kind { normal, lognormal, cauchy, uniform, gamma, beta };
+  enum class kind { normal, lognormal, cauchy, uniform, gamma, beta, cdp };
   static constexpr std::array<std::string_view, 6> names{"normal",  "lognormal", "cauchy",
                                                          "uniform", "gamma",     "beta"};
 
@@ -103,6 +129,7 @@ class prior {
   kind kind_;
   double first_;
   double second_;
+  double precision_ = 0;
 };
 
 /// By the names in a fit's table. A name without its index stands for all of its kind.

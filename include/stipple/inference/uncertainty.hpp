@@ -48,7 +48,17 @@ inline void add_uncertainty(const coordinates& variables, const ascent& peak, do
     if (!at_edge && diagonal[k] > 0) kept[k] = 1;
   }
 
-  const Eigen::VectorXd variances = variances_of(peak.curvature, kept);
+  Eigen::VectorXd variances = variances_of(peak.curvature, kept);
+  for (std::size_t k = 0; k < variables.size(); ++k) {
+    if (!std::ranges::binary_search(variables.shares().entries, variables.entry(k))) continue;
+    estimate& share = estimates[variables.entry(k)];
+    variances[k] -= variables.slack_variance(share.value);
+    // A share cannot be less certain than one that is uniform.
+    if (variances[k] > 1) variances[k] = infinity;
+    if (share.value < variables.shares().mass) continue;
+    share.status = estimate_status::on_bound;
+    kept[k] = 0;
+  }
   const double quantile = normal_quantile((1 + level) / 2);
   for (std::size_t k = 0; k < variables.size(); ++k) {
     const double error = std::sqrt(variances[k]);
@@ -63,7 +73,10 @@ inline void add_uncertainty(const coordinates& variables, const ascent& peak, do
     } else {
       each.standard_error = error;
       each.lower = std::max(each.value - quantile * error, box.lower[k]);
-      each.upper = std::min(each.value + quantile * error, box.upper[k]);
+      const bool is_share =
+          std::ranges::binary_search(variables.shares().entries, variables.entry(k));
+      each.upper = std::min(each.value + quantile * error,
+                            is_share ? variables.shares().mass : box.upper[k]);
     }
   }
 }

@@ -1,12 +1,13 @@
 #pragma once
 
-// load_model<any_hawkes>: a model of whichever built-in family the file names. It compiles every
-// one of them, so include it in one source file.
+// load_model<any_process>, <any_hawkes> and <mtd>: a model of whichever built-in family the file
+// names. It compiles every one of them, so include it in one source file.
 
 #include <cstddef>
 #include <string>
 
 #include <stipple/io/model_file.hpp>
+#include <stipple/io/mtd_reader.hpp>
 #include <stipple/kernels/exponential_sum.hpp>
 
 namespace stipple::detail {
@@ -39,6 +40,14 @@ struct model_reader<any_hawkes> {
       if (file["kernel"].has(concat("rate_", Terms + 1))) return read_sum<Terms + 1>(file);
     }
     return read_with<exponential_sum_kernel<Terms>>(file);
+  }
+};
+
+template <>
+struct model_reader<any_process> {
+  static any_process read(const json_view& file) {
+    if (file["model"].one_of({"hawkes", "mtd"}) == "mtd") return model_reader<mtd>::read(file);
+    return model_reader<any_hawkes>::read(file);
   }
 };
 

@@ -17,6 +17,8 @@
 #include <stipple/io/kernel_json.hpp>
 #include <stipple/io/link_json.hpp>
 #include <stipple/io/marks_json.hpp>
+#include <stipple/io/mtd_json.hpp>
+#include <stipple/models/any_process.hpp>
 
 namespace stipple {
 
@@ -31,22 +33,23 @@ namespace detail {
 
 inline constexpr int model_format_version = 1;
 
-/// The model's file, with `numbers` in the place of its parameters.
-inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers,
-                       std::optional<time_axis> axis) {
+inline json preamble_json(std::string_view family, const std::optional<time_axis>& axis) {
+  json file{{"format", "stipple-model"}, {"version", model_format_version}, {"model", family}};
+  if (axis) file["time"] = {{"origin", iso_text(axis->origin)}, {"unit", name_of(axis->unit)}};
+  return file;
+}
+
+inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
+                        std::optional<time_axis> axis) {
   if (const auto* const calendar = model.baseline().get_if<calendar_baseline>()) {
     if (axis && axis != calendar->options().axis)
       fail("the model's calendar has another origin or unit of time than the one given");
     axis = calendar->options().axis;
   }
   const auto layout = access::triggering_of(model);
-  const std::span<const double> values = as_span(numbers);
   const std::size_t types = model.type_count();
-  json file{{"format", "stipple-model"},
-            {"version", model_format_version},
-            {"model", "hawkes"},
-            {"types", model.type_names()}};
-  if (axis) file["time"] = {{"origin", iso_text(axis->origin)}, {"unit", name_of(axis->unit)}};
+  json file = preamble_json("hawkes", axis);
+  file["types"] = model.type_names();
   file["baseline"] = baseline_json(model.baseline(), values.first(layout->first_ratio));
   const std::vector<double> zeros(types * types);
   file["branching"] = matrix_json(
@@ -59,6 +62,18 @@ inline json model_json(const any_hawkes& model, const Eigen::VectorXd& numbers,
     file["marks"] = marks_json(*marks, values[layout->first_mark]);
   }
   if (!model.link().is_identity()) file["link"] = link_json(model.link(), values.back());
+  return file;
+}
+
+/// The model's file, with `numbers` in the place of its parameters.
+inline json model_json(const any_process& model, const Eigen::VectorXd& numbers,
+                       const std::optional<time_axis>& axis) {
+  if (const auto* const found = model.get_if<any_hawkes>())
+    return hawkes_json(*found, as_span(numbers), axis);
+  const auto* const found = model.get_if<mtd>();
+  if (found == nullptr) fail("a model file cannot hold a process of your own");
+  json file = preamble_json("mtd", axis);
+  add_mtd_json(*found, as_span(numbers), file);
   return file;
 }
 
@@ -130,18 +145,19 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
 
 }  // namespace detail
 
-inline void save_model(std::ostream& out, const any_hawkes& model,
+inline void save_model(std::ostream& out, const any_process& model,
                        const std::optional<time_axis>& axis = {}) {
   out << detail::json_text(detail::model_json(model, model.values(), axis));
 }
 
 /// The file is written whole or not at all.
-inline void save_model(const std::filesystem::path& path, const any_hawkes& model,
+inline void save_model(const std::filesystem::path& path, const any_process& model,
                        const std::optional<time_axis>& axis = {}) {
   detail::write_file(path, [&](std::ostream& out) { save_model(out, model, axis); });
 }
 
-/// Reads a model of a known type. For `any_hawkes`, include <stipple/io/any_model_file.hpp>.
+/// Reads a model of a known type. For `any_hawkes`, `mtd` or `any_process`, include
+/// <stipple/io/any_model_file.hpp>.
 template <process Process>
 model_file<Process> load_model(std::istream& in, const std::string& name = "input") {
   const detail::json document = detail::parse_json(in, name);

@@ -18,6 +18,11 @@ class exponential_kernel {
   static constexpr std::string_view family = "exponential";
   static constexpr std::array parameters{positive("rate", 1, dimension::per_time)};
 
+  /// As a law of durations: its first parameter multiplies the hazard, and its density runs in
+  /// lanes.
+  static constexpr bool proportional = true;
+  static constexpr bool in_lanes = true;
+
   exponential_kernel() = default;
   explicit exponential_kernel(const exponential_values& given)
       : values_{detail::checked("exponential kernel", parameters, {given.rate})} {}
@@ -37,6 +42,19 @@ class exponential_kernel {
     const auto& [rate] = p;
     return -expm1(-rate * age);
   }
+
+  template <class Duration, class Scalar>
+  [[nodiscard]] Duration log_density(const Duration& x, const std::array<Scalar, 1>& p) const {
+    using std::log;
+    return log_survival(x, p) + log(p[0]);
+  }
+
+  template <class Duration, class Scalar>
+  [[nodiscard]] Duration log_survival(const Duration& x, const std::array<Scalar, 1>& p) const {
+    return x * -p[0];
+  }
+
+  static double hazard_peak(const std::array<double, 1>& /*p*/) { return 0; }
 
   template <class Scalar>
   [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, 1>& p) const {

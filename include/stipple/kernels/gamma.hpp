@@ -10,7 +10,7 @@
 #include <boost/random/gamma_distribution.hpp>
 
 #include <stipple/kernels/power_law.hpp>
-#include <stipple/numeric/incomplete_gamma.hpp>
+#include <stipple/numeric/log_tails.hpp>
 #include <stipple/numeric/roots.hpp>
 
 namespace stipple {
@@ -51,6 +51,24 @@ class gamma_kernel {
   [[nodiscard]] Scalar cdf(double age, const std::array<Scalar, 2>& p) const {
     const auto& [shape, scale] = p;
     return detail::gamma_p(shape, age / scale);
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar log_density(const Scalar& x, const std::array<Scalar, 2>& p) const {
+    using detail::log_gamma, std::log;
+    const auto& [shape, scale] = p;
+    return detail::log_power<Scalar>(x / scale, shape - 1) - x / scale - log_gamma(shape) -
+           log(scale);
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar log_survival(const Scalar& x, const std::array<Scalar, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return detail::gamma_log_tail<Scalar>(shape, x / scale);
+  }
+
+  static double hazard_peak(const std::array<double, 2>& p) {
+    return p[0] > 1 ? detail::infinity : 0.0;
   }
 
   /// A whole shape is one Erlang term. Any other is a whole power of the age times a negative

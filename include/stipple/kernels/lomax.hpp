@@ -45,6 +45,22 @@ class lomax_kernel {
   }
 
   template <class Scalar>
+  [[nodiscard]] Scalar log_density(const Scalar& x, const std::array<Scalar, 2>& p) const {
+    using std::log, std::log1p;
+    const auto& [shape, scale] = p;
+    return log(shape / scale) - (shape + 1) * log1p(x / scale);
+  }
+
+  template <class Scalar>
+  [[nodiscard]] Scalar log_survival(const Scalar& x, const std::array<Scalar, 2>& p) const {
+    using std::log1p;
+    const auto& [shape, scale] = p;
+    return -shape * log1p(x / scale);
+  }
+
+  static double hazard_peak(const std::array<double, 2>& /*p*/) { return 0; }
+
+  template <class Scalar>
   [[nodiscard]] expansion<Scalar> expand(double oldest, const std::array<Scalar, 2>& p) const {
     const auto& [shape, scale] = p;
     return detail::expand_power_law<Scalar>(shape / scale, shape + 1, scale, oldest, tolerance_);

@@ -68,6 +68,12 @@ class metric {
       force[k] = dot(&factor_(k, dense_ ? k : 0), gradient + k, dense_ ? size() - k : 1);
   }
 
+  /// Divides by the factor.
+  void whiten(Eigen::VectorXd& offset) const {
+    if (dense_) return solve_lower(factor_, offset.data());
+    for (std::size_t i = 0; i < size(); ++i) offset[i] /= factor_(i, 0);
+  }
+
   /// Corrects the guess by draws. Few draws correct it only in part, so what it knew is not lost.
   void learn(std::vector<Eigen::VectorXd> draws) {
     const auto count = static_cast<double>(draws.size());
@@ -93,11 +99,6 @@ class metric {
 
  private:
   double& diagonal(std::size_t i) { return factor_(i, dense_ ? i : 0); }
-
-  void whiten(Eigen::VectorXd& offset) {
-    if (dense_) return solve_lower(factor_, offset.data());
-    for (std::size_t i = 0; i < size(); ++i) offset[i] /= diagonal(i);
-  }
 
   /// Turns the covariance of so many draws into its factor, with correlations shrunk toward 0 and
   /// scales toward 1.

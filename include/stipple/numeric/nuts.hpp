@@ -177,10 +177,6 @@ class nuts {
     return goes_on;
   }
 
-  static double log_sum(double a, double b) {
-    return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
-  }
-
   const log_density* target_;
   metric metric_;
   Eigen::VectorXd gradient_;

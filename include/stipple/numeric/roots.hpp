@@ -13,16 +13,26 @@ namespace stipple::detail {
 /// Where a rising function crosses zero between `low` (below zero) and `high` (not below).
 template <std::invocable<double> Function>
 double root_between(Function function, double low, double high) {
+  // Interpolation needs finite ends. A survival that has rounded to 0 leaves none at the top.
+  double below = function(low);
+  double above = function(high);
+  for (int halving = 0; !std::isfinite(above); ++halving) {
+    if (halving == 100) return high;
+    const double middle = (low + high) / 2;
+    const double value = function(middle);
+    (value < 0 ? low : high) = middle;
+    (value < 0 ? below : above) = value;
+  }
   std::uintmax_t steps = 200;
   const auto close = [](double a, double b) { return b - a <= 1e-14 * std::abs(b); };
-  return boost::math::tools::toms748_solve(function, low, high, close, steps).second;
+  return boost::math::tools::toms748_solve(function, low, high, below, above, close, steps).second;
 }
 
 /// The first x in (0, limit] where a rising function reaches zero, or infinity if it never does.
 /// The bracket is found by scaling `guess`, so the root may lie at any order of magnitude.
 template <std::invocable<double> Function>
 double positive_root(Function function, double guess, double limit = 1e300) {
-  double high = std::fmin(guess, limit);
+  double high = std::fmin(guess > 0 ? guess : 1, limit);
   if (function(high) < 0) {
     double low = 0;
     do {
@@ -32,7 +42,7 @@ double positive_root(Function function, double guess, double limit = 1e300) {
     } while (function(high) < 0);
     return root_between(function, low, high);
   }
-  while (function(high / 16) >= 0) {
+  while (!(function(high / 16) < 0)) {
     high /= 16;
     if (high < 1e-290) return high;
   }

@@ -1,12 +1,20 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/numeric/elementary.hpp>
+
 namespace stipple::detail {
+
+/// Eigen's loops start where the memory is aligned, and round accordingly. In these vectors that
+/// is always the same place, so results do not depend on what the allocator gave.
+using aligned_vector = std::vector<double, Eigen::aligned_allocator<double>>;
 
 inline Eigen::Map<Eigen::ArrayXd> as_array(std::span<double> values) {
   return {values.data(), static_cast<Eigen::Index>(values.size())};
@@ -44,19 +52,9 @@ inline double sum_of(std::span<const double> values) {
   return sum;
 }
 
-/// Replaces each x by exp(x). What would come near the subnormal range, where arithmetic is slow
-/// and Eigen's exp is wrong, becomes zero. Eigen beats the C library only with wide registers.
-inline void exp_in_place(std::span<double> values) {
-  constexpr double lowest = -690;
-#ifdef EIGEN_VECTORIZE_AVX2
-  if (values.size() >= 4) {
-    as_array(values) = as_array(values).max(lowest - 1).exp();
-    const double floor = std::exp(lowest);
-    for (double& value : values) value = value < floor ? 0 : value;
-    return;
-  }
-#endif
-  for (double& value : values) value = value < lowest ? 0 : std::exp(value);
+/// log(exp(a) + exp(b))
+inline double log_sum(double a, double b) {
+  return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
 }
 
 /// Takes one logarithm for eight values, unless their product leaves the range of a double.

@@ -69,32 +69,46 @@ class intensity {
   state_of<Process> state_;
 };
 
+namespace detail {
+
+/// A row for each time, in any order, which fill(state, row's cells) writes with the state at that
+/// time.
+template <process Process, number_range Times, class Fill>
+Eigen::MatrixXd rows_at(const Process& model, const sequence& run, const Times& times,
+                        std::size_t columns, Fill fill) {
+  check_suits(model, run);
+  const std::vector<double> asked(std::begin(times), std::end(times));
+  for (const double time : asked) checked("a time to read the model at", domain::real, time);
+  Eigen::MatrixXd result(asked.size(), columns);
+  if (asked.empty()) return result;
+
+  std::vector<std::size_t> order(asked.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [&](std::size_t row) { return asked[row]; });
+  auto state = model.start(
+      {.start = std::min(run.beginning(), asked[order.front()]), .end = asked[order.back()]});
+  history_feed<state_of<Process>> history{run};
+  std::vector<double> cells(columns);
+  std::size_t next = 0;
+  for (const std::size_t row : order) {
+    history.skip_to(state, next, asked[row]);
+    fill(state, cells);
+    for (std::size_t column = 0; column < columns; ++column) result(row, column) = cells[column];
+  }
+  return result;
+}
+
+}  // namespace detail
+
 /// The intensity at any times, in any order: a row for each time and a column for each type.
 /// Every strictly earlier event counts, whatever the window.
 template <process Process, number_range Times = std::vector<double>>
 Eigen::MatrixXd intensity_at(const Process& model, const sequence& run, const Times& times) {
-  detail::check_suits(model, run);
-  const std::vector<double> asked(std::begin(times), std::end(times));
-  for (const double time : asked) detail::checked("intensity_at: a time", domain::real, time);
-  Eigen::MatrixXd result(asked.size(), model.type_count());
-  if (asked.empty()) return result;
-  std::vector<std::size_t> order(asked.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](std::size_t row) { return asked[row]; });
-
-  auto state = model.start(
-      {.start = std::min(run.beginning(), asked[order.front()]), .end = asked[order.back()]});
-  std::size_t next = 0;
-  for (const std::size_t row : order) {
-    for (; next < run.size() && run[next].time < asked[row]; ++next) {
-      state.skip(run[next].time);
-      state.record(run[next]);
-    }
-    state.skip(asked[row]);
-    for (std::size_t type = 0; type < model.type_count(); ++type)
-      result(row, type) = state.intensity(type);
-  }
-  return result;
+  return detail::rows_at(model, run, times, model.type_count(),
+                         [](state_of<Process>& state, std::vector<double>& cells) {
+                           for (std::size_t type = 0; type < cells.size(); ++type)
+                             cells[type] = state.intensity(type);
+                         });
 }
 
 }  // namespace stipple

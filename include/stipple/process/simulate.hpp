@@ -7,13 +7,14 @@
 #include <vector>
 
 #include <stipple/process/cluster.hpp>
+#include <stipple/process/direct.hpp>
 #include <stipple/process/thinning.hpp>
 #include <stipple/support/progress.hpp>
 
 namespace stipple {
 
-/// `automatic` is `cluster` where the model allows it.
-enum class simulation_method { automatic, thinning, cluster };
+/// `automatic` is `cluster` or `direct` where the model allows it.
+enum class simulation_method { automatic, thinning, cluster, direct };
 
 struct simulation_options {
   simulation_method method = simulation_method::automatic;
@@ -74,6 +75,14 @@ sequence simulate(const Process& model, const window& span, random_engine& rando
     }
   } else if (options.method == simulation_method::cluster) {
     detail::fail("this model is not made of clusters; simulate it by thinning");
+  }
+  if constexpr (direct_process<Process>) {
+    if (options.method != simulation_method::thinning) {
+      direct<Process> simulator{model, span};
+      return detail::collect(model, simulator, span, random, options, [] {});
+    }
+  } else if (options.method == simulation_method::direct) {
+    detail::fail("only a model of durations can be simulated directly; use thinning or clusters");
   }
   thinning<Process> simulator{model, span};
   return detail::collect(model, simulator, span, random, options, [] {});

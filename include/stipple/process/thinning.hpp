@@ -33,7 +33,7 @@ class thinning {
   /// The next event, or nothing once the end is reached.
   std::optional<event> next(random_engine& random) {
     while (state_.time() < end_) {
-      const rate_bound bound = current_bound();
+      const rate_bound bound = detail::bound_of(state_);
       const std::optional<std::size_t> type =
           std::isinf(bound.rate) ? invert(random) : propose(bound, random);
       if (!type) continue;
@@ -45,19 +45,7 @@ class thinning {
   }
 
  private:
-  rate_bound current_bound() {
-    if constexpr (requires { state_.bound(); }) {
-      return state_.bound();
-    } else {
-      return {};
-    }
-  }
-
-  /// A wait too short for the clock to show still has to move it.
-  [[nodiscard]] double after(double wait) const {
-    const double time = state_.time() + wait;
-    return time > state_.time() ? time : std::nextafter(time, detail::infinity);
-  }
+  [[nodiscard]] double after(double wait) const { return detail::later_by(state_.time(), wait); }
 
   double read_intensities() {
     double total = 0;

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <stipple/concepts/process.hpp>
@@ -50,25 +53,55 @@ concept walker = requires(State state, double time, event next) {
   state.record(next);
 };
 
+/// Moves a state through the part of a sequence that is not scored.
+template <walker State>
+class history_feed {
+ public:
+  explicit history_feed(const sequence& run) : run_{&run} {
+    if constexpr (restarting<State>) restarts_ = run.beginnings();
+  }
+
+  /// Records the events before `time`, from the one at `next` on, and goes to that time.
+  void skip_to(State& state, std::size_t& next, double time) {
+    for (; next < run_->size() && run_->times()[next] < time; ++next) {
+      skip(state, run_->times()[next]);
+      state.record((*run_)[next]);
+    }
+    skip(state, time);
+  }
+
+ private:
+  void skip(State& state, double time) {
+    if constexpr (restarting<State>) {
+      for (; passed_ < restarts_.size() && restarts_[passed_] <= time; ++passed_)
+        state.restart(restarts_[passed_]);
+    }
+    state.skip(time);
+  }
+
+  const sequence* run_;
+  std::vector<double> restarts_;
+  std::size_t passed_ = 0;
+};
+
 /// Takes a state through a sequence to the end of its window. Each scored event is shown to
 /// `visit` just before it is recorded.
 template <walker State, std::invocable<const event&> Visit>
 void walk(State& state, const sequence& run, Visit visit) {
+  const auto move_to = [&](double time) {
+    scores(state, time) ? state.advance(time) : state.skip(time);
+  };
+  history_feed<State> history{run};
   std::size_t next = 0;
   for (const interval& piece : run.window().pieces()) {
-    const auto [first, last] = run.indices_in(piece);
-    for (; next < first; ++next) {
-      state.skip(run[next].time);
-      state.record(run[next]);
-    }
-    state.skip(piece.start);
-    for (; next < last; ++next) {
+    history.skip_to(state, next, piece.start);
+    for (const std::size_t last = run.indices_in(piece).second; next < last; ++next) {
       const event current = run[next];
-      state.advance(current.time);
-      visit(current);
+      move_to(current.time);
+      if (scores(state, current.time)) visit(current);
       state.record(current);
     }
-    state.advance(piece.end);
+    move_to(piece.end);
   }
 }
 
@@ -83,6 +116,46 @@ state_of<Process> state_after(const Process& model, const sequence& history, dou
   auto state = model.start({.start = history.beginning(), .end = end});
   walk(state, history, [](const event& /*scored*/) {});
   return state;
+}
+
+/// The part of a data set that a model scores. It is the whole, unless the model's likelihood is
+/// conditional on the first events; there may then be nothing left.
+template <process Process>
+std::optional<events> scored_part([[maybe_unused]] const Process& model, const events& data) {
+  if constexpr (conditioning<state_of<Process>>) {
+    std::vector<sequence> kept;
+    bool whole = true;
+    for (const sequence& run : data.sequences()) {
+      auto state = model.start(plan_for(run));
+      history_feed<state_of<Process>> history{run};
+      std::vector<interval> pieces;
+      std::size_t next = 0;
+      for (interval piece : run.window().pieces()) {
+        history.skip_to(state, next, piece.start);
+        for (const std::size_t last = run.indices_in(piece).second;
+             next < last && !state.scores(run[next].time); ++next) {
+          state.skip(run[next].time);
+          state.record(run[next]);
+          piece.start = std::nextafter(run[next].time, infinity);
+        }
+        if (piece.start <= piece.end && state.scores(piece.end)) pieces.push_back(piece);
+      }
+      whole = whole && std::ranges::equal(pieces, run.window().pieces(), {}, &interval::start,
+                                          &interval::start);
+      if (!pieces.empty()) kept.push_back(run.scored_in(std::move(pieces)));
+    }
+    if (whole) return data;
+    if (kept.empty()) return {};
+    return events{std::move(kept), data.type_names(), data.resolution()};
+  } else {
+    return data;
+  }
+}
+
+template <process Process>
+std::size_t scored_count([[maybe_unused]] const Process& model, const events& data) {
+  const std::optional<events> part = scored_part(model, data);
+  return part ? part->scored_count() : 0;
 }
 
 template <process_state State>

@@ -19,8 +19,8 @@ inline events leading_part(const events& data, std::size_t count) {
     for (const interval& piece : run.window().pieces()) {
       const auto [first, last] = run.indices_in(piece);
       if (last - first > count && run[first + count].time > piece.start) {
-        kept.push_back(run.observed_in(
-            window{run.window().pieces_within(-infinity, run[first + count].time)}));
+        kept.push_back(
+            run.scored_in(run.window().pieces_within(-infinity, run[first + count].time)));
         return {std::move(kept), data.type_names()};
       }
       count -= std::min(count, last - first);

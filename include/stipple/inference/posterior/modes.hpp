@@ -39,10 +39,10 @@ inline std::optional<posterior_mode> mode_near(const posterior_space& space, Eig
   return {};
 }
 
-/// The modes that may hold a fair share of the posterior, the heaviest first. Chains that start in
-/// all of them cannot agree by overlooking one.
-inline std::vector<posterior_mode> modes_for(const posterior_space& space, const fit_report& best,
-                                             const fit_task& task) {
+/// The peaks of the likelihood, and one place that only the prior favours.
+inline std::vector<Eigen::VectorXd> starts_near(const fit_report& best,
+                                                const posterior_space& space,
+                                                const fit_task& task) {
   const Eigen::VectorXd top = estimated_values(best);
   std::vector<Eigen::VectorXd> starts{top};
   for (const rival_peak& rival : best.rivals) starts.push_back(rival.values);
@@ -57,6 +57,14 @@ inline std::vector<posterior_mode> modes_for(const posterior_space& space, const
             about.initial * std::pow(task.summary.mean_gap(), static_cast<double>(about.dimension));
     }
   }
+  return starts;
+}
+
+/// The modes that may hold a fair share of the posterior, the heaviest first. Chains that start in
+/// all of them cannot agree by overlooking one.
+inline std::vector<posterior_mode> modes_for(const posterior_space& space,
+                                             const std::vector<Eigen::VectorXd>& starts,
+                                             const fit_task& task) {
   std::vector<posterior_mode> modes;
   for (const Eigen::VectorXd& start : starts) {
     std::optional<posterior_mode> found = mode_near(space, start, task);
@@ -66,7 +74,7 @@ inline std::vector<posterior_mode> modes_for(const posterior_space& space, const
     if (found && std::ranges::none_of(modes, same)) modes.push_back(*std::move(found));
   }
   if (modes.empty()) {
-    const Eigen::VectorXd nearest = space.values_of(space.point_of(top));
+    const Eigen::VectorXd nearest = space.values_of(space.point_of(starts.front()));
     if (!std::isfinite(task.value_at(nearest))) fail_at_zero_likelihood("sampling", task, nearest);
     fail(
         "sampling cannot start: the priors rule out the best fit, and every weaker form of it. "

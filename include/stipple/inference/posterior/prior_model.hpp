@@ -15,7 +15,10 @@ namespace stipple::detail {
 inline prior default_prior(const model_parameter& each, const data_summary& data) {
   const parameter& about = each.description;
   const auto power = static_cast<double>(about.dimension);
-  if (about.domain == domain::unit_interval) return prior::uniform(0, 1);
+  if (about.domain == domain::unit_interval || about.domain == domain::correlation)
+    return prior::uniform(lowest_in(about.domain), 1);
+  // Gamma variables over their sum are Dirichlet.
+  if (about.domain == domain::simplex) return prior::gamma(1, 1);
   if (about.domain == domain::positive) {
     return power == 0 ? prior::lognormal(std::log(about.initial), 1.5)
                       : prior::lognormal(power * std::log(data.mean_gap()), 3);
@@ -43,7 +46,13 @@ struct prior_model {
   /// A name sorts before its own entries, so these win.
   void set(const priors& given, const std::vector<model_parameter>& parameters) {
     for (const auto& [name, law] : given) {
-      for (const std::size_t entry : entries_named(parameters, name)) single[entry] = law;
+      for (const std::size_t entry : entries_named(parameters, name)) {
+        if (parameters[entry].description.domain == domain::simplex || law.family() == "cdp")
+          fail("the prior ", law.text(), " does not suit ", name,
+               ": the weights of an MTD model take one prior, as in weight=cdp(5,1,2), and nothing "
+               "else takes that");
+        single[entry] = law;
+      }
     }
   }
 };

@@ -41,6 +41,7 @@ struct posterior_report {
   std::size_t chains = 0;
   /// One for each draw.
   std::vector<double> log_likelihoods{};
+  /// One for each draw of the No-U-Turn sampler; empty after Gibbs sampling.
   std::vector<transition> transitions{};
   /// The deviance information criterion; lower is better.
   double dic = 0;
@@ -62,10 +63,16 @@ struct posterior_report {
   }
 };
 
-template <parametric_process Process>
+template <described_process Process>
 struct posterior : posterior_report {
   /// At the posterior means.
   Process model;
+
+  /// For an `any_process`: the same result with the model as its own type.
+  template <described_process Own>
+  [[nodiscard]] posterior<Own> as() const {
+    return {*this, detail::held_as<Own>(model)};
+  }
 
   [[nodiscard]] Process model_at(std::size_t draw) const {
     if (draw >= draw_count()) detail::fail("got draw ", draw, ", but there are ", draw_count());
@@ -76,6 +83,19 @@ struct posterior : posterior_report {
 };
 
 namespace detail {
+
+/// Where each draw costs a walk through the events, no more than so many are used, evenly spaced.
+inline constexpr std::size_t most_draws_used = 500;
+
+template <described_process Process>
+std::vector<Process> spaced_models(const posterior<Process>& sampled) {
+  const std::size_t used = std::min(sampled.draw_count(), most_draws_used);
+  std::vector<Process> models;
+  models.reserve(used);
+  for (std::size_t k = 0; k < used; ++k)
+    models.push_back(sampled.model_at(k * sampled.draw_count() / used));
+  return models;
+}
 
 inline marginal marginal_of(const std::string& name, std::span<const double> draws,
                             std::size_t chains, double level) {
@@ -102,20 +122,24 @@ inline std::string summary_of(const posterior_report& result) {
   text_table table{{"parameter", "mean", "std. deviation",
                     concat(rounded(100 * result.level), "% interval"), "R-hat", "bulk ESS",
                     "tail ESS"}};
+  const auto figure = [](double value, int places) {
+    return std::isnan(value) ? "" : decimals(value, places);
+  };
   for (const marginal& each : result.marginals) {
     if (each.fixed()) {
       table.push_back({each.name, rounded(each.mean, 4), "", "fixed", "", "", ""});
       continue;
     }
     table.push_back({each.name, rounded(each.mean, 4), rounded(each.deviation, 3),
-                     interval_text(each), decimals(each.r_hat, 3), decimals(each.bulk_ess, 0),
-                     decimals(each.tail_ess, 0)});
+                     interval_text(each), figure(each.r_hat, 3), figure(each.bulk_ess, 0),
+                     figure(each.tail_ess, 0)});
   }
-  return concat(aligned(table), "\n", counted(result.chains, "chain"), " of ",
-                result.draw_count() / result.chains, " draws, ",
-                result.mixed() ? "mixed; " : "not mixed; ",
-                counted(result.divergences(), "divergence"), "; DIC ", decimals(result.dic, 2),
-                " with ", decimals(result.effective_parameters, 1), " effective parameters\n");
+  return concat(
+      aligned(table), "\n", counted(result.chains, "chain"), " of ",
+      result.draw_count() / result.chains, " draws, ", result.mixed() ? "mixed; " : "not mixed; ",
+      result.transitions.empty() ? "" : counted(result.divergences(), "divergence") + "; ", "DIC ",
+      decimals(result.dic, 2), " with ", decimals(result.effective_parameters, 1),
+      " effective parameters\n");
 }
 
 }  // namespace detail

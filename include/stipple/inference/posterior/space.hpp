@@ -18,13 +18,11 @@ class posterior_space {
       : task_{&task},
         priors_{std::move(beliefs)},
         free_{task.parameters, task.is_free, task.values, task.summary},
-        lowest_{free_.values_of(free_.box().lower)},
-        highest_{free_.values_of(free_.box().upper)} {
-    if (size() == 0) fail("every parameter is fixed, so there is nothing to sample");
+        lowest_{free_.raw_values_of(free_.box().lower)},
+        highest_{free_.raw_values_of(free_.box().upper)} {
     for (std::size_t k = 0; k < size(); ++k) {
       const model_parameter& each = task.parameters[entry(k)];
-      interval range{each.description.domain == domain::real ? -infinity : 0.0,
-                     each.description.domain == domain::unit_interval ? 1.0 : infinity};
+      interval range{lowest_in(each.description.domain), highest_in(each.description.domain)};
       if (const auto& law = priors_.single[entry(k)]) {
         range = {std::max(range.start, law->lowest()), std::min(range.end, law->highest())};
         if (!(std::max(range.start, lowest_[entry(k)]) < std::min(range.end, highest_[entry(k)])))
@@ -42,7 +40,33 @@ class posterior_space {
   [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
     Eigen::VectorXd values = task_->values;
     for (std::size_t k = 0; k < size(); ++k) values[entry(k)] = mapped(k, point[k]).value;
+    free_.shares().normalise(values);
     return values;
+  }
+
+  [[nodiscard]] double value_of(std::size_t variable, double position) const {
+    return mapped(variable, position).value;
+  }
+
+  [[nodiscard]] double position_of(std::size_t variable, double value) const {
+    const auto [low, high] = supports_[variable];
+    return std::isinf(low) ? value
+                           : std::log((value - low) / (std::isinf(high) ? 1 : high - value));
+  }
+
+  /// One variable's own prior, as a density of its value.
+  [[nodiscard]] double log_prior_of_value(std::size_t variable, double value, double& slope) const {
+    const std::size_t i = entry(variable);
+    if (!(value > lowest_[i] && value < highest_[i])) return -infinity;
+    const std::optional<prior>& law = priors_.single[i];
+    return law ? law->log_density(value, slope) : 0;
+  }
+
+  /// The same as a density of its position.
+  [[nodiscard]] double log_prior(std::size_t variable, double position) const {
+    const mapping map = mapped(variable, position);
+    double unused = 0;
+    return map.log_slope + log_prior_of_value(variable, map.value, unused);
   }
 
   /// Values on or beyond a bound are moved a little inside.
@@ -76,16 +100,17 @@ class posterior_space {
     double total = 0;
     for (std::size_t k = 0; k < size(); ++k) {
       maps[k] = mapped(k, point[k]);
-      const double value = values[entry(k)] = maps[k].value;
-      if (!(value > lowest_[entry(k)] && value < highest_[entry(k)])) return -infinity;
-      total += maps[k].log_slope;
-      if (const auto& law = priors_.single[entry(k)])
-        total += law->log_density(value, by_value[entry(k)]);
+      values[entry(k)] = maps[k].value;
+      gradient[k] = 0;
+      total += maps[k].log_slope + log_prior_of_value(k, maps[k].value, gradient[k]);
     }
+    if (!std::isfinite(total)) return -infinity;
+    const double scale = free_.shares().normalise(values);
     if (priors_.joint) total += priors_.joint(values, by_value);
     if (likelihood && std::isfinite(total)) total += task_->objective(values, by_value);
+    free_.shares().pull_back(scale, values, by_value);
     for (std::size_t k = 0; k < size(); ++k)
-      gradient[k] = by_value[entry(k)] * maps[k].slope + maps[k].bend;
+      gradient[k] = (gradient[k] + by_value[entry(k)]) * maps[k].slope + maps[k].bend;
     return std::isfinite(total) ? total : -infinity;
   }
 

@@ -56,15 +56,15 @@ inline void warn_of_chains(posterior_report& result, std::size_t max_depth) {
 /// Under a prior that leaves the fit alone, twice the gap from the best log-likelihood to that of
 /// a draw is about chi-square.
 inline void warn_of_priors(posterior_report& result, const fit_report& best,
-                           const posterior_space& space) {
+                           const posterior_space& space, double parameter_count = 0) {
   std::vector<std::string> excluded;
-  for (std::size_t k = 0; k < space.size(); ++k) {
+  for (std::size_t k = 0; k < space.size() && !best.estimates.empty(); ++k) {
     const estimate& each = best.estimates[space.entry(k)];
     if (each.status == estimate_status::not_identified) continue;
     if (each.value < space.support(k).start || each.value > space.support(k).end)
       excluded.push_back(concat(each.name, " = ", rounded(each.value, 4)));
   }
-  const double half = static_cast<double>(space.size()) / 2;
+  const double half = std::max(static_cast<double>(space.size()), parameter_count) / 2;
   const double gap = best.log_likelihood - mean_of(result.log_likelihoods);
   if (gap < half + (excluded.empty() ? 3 * std::sqrt(half) + 3 : 1)) return;
   result.warnings.push_back(concat("the prior excludes the best fit",

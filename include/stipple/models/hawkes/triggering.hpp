@@ -103,18 +103,6 @@ struct triggering {
   }
 };
 
-/// Lets the library's own algorithms see inside a model, without making that public.
-struct access {
-  template <class Model>
-  static auto triggering_of(const Model& model) -> decltype(model.triggering_) {
-    return model.triggering_;
-  }
-  template <class Model>
-  static const auto& inside(const Model& model) {
-    return *model.held_;
-  }
-};
-
 /// A `hawkes` of any policies, or an `any_hawkes`.
 template <class Process>
 concept hawkes_process =

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <vector>
+
+#include <stipple/inference/fit_options.hpp>
+#include <stipple/inference/prior.hpp>
+
+namespace stipple {
+
+enum class sampling_method {
+  /// `gibbs` for an MTD model, and `nuts` for any other.
+  automatic,
+  nuts,
+  /// Sweeps of `plain_gibbs` take turns with moves that sum out the labels.
+  gibbs,
+  /// The sampler of Zheng, Kottas and Sanso as they give it. It mixes slowly.
+  plain_gibbs
+};
+
+struct sample_options {
+  /// Any parameter that is not named gets a wide prior, scaled to the data.
+  stipple::priors priors{};
+  /// As in `fit_options`.
+  std::map<std::string, double> fixed{};
+  std::vector<std::string> freed{};
+  /// Whether chains start at the peaks that a search finds. If not, they start from the model.
+  bool search = true;
+  sampling_method method = sampling_method::automatic;
+  std::size_t chains = 4;
+  /// Iterations of each chain.
+  std::size_t warmup = 1000;
+  std::size_t draws = 1000;
+  /// Of a Gibbs sampler, in each iteration.
+  std::size_t sweeps = 3;
+  /// Of the No-U-Turn sampler. Higher values give smaller steps, and fewer divergences.
+  double target_acceptance = 0.8;
+  /// Its paths have at most 2^max_depth steps.
+  std::size_t max_depth = 10;
+  /// The probability of the intervals.
+  double level = 0.95;
+  /// 0 means every core. The result does not depend on it.
+  std::size_t threads = 1;
+  progress_callback on_progress{};
+};
+
+namespace detail {
+
+inline fit_options checked_fit_options(const sample_options& options) {
+  if (options.chains == 0 || options.chains > 1000)
+    fail("sample: chains must be from 1 to 1000, got ", options.chains);
+  if (options.draws < 10) fail("sample: draws must be at least 10, got ", options.draws);
+  if (options.sweeps == 0) fail("sample: sweeps must be at least 1, got 0");
+  if (options.max_depth == 0 || options.max_depth > 30)
+    fail("sample: max_depth must be from 1 to 30, got ", options.max_depth);
+  if (!(options.target_acceptance > 0 && options.target_acceptance < 1))
+    fail("sample: target_acceptance must be between 0 and 1, got ", options.target_acceptance);
+  return {.fixed = options.fixed,
+          .freed = options.freed,
+          .search = options.search,
+          .level = options.level,
+          .threads = options.threads,
+          .on_progress = options.on_progress};
+}
+
+}  // namespace detail
+
+}  // namespace stipple

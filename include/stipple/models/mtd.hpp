@@ -1,0 +1,216 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/core/events.hpp>
+#include <stipple/kernels/exponential.hpp>
+#include <stipple/models/mtd/pass.hpp>
+#include <stipple/models/mtd/state.hpp>
+#include <stipple/transitions/memoryless.hpp>
+
+namespace stipple {
+
+/// A mixture transition distribution process (Zheng, Kottas and Sanso): a model of the durations
+/// between events of one type. The density of a duration x is
+///
+///     the sum over lags l of weight[l] * transition(x given the duration l steps back).
+///
+/// The transition's type is erased once for each block of durations, which costs nothing, so all
+/// families are one class. Models never change; the `with` members give new ones.
+class mtd {
+ public:
+  static constexpr std::size_t highest_order = 1000;
+
+  /// The weights of lag 1, 2 and so on; they sum to 1.
+  template <detail::explained_transition Transition>
+  mtd(const std::vector<double>& weights, const Transition& transition)
+      : mtd{{.order = checked_order(weights.size()), .transition = erased(transition)}} {
+    std::vector<double> all = weights;
+    for (const double value : detail::values_in(transition)) all.push_back(value);
+    set(0, all);
+  }
+
+  /// With equal weights, as a model to be fitted.
+  template <detail::explained_transition Transition>
+  static mtd of_order(std::size_t order, const Transition& transition) {
+    return {std::vector<double>(checked_order(order), 1 / static_cast<double>(order)), transition};
+  }
+
+  /// Independent durations: order 0.
+  template <duration_law Law>
+  static mtd renewal(const Law& law) {
+    mtd result{{.immigration = erased(detail::memoryless{law})}};
+    result.set(0, detail::values_in(law));
+    return result;
+  }
+
+  /// The cluster process: with this probability a duration comes from `law`, whatever the past.
+  template <duration_law Law = exponential_kernel>
+  [[nodiscard]] mtd with_immigration(double probability = 0.5, const Law& law = {}) const {
+    if (order() == 0) detail::fail("a renewal process has no memory to mix with immigration");
+    mtd result = changed(
+        [&](detail::mixture_plan& plan) { plan.immigration = erased(detail::memoryless{law}); });
+    std::vector<double> given{probability};
+    for (const double value : detail::values_in(law)) given.push_back(value);
+    result.set(result.mixture_->probability.value_or(0), given);
+    return result;
+  }
+
+  [[nodiscard]] mtd with_season(const season_values& given) const {
+    detail::checked("season: period", domain::positive, given.period);
+    if (given.harmonics == 0 || given.harmonics > 100)
+      detail::fail("season: harmonics must be from 1 to 100, got ", given.harmonics);
+    std::vector<double> all;
+    for (const std::vector<double>* waves : {&given.sines, &given.cosines}) {
+      if (!waves->empty() && waves->size() != given.harmonics)
+        detail::fail("season: got ", detail::counted(waves->size(), "coefficient"), " for ",
+                     detail::counted(given.harmonics, "harmonic"));
+      for (std::size_t k = 0; k < given.harmonics; ++k)
+        all.push_back(waves->empty() ? 0 : (*waves)[k]);
+    }
+    mtd result = changed([&](detail::mixture_plan& plan) {
+      plan.season = {given.period, given.harmonics, given.form};
+    });
+    result.set(result.mixture_->first_season, all);
+    return result;
+  }
+
+  /// Each lag gets parameters of its own, such as "shape[2]". A copula's marginal stays shared.
+  [[nodiscard]] mtd by_lag() const {
+    return changed([](detail::mixture_plan& plan) { plan.by_lag = plan.order > 1; });
+  }
+
+  [[nodiscard]] mtd with_start(mtd_start start) const {
+    return changed([&](detail::mixture_plan& plan) { plan.start = start; });
+  }
+
+  static constexpr std::size_t type_count() { return 1; }
+  [[nodiscard]] const std::vector<std::string>& type_names() const { return names_; }
+  [[nodiscard]] std::size_t order() const { return mixture_->order; }
+  [[nodiscard]] std::vector<double> weights() const {
+    return {values_->data(), values_->data() + order()};
+  }
+
+  /// The share of durations that follow from earlier ones, and not from immigration.
+  [[nodiscard]] double endogenous_share() const {
+    return mixture_->immigration ? 1 - mixture_->chance(order(), detail::as_span(*values_)) : 1;
+  }
+
+  /// The paper's bound on the long-run rate: the weighted mean of each component's highest hazard.
+  /// It is infinite if one has none. A season is left out.
+  [[nodiscard]] double highest_rate() const {
+    const std::span<const double> all = detail::as_span(*values_);
+    double total = 0;
+    for (const detail::mixture::group& each : mixture_->groups) {
+      for (std::size_t c = each.first; c < each.last; ++c) {
+        if (mixture_->chance(c, all) > 0)
+          total += mixture_->chance(c, all) * each.law->highest_hazard(each.values_in(all));
+      }
+    }
+    return std::fmin(total, detail::infinity);
+  }
+
+  [[nodiscard]] const std::vector<model_parameter>& parameters() const {
+    return mixture_->parameters;
+  }
+  /// In the order of `parameters`.
+  [[nodiscard]] Eigen::VectorXd values() const { return *values_; }
+
+  [[nodiscard]] mtd with_values(const Eigen::VectorXd& values) const {
+    detail::check_values(parameters(), detail::as_span(values));
+    mtd result = *this;
+    result.values_ = std::make_shared<const Eigen::VectorXd>(values);
+    return result;
+  }
+
+  /// The value of one parameter, such as "shape", "weight[1]" or "immigration[rate]".
+  [[nodiscard]] double value(std::string_view name) const {
+    return (*values_)[detail::entry_named(parameters(), name)];
+  }
+  [[nodiscard]] mtd with(std::string_view name, double value) const {
+    return detail::with_named(*this, name, value);
+  }
+
+  [[nodiscard]] detail::mtd_state start(const walk_plan& plan) const {
+    return {mixture_, values_, plan};
+  }
+
+ private:
+  friend struct detail::access;
+
+  explicit mtd(detail::mixture_plan plan)
+      : mixture_{std::make_shared<const detail::mixture>(std::move(plan))} {
+    Eigen::VectorXd initial(parameters().size());
+    for (std::size_t i = 0; i < parameters().size(); ++i)
+      initial[i] = parameters()[i].description.initial;
+    values_ = std::make_shared<const Eigen::VectorXd>(std::move(initial));
+  }
+
+  static std::size_t checked_order(std::size_t order) {
+    if (order == 0 || order > highest_order)
+      detail::fail("the order must be from 1 to ", highest_order, ", got ", order,
+                   order == 0 ? "; order 0 is mtd::renewal" : "");
+    return order;
+  }
+
+  template <class Transition>
+  static std::shared_ptr<const detail::transition_law> erased(const Transition& transition) {
+    return std::make_shared<const detail::policy_law<Transition>>(transition);
+  }
+
+  void set(std::size_t first, std::span<const double> given) {
+    Eigen::VectorXd all = *values_;
+    std::ranges::copy(given, all.data() + first);
+    *this = with_values(all);
+  }
+
+  /// Parameters keep their values, by name.
+  [[nodiscard]] mtd changed(const std::function<void(detail::mixture_plan&)>& change) const {
+    detail::mixture_plan plan = static_cast<const detail::mixture_plan&>(*mixture_);
+    change(plan);
+    mtd result{std::move(plan)};
+    Eigen::VectorXd all = result.values();
+    for (std::size_t i = 0; i < result.parameters().size(); ++i) {
+      for (std::size_t k = 0; k < parameters().size(); ++k) {
+        const model_parameter& old = parameters()[k];
+        if (old.description.name == result.parameters()[i].description.name &&
+            (old.index.empty() || old.index == result.parameters()[i].index))
+          all[i] = (*values_)[k];
+      }
+    }
+    result.values_ = std::make_shared<const Eigen::VectorXd>(std::move(all));
+    return result;
+  }
+
+  std::shared_ptr<const detail::mixture> mixture_;
+  std::shared_ptr<const Eigen::VectorXd> values_;
+  std::vector<std::string> names_ = detail::default_type_names(1);
+};
+
+namespace detail {
+
+template <>
+struct likelihood_shortcut<mtd> {
+  static std::optional<double> evaluate(const mtd& model, const sequence& run,
+                                        std::span<double> gradient) {
+    const std::shared_ptr<const mixture> inside = access::mixture_of(model);
+    const duration_table table{*inside, {&run, 1}};
+    const Eigen::VectorXd values = model.values();
+    return mtd_pass{*inside, table, as_span(values)}.evaluate(gradient);
+  }
+};
+
+}  // namespace detail
+
+}  // namespace stipple
