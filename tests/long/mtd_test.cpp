@@ -64,7 +64,7 @@ TEST_CASE("Simulation-based calibration of MTD models gives uniform ranks", "[.l
     }
     rank_study study{500};
     st::detail::parallel_for(500, 0, [&](std::size_t set) {
-      st::random_engine random{2023, set};
+      st::random_engine random{cluster ? 1U : 2U, set};
       Eigen::VectorXd values = shape.values();
       for (int lag = 0; lag < 5; ++lag)
         values[lag] =
