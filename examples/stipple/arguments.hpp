@@ -21,6 +21,11 @@ struct arguments {
   std::string type;
   std::string sequence;
   std::string mark;
+  std::string x;
+  std::string y;
+  std::string longitude;
+  std::string latitude;
+  std::string date_format;
   std::string start;
   std::string end;
   std::string unit;
@@ -54,6 +59,12 @@ struct arguments {
   bool ranks = false;
   bool each = false;
 
+  std::string space;
+  std::string background;
+  std::string region;
+  std::optional<double> floor;
+  bool area_growth = false;
+
   std::string kernel = "exponential";
   std::string decay = "shared";
   std::string link = "identity";
@@ -84,10 +95,23 @@ struct arguments {
   std::optional<double> threshold;
   std::optional<double> period;
 
+  std::string budget;
+  double survival = 0;
+  double damping = 1;
+  std::string objective = "count";
+  std::string costs;
+  std::vector<std::string> required;
+  std::vector<std::string> forbidden;
+  std::size_t resamples = 0;
+  std::size_t check_paths = 0;
+  std::string map;
+
   std::string output;
   bool json = false;
   std::size_t threads = 0;
   std::uint64_t seed = 1;
+
+  [[nodiscard]] bool located() const { return !(x + y + longitude + latitude).empty(); }
 };
 
 void fit(const arguments& given);
@@ -98,5 +122,6 @@ void simulate(const arguments& given);
 void forecast(const arguments& given);
 void moments(const arguments& given);
 void durations(const arguments& given);
+void intervene(const arguments& given);
 
 }  // namespace program

@@ -14,6 +14,7 @@
 #include "mtd_choice.hpp"
 #include "reports.hpp"
 #include "sampling.hpp"
+#include "space_choice.hpp"
 
 namespace program {
 namespace st = stipple;
@@ -76,8 +77,32 @@ std::vector<st::candidate> hawkes_candidates(const arguments& given, const st::e
   return candidates;
 }
 
+/// The background alone, and each kernel in space with the kernel in time that was asked for.
+std::vector<st::candidate> spatial_candidates(const arguments& given,
+                                              const st::event_file& training, console& out) {
+  if (!given.space.empty() || given.process == "mtd" || has_mtd_options(given))
+    throw usage_error{
+        "with a location, compare tries every spatial kernel; leave out --space and the options of "
+        "mtd"};
+  const st::fit_options fitting = chosen_options(given, out);
+  st::space_options options = chosen_space(given, training, out);
+  std::vector<st::candidate> candidates;
+  for (const std::string family : {"gaussian", "anisotropic", "power_law"})
+    candidates.emplace_back(family,
+                            chosen_in_space(family, chosen_hawkes(given, given.kernel, training),
+                                            options, training.data),
+                            fitting);
+  options.area_growth.reset();
+  candidates.emplace_back(
+      "poisson",
+      chosen_in_space("", chosen_hawkes(given, "none", training), options, training.data), fitting);
+  return candidates;
+}
+
 std::vector<st::candidate> chosen_candidates(const arguments& given, const st::event_file& training,
                                              console& out) {
+  check_space_options(given);
+  if (given.located()) return spatial_candidates(given, training, out);
   const auto durations = mtd_candidates(given, training, out);
   // Beside a seasonal MTD model, the Hawkes ones get the same harmonics in their baseline.
   arguments own = given;
@@ -96,7 +121,7 @@ void compare_by_sampling(const arguments& given, const std::vector<st::candidate
   std::vector<st::posterior_candidate> sampled;
   sampled.reserve(candidates.size());
   for (const st::candidate& each : candidates) {
-    visit_family(each.model(), [&](const auto& shape) {
+    visit_fittable(each.model(), [&](const auto& shape) {
       sampled.emplace_back(each.name, shape, chosen_sampling(given, shape, file, out));
     });
   }
@@ -125,13 +150,13 @@ void compare(const arguments& given) {
   std::optional<double> test_from;
   if (!given.test_from.empty()) test_from = file.time_of(given.test_from);
 
-  // Settings that come from the data must not see the held-out part.
-  const st::event_file training{test_from ? file.data.until(*test_from) : file.data, file.axis};
+  const st::event_file training = training_part(given, file);
   const std::vector<st::candidate> candidates = chosen_candidates(given, training, out);
   const auto ranking = st::compare(candidates, file.data, test_from);
   out.text << ranking;
   const st::fit_report& best = ranking[0].fit;
-  if (const std::size_t history = training.data.scored_count() - best.event_count; history > 0) {
+  if (const std::size_t history = training.data.scored_count() - best.event_count;
+      history > 0 && !given.located()) {
     out.object["conditioning_events"] = history;
     out.text << "\nall are scored on the same " << best.event_count << " events, given the "
              << history << " that an MTD model starts from (see --process hawkes)\n";

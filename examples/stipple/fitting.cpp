@@ -37,14 +37,31 @@ void report_family(const st::any_hawkes& model, console& out) {
   }
 }
 
-st::fit_result<st::mtd> fitted_by(const arguments& /*given*/, const st::mtd& shape,
+template <class Process>
+st::fit_result<Process> fitted_by(const arguments& given, const Process& shape,
                                   const st::events& data, const st::fit_options& options) {
+  if constexpr (!std::same_as<Process, st::mtd>) {
+    if (given.method == "em") return st::fit_em(shape, data, options);
+  }
   return st::fit(shape, data, options);
 }
 
-st::fit_result<st::any_hawkes> fitted_by(const arguments& given, const st::any_hawkes& shape,
-                                         const st::events& data, const st::fit_options& options) {
-  return given.method == "em" ? st::fit_em(shape, data, options) : st::fit(shape, data, options);
+void report_space(const st::fit_result<st::spatial_hawkes>& fitted, const st::events& data,
+                  console& out) {
+  using st::detail::decimals;
+  const auto [triggered, same_place] = st::attribute(fitted.model, data);
+  out.object["floor"] = fitted.model.floor();
+  out.object["triggered_share"] = triggered;
+  out.object["same_address_share"] = same_place;
+  out.text << decimals(100 * triggered, 1) << "% of the events are triggered, and "
+           << decimals(100 * same_place, 1)
+           << "% of that is at the same address; the floor of the widths is "
+           << st::detail::rounded(fitted.model.floor(), 4) << '\n';
+  if (st::detail::access::space_of(fitted.model)->layout->kernel_density() == nullptr) return;
+  out.object["left_out_log_likelihood"] = fitted.log_likelihood;
+  out.text << "the log-likelihood above leaves each event out of its own background; with it in, "
+              "as score has it, it is "
+           << decimals(st::log_likelihood(fitted.model, data), 4) << '\n';
 }
 
 template <class Process>
@@ -53,7 +70,12 @@ void fit_together(const arguments& given, const Process& shape, const st::event_
   const st::fit_result<Process> fitted = fitted_by(given, shape, file.data, options);
   out.object.update(fit_json(fitted, fitted.model, file.axis));
   out.text << st::detail::summary_of(fitted);
-  report_family(fitted.model, out);
+  if constexpr (std::same_as<Process, st::spatial_hawkes>) {
+    report_family(fitted.model.in_time(), out);
+    report_space(fitted, file.data, out);
+  } else {
+    report_family(fitted.model, out);
+  }
   report_check(fitted.model, file.data, out);
   if (given.bootstrap > 0) {
     st::random_engine random{given.seed};
@@ -86,7 +108,7 @@ void fit(const arguments& given) {
   console out{given};
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);
-  visit_family(chosen_model(given, file), [&](const auto& shape) {
+  visit_fittable(chosen_model(given, file, out), [&](const auto& shape) {
     if (!given.each) return fit_together(given, shape, file, options, out);
     sequence_table table{given, file};
     for (const auto& [result, refusal] : st::fit_each(shape, file.data, options))

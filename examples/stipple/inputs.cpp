@@ -33,6 +33,19 @@ void spread_over_bins(const arguments& given, st::event_file& file) {
   file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
 }
 
+std::optional<st::map_projection> projection_for(const arguments& given,
+                                                 const st::spatial_hawkes& model) {
+  // Where to act does not depend on the places.
+  if (!given.located() && given.budget.empty())
+    throw st::data_error{
+        std::string{"the model is in space; name the columns of the locations with "} +
+        (model.projection() ? "--lon and --lat" : "--x and --y")};
+  if (!given.longitude.empty() && !model.projection())
+    throw st::data_error{
+        "the model is in plane coordinates, not on the globe; give those with --x and --y"};
+  return model.projection();
+}
+
 void describe(const st::event_file& file, console& out) {
   using st::detail::counted, st::detail::rounded;
   const auto runs = file.data.sequences();
@@ -47,10 +60,14 @@ void describe(const st::event_file& file, console& out) {
   }
   if (file.axis) {
     out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from "
-             << st::detail::iso_text(file.axis->origin) << ")\n\n";
+             << st::detail::iso_text(file.axis->origin) << ")\n";
   } else {
-    out.text << " (unit: that of the time column)\n\n";
+    out.text << " (unit: that of the time column)\n";
   }
+  if (const auto& map = file.projection)
+    out.text << "distances are in km, on a map centred at longitude " << rounded(map->longitude, 7)
+             << " and latitude " << rounded(map->latitude, 7) << '\n';
+  out.text << '\n';
   out.object["events"] = file.data.scored_count();
 }
 
@@ -72,8 +89,13 @@ double length_of(const std::string& option, const std::string& text,
 
 const st::sequence& only_sequence(const st::event_file& file) {
   if (file.data.sequences().size() > 1)
-    throw st::data_error{"a forecast continues one sequence, but the file has several"};
+    throw st::data_error{"a forecast or a plan continues one sequence, but the file has several"};
   return file.data.sequences()[0];
+}
+
+st::event_file training_part(const arguments& given, st::event_file file) {
+  if (!given.test_from.empty()) file.data = file.data.until(file.time_of(given.test_from));
+  return file;
 }
 
 saved_model load_model(const arguments& given) {
@@ -88,18 +110,30 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
                            .type = given.type,
                            .sequence = given.sequence,
                            .mark = given.mark,
+                           .x = given.x,
+                           .y = given.y,
+                           .longitude = given.longitude,
+                           .latitude = given.latitude,
                            .start = given.start,
                            .end = given.end,
                            .unit = unit_named(given.unit),
                            .epoch = unit_named(given.epoch),
+                           .date_format = given.date_format,
                            .min_mark = given.min_mark};
   if (given.min_mark && given.mark.empty())
     throw usage_error{"--min-mark needs --mark, the column of marks"};
+  if (given.x.empty() != given.y.empty() || given.longitude.empty() != given.latitude.empty() ||
+      (!given.x.empty() && !given.longitude.empty()))
+    throw usage_error{"a location needs --x with --y, or --lon with --lat"};
   if (given.keep_ties && given.resolution.empty())
     out.warn({"without --resolution no event is moved, so ties are kept anyway"});
   if (saved != nullptr) {
     options.type_names = saved->model.type_names();
     options.axis = saved->axis;
+    if (const auto* const found = saved->model.get_if<st::spatial_hawkes>())
+      options.projection = projection_for(given, *found);
+    if (given.located() && !saved->model.located())
+      out.warn({"the model is not in space, so the locations play no part"});
     if (saved->model.marked() && given.mark.empty())
       throw st::data_error{"the model uses marks; name their column with --mark"};
   }

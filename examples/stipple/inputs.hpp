@@ -18,6 +18,9 @@ double length_of(const std::string& option, const std::string& text,
 
 const stipple::sequence& only_sequence(const stipple::event_file& file);
 
+/// The events up to --test-from. Settings that come from the data must not see the rest.
+stipple::event_file training_part(const arguments& given, stipple::event_file file);
+
 saved_model load_model(const arguments& given);
 
 /// Reads the events, for a saved model if there is one, and says what was read.

@@ -43,6 +43,13 @@ void add_reading(CLI::App& command, arguments& given) {
   command.add_option("--type", given.type, "Column of event types");
   command.add_option("--sequence", given.sequence, "Column that tells independent sequences apart");
   command.add_option("--mark", given.mark, "Column of marks, such as magnitudes");
+  command.add_option("--x", given.x, "With --y, the columns of a location in the plane");
+  command.add_option("--y", given.y);
+  command.add_option("--lon", given.longitude,
+                     "With --lat, those of a location on the globe; distances are then in km");
+  command.add_option("--lat", given.latitude);
+  command.add_option("--date-format", given.date_format,
+                     "Such as %m/%d/%Y, where the dates are ambiguous");
   add_number(command, "--min-mark", given.min_mark, "Leave out events with a smaller mark");
   command.add_option("--start", given.start, "Start of the window; earlier events are history");
   command.add_option("--end", given.end, "End of the window; later events are left out");
@@ -119,6 +126,22 @@ void add_mtd_choice(CLI::App& command, arguments& given) {
       ->check(one_of({"conditional", "stationary"}));
 }
 
+void add_space_choice(CLI::App& command, arguments& given) {
+  command.add_option("--space", given.space, "How an event's effect spreads; gaussian by default")
+      ->check(one_of({"gaussian", "anisotropic", "power_law"}));
+  command.add_flag("--area-growth", given.area_growth,
+                   "Its area grows with the mark, as in space-time ETAS");
+  command
+      .add_option("--background", given.background,
+                  "Where untriggered events fall; by default the better of the first two")
+      ->check(one_of({"uniform", "kernel_density", "addresses"}));
+  command.add_option(
+      "--region", given.region,
+      "Where events are observed: plane, box (around them), X0,X1,Y0,Y1, or a CSV file of corners");
+  add_number(command, "--floor", given.floor,
+             "The least width; by default the least distance between two places");
+}
+
 void add_each(CLI::App& command, arguments& given) {
   command.add_flag("--each", given.each,
                    "Take each sequence alone; -o then saves a table of them, as CSV");
@@ -144,6 +167,7 @@ void add_model_choice(CLI::App& command, arguments& given) {
       ->check(one_of({"observed", "gutenberg-richter"}));
   add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
   add_mtd_choice(command, given);
+  add_space_choice(command, given);
 }
 
 void add_iteration_limit(CLI::App& command, arguments& given) {
@@ -279,11 +303,48 @@ void add_model_commands(CLI::App& app, arguments& given) {
   add_number(forecasting, "--moving-period", given.period,
              "Apply the threshold to the count in any period this long");
   add_event_limit(forecasting, given);
+  forecasting.add_option(
+      "--map", given.map,
+      "For a model in space, save the mean count in each cell of a grid, as CSV");
 
   CLI::App& solving = add_command(app, given, moments, "moments",
                                   "Mean and variance of the counts from an empty start");
   add_model_file(solving, given);
   add_horizon(solving, given);
+}
+
+void add_planning_command(CLI::App& app, arguments& given) {
+  CLI::App& command =
+      add_command(app, given, intervene, "intervene",
+                  "Choose the types to treat at the end of the window, within a budget");
+  add_reading(command, given);
+  add_model_file(command, given);
+  add_horizon(command, given);
+  command
+      .add_option("--budget", given.budget,
+                  "An amount, or a share of the cost of all types, such as 30%")
+      ->required();
+  command
+      .add_option("--survival", given.survival,
+                  "The share of the effect of a treated type's earlier events that is left")
+      ->required();
+  command.add_option("--damping", given.damping, "The share of its baseline that is left")
+      ->required();
+  command
+      .add_option("--objective", given.objective,
+                  "Lower the count over the horizon (the default), or the rate at its end")
+      ->check(one_of({"count", "rate"}));
+  command.add_option("--costs", given.costs,
+                     "CSV of type and cost; by default a type costs 1 plus its events");
+  add_repeated(command, "--require", given.required,
+               "A type that must be treated; may be repeated");
+  add_repeated(command, "--forbid", given.forbidden, "A type that must not be; may be repeated");
+  command
+      .add_option("--resamples", given.resamples,
+                  "Refit so many simulated data sets, to see how often each type stays chosen")
+      ->check(at_least(1));
+  command.add_option("--paths", given.check_paths, "Also simulate so many futures under the plan")
+      ->check(at_least(2));
 }
 
 int run(int count, char** words) {
@@ -295,6 +356,7 @@ int run(int count, char** words) {
   app.require_subcommand(0, 1);
   add_fitting_commands(app, given);
   add_model_commands(app, given);
+  add_planning_command(app, given);
   try {
     app.parse(count, words);
   } catch (const CLI::ParseError& problem) {

@@ -15,6 +15,7 @@
 
 #include "baseline_choice.hpp"
 #include "mtd_choice.hpp"
+#include "space_choice.hpp"
 
 namespace program {
 namespace st = stipple;
@@ -49,13 +50,18 @@ st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
 
 }  // namespace
 
-st::any_process chosen_model(const arguments& given, const st::event_file& file) {
+st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out) {
+  check_space_options(given);
   if (given.process == "hawkes" && has_mtd_options(given))
     throw usage_error{"--transition, --order and the like are for --process mtd"};
-  if (given.process != "mtd" && !has_mtd_options(given))
-    return chosen_hawkes(given, given.kernel, file);
+  if (given.process != "mtd" && !has_mtd_options(given)) {
+    const st::any_hawkes in_time = chosen_hawkes(given, given.kernel, file);
+    if (!given.located()) return in_time;
+    return chosen_in_space(given.space, in_time, chosen_space(given, file, out), file.data);
+  }
   const arguments usual;
   for (const auto& [name, used] : std::initializer_list<std::pair<std::string, bool>>{
+           {"a location", given.located()},
            {"--kernel", given.kernel != usual.kernel},
            {"--decay", given.decay != usual.decay},
            {"--link", given.link != usual.link},

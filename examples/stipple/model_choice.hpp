@@ -11,7 +11,8 @@
 namespace program {
 
 /// The model that the options ask for, ready to be fitted.
-stipple::any_process chosen_model(const arguments& given, const stipple::event_file& file);
+stipple::any_process chosen_model(const arguments& given, const stipple::event_file& file,
+                                  console& out);
 
 /// The Hawkes model with this kernel.
 stipple::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 
+#include <stipple/analysis/maps.hpp>
 #include <stipple/analysis/stationary_durations.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/model_file.hpp>
@@ -136,13 +137,29 @@ st::check_result report_check(const st::any_process& model, const st::events& da
   out.object["ljung_box"] = to_json(result.ljung_box);
   if (const std::size_t given = data.scored_count() - result.event_count; given > 0) {
     out.object["events"] = result.event_count;
-    out.object["conditioning_events"] = given;
-    out.text << "the likelihood is conditional on the first " << st::detail::counted(given, "event")
-             << (data.sequences().size() > 1 ? ", over all sequences\n" : "\n");
-    if (result.event_count == 0)
-      out.warn({"there are too few events for the model's order, so none is scored"});
+    out.object[model.located() ? "events_outside" : "conditioning_events"] = given;
+    if (model.located()) {
+      out.warn({st::detail::counted(given, "event") +
+                " outside the region taken as history, and not scored"});
+    } else {
+      out.text << "the likelihood is conditional on the first "
+               << st::detail::counted(given, "event")
+               << (data.sequences().size() > 1 ? ", over all sequences\n" : "\n");
+      if (result.event_count == 0)
+        out.warn({"there are too few events for the model's order, so none is scored"});
+    }
   }
   out.text << result;
+  if (const auto* const found = model.get_if<st::spatial_hawkes>();
+      found != nullptr && result.event_count >= 50) {
+    const st::test_result test = st::check_in_space(*found, data).chi_square;
+    out.object["chi_square"] = to_json(test);
+    if (!std::isnan(test.p_value))
+      out.text << "chi-square on a grid " << st::detail::rounded(test.statistic, 4)
+               << ", p = " << st::detail::rounded(test.p_value, 3)
+               << (test.p_value < 0.05 ? ": the model misses where events fall\n"
+                                       : ": no sign of misfit\n");
+  }
   return result;
 }
 

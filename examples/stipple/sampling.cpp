@@ -24,6 +24,10 @@ void report_family(const st::posterior<st::mtd>& sampled, console& out) {
   report_long_run(sampled.model, out);
 }
 
+void report_family(const st::posterior<st::spatial_hawkes>& sampled, console& out) {
+  report_long_run(sampled.model.in_time(), out);
+}
+
 void report_family(const st::posterior<st::any_hawkes>& sampled, console& out) {
   const std::vector<st::interaction> pairs = st::interactions(sampled);
   if (pairs.empty()) return;
@@ -108,10 +112,8 @@ void sample(const arguments& given) {
   if (given.output == "-") throw usage_error{"-o takes a file name"};
   console out{given};
   const st::event_file file = read_events(given, out);
-  const st::event_file training{
-      given.test_from.empty() ? file.data : file.data.until(file.time_of(given.test_from)),
-      file.axis};
-  visit_family(chosen_model(given, training), [&](const auto& shape) {
+  const st::event_file training = training_part(given, file);
+  visit_fittable(chosen_model(given, training, out), [&](const auto& shape) {
     const st::sample_options options = chosen_sampling(given, shape, file, out);
     if (!given.each) return sample_together(given, shape, file, training.data, options, out);
     st::random_engine random{given.seed};

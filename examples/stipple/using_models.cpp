@@ -26,9 +26,32 @@ std::vector<double> as_list(const Eigen::VectorXd& values) {
 }
 
 void warn_if_explosive(const st::any_process& model, console& out) {
-  const auto* const found = model.get_if<st::any_hawkes>();
-  if (found != nullptr && found->spectral_radius() >= 1)
-    out.warn({st::detail::explosive_warning(found->spectral_radius())});
+  visit_family(model, [&](const auto& own) {
+    if constexpr (requires { own.spectral_radius(); }) {
+      if (own.spectral_radius() >= 1)
+        out.warn({st::detail::explosive_warning(own.spectral_radius())});
+    }
+  });
+}
+
+void save_map(const arguments& given, const st::spatial_hawkes& model, const st::sequence& history,
+              console& out) {
+  const st::map_grid grid{.columns = 50, .rows = 50};
+  st::random_engine random{given.seed};
+  const Eigen::MatrixXd counts = st::forecast_map(
+      model, history, grid,
+      {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+  const st::detail::map_cells cells{grid, model, history};
+  st::detail::write_file(given.map, [&](std::ostream& stream) {
+    stream << (model.projection() ? "x,y,longitude,latitude,mean\n" : "x,y,mean\n");
+    for (Eigen::Index i = 0; i < counts.size(); ++i) {
+      const st::point middle = cells.middle(i);
+      stream << st::detail::concat(middle.x, ",", middle.y, ",");
+      if (const auto& map = model.projection())
+        stream << st::detail::concat(map->to_globe(middle).x, ",", map->to_globe(middle).y, ",");
+      stream << st::detail::to_text(counts(i)) << '\n';
+    }
+  });
 }
 
 double model_time(const std::string& option, const std::string& text, const saved_model& saved) {
@@ -112,7 +135,10 @@ void simulate(const arguments& given) {
                                  st::detail::counted(given.runs, "run"))});
   warn_if_explosive(saved.model, out);
   const st::events data{std::move(runs), saved.model.type_names()};
-  const auto write = [&](std::ostream& stream) { st::write_events(stream, data); };
+  const auto* const in_space = saved.model.get_if<st::spatial_hawkes>();
+  const auto write = [&](std::ostream& stream) {
+    st::write_events(stream, data, in_space == nullptr ? std::nullopt : in_space->projection());
+  };
   if (given.output.empty() || given.output == "-") {
     write(std::cout);
   } else {
@@ -127,6 +153,9 @@ void forecast(const arguments& given) {
   const saved_model saved = load_model(given);
   const st::event_file file = read_events(given, out, &saved);
   const st::sequence& history = only_sequence(file);
+  if (!given.map.empty() && !saved.model.located())
+    throw usage_error{"--map needs a model in space"};
+  if (!given.map.empty()) save_map(given, *saved.model.get_if<st::spatial_hawkes>(), history, out);
   st::random_engine random{given.seed};
   const st::forecast_result result = visit_family(saved.model, [&](const auto& model) {
     return st::forecast(
@@ -146,10 +175,15 @@ void forecast(const arguments& given) {
 void moments(const arguments& given) {
   console out{given};
   const saved_model saved = load_model(given);
-  if (saved.model.get_if<st::any_hawkes>() == nullptr)
+  const auto* const in_space = saved.model.get_if<st::spatial_hawkes>();
+  const auto* const found = in_space != nullptr && in_space->region().is_plane()
+                                ? &in_space->in_time()
+                                : saved.model.get_if<st::any_hawkes>();
+  if (found == nullptr)
     throw st::data_error{
-        "the moments of counts are known for Hawkes models; for this one, forecast simulates them"};
-  const st::any_hawkes& model = *saved.model.get_if<st::any_hawkes>();
+        "the moments of counts are known for dense Hawkes models, in time or on the whole plane; "
+        "for this one, forecast simulates them"};
+  const st::any_hawkes& model = *found;
   const st::count_moments counts = st::moments{model}.from_empty(given.horizon);
   out.object["types"] = model.type_names();
   out.object["mean"] = as_list(counts.mean);

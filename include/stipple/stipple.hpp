@@ -10,6 +10,9 @@
 #include <stipple/analysis/durations.hpp>
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/analysis/interactions.hpp>
+#include <stipple/analysis/intervention.hpp>
+#include <stipple/analysis/intervention_draws.hpp>
+#include <stipple/analysis/maps.hpp>
 #include <stipple/analysis/next_event.hpp>
 #include <stipple/analysis/predictive.hpp>
 #include <stipple/analysis/risk.hpp>
@@ -31,10 +34,13 @@
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/models/mtd.hpp>
+#include <stipple/models/spatial_hawkes.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/process/simulate.hpp>
+#include <stipple/space/anisotropic.hpp>
+#include <stipple/space/power_law.hpp>
 #include <stipple/transitions/burr.hpp>
 #include <stipple/transitions/copula.hpp>
 #include <stipple/transitions/gamma.hpp>

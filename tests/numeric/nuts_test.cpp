@@ -11,7 +11,7 @@ namespace {
 
 using Eigen::VectorXd;
 
-std::vector<VectorXd> draws_of(const st::detail::log_density& target, std::size_t size,
+std::vector<VectorXd> draws_of(const st::detail::target_density& target, std::size_t size,
                                std::size_t count = 1000) {
   std::vector<VectorXd> draws;
   for (std::uint64_t chain = 0; chain < 4; ++chain) {

@@ -26,9 +26,7 @@ template <process Process>
 sequence resimulated(const Process& model, const sequence& run, random_engine& random) {
   event_columns columns;
   const auto add = [&](const event& next) {
-    columns.times.push_back(next.time);
-    columns.types.push_back(static_cast<std::uint32_t>(next.type));
-    columns.marks.push_back(next.mark);
+    column_set{.located = uses_locations(model)}.add(columns, next);
   };
   const double start = run.window().start();
   for (std::size_t i = 0; i < run.size() && run[i].time < start; ++i) add(run[i]);

@@ -69,6 +69,9 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
                      std::optional<double> test_from) {
   for (const Candidate& each : candidates) {
     check_suits(each.model(), data);
+    if (uses_locations(each.model()) != uses_locations(candidates[0].model()))
+      fail("a model in space and one without cannot be ranked together: ", each.name, " and ",
+           candidates[0].name, " score different things");
     std::optional<events> part = scored_part(each.model(), data);
     if (!part)
       fail<data_error>("too few events to compare: the likelihood of ", each.name,

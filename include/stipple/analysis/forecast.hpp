@@ -105,13 +105,15 @@ inline forecast_result blank_forecast(const std::vector<std::string>& type_names
           std::vector<double>(options.paths, infinity)};
 }
 
+inline void add_event(forecast_result& result, std::size_t path, const event& next, double start) {
+  result.waits[path] = std::min(result.waits[path], next.time - start);
+  ++result.counts(path, next.type);
+}
+
 template <process Process>
 void add_path(forecast_result& result, std::size_t path, const future_sampler<Process>& futures,
               double start, random_engine& random) {
-  futures.draw(random, [&](const event& next) {
-    result.waits[path] = std::min(result.waits[path], next.time - start);
-    ++result.counts(path, next.type);
-  });
+  futures.draw(random, [&](const event& next) { add_event(result, path, next, start); });
 }
 
 inline Eigen::VectorXd mean_counts(const forecast_result& result) {

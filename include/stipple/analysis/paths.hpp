@@ -44,7 +44,8 @@ struct stepwise_simulator<Process> {
 /// Draws many futures of one history, which must outlive it.
 ///
 /// Thinning goes on from a copy of one state, so the history's length costs nothing. Clusters go
-/// through the history for every path, but need no bound and are quicker for each new event.
+/// through the history for every path, but need no bound and are quicker for each new event. In
+/// space, thinning has to go through the history too.
 template <process Process>
 class future_sampler {
  public:
@@ -58,7 +59,7 @@ class future_sampler {
   template <std::invocable<const event&> Visit>
   void draw(random_engine& random, Visit visit) const {
     if constexpr (cluster_process<Process>) {
-      if (history_->size() <= 5000 && is_linear(model_)) {
+      if ((history_->size() <= 5000 || uses_locations(model_)) && is_linear(model_)) {
         cluster<Process> future{model_, *history_, end_, random, limit_};
         while (const std::optional<event> next = future.next(random)) visit(*next);
         return;

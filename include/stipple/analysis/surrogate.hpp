@@ -55,9 +55,7 @@ events surrogate_of(const events& data, const Process& background, random_engine
       if (i == 0 || runs[r][i - 1].time != next.time)
         place =
             runs[r].window().contains(next.time) ? place_for(next.type) : std::pair{r, next.time};
-      columns[place.first].times.push_back(place.second);
-      columns[place.first].types.push_back(static_cast<std::uint32_t>(next.type));
-      columns[place.first].marks.push_back(next.mark);
+      column_set{}.add(columns[place.first], {place.second, next.type, next.mark});
     }
   }
   std::vector<sequence> moved;

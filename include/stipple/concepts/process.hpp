@@ -36,7 +36,9 @@ struct rate_bound {
 ///
 /// Optional members are `bound()`, for thinning; `restart(time)`, for a process whose memory does
 /// not survive a gap in the record; and `scores(time)`, which is false if the likelihood is
-/// conditional on what happens up to that time.
+/// conditional on what happens up to that time. A process in space adds `covers(event)`, which is
+/// false outside its region, and `draw_place(event, random)`. Its intensity is then the total over
+/// the region, and its score that of the event's time and place.
 template <class State>
 concept process_state =
     std::copyable<State> && requires(State state, double time, std::size_t type, event next) {
@@ -73,12 +75,20 @@ concept described_process =
       { model.with_values(values) } -> std::same_as<Process>;
     };
 
+namespace detail {
+
+template <class State>
+concept gathers_gradient =
+    requires(State state, std::span<double> gradient) { state.add_gradient(gradient); };
+
+}  // namespace detail
+
 /// A process that can be fitted: its state adds the gradient of (scores less compensators) to a
-/// vector.
+/// vector, or else its pass over a whole sequence does.
 template <class Process>
 concept parametric_process =
-    described_process<Process> &&
-    requires(state_of<Process> state, std::span<double> gradient) { state.add_gradient(gradient); };
+    described_process<Process> && (detail::gathers_gradient<state_of<Process>> ||
+                                   requires { requires Process::gradient_by_pass; });
 
 /// A process whose state draws the time of its next event in one step. It has one type.
 template <class Process>
@@ -109,6 +119,14 @@ struct access {
     return model.mixture_;
   }
   template <class Model>
+  static auto space_of(const Model& model) -> decltype(model.space_) {
+    return model.space_;
+  }
+  template <class Model>
+  static auto links_of(const Model& model) -> decltype(model.links_) {
+    return model.links_;
+  }
+  template <class Model>
   static const auto& inside(const Model& model) {
     return *model.held_;
   }
@@ -117,7 +135,7 @@ struct access {
 /// The model inside an `any_process`.
 template <class Wanted, class Erased>
 const Wanted& held_as(const Erased& model) {
-  const Wanted* const found = model.template get_if<Wanted>();
+  const auto* const found = model.template get_if<Wanted>();
   if (found == nullptr) fail("the model is of another family than the one that was asked for");
   return *found;
 }
@@ -158,6 +176,44 @@ bool scores([[maybe_unused]] const State& state, [[maybe_unused]] double time) {
     return state.scores(time);
   } else {
     return true;
+  }
+}
+
+template <class State>
+concept bounded_in_space = requires(const State& state) { state.covers(event{}); };
+
+template <class State>
+bool covers([[maybe_unused]] const State& state, [[maybe_unused]] const event& next) {
+  if constexpr (bounded_in_space<State>) {
+    return state.covers(next);
+  } else {
+    return true;
+  }
+}
+
+template <class State>
+void draw_place([[maybe_unused]] State& state, [[maybe_unused]] event& next,
+                [[maybe_unused]] random_engine& random) {
+  if constexpr (requires { state.draw_place(next, random); }) state.draw_place(next, random);
+}
+
+/// Lets a `cluster_process` complete a background event, or drop it.
+template <class Process>
+bool settle_root([[maybe_unused]] const Process& model, [[maybe_unused]] event& root,
+                 [[maybe_unused]] random_engine& random) {
+  if constexpr (requires { model.settle_root(root, random); }) {
+    return model.settle_root(root, random);
+  } else {
+    return true;
+  }
+}
+
+template <class Process>
+bool uses_locations([[maybe_unused]] const Process& model) {
+  if constexpr (requires { model.located(); }) {
+    return model.located();
+  } else {
+    return false;
   }
 }
 

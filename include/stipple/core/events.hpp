@@ -23,7 +23,9 @@ inline std::vector<std::string> default_type_names(std::size_t count) {
   return names;
 }
 
-inline void check_distinct(std::vector<std::string> names) {
+inline void check_names(std::vector<std::string> names, std::size_t types) {
+  if (names.size() != types)
+    fail("got ", counted(names.size(), "name"), " for ", counted(types, "type"));
   std::ranges::sort(names);
   const auto twin = std::ranges::adjacent_find(names);
   if (twin != names.end()) fail("two types are named '", *twin, "'");
@@ -51,7 +53,7 @@ class events {
       detail::fail<data_error>("an event has type ", seen - 1, ", but there are only ",
                                detail::counted(type_names_.size(), "type name"));
     }
-    detail::check_distinct(type_names_);
+    detail::check_names(type_names_, type_names_.size());
   }
 
   [[nodiscard]] std::span<const sequence> sequences() const { return sequences_; }

@@ -45,6 +45,18 @@ class scanner {
     return true;
   }
 
+  /// Consumes a word, given in lower case, if it comes next in any case.
+  bool take_word(std::string_view word) {
+    const auto same = [](char given, char wanted) {
+      return given == wanted || (wanted >= 'a' && wanted <= 'z' && given == wanted - 'a' + 'A');
+    };
+    if (!std::ranges::equal(rest_.substr(0, word.size()), word, same)) return false;
+    rest_.remove_prefix(word.size());
+    return true;
+  }
+
+  [[nodiscard]] std::size_t left() const { return rest_.size(); }
+
   /// From `least` to `most` digits, or else -1.
   std::int64_t number(std::size_t least, std::size_t most) {
     std::int64_t value = 0;

@@ -15,7 +15,8 @@
 
 namespace stipple {
 
-/// A `correlation` lies strictly between -1 and 1. All `simplex` parameters of a model sum to 1.
+/// A `correlation` lies strictly between -1 and 1. A model's `simplex` parameters with the same
+/// target sum to 1.
 enum class domain { real, non_negative, positive, unit_interval, correlation, simplex };
 
 /// How a parameter changes with the unit of time.
@@ -31,9 +32,11 @@ struct parameter {
   /// Limits of a fit's search, for a parameter whose domain is wider than is useful.
   double lowest = -detail::infinity;
   double highest = detail::infinity;
+  /// Whether it is a width of a spatial kernel.
+  bool is_width = false;
 
   [[nodiscard]] constexpr parameter searched_in(double low, double high) const {
-    return {name, domain, initial, dimension, low, high};
+    return {name, domain, initial, dimension, low, high, is_width};
   }
 };
 
@@ -49,6 +52,11 @@ constexpr parameter real(std::string_view name, double initial = 0,
                          dimension unit = dimension::none) {
   return {name, domain::real, initial, unit};
 }
+/// A length in space. A fit takes its start and its floor from the data.
+constexpr parameter width(std::string_view name) {
+  return {.name = name, .domain = domain::positive, .initial = 1, .is_width = true};
+}
+
 constexpr parameter fraction(std::string_view name, double initial = 0.5) {
   return {name, domain::unit_interval, initial};
 }
@@ -150,22 +158,35 @@ inline void copy_values(std::string_view owner, std::span<const double> from,
   std::ranges::copy(from, to.begin());
 }
 
+/// The entries of each simplex, which stand together.
+inline std::vector<std::vector<std::size_t>> simplexes_in(
+    const std::vector<model_parameter>& parameters) {
+  std::vector<std::vector<std::size_t>> found;
+  for (std::size_t i = 0; i < parameters.size(); ++i) {
+    if (parameters[i].description.domain != domain::simplex) continue;
+    if (found.empty() || parameters[found.back()[0]].target != parameters[i].target)
+      found.emplace_back();
+    found.back().push_back(i);
+  }
+  return found;
+}
+
 inline void check_values(const std::vector<model_parameter>& parameters,
                          std::span<const double> values) {
   if (values.size() != parameters.size()) {
     fail("got ", counted(values.size(), "value"), " for ", counted(parameters.size(), "parameter"));
   }
-  std::optional<std::size_t> share;
-  double whole = 0;
   for (std::size_t i = 0; i < values.size(); ++i) {
     const domain range = parameters[i].description.domain;
     if (broken_rule(range, values[i]) != nullptr) checked(parameters[i].name(), range, values[i]);
-    if (range != domain::simplex) continue;
-    share = i;
-    whole += values[i];
   }
-  if (share && std::abs(whole - 1) > 1e-9)
-    fail("the values of ", parameters[*share].description.name, " must sum to 1, got ", whole);
+  for (const std::vector<std::size_t>& entries : simplexes_in(parameters)) {
+    double whole = 0;
+    for (const std::size_t i : entries) whole += values[i];
+    if (std::abs(whole - 1) > 1e-9)
+      fail("the values of ", parameters[entries[0]].name(), " to ",
+           parameters[entries.back()].name(), " must sum to 1, got ", whole);
+  }
 }
 
 }  // namespace detail

@@ -23,14 +23,51 @@ struct event {
   double time = 0;
   std::size_t type = 0;
   double mark = 0;
+  double x = 0;
+  double y = 0;
 };
 
-/// Events by column. `types` and `marks` may be left empty.
+/// Events by column. All but `times` may be left empty.
 struct event_columns {
   std::vector<double> times{};
   std::vector<std::uint32_t> types{};
   std::vector<double> marks{};
+  std::vector<double> xs{};
+  std::vector<double> ys{};
 };
+
+namespace detail {
+
+/// Which of the optional columns are kept.
+struct column_set {
+  bool typed = true;
+  bool marked = true;
+  bool located = false;
+
+  void add(event_columns& columns, const event& next) const {
+    columns.times.push_back(next.time);
+    if (typed) columns.types.push_back(static_cast<std::uint32_t>(next.type));
+    if (marked) columns.marks.push_back(next.mark);
+    if (!located) return;
+    columns.xs.push_back(next.x);
+    columns.ys.push_back(next.y);
+  }
+};
+
+inline event row_of(const event_columns& all, std::size_t index) {
+  event row{all.times[index], all.types.empty() ? 0 : all.types[index],
+            all.marks.empty() ? 0 : all.marks[index]};
+  if (all.xs.empty()) return row;
+  row.x = all.xs[index];
+  row.y = all.ys[index];
+  return row;
+}
+
+inline column_set columns_in(const event_columns& all) {
+  return {!all.types.empty(), !all.marks.empty(), !all.xs.empty()};
+}
+
+}  // namespace detail
 
 /// Anything that can be walked for numbers: a container, a span, an Eigen vector.
 template <class Range>
@@ -69,6 +106,10 @@ class sequence {
   [[nodiscard]] std::span<const std::uint32_t> types() const { return columns_->types; }
   /// One for each event, or empty when no marks were given.
   [[nodiscard]] std::span<const double> marks() const { return columns_->marks; }
+  /// One for each event, or empty when no locations were given.
+  [[nodiscard]] std::span<const double> xs() const { return columns_->xs; }
+  [[nodiscard]] std::span<const double> ys() const { return columns_->ys; }
+  [[nodiscard]] const event_columns& columns() const { return *columns_; }
   /// One more than the largest type.
   [[nodiscard]] std::size_t type_count() const { return type_count_; }
   [[nodiscard]] const stipple::window& window() const { return window_; }
@@ -76,9 +117,7 @@ class sequence {
   [[nodiscard]] bool window_assumed() const { return window_assumed_; }
 
   [[nodiscard]] event operator[](std::size_t index) const {
-    const event_columns& all = *columns_;
-    return {all.times[index], all.types.empty() ? 0 : all.types[index],
-            all.marks.empty() ? 0 : all.marks[index]};
+    return detail::row_of(*columns_, index);
   }
 
   /// The time of the first event or the start of the record, whichever comes first.
@@ -155,30 +194,41 @@ class sequence {
     check_length(columns.marks.size(), "mark");
     check_finite(columns.times, "time");
     check_finite(columns.marks, "mark");
+    check_length(columns.xs.size(), "x coordinate");
+    if (columns.xs.size() != columns.ys.size())
+      detail::fail<data_error>("got ", detail::counted(columns.xs.size(), "x coordinate"), " but ",
+                               detail::counted(columns.ys.size(), "y coordinate"));
+    check_finite(columns.xs, "x coordinate");
+    check_finite(columns.ys, "y coordinate");
     return columns;
   }
 
-  /// Ties go by type and mark, so that no result depends on the order of the rows.
+  /// Ties go by type, mark and location, so that no result depends on the order of the rows.
   static event_columns ordered(event_columns columns) {
-    auto& [times, types, marks] = columns;
-    const auto row = [&columns](std::size_t i) {
-      return std::tuple{columns.times[i], columns.types.empty() ? 0 : columns.types[i],
-                        columns.marks.empty() ? 0 : columns.marks[i]};
+    const auto precedes = [&columns](std::size_t first, std::size_t second) {
+      const event a = detail::row_of(columns, first);
+      const event b = detail::row_of(columns, second);
+      return std::tie(a.time, a.type, a.mark, a.x, a.y) <
+             std::tie(b.time, b.type, b.mark, b.x, b.y);
     };
+    const std::vector<double>& times = columns.times;
     bool sorted = true;
-    for (std::size_t i = 1; sorted && i < times.size(); ++i) {
-      sorted = times[i - 1] < times[i] || row(i - 1) <= row(i);
-    }
+    for (std::size_t i = 1; sorted && i < times.size(); ++i)
+      sorted = times[i - 1] < times[i] || !precedes(i, i - 1);
     if (sorted) return columns;
 
-    std::vector<decltype(row(0))> rows(times.size());
-    for (std::size_t i = 0; i < rows.size(); ++i) rows[i] = row(i);
-    std::ranges::sort(rows);
-    for (std::size_t i = 0; i < rows.size(); ++i) {
-      times[i] = std::get<0>(rows[i]);
-      if (!types.empty()) types[i] = std::get<1>(rows[i]);
-      if (!marks.empty()) marks[i] = std::get<2>(rows[i]);
-    }
+    std::vector<std::pair<double, std::size_t>> order(times.size());
+    for (std::size_t i = 0; i < order.size(); ++i) order[i] = {times[i], i};
+    std::ranges::sort(order, [&](const auto& a, const auto& b) {
+      return a.first != b.first ? a.first < b.first : precedes(a.second, b.second);
+    });
+    const auto rearrange = [&order](auto& column) {
+      const auto before = column;
+      for (std::size_t i = 0; i < column.size(); ++i) column[i] = before[order[i].second];
+    };
+    rearrange(columns.types);
+    for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
+      rearrange(*column);
     return columns;
   }
 

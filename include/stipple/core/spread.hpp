@@ -41,8 +41,8 @@ inline window widened(const sequence& run, double resolution) {
 inline sequence spread_one(const sequence& run, const spread_options& options,
                            random_engine& random) {
   const window observed = widened(run, options.resolution);
-  event_columns columns{.types = {run.types().begin(), run.types().end()},
-                        .marks = {run.marks().begin(), run.marks().end()}};
+  event_columns columns = run.columns();
+  columns.times.clear();
   auto next_piece = observed.pieces().begin();
   for (std::size_t i = 0; i < run.size(); ++i) {
     const double time = run[i].time;

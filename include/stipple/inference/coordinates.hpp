@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -28,8 +29,12 @@ class coordinates {
   coordinates(const std::vector<model_parameter>& parameters, const std::vector<bool>& is_free,
               Eigen::VectorXd held, const data_summary& data)
       : held_{std::move(held)},
-        shares_{parameters, is_free, held_},
-        stiffness_{static_cast<double>(data.scored)} {
+        shares_{free_shares_in(parameters, is_free, held_)},
+        simplex_of_(parameters.size()) {
+    for (const free_shares& each : shares_) {
+      for (const std::size_t i : each.entries) simplex_of_[i] = stiffnesses_.size();
+      stiffnesses_.push_back(count_for(parameters[each.entries[0]], data));
+    }
     std::vector<std::vector<std::size_t>> by_target(data.counts.size() + 1);
     for (std::size_t i = 0; i < parameters.size(); ++i) {
       if (is_free[i]) by_target[parameters[i].target.value_or(data.counts.size())].push_back(i);
@@ -55,10 +60,18 @@ class coordinates {
   [[nodiscard]] bool logged(std::size_t variable) const { return logged_[variable]; }
   [[nodiscard]] const box_problem& box() const { return box_; }
 
-  [[nodiscard]] const free_shares& shares() const { return shares_; }
+  [[nodiscard]] const std::vector<free_shares>& simplexes() const { return shares_; }
+
+  /// For a share, the most that it can be.
+  [[nodiscard]] std::optional<double> mass_for(std::size_t variable) const {
+    const std::optional<std::size_t> own = simplex_of_[entries_[variable]];
+    return own ? std::optional{shares_[*own].mass} : std::nullopt;
+  }
 
   /// The part of a share's variance that comes from the sum being free.
-  [[nodiscard]] double slack_variance(double share) const { return share * share / stiffness_; }
+  [[nodiscard]] double slack_variance(std::size_t variable, double share) const {
+    return share * share / stiffnesses_[simplex_of_[entries_[variable]].value_or(0)];
+  }
 
   [[nodiscard]] Eigen::VectorXd point_of(const Eigen::VectorXd& values) const {
     Eigen::VectorXd point(size());
@@ -68,9 +81,7 @@ class coordinates {
   }
 
   [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
-    Eigen::VectorXd values = raw_values_of(point);
-    shares_.normalise(values);
-    return values;
+    return normalised(raw_values_of(point), shares_);
   }
 
   [[nodiscard]] Eigen::VectorXd raw_values_of(const Eigen::VectorXd& point) const {
@@ -85,13 +96,16 @@ class coordinates {
     box_problem result = box_;
     result.objective = [this, objective = std::move(objective)](const Eigen::VectorXd& point,
                                                                 Eigen::VectorXd& gradient) {
-      Eigen::VectorXd values = raw_values_of(point);
-      const double scale = shares_.normalise(values);
+      const Eigen::VectorXd values = raw_values_of(point);
       Eigen::VectorXd by_value = Eigen::VectorXd::Zero(values.size());
-      const double value = objective(values, by_value) + stiffness_ * (std::log(scale) - scale + 1);
-      shares_.pull_back(scale, values, by_value);
-      for (const std::size_t i : shares_.entries)
-        by_value[i] += stiffness_ * (1 / scale - 1) / shares_.mass;
+      double value = objective(normalised(values, shares_), by_value);
+      for (std::size_t s = 0; s < shares_.size(); ++s) {
+        const double scale = shares_[s].scale_in(values);
+        value += stiffnesses_[s] * (std::log(scale) - scale + 1);
+        shares_[s].pull_back(values, by_value);
+        for (const std::size_t i : shares_[s].entries)
+          by_value[i] += stiffnesses_[s] * (1 / scale - 1) / shares_[s].mass;
+      }
       for (std::size_t k = 0; k < size(); ++k)
         gradient[k] = by_value[entries_[k]] * (logged_[k] ? values[entries_[k]] : 1);
       return value;
@@ -100,6 +114,11 @@ class coordinates {
   }
 
  private:
+  static double count_for(const model_parameter& each, const data_summary& data) {
+    return std::max(each.target ? data.counts[*each.target] : static_cast<double>(data.scored),
+                    1.0);
+  }
+
   void set_limits(std::size_t k, const model_parameter& each, const data_summary& data) {
     const parameter& about = each.description;
     const auto power = static_cast<double>(about.dimension);
@@ -113,18 +132,18 @@ class coordinates {
       box_.longest_step[k] = 2;
       return;
     }
-    const double count = each.target ? data.counts[*each.target] : static_cast<double>(data.scored);
     box_.lower[k] = std::max(about.lowest, lowest_in(about.domain));
     box_.upper[k] = std::min(about.highest, highest_in(about.domain));
-    box_.typical[k] = about.domain == domain::simplex
-                          ? shares_.mass / static_cast<double>(shares_.entries.size())
-                          : std::pow(data.duration / std::max(count, 1.0), power);
+    box_.typical[k] = std::pow(data.duration / count_for(each, data), power);
+    if (const auto own = simplex_of_[entries_[k]])
+      box_.typical[k] = shares_[*own].mass / static_cast<double>(shares_[*own].entries.size());
     box_.longest_step[k] = infinity;
   }
 
   Eigen::VectorXd held_;
-  free_shares shares_;
-  double stiffness_;
+  std::vector<free_shares> shares_;
+  std::vector<std::optional<std::size_t>> simplex_of_;  // By parameter.
+  std::vector<double> stiffnesses_;
   std::vector<std::size_t> entries_;
   std::vector<bool> logged_;
   box_problem box_;

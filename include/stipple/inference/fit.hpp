@@ -13,6 +13,7 @@
 #include <stipple/inference/hawkes/doubts.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
 #include <stipple/inference/mtd/fitting.hpp>
+#include <stipple/inference/spatial/fitting.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/support/sort.hpp>
@@ -33,7 +34,7 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
                  .event_count = task.event_count,
                  .iterations = best.iterations,
                  .converged = best.converged,
-                 .constraints = variables.shares().entries.empty() ? 0U : 1U};
+                 .constraints = variables.simplexes().size()};
   for (std::size_t i = 1; i < peaks.size(); ++i) {
     if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > 1e-4) {
       fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});

@@ -101,7 +101,12 @@ inline Eigen::VectorXd estimated_values(const fit_report& fit) {
 inline std::string summary_of(const fit_report& fit) {
   text_table table{
       {"parameter", "estimate", "std. error", concat(rounded(100 * fit.level), "% interval")}};
+  // A network's table would be mostly links that are not there.
+  const auto is_absent = [&](const estimate& each) {
+    return fit.estimates.size() > 60 && each.value == 0;
+  };
   for (const estimate& each : fit.estimates) {
+    if (is_absent(each)) continue;
     if (each.status == estimate_status::estimated) {
       table.push_back({each.name, rounded(each.value), rounded(each.standard_error, 3),
                        concat(rounded(each.lower, 4), " to ", rounded(each.upper, 4))});
@@ -109,10 +114,12 @@ inline std::string summary_of(const fit_report& fit) {
       table.push_back({each.name, rounded(each.value), "", concat(name_of(each.status))});
     }
   }
-  return concat(aligned(table), "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ",
-                decimals(fit.aic(), 2), ", BIC ", decimals(fit.bic(), 2), " on ",
-                counted(fit.event_count, "event"),
-                fit.converged ? "; converged\n" : "; not converged\n");
+  const std::size_t absent = std::ranges::count_if(fit.estimates, is_absent);
+  return concat(
+      aligned(table), absent > 0 ? concat("and ", counted(absent, "parameter"), " at 0\n") : "",
+      "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ", decimals(fit.aic(), 2),
+      ", BIC ", decimals(fit.bic(), 2), " on ", counted(fit.event_count, "event"),
+      fit.converged ? "; converged\n" : "; not converged\n");
 }
 
 }  // namespace detail

@@ -64,12 +64,12 @@ struct fit_task {
  private:
   /// The free shares of a simplex take what the fixed ones leave. A single one has no freedom.
   void settle_shares() {
-    free_shares shares{parameters, is_free, values};
-    shares.mass = shares.mass < 1e-9 ? 0 : shares.mass;
-    shares.normalise(values);
+    for (const free_shares& shares : free_shares_in(parameters, is_free, values)) {
+      shares.normalise(values);
+      for (const std::size_t i : shares.entries)
+        is_free[i] = shares.entries.size() > 1 && shares.mass > 0;
+    }
     check_values(parameters, as_span(values));
-    if (shares.entries.size() > 1 && shares.mass > 0) return;
-    for (const std::size_t i : shares.entries) is_free[i] = false;
   }
 };
 

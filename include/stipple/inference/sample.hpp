@@ -27,7 +27,7 @@ inline posterior_report sample_by_nuts(const fit_task& task, prior_model beliefs
                                        std::uint64_t seed) {
   const posterior_space space{task, std::move(beliefs)};
   const std::vector<posterior_mode> modes = modes_for(space, starts_near(best, space, task), task);
-  const log_density target = space.problem().objective;
+  const target_density target = space.problem().objective;
   posterior_report result =
       run_chains(task, options, seed, true, [&](const chain_slot& slot, random_engine& random) {
         const posterior_mode& mode = modes[slot.index % modes.size()];

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 #include <Eigen/Core>
@@ -9,40 +11,56 @@
 
 namespace stipple::detail {
 
-/// The free entries of a model's simplex. An optimiser or a sampler moves them as any positive
-/// numbers, and the model sees them scaled to what the fixed entries leave.
+/// The free entries of one simplex. An optimiser or a sampler moves them as any positive numbers,
+/// and the model sees them scaled to what the fixed entries leave.
 struct free_shares {
-  std::vector<std::size_t> entries;
+  std::vector<std::size_t> entries{};
   double mass = 1;
 
-  free_shares(const std::vector<model_parameter>& parameters, const std::vector<bool>& is_free,
-              const Eigen::VectorXd& values) {
-    for (std::size_t i = 0; i < parameters.size(); ++i) {
-      if (parameters[i].description.domain != domain::simplex) continue;
-      if (is_free[i]) {
-        entries.push_back(i);
-      } else {
-        mass -= values[i];
-      }
-    }
-  }
-
-  /// Gives their sum as it was, over the mass.
-  double normalise(Eigen::VectorXd& values) const {
-    if (entries.empty()) return 1;
+  /// Their sum over the mass.
+  [[nodiscard]] double scale_in(const Eigen::VectorXd& values) const {
     double sum = 0;
     for (const std::size_t i : entries) sum += values[i];
-    for (const std::size_t i : entries)
-      values[i] = mass * (sum > 0 ? values[i] / sum : 1 / static_cast<double>(entries.size()));
     return sum / mass;
   }
 
-  /// Turns a gradient by the normalised values into one by those that were `scale` times as large.
-  void pull_back(double scale, const Eigen::VectorXd& values, Eigen::VectorXd& gradient) const {
+  void normalise(Eigen::VectorXd& values) const {
+    const double scale = scale_in(values);
+    for (const std::size_t i : entries)
+      values[i] = scale > 0 ? std::min(values[i] / scale, mass)
+                            : mass / static_cast<double>(entries.size());
+  }
+
+  /// Turns a gradient by the normalised values into one by the `raw` ones.
+  void pull_back(const Eigen::VectorXd& raw, Eigen::VectorXd& gradient) const {
+    const double scale = scale_in(raw);
     double mean = 0;
-    for (const std::size_t i : entries) mean += gradient[i] * values[i] / mass;
+    for (const std::size_t i : entries) mean += gradient[i] * raw[i] / (scale * mass);
     for (const std::size_t i : entries) gradient[i] = (gradient[i] - mean) / scale;
   }
 };
+
+/// Of each simplex that has any.
+inline std::vector<free_shares> free_shares_in(const std::vector<model_parameter>& parameters,
+                                               const std::vector<bool>& is_free,
+                                               const Eigen::VectorXd& values) {
+  std::vector<free_shares> result;
+  for (const std::vector<std::size_t>& entries : simplexes_in(parameters)) {
+    free_shares shares;
+    for (const std::size_t i : entries) {
+      if (is_free[i]) shares.entries.push_back(i);
+      if (!is_free[i]) shares.mass -= values[i];
+    }
+    if (shares.mass < 1e-9) shares.mass = 0;
+    if (!shares.entries.empty()) result.push_back(std::move(shares));
+  }
+  return result;
+}
+
+inline Eigen::VectorXd normalised(Eigen::VectorXd values,
+                                  const std::vector<free_shares>& simplexes) {
+  for (const free_shares& shares : simplexes) shares.normalise(values);
+  return values;
+}
 
 }  // namespace stipple::detail

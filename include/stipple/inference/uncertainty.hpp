@@ -50,12 +50,12 @@ inline void add_uncertainty(const coordinates& variables, const ascent& peak, do
 
   Eigen::VectorXd variances = variances_of(peak.curvature, kept);
   for (std::size_t k = 0; k < variables.size(); ++k) {
-    if (!std::ranges::binary_search(variables.shares().entries, variables.entry(k))) continue;
+    if (!variables.mass_for(k)) continue;
     estimate& share = estimates[variables.entry(k)];
-    variances[k] -= variables.slack_variance(share.value);
+    variances[k] -= variables.slack_variance(k, share.value);
     // A share cannot be less certain than one that is uniform.
     if (variances[k] > 1) variances[k] = infinity;
-    if (share.value < variables.shares().mass) continue;
+    if (share.value < variables.mass_for(k)) continue;
     share.status = estimate_status::on_bound;
     kept[k] = 0;
   }
@@ -73,10 +73,9 @@ inline void add_uncertainty(const coordinates& variables, const ascent& peak, do
     } else {
       each.standard_error = error;
       each.lower = std::max(each.value - quantile * error, box.lower[k]);
-      const bool is_share =
-          std::ranges::binary_search(variables.shares().entries, variables.entry(k));
-      each.upper = std::min(each.value + quantile * error,
-                            is_share ? variables.shares().mass : box.upper[k]);
+
+      each.upper =
+          std::min(each.value + quantile * error, variables.mass_for(k).value_or(box.upper[k]));
     }
   }
 }

@@ -1,13 +1,16 @@
 #pragma once
 
-// load_model<any_process>, <any_hawkes> and <mtd>: a model of whichever built-in family the file
+// load_model for every type but a `hawkes`: a model of whichever built-in family the file
 // names. It compiles every one of them, so include it in one source file.
 
 #include <cstddef>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include <stipple/io/model_file.hpp>
 #include <stipple/io/mtd_reader.hpp>
+#include <stipple/io/space_reader.hpp>
 #include <stipple/kernels/exponential_sum.hpp>
 
 namespace stipple::detail {
@@ -44,9 +47,48 @@ struct model_reader<any_hawkes> {
 };
 
 template <>
+struct model_reader<spatial_hawkes> {
+  static spatial_hawkes read(const json_view& file) {
+    json in_time = file.copy();
+    in_time.erase("space");
+    return read_space(file["space"], model_reader<any_hawkes>::read(file.instead(in_time)));
+  }
+};
+
+template <>
+struct model_reader<sparse_hawkes> {
+  static sparse_hawkes read(const json_view& file) {
+    json like = file.copy();
+    like.update({{"types", {"any"}},
+                 {"baseline", {{"family", "constant"}, {"rate", {0}}}},
+                 {"branching", {{0}}}});
+    const std::vector<std::string> names = read_type_names(file);
+    const json_view part = file["branching"];
+    part.allow_only({"source", "target", "ratio"});
+    std::vector<network_link> links;
+    for (const double ratio : part["ratio"].numbers(domain::non_negative))
+      links.push_back({.ratio = ratio});
+    for (const auto& [key, end] :
+         {std::pair{"source", &network_link::source}, {"target", &network_link::target}}) {
+      const std::vector<json_view> types = part[key].entries();
+      if (types.size() != links.size())
+        part[key].refuse("must have ", counted(links.size(), "value"), ", got ", types.size());
+      for (std::size_t i = 0; i < links.size(); ++i) links[i].*end = types[i].index();
+    }
+    return file.made_by([&] {
+      return sparse_hawkes{read_baseline(file["baseline"], names.size(), read_preamble(file)),
+                           std::move(links), model_reader<any_hawkes>::read(file.instead(like))}
+          .named(names);
+    });
+  }
+};
+
+template <>
 struct model_reader<any_process> {
   static any_process read(const json_view& file) {
     if (file["model"].one_of({"hawkes", "mtd"}) == "mtd") return model_reader<mtd>::read(file);
+    if (file.has("space")) return model_reader<spatial_hawkes>::read(file);
+    if (file["branching"].is_object()) return model_reader<sparse_hawkes>::read(file);
     return model_reader<any_hawkes>::read(file);
   }
 };

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <stipple/io/csv.hpp>
+#include <stipple/io/dates.hpp>
 #include <stipple/io/read_options.hpp>
 
 namespace stipple::detail {
@@ -29,6 +30,9 @@ class column_choice {
   std::optional<std::size_t> type;
   std::optional<std::size_t> sequence;
   std::optional<std::size_t> mark;
+  /// Or the longitude and the latitude.
+  std::optional<std::size_t> x;
+  std::optional<std::size_t> y;
 
   column_choice(csv_reader& rows, const read_options& options) : file_{rows.name()} {
     if (!rows.next()) fail<data_error>(file_, ": the file is empty");
@@ -38,6 +42,11 @@ class column_choice {
     if (!options.type.empty()) type = find(options.type);
     if (!options.sequence.empty()) sequence = find(options.sequence);
     if (!options.mark.empty()) mark = find(options.mark);
+    if (!(options.x + options.longitude).empty()) {
+      x = find(options.x + options.longitude);
+      y = find(options.y + options.latitude);
+      if (x == y) fail("the two coordinates need two columns, got ", shown(names[*x]), " twice");
+    }
 
     const std::size_t comma = options.time.find(',');
     if (options.time.empty()) {
@@ -55,11 +64,16 @@ class column_choice {
   }
 
   [[nodiscard]] bool is_used(std::size_t column) const {
-    return column == type || column == sequence || column == mark;
+    return column == type || column == sequence || column == mark || column == x || column == y;
   }
 
  private:
-  static bool reads_as_time(std::string_view text) { return parse_number(text) || parse_iso(text); }
+  static bool reads_as_time(std::string_view text) {
+    return parse_number(text) || reads_as_date(text);
+  }
+  static bool reads_as_date(std::string_view text) {
+    return date_reader{}.read(text, "", true) || date_reader{}.read(text, "", false);
+  }
 
   template <class Test>
   [[nodiscard]] std::vector<std::size_t> columns_where(Test test) const {
@@ -96,7 +110,7 @@ class column_choice {
     auto found = columns_where([&](std::size_t i) {
       const std::string name = lower_case(names[i]);
       return !is_used(i) && (name == "time" || name == "date" || name == "datetime" ||
-                             name == "timestamp" || parse_iso(first_value(i)));
+                             name == "timestamp" || reads_as_date(first_value(i)));
     });
     if (found.empty())
       found = columns_where([&](std::size_t i) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -8,6 +9,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <stipple/core/sequence.hpp>
@@ -57,14 +59,22 @@ class event_rows {
   std::vector<std::string> type_names;
   std::vector<std::string> sequence_names;
   std::size_t below_min_mark = 0;
+  std::optional<map_projection> projection;
+  std::vector<std::string> notes;
 
   event_rows(csv_reader& rows, const column_choice& chosen, const read_options& options)
-      : type_names{options.type_names}, rows_{&rows}, chosen_{&chosen}, options_{&options} {
+      : type_names{options.type_names},
+        rows_{&rows},
+        chosen_{&chosen},
+        options_{&options},
+        dates_{options.date_format} {
     for (const std::string& name : type_names) types_.number(name);
-    dated = options.epoch || chosen.clock ||
+    dated = options.epoch || chosen.clock || !options.date_format.empty() ||
             (chosen.has_rows ? chosen.time < rows.size() && !parse_number(rows[chosen.time])
                              : parse_iso(options.start).has_value());
     for (bool more = chosen.has_rows; more; more = rows.next()) read_row();
+    settle_order();
+    if (!options.longitude.empty()) project();
     if (type_names.empty()) type_names = types_.sort(columns.types);
     sequence_names = sequences_.sort(sequences);
   }
@@ -73,7 +83,15 @@ class event_rows {
   [[nodiscard]] std::optional<instant> parse_stamp(std::string_view text) const {
     if (options_->epoch && parse_number(text))
       return parse_epoch(text, static_cast<std::int64_t>(nanoseconds_in(*options_->epoch)));
-    return parse_iso(text);
+    if (const std::optional<instant> found = parse_iso(text)) return found;
+    if (const std::optional<instant> found = dates_.read(text, "", day_first_.value_or(true)))
+      return found;
+    // A split date and time, joined by a space.
+    const std::size_t space = text.rfind(' ');
+    return space == std::string_view::npos
+               ? std::nullopt
+               : dates_.read(text.substr(0, space), text.substr(space + 1),
+                             day_first_.value_or(true));
   }
 
  private:
@@ -95,17 +113,91 @@ class event_rows {
     return *value;
   }
 
-  [[nodiscard]] instant stamp() const {
-    const std::string joined =
-        chosen_->clock ? concat(field(chosen_->time), " ", field(*chosen_->clock)) : "";
-    const std::string_view text = chosen_->clock ? joined : field(chosen_->time);
-    if (const std::optional<instant> value = parse_stamp(text)) return *value;
-    if (options_->epoch)
-      refuse(chosen_->time, text, concat("is not a Unix time in ", name_of(*options_->epoch)));
+  /// Until a date shows whether days or months come first, both readings are kept.
+  void add_stamp() {
+    const std::string_view date = field(chosen_->time);
+    const std::string_view clock = chosen_->clock ? field(*chosen_->clock) : "";
+    std::optional<instant> found;
+    if (options_->epoch) found = parse_stamp(date);
+    if (options_->epoch && !found)
+      refuse(chosen_->time, date, concat("is not a Unix time in ", name_of(*options_->epoch)));
+    if (!found && clock.empty() && dates_.format().empty()) found = parse_iso(date);
+    const bool plain = found.has_value();
+    if (!plain) found = dates_.read(date, clock, day_first_.value_or(true));
+    if (!plain && !day_first_) {
+      const std::optional<instant> other = dates_.read(date, clock, false);
+      if (found && other && found != other && by_month_.empty())
+        first_doubt_ = concat(rows_->place(), ", column ", shown(chosen_->names[chosen_->time]),
+                              ": ", shown(date));
+      if (found && other && found != other) by_month_.emplace_back(stamps.size(), *other);
+      if (found.has_value() != other.has_value()) day_first_ = found.has_value();
+      if (!found) found = other;
+    }
+    if (!found) refuse_stamp(chosen_->clock ? concat(date, " ", clock) : std::string{date});
+    stamps.push_back(*found);
+  }
+
+  [[noreturn]] void refuse_stamp(const std::string& text) const {
+    if (!dates_.format().empty())
+      refuse(chosen_->time, text,
+             concat("is not a valid date of the format ", shown(options_->date_format)));
+    if (stamps.empty())
+      refuse(chosen_->time, text,
+             "is neither a finite number nor a valid date, such as 2021-03-01 12:30:05; give any "
+             "other spelling with --date-format");
     refuse(chosen_->time, text,
-           stamps.empty()
-               ? "is neither a finite number nor a valid ISO 8601 date, such as 2021-03-01 12:30:05"
-               : "is not a valid ISO 8601 date, as the rows before it are");
+           concat("is not a valid date, as the rows before it are",
+                  !day_first_ ? ""
+                              : (*day_first_ ? ", with the day first" : ", with the month first")));
+  }
+
+  void settle_order() {
+    if (!day_first_ && !by_month_.empty())
+      fail<data_error>(first_doubt_,
+                       " may have its day or its month first, and no date in the file tells which; "
+                       "give --date-format, such as %m/%d/%Y or %d/%m/%Y");
+    for (const auto& [row, moment] : by_month_) stamps[row] = *day_first_ ? stamps[row] : moment;
+  }
+
+  void add_place() {
+    const point place{number(*chosen_->x), number(*chosen_->y)};
+    const bool on_globe = !options_->longitude.empty();
+    if (on_globe && std::abs(place.y) > 90)
+      refuse(*chosen_->y, field(*chosen_->y),
+             concat("is no latitude, which is from -90 to 90",
+                    std::abs(place.x) <= 90 ? "; are longitude and latitude swapped?" : ""));
+    if (on_globe && (place.x < -180 || place.x > 360))
+      refuse(*chosen_->x, field(*chosen_->x), "is no longitude, which is from -180 to 360");
+    columns.xs.push_back(place.x);
+    columns.ys.push_back(place.y);
+  }
+
+  void project() {
+    std::vector<point> places(columns.xs.size());
+    for (std::size_t i = 0; i < places.size(); ++i) places[i] = {columns.xs[i], columns.ys[i]};
+    projection = options_->projection.value_or(map_projection::centred_on(places));
+    double farthest = 0;
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      const point at = projection->to_plane(places[i].x, places[i].y);
+      columns.xs[i] = at.x;
+      columns.ys[i] = at.y;
+      farthest = std::max(farthest, std::hypot(at.x, at.y));
+    }
+    const auto named = [&](std::size_t column, std::string_view start) {
+      return lower_case(chosen_->names[column]).starts_with(start);
+    };
+    if (named(*chosen_->x, "lat") || named(*chosen_->y, "lon") || named(*chosen_->y, "lng"))
+      notes.push_back(concat("by their names, the longitude (", shown(chosen_->names[*chosen_->x]),
+                             ") and the latitude (", shown(chosen_->names[*chosen_->y]),
+                             ") look swapped"));
+    if (const std::size_t count = std::ranges::count(places, point{}); count > 0)
+      notes.push_back(
+          concat(counted(count, "event"),
+                 " at longitude 0 and latitude 0, which often stands for a missing place"));
+    if (farthest > 3000)
+      notes.push_back(
+          concat("events lie up to ", decimals(farthest, 0),
+                 " km from the centre of the map, which distorts distances by over 3% there"));
   }
 
   void read_row() {
@@ -129,10 +221,11 @@ class event_rows {
       columns.marks.push_back(mark);
     }
     if (dated) {
-      stamps.push_back(stamp());
+      add_stamp();
     } else {
       columns.times.push_back(number(chosen_->time));
     }
+    if (chosen_->x) add_place();
     if (!chosen_->type) return;
     const std::string_view name = field(*chosen_->type);
     if (!type_names.empty() && !types_.has(name))
@@ -144,6 +237,11 @@ class event_rows {
   csv_reader* rows_;
   const column_choice* chosen_;
   const read_options* options_;
+  date_reader dates_;
+  std::optional<bool> day_first_;
+  std::vector<std::pair<std::size_t, instant>>
+      by_month_;  // Rows in doubt, read with the month first.
+  std::string first_doubt_;
   label_index types_;
   label_index sequences_;
 };

@@ -57,6 +57,7 @@ class json_view {
   }
 
   [[nodiscard]] bool has(const std::string& key) const { return object().contains(key); }
+  [[nodiscard]] bool is_object() const { return value_->is_object(); }
   [[nodiscard]] bool is_list() const { return value_->is_array(); }
 
   [[nodiscard]] json_view operator[](const std::string& key) const {
@@ -71,6 +72,10 @@ class json_view {
         refuse("has the unknown key ", shown(key), "; the known ones are ", listed(keys));
     }
   }
+
+  /// A copy of the object, to be changed and read again under the same name.
+  [[nodiscard]] json copy() const { return object(); }
+  [[nodiscard]] json_view instead(const json& changed) const { return {changed, file_, path_}; }
 
   /// Exactly `count` of them, unless that is 0.
   [[nodiscard]] std::vector<json_view> entries(std::size_t count = 0) const {

@@ -18,7 +18,9 @@
 #include <stipple/io/link_json.hpp>
 #include <stipple/io/marks_json.hpp>
 #include <stipple/io/mtd_json.hpp>
+#include <stipple/io/space_json.hpp>
 #include <stipple/models/any_process.hpp>
+#include <stipple/models/sparse_hawkes.hpp>
 
 namespace stipple {
 
@@ -39,16 +41,21 @@ inline json preamble_json(std::string_view family, const std::optional<time_axis
   return file;
 }
 
+/// A calendar has an axis of its own.
+inline std::optional<time_axis> axis_for(const any_baseline& background,
+                                         const std::optional<time_axis>& axis) {
+  const auto* const calendar = background.get_if<calendar_baseline>();
+  if (calendar == nullptr) return axis;
+  if (axis && axis != calendar->options().axis)
+    fail("the model's calendar has another origin or unit of time than the one given");
+  return calendar->options().axis;
+}
+
 inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
-                        std::optional<time_axis> axis) {
-  if (const auto* const calendar = model.baseline().get_if<calendar_baseline>()) {
-    if (axis && axis != calendar->options().axis)
-      fail("the model's calendar has another origin or unit of time than the one given");
-    axis = calendar->options().axis;
-  }
+                        const std::optional<time_axis>& axis) {
   const auto layout = access::triggering_of(model);
   const std::size_t types = model.type_count();
-  json file = preamble_json("hawkes", axis);
+  json file = preamble_json("hawkes", axis_for(model.baseline(), axis));
   file["types"] = model.type_names();
   file["baseline"] = baseline_json(model.baseline(), values.first(layout->first_ratio));
   const std::vector<double> zeros(types * types);
@@ -65,11 +72,37 @@ inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
   return file;
 }
 
+inline json sparse_json(const sparse_hawkes& model, std::span<const double> values,
+                        const std::optional<time_axis>& axis) {
+  const std::size_t first_link = model.baseline().values().size();
+  const std::span<const double> shared = values.subspan(first_link + model.links().size());
+  Eigen::VectorXd like = model.like().values();
+  std::ranges::copy(shared, like.data() + like.size() - shared.size());
+  json file = hawkes_json(model.like(), as_span(like), axis_for(model.baseline(), axis));
+  file["types"] = model.type_names();
+  file["baseline"] = baseline_json(model.baseline(), values.first(first_link));
+  json& links = file["branching"] = {
+      {"source", json::array()}, {"target", json::array()}, {"ratio", json::array()}};
+  for (std::size_t i = first_link; const network_link& each : model.links()) {
+    links["source"].push_back(each.source);
+    links["target"].push_back(each.target);
+    links["ratio"].push_back(values[i++]);
+  }
+  return file;
+}
+
 /// The model's file, with `numbers` in the place of its parameters.
 inline json model_json(const any_process& model, const Eigen::VectorXd& numbers,
                        const std::optional<time_axis>& axis) {
   if (const auto* const found = model.get_if<any_hawkes>())
     return hawkes_json(*found, as_span(numbers), axis);
+  if (const auto* const found = model.get_if<sparse_hawkes>())
+    return sparse_json(*found, as_span(numbers), axis);
+  if (const auto* const found = model.get_if<spatial_hawkes>()) {
+    json file = hawkes_json(found->in_time(), as_span(numbers), axis);
+    file["space"] = space_json(*access::space_of(*found), as_span(numbers));
+    return file;
+  }
   const auto* const found = model.get_if<mtd>();
   if (found == nullptr) fail("a model file cannot hold a process of your own");
   json file = preamble_json("mtd", axis);
@@ -123,6 +156,10 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
 
   static model read(const json_view& file) {
     (void)file["model"].one_of({"hawkes"});
+    if (file.has("space"))
+      file["space"].refuse("is there, but the model type that was asked for is not in space");
+    if (file["branching"].is_object())
+      file["branching"].refuse("is sparse, but the model type that was asked for is not");
     file.allow_only({"format", "version", "model", "types", "time", "baseline", "branching",
                      "kernel", "marks", "link"});
     if (file.has("marks") && !model::marked())
@@ -156,7 +193,7 @@ inline void save_model(const std::filesystem::path& path, const any_process& mod
   detail::write_file(path, [&](std::ostream& out) { save_model(out, model, axis); });
 }
 
-/// Reads a model of a known type. For `any_hawkes`, `mtd` or `any_process`, include
+/// Reads a model of a known type. For any but a `hawkes`, include
 /// <stipple/io/any_model_file.hpp>.
 template <process Process>
 model_file<Process> load_model(std::istream& in, const std::string& name = "input") {

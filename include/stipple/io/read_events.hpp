@@ -26,6 +26,9 @@ struct event_file {
   /// What was left out or assumed, in words.
   std::vector<std::string> notes{};
 
+  /// Only for longitudes and latitudes.
+  std::optional<map_projection> projection{};
+
   /// The model time of an ISO date, or of a number if the file has plain numbers.
   [[nodiscard]] double time_of(std::string_view text) const {
     const std::optional<instant> stamp = detail::parse_iso(text);
@@ -45,6 +48,12 @@ inline void check_read_options(const read_options& options) {
     fail("a least mark (--min-mark) needs a mark column (--mark)");
   if (options.min_mark && !std::isfinite(*options.min_mark))
     fail("the least mark must be finite, got ", *options.min_mark);
+  if (options.x.empty() != options.y.empty() ||
+      options.longitude.empty() != options.latitude.empty() ||
+      (!options.x.empty() && !options.longitude.empty()))
+    fail(
+        "a location needs two columns: x and y (--x, --y), or longitude and latitude (--lon, "
+        "--lat)");
   if (options.epoch > time_unit::s)
     fail("Unix times are in s, ms, us or ns, not in ", name_of(*options.epoch));
   if (options.type.empty() && options.type_names.size() > 1) {
@@ -56,7 +65,7 @@ inline void check_read_options(const read_options& options) {
 /// Puts the rows and the window on one axis of model time, and splits them into sequences.
 class event_assembly {
  public:
-  event_assembly(event_rows& rows, const read_options& options) : rows_{&rows} {
+  event_assembly(event_rows& rows, const read_options& options) : rows_{&rows}, notes_{rows.notes} {
     if (rows.dated) {
       place_stamps(options);
     } else {
@@ -89,12 +98,8 @@ class event_assembly {
   event_file finish(const std::string& file) {
     std::vector<event_columns> parts(std::max<std::size_t>(rows_->sequence_names.size(), 1));
     event_columns& all = rows_->columns;
-    for (std::size_t i = 0; i < rows_->sequences.size(); ++i) {
-      event_columns& part = parts[rows_->sequences[i]];
-      part.times.push_back(all.times[i]);
-      if (!all.types.empty()) part.types.push_back(all.types[i]);
-      if (!all.marks.empty()) part.marks.push_back(all.marks[i]);
-    }
+    for (std::size_t i = 0; i < rows_->sequences.size(); ++i)
+      columns_in(all).add(parts[rows_->sequences[i]], row_of(all, i));
     if (rows_->sequences.empty()) parts[0] = std::move(all);
     std::vector<sequence> runs;
     for (event_columns& part : parts) {
@@ -105,7 +110,11 @@ class event_assembly {
       const std::optional<window> observed = window_of(part.times, place);
       runs.emplace_back(std::move(part), observed);
     }
-    return {{std::move(runs), rows_->type_names}, axis_, rows_->sequence_names, notes_};
+    return {{std::move(runs), rows_->type_names},
+            axis_,
+            rows_->sequence_names,
+            notes_,
+            rows_->projection};
   }
 
  private:

@@ -2,30 +2,43 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <ostream>
 #include <string>
 #include <vector>
 
 #include <stipple/core/events.hpp>
+#include <stipple/core/projection.hpp>
 #include <stipple/io/csv.hpp>
 
 namespace stipple {
 
 /// Writes CSV that `read_events` reads back exactly: `time,type`, then `sequence` (from 0) if there
-/// are several, and `mark` if there are marks. Times are in model time.
-inline void write_events(std::ostream& out, const events& data) {
+/// are several, `mark` if there are marks, and `x,y` if there are locations. With a projection,
+/// `longitude,latitude` follow. Times are in model time.
+inline void write_events(std::ostream& out, const events& data,
+                         const std::optional<map_projection>& projection = {}) {
   const auto runs = data.sequences();
   const bool marked =
       std::ranges::any_of(runs, [](const sequence& run) { return !run.marks().empty(); });
+  const bool located =
+      std::ranges::any_of(runs, [](const sequence& run) { return !run.xs().empty(); });
   std::vector<std::string> names(data.type_count());
   std::ranges::transform(data.type_names(), names.begin(), detail::csv_field);
-  out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << (marked ? ",mark" : "") << '\n';
+  out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << (marked ? ",mark" : "")
+      << (located ? ",x,y" : "") << (located && projection ? ",longitude,latitude" : "") << '\n';
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::string label = runs.size() > 1 ? detail::concat(",", run) : "";
     for (std::size_t i = 0; i < runs[run].size(); ++i) {
       const event row = runs[run][i];
-      out << detail::concat(row.time, ",", names[row.type], label,
-                            marked ? detail::concat(",", row.mark) : "", "\n");
+      std::string line = detail::concat(row.time, ",", names[row.type], label);
+      if (marked) line += detail::concat(",", row.mark);
+      if (located) line += detail::concat(",", row.x, ",", row.y);
+      if (located && projection) {
+        const auto [longitude, latitude] = projection->to_globe({row.x, row.y});
+        line += detail::concat(",", longitude, ",", latitude);
+      }
+      out << line << '\n';
     }
   }
 }

@@ -18,10 +18,8 @@ class exponential_kernel {
   static constexpr std::string_view family = "exponential";
   static constexpr std::array parameters{positive("rate", 1, dimension::per_time)};
 
-  /// As a law of durations: its first parameter multiplies the hazard, and its density runs in
-  /// lanes.
+  /// As a law of durations, its first parameter multiplies the hazard.
   static constexpr bool proportional = true;
-  static constexpr bool in_lanes = true;
 
   exponential_kernel() = default;
   explicit exponential_kernel(const exponential_values& given)
@@ -43,15 +41,22 @@ class exponential_kernel {
     return -expm1(-rate * age);
   }
 
-  template <class Duration, class Scalar>
-  [[nodiscard]] Duration log_density(const Duration& x, const std::array<Scalar, 1>& p) const {
+  template <class Scalar>
+  [[nodiscard]] Scalar log_density(const Scalar& x, const std::array<Scalar, 1>& p) const {
     using std::log;
     return log_survival(x, p) + log(p[0]);
   }
 
-  template <class Duration, class Scalar>
-  [[nodiscard]] Duration log_survival(const Duration& x, const std::array<Scalar, 1>& p) const {
+  template <class Scalar>
+  [[nodiscard]] Scalar log_survival(const Scalar& x, const std::array<Scalar, 1>& p) const {
     return x * -p[0];
+  }
+
+  /// For positive ages, many at a time.
+  template <class Lanes, class Scalar>
+  [[nodiscard]] Lanes log_density_in_lanes(const Lanes& ages,
+                                           const std::array<Scalar, 1>& p) const {
+    return ages * -p[0] + log(p[0]);
   }
 
   static double hazard_peak(const std::array<double, 1>& /*p*/) { return 0; }

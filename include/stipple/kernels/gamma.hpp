@@ -67,6 +67,15 @@ class gamma_kernel {
     return detail::gamma_log_tail<Scalar>(shape, x / scale);
   }
 
+  /// For positive ages, many at a time.
+  template <class Lanes, class Scalar>
+  [[nodiscard]] Lanes log_density_in_lanes(const Lanes& ages,
+                                           const std::array<Scalar, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return log(ages) * (shape - 1) + ages * (-1 / scale) -
+           (shape * log(scale) + detail::log_gamma(shape));
+  }
+
   static double hazard_peak(const std::array<double, 2>& p) {
     return p[0] > 1 ? detail::infinity : 0.0;
   }

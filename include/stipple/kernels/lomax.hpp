@@ -58,6 +58,14 @@ class lomax_kernel {
     return -shape * log1p(x / scale);
   }
 
+  /// For positive ages, many at a time.
+  template <class Lanes, class Scalar>
+  [[nodiscard]] Lanes log_density_in_lanes(const Lanes& ages,
+                                           const std::array<Scalar, 2>& p) const {
+    const auto& [shape, scale] = p;
+    return log(ages * (1 / scale) + Scalar{1.0}) * -(shape + 1) + log(shape / scale);
+  }
+
   static double hazard_peak(const std::array<double, 2>& /*p*/) { return 0; }
 
   template <class Scalar>

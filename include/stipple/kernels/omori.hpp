@@ -53,6 +53,14 @@ class omori_kernel {
     return exp(-power * log1p(age / scale)) / area(reach_, p);
   }
 
+  /// For positive ages, many at a time.
+  template <class Lanes, class Scalar>
+  [[nodiscard]] Lanes log_density_in_lanes(const Lanes& ages,
+                                           const std::array<Scalar, 2>& p) const {
+    const auto& [power, scale] = p;
+    return log(ages * (1 / scale) + Scalar{1.0}) * -power - log(area(reach_, p));
+  }
+
   /// Beyond the reach it is above 1.
   template <class Scalar>
   [[nodiscard]] Scalar cdf(double age, const std::array<Scalar, 2>& p) const {

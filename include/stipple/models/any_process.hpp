@@ -42,6 +42,8 @@ class any_state {
   double compensator(std::size_t type) { return held_->compensator(type); }
   double score(const event& next) { return held_->score(next); }
   rate_bound bound() { return held_->bound(); }
+  [[nodiscard]] bool covers(const event& next) const { return held_->covers(next); }
+  void draw_place(event& next, random_engine& random) { held_->draw_place(next, random); }
 
  private:
   struct interface {
@@ -57,6 +59,8 @@ class any_state {
     virtual double compensator(std::size_t) = 0;
     virtual double score(const event&) = 0;
     virtual rate_bound bound() = 0;
+    [[nodiscard]] virtual bool covers(const event&) const = 0;
+    virtual void draw_place(event&, random_engine&) = 0;
   };
 
   template <class State>
@@ -77,6 +81,12 @@ class any_state {
     double compensator(std::size_t type) override { return state.compensator(type); }
     double score(const event& next) override { return state.score(next); }
     rate_bound bound() override { return bound_of(state); }
+    [[nodiscard]] bool covers(const event& next) const override {
+      return detail::covers(state, next);
+    }
+    void draw_place(event& next, random_engine& random) override {
+      detail::draw_place(state, next, random);
+    }
 
     State state;
   };
@@ -112,6 +122,7 @@ class any_process {
   [[nodiscard]] std::size_t type_count() const { return type_names().size(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return held_->type_names(); }
   [[nodiscard]] bool marked() const { return held_->marked(); }
+  [[nodiscard]] bool located() const { return held_->located(); }
   [[nodiscard]] std::vector<model_parameter> parameters() const { return held_->parameters(); }
   [[nodiscard]] Eigen::VectorXd values() const { return held_->values(); }
   [[nodiscard]] any_process with_values(const Eigen::VectorXd& values) const {
@@ -130,6 +141,7 @@ class any_process {
     virtual ~interface() = default;
     [[nodiscard]] virtual const std::vector<std::string>& type_names() const = 0;
     [[nodiscard]] virtual bool marked() const = 0;
+    [[nodiscard]] virtual bool located() const = 0;
     [[nodiscard]] virtual std::vector<model_parameter> parameters() const = 0;
     [[nodiscard]] virtual Eigen::VectorXd values() const = 0;
     [[nodiscard]] virtual any_process with_values(const Eigen::VectorXd&) const = 0;
@@ -143,6 +155,7 @@ class any_process {
     explicit holder(Process given) : model{std::move(given)}, names{model.type_names()} {}
     [[nodiscard]] const std::vector<std::string>& type_names() const override { return names; }
     [[nodiscard]] bool marked() const override { return detail::uses_marks(model); }
+    [[nodiscard]] bool located() const override { return detail::uses_locations(model); }
     [[nodiscard]] std::vector<model_parameter> parameters() const override {
       return model.parameters();
     }

@@ -121,11 +121,7 @@ class hawkes {
   [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
 
   [[nodiscard]] hawkes named(const std::vector<std::string>& names) const {
-    if (names.size() != type_count()) {
-      detail::fail("got ", detail::counted(names.size(), "name"), " for ",
-                   detail::counted(type_count(), "type"));
-    }
-    detail::check_distinct(names);
+    detail::check_names(names, type_count());
     hawkes result = *this;
     result.names_ = names;
     result.descriptions_ = result.describe();

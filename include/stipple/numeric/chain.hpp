@@ -61,7 +61,7 @@ inline std::vector<std::size_t> window_edges(std::size_t warmup) {
   return edges;
 }
 
-inline chain run_chain(const log_density& target, const Eigen::VectorXd& start, metric guess,
+inline chain run_chain(const target_density& target, const Eigen::VectorXd& start, metric guess,
                        const chain_options& options, random_engine& random) {
   nuts sampler{target, start, std::move(guess), options.max_depth};
   sampler.guess_step_size(random);

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
+#include <span>
+#include <type_traits>
 
 #include <stipple/numeric/dual.hpp>
 #include <stipple/numeric/vector_math.hpp>
@@ -59,5 +62,54 @@ struct lanes {
     return result;
   }
 };
+
+/// Where a function's values go, with its slopes after them, `stride` apart.
+struct block_out {
+  double* values;
+  std::size_t stride;
+  bool with_slopes;
+};
+
+/// Writes function(x, p) for each x, with its slopes by the values of p and then by x. `InLanes`
+/// says that the function takes lanes; if not, it is called with one dual number at a time.
+template <bool InLanes, std::size_t Size, class Function>
+void evaluate_block(std::span<const double> xs, const std::array<double, Size>& values,
+                    block_out out, Function function) {
+  const auto run = [&]<std::size_t Slopes>() {
+    std::array<dual<Slopes>, Size> p{};
+    std::ranges::copy(values, p.begin());
+    std::conditional_t<InLanes, lanes<Slopes>, dual<Slopes>> x{};
+    if constexpr (Slopes > 0) {
+      for (std::size_t k = 0; k < Size; ++k) p[k].slopes[k] = 1;
+    }
+    if constexpr (InLanes) {
+      x.value.fill(1);
+      if constexpr (Slopes > 0) x.slopes.back().fill(1);
+      for (std::size_t first = 0; first < xs.size(); first += x.width) {
+        const std::size_t count = std::min(x.width, xs.size() - first);
+        std::copy_n(&xs[first], count, x.value.begin());
+        const lanes<Slopes> result = function(x, p);
+        std::copy_n(result.value.begin(), count, out.values + first);
+        for (std::size_t k = 1; const auto& slopes : result.slopes)
+          std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
+      }
+    } else {
+      x.slopes.back() = 1;
+      for (std::size_t i = 0; i < xs.size(); ++i) {
+        x.value = xs[i];
+        const dual<Slopes> result = function(x, p);
+        out.values[i] = result.value;
+        for (std::size_t k = 1; const double slope : result.slopes)
+          out.values[k++ * out.stride + i] = std::isfinite(slope) ? slope : 0;
+      }
+    }
+  };
+  if (out.with_slopes) return run.template operator()<Size + 1>();
+  if constexpr (InLanes) {
+    run.template operator()<0>();
+  } else {
+    for (std::size_t i = 0; i < xs.size(); ++i) out.values[i] = function(xs[i], values);
+  }
+}
 
 }  // namespace stipple::detail

@@ -30,7 +30,8 @@ struct transition {
 namespace detail {
 
 /// Gives the value and fills the gradient; minus infinity outside the support.
-using log_density = std::function<double(const Eigen::VectorXd& point, Eigen::VectorXd& gradient)>;
+using target_density =
+    std::function<double(const Eigen::VectorXd& point, Eigen::VectorXd& gradient)>;
 
 /// The No-U-Turn sampler, with multinomial draws along the path (Betancourt 2017). Momenta live
 /// where the metric is the identity.
@@ -38,7 +39,8 @@ class nuts {
  public:
   double step_size = 1;
 
-  nuts(const log_density& target, const Eigen::VectorXd& start, metric shape, std::size_t max_depth)
+  nuts(const target_density& target, const Eigen::VectorXd& start, metric shape,
+       std::size_t max_depth)
       : target_{&target}, metric_{std::move(shape)}, gradient_{start}, spares_(max_depth + 1) {
     now_.point = now_.momentum = now_.force = start;
     evaluate(now_);
@@ -177,7 +179,7 @@ class nuts {
     return goes_on;
   }
 
-  const log_density* target_;
+  const target_density* target_;
   metric metric_;
   Eigen::VectorXd gradient_;
   phase now_;

@@ -116,8 +116,8 @@ class cluster {
     slab_.clear();
     double until = filled_until_;
     while (slab_.size() < 128 && until < end_) {
-      const event root = background_.next(model_.baseline(), random);
-      if (root.time <= end_) slab_.push_back({root});
+      event root = background_.next(model_.baseline(), random);
+      if (root.time <= end_ && detail::settle_root(model_, root, random)) slab_.push_back({root});
       until = std::min(root.time, end_);
     }
     for (; !waiting_.empty() && waiting_.front().time <= until; waiting_.pop_back()) {

@@ -19,7 +19,7 @@ double walked_log_likelihood(const Process& model, const sequence& run,
   compensated_sum total;
   walk(state, run, [&](const event& scored) { total.add(state.score(scored)); });
   total.add(-total_compensator(state, model.type_count()));
-  if constexpr (parametric_process<Process>) {
+  if constexpr (gathers_gradient<state_of<Process>>) {
     if (!gradient.empty()) state.add_gradient(gradient);
   }
   return total.value();

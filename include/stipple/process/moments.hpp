@@ -40,16 +40,9 @@ class moments {
   explicit moments(Process model)
       : model_{detail::checked_linear(std::move(model), "moments",
                                       "; a forecast simulates its counts")},
-        inside_{detail::access::triggering_of(model_)} {
-    const double mean = inside_->productivity_moment(1);
-    if (std::isnan(mean))
-      detail::fail(
-          "moments: the marks have no distribution; give them a Gutenberg-Richter law or observed "
-          "marks");
-    if (std::isinf(mean))
-      detail::fail(
-          "moments: the mean number of offspring is infinite under these marks; give them a "
-          "maximum");
+        inside_{detail::access::triggering_of(model_)},
+        network_{inside_} {
+    network_.check_mean("moments");
   }
 
   /// Of the count in [0, horizon], with no event before.
@@ -66,7 +59,7 @@ class moments {
                                 "; means are not");
     const auto state =
         detail::state_after(model_, history, history.window().end() + checked(horizon));
-    const detail::renewal_equation equation{*inside_, horizon};
+    const detail::renewal_equation equation{network_, horizon};
     const auto sizes = cluster_sizes(equation);
     const double spread = productivity_spread();
     const auto squares = equation.solve([&](double age) {
@@ -88,7 +81,7 @@ class moments {
   [[nodiscard]] Eigen::VectorXd mean_after(const sequence& history, double horizon) const {
     const auto state =
         detail::state_after(model_, history, history.window().end() + checked(horizon));
-    return detail::sum_over_clusters(model_, state, horizon, cluster_sizes({*inside_, horizon}));
+    return detail::sum_over_clusters(model_, state, horizon, cluster_sizes({network_, horizon}));
   }
 
   /// The long-run rate of each type.
@@ -111,8 +104,8 @@ class moments {
     const double spread = productivity_spread();
     const double oldest =
         1e8 * (checked(width) + detail::checked("moments: lag", domain::non_negative, lag) +
-               detail::delay_range(*inside_).end);
-    const auto sizes = cluster_sizes({*inside_, oldest + width + lag});
+               network_.delay_range().end);
+    const auto sizes = cluster_sizes({network_, oldest + width + lag});
     // What an event adds to a bin that ends `age` after it: in all, and by its descendants alone.
     const auto effect = [&](double age) {
       Eigen::MatrixXd all = age > 0 ? square(sizes(age)) : 0 * identity();
@@ -154,8 +147,8 @@ class moments {
     detail::checked("moments: intensity_within", domain::positive, intensity_within);
     detail::checked("moments: count_within", domain::positive, count_within);
     const double rate = stationary_rates().sum();
-    const double scale = detail::delay_range(*inside_).end;
-    const auto sizes = cluster_sizes({*inside_, 1e12 * scale});
+    const double scale = network_.delay_range().end;
+    const auto sizes = cluster_sizes({network_, 1e12 * scale});
     const auto first_time = [&](const auto& level, double within) {
       const auto excess = [&](double time) {
         return (square(level(time)) * baseline_rates()).sum() - (1 - within) * rate;
@@ -236,6 +229,7 @@ class moments {
 
   Process model_;
   std::shared_ptr<const detail::triggering> inside_;
+  detail::network network_;
 };
 
 }  // namespace stipple

@@ -36,15 +36,12 @@ template <process Process, class Simulator, std::invocable Visit>
 sequence collect(const Process& model, Simulator& simulator, const window& span,
                  random_engine& random, const simulation_options& options, Visit after_each) {
   const std::size_t limit = event_limit(model, options.max_events);
-  const bool typed = model.type_count() > 1;
-  const bool marked = uses_marks(model);
+  const column_set kept{model.type_count() > 1, uses_marks(model), uses_locations(model)};
   event_columns columns;
   while (const auto next = simulator.next(random)) {
     if (columns.times.size() == limit)
       fail_at_event_limit(limit, next->time, span.end(), is_explosive(model));
-    columns.times.push_back(next->time);
-    if (typed) columns.types.push_back(static_cast<std::uint32_t>(next->type));
-    if (marked) columns.marks.push_back(next->mark);
+    kept.add(columns, *next);
     after_each();
     if (columns.times.size() % 16384 != 0) continue;
     const double done = (next->time - span.start()) / (span.end() - span.start());
@@ -54,8 +51,10 @@ sequence collect(const Process& model, Simulator& simulator, const window& span,
       const auto room =
           static_cast<std::size_t>(std::clamp(1 + 1.1 / done, 2.0, 128.0)) * columns.times.size();
       columns.times.reserve(room);
-      columns.types.reserve(typed ? room : 0);
-      columns.marks.reserve(marked ? room : 0);
+      columns.types.reserve(kept.typed ? room : 0);
+      columns.marks.reserve(kept.marked ? room : 0);
+      for (std::vector<double>* place : {&columns.xs, &columns.ys})
+        place->reserve(kept.located ? room : 0);
     }
   }
   return sequence{std::move(columns), span};

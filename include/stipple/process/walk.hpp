@@ -23,6 +23,8 @@ void check_suits(const Process& model, const sequence& run) {
   if (uses_marks(model) && run.size() > 0 && run.marks().empty()) {
     fail<data_error>("the model uses marks, but the events have none");
   }
+  if (uses_locations(model) && run.size() > 0 && run.xs().empty())
+    fail<data_error>("the model is in space, but the events have no locations");
 }
 
 /// Types are matched by position. Where both sides have named theirs, the names must agree.
@@ -98,7 +100,7 @@ void walk(State& state, const sequence& run, Visit visit) {
     for (const std::size_t last = run.indices_in(piece).second; next < last; ++next) {
       const event current = run[next];
       move_to(current.time);
-      if (scores(state, current.time)) visit(current);
+      if (scores(state, current.time) && covers(state, current)) visit(current);
       state.record(current);
     }
     move_to(piece.end);
@@ -155,7 +157,14 @@ std::optional<events> scored_part([[maybe_unused]] const Process& model, const e
 template <process Process>
 std::size_t scored_count([[maybe_unused]] const Process& model, const events& data) {
   const std::optional<events> part = scored_part(model, data);
-  return part ? part->scored_count() : 0;
+  if (!part || !uses_locations(model)) return part ? part->scored_count() : 0;
+  const auto state = model.start(plan_for(data.sequences()[0]));
+  std::size_t count = 0;
+  for (const sequence& run : part->sequences()) {
+    for (std::size_t i = 0; i < run.size(); ++i)
+      count += run.window().contains(run[i].time) && covers(state, run[i]) ? 1 : 0;
+  }
+  return count;
 }
 
 template <process_state State>

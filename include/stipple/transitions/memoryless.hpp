@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <stipple/concepts/transition.hpp>
+#include <stipple/numeric/lanes.hpp>
 
 namespace stipple::detail {
 
@@ -16,7 +17,10 @@ class memoryless {
   using law_type = Law;
   static constexpr std::array parameters = Law::parameters;
   static constexpr pairing pairs_by = pairing::none;
-  static constexpr bool in_lanes = requires { requires Law::in_lanes; };
+  static constexpr bool in_lanes =
+      requires(const Law& law, lanes<0> many, std::array<dual<0>, parameter_count<Law>> p) {
+        law.log_density_in_lanes(many, p);
+      };
   static constexpr bool proportional = requires { requires Law::proportional; };
 
   explicit memoryless(Law law) : law_{std::move(law)} {}
@@ -71,7 +75,7 @@ class memoryless {
   [[nodiscard]] factors<Value> own_factors(const Value& x, const Value& /*log_x*/,
                                            const std::array<Scalar, Size>& p) const {
     if constexpr (in_lanes) {
-      return {law_.log_density(x, p), x};
+      return {law_.log_density_in_lanes(x, p), x};
     } else {
       return {log_density_of(law_, x, p), x};
     }

@@ -4,14 +4,48 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <set>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include <stipple/inference/hawkes/scale_scan.hpp>
+#include <stipple/inference/fit_task.hpp>
+#include <stipple/models/hawkes/triggering.hpp>
 
 namespace stipple::detail {
+
+/// What EM has to know of a model.
+struct em_model {
+  std::function<std::shared_ptr<const triggering>(const Eigen::VectorXd& values)> triggering_at;
+  /// The gradient of the compensator in time.
+  std::function<Eigen::VectorXd(const Eigen::VectorXd& values)> exposure_at;
+  /// Further parameters that have an M step in closed form, and that step. It is given the values,
+  /// the gradient and the exposure, and writes the new values.
+  std::vector<std::size_t> more_entries{};
+  std::function<void(const Eigen::VectorXd&, const Eigen::VectorXd&, const Eigen::VectorXd&,
+                     Eigen::VectorXd&)>
+      maximise_more{};
+};
+
+/// It refers to the model and the task. Values past the model's own are left alone.
+template <hawkes_process Process>
+em_model em_model_of(const Process& model, const fit_task& task) {
+  const auto size = static_cast<Eigen::Index>(model.parameters().size());
+  return {[&model, size](const Eigen::VectorXd& values) {
+            return access::triggering_of(model.with_values(values.head(size)));
+          },
+          [&model, &task, size](const Eigen::VectorXd& values) {
+            const Process trial = model.with_values(values.head(size));
+            Eigen::VectorXd gradient = Eigen::VectorXd::Zero(values.size());
+            for (const sequence& run : task.data.sequences()) {
+              auto state = trial.start(plan_for(run, true));
+              walk(state, run, [](const event& /*scored*/) {});
+              state.add_gradient(as_span(gradient));
+            }
+            return Eigen::VectorXd{-gradient};
+          }};
+}
 
 /// Expectation-maximisation, with each event's parent as the missing data.
 ///
@@ -21,15 +55,12 @@ namespace stipple::detail {
 /// window count as missing too. Other parameters take a Newton step on the likelihood (ECME).
 class expectation_maximisation {
  public:
-  /// `exposure` gives the gradient of the compensator.
-  expectation_maximisation(const hawkes_view& model, const fit_task& task,
-                           std::function<Eigen::VectorXd(const Eigen::VectorXd&)> exposure)
-      : model_{&model},
+  expectation_maximisation(em_model model, const fit_task& task)
+      : model_{std::move(model)},
         task_{&task},
-        exposure_{std::move(exposure)},
         variables_{task.parameters, task.is_free, task.values, task.summary},
         by_newton_{task.is_free} {
-    const auto layout = model.triggering_at(task.values);
+    const auto layout = model_.triggering_at(task.values);
     const std::set<std::size_t> distinct(layout->kernel_entries.begin(),
                                          layout->kernel_entries.end());
     const std::vector<double> zeros(layout->kernel_size);
@@ -43,21 +74,35 @@ class expectation_maximisation {
       if (is_linear && task.is_free[i]) linear_.push_back(i);
       if (is_linear || (closed_form_ && i >= layout->first_kernel)) by_newton_[i] = false;
     }
+    for (const std::size_t i : model_.more_entries) by_newton_[i] = false;
   }
 
   [[nodiscard]] const coordinates& variables() const { return variables_; }
 
   /// `path` takes the log-likelihood at the start and after each iteration.
   [[nodiscard]] ascent maximise(Eigen::VectorXd values, std::vector<double>& path) const {
+    // Small steps do not show that the peak is near; the curvature does.
+    const box_problem problem = variables_.problem(task_->objective);
+    ascent peak =
+        newton{problem, {.max_iterations = 0, .tolerance = 1e-3, .threads = task_->options.threads}}
+            .maximise(variables_.point_of(
+                climb(std::move(values), task_->options.max_iterations, 1e-10, path)));
+    peak.iterations = path.size() - 1;
+    return peak;
+  }
+
+  /// Stops once an iteration gains less than `least_gain`.
+  [[nodiscard]] Eigen::VectorXd climb(Eigen::VectorXd values, std::size_t iterations,
+                                      double least_gain, std::vector<double>& path) const {
     // Steps multiply, so they could never leave a zero.
     const Eigen::VectorXd typical = variables_.values_of(variables_.box().typical);
     for (const std::size_t i : linear_) values[i] = values[i] > 0 ? values[i] : 1e-3 * typical[i];
     position now = evaluated(std::move(values));
     path = {now.value};
-    while (std::isfinite(now.value) && path.size() <= task_->options.max_iterations) {
+    while (std::isfinite(now.value) && path.size() <= iterations) {
       position next = accelerated_step(now);
       const double gain = next.value - now.value;
-      if (!(gain > 1e-10 + 1e-14 * std::abs(now.value))) break;
+      if (!(gain > least_gain + 1e-14 * std::abs(now.value))) break;
       now = std::move(next);
       path.push_back(now.value);
       report(task_->options.on_progress, "fitting", std::clamp(std::log10(gain) / -10, 0.0, 1.0));
@@ -66,13 +111,11 @@ class expectation_maximisation {
       const bool vanishing = now.gradient[i] < 0 && now.values[i] < 1e-6 * typical[i];
       if (vanishing) now.values[i] = 0;
     }
-    // Small steps do not show that the peak is near; the curvature does.
-    const box_problem problem = variables_.problem(task_->objective);
-    ascent peak =
-        newton{problem, {.max_iterations = 0, .tolerance = 1e-3, .threads = task_->options.threads}}
-            .maximise(variables_.point_of(now.values));
-    peak.iterations = path.size() - 1;
-    return peak;
+    for (const free_shares& shares : variables_.simplexes()) {
+      for (const std::size_t i : shares.entries)
+        now.values[i] = now.values[i] < 1e-7 ? 0 : now.values[i];
+    }
+    return normalised(std::move(now.values), variables_.simplexes());
   }
 
  private:
@@ -111,8 +154,9 @@ class expectation_maximisation {
 
   [[nodiscard]] position step(const position& now) const {
     Eigen::VectorXd values = now.values;
-    Eigen::VectorXd exposure = exposure_(values);
+    Eigen::VectorXd exposure = model_.exposure_at(values);
     if (closed_form_) maximise_kernels(now, exposure, values);
+    if (model_.maximise_more) model_.maximise_more(now.values, now.gradient, exposure, values);
     for (const std::size_t i : linear_)
       values[i] *= exposure[i] > 0 ? std::max(1 + now.gradient[i] / exposure[i], 0.0) : 0;
     if (std::ranges::count(by_newton_, true) > 0) {
@@ -128,7 +172,7 @@ class expectation_maximisation {
   /// Also sets the exposure of each branching ratio to the whole weight of its sources.
   void maximise_kernels(const position& now, Eigen::VectorXd& exposure,
                         Eigen::VectorXd& values) const {
-    const auto model = model_->triggering_at(now.values);
+    const auto model = model_.triggering_at(now.values);
     const std::size_t types = model->types();
     std::vector<double> weights(types);
     for (const sequence& run : task_->data.sequences()) {
@@ -158,9 +202,9 @@ class expectation_maximisation {
     }
   }
 
-  const hawkes_view* model_;
+  em_model model_;
   const fit_task* task_;
-  std::function<Eigen::VectorXd(const Eigen::VectorXd&)> exposure_;
+
   coordinates variables_;
   std::vector<bool> by_newton_;
   std::vector<std::size_t> linear_;

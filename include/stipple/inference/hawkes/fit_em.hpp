@@ -16,24 +16,16 @@ struct em_result : fit_result<Process> {
 };
 
 /// Like `fit`, by expectation-maximisation. It reaches the same maximum, more slowly.
-template <detail::hawkes_process Process>
+template <parametric_process Process>
+  requires detail::hawkes_process<Process> || std::same_as<Process, spatial_hawkes>
 em_result<Process> fit_em(const Process& model, const events& data,
                           const fit_options& options = {}) {
-  if (!model.link().is_identity())
-    detail::fail("EM needs the identity link: under inhibition, events have no parents");
+  if constexpr (detail::hawkes_process<Process>) {
+    if (!model.link().is_identity())
+      detail::fail("EM needs the identity link: under inhibition, events have no parents");
+  }
   const detail::fit_task task = detail::task_for(model, data, options);
-  const detail::hawkes_view view = detail::view_of(model);
-  const auto exposure = [&](const Eigen::VectorXd& values) {
-    const Process trial = model.with_values(values);
-    Eigen::VectorXd gradient = Eigen::VectorXd::Zero(values.size());
-    for (const sequence& run : data.sequences()) {
-      auto state = trial.start(detail::plan_for(run, true));
-      detail::walk(state, run, [](const event& /*scored*/) {});
-      state.add_gradient(detail::as_span(gradient));
-    }
-    return Eigen::VectorXd{-gradient};
-  };
-  const detail::expectation_maximisation method{view, task, exposure};
+  const detail::expectation_maximisation method{detail::em_model_of(model, task), task};
 
   std::vector<detail::ascent> peaks;
   std::vector<double> best_path;

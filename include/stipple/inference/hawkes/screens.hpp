@@ -39,11 +39,8 @@ inline events thinned(const events& data, double share) {
     const auto skipped = [&] {
       return static_cast<std::size_t>(random.exponential() / -std::log1p(-share));
     };
-    for (std::size_t i = skipped(); i < run.size(); i += 1 + skipped()) {
-      columns.times.push_back(run[i].time);
-      columns.types.push_back(static_cast<std::uint32_t>(run[i].type));
-      columns.marks.push_back(run[i].mark);
-    }
+    for (std::size_t i = skipped(); i < run.size(); i += 1 + skipped())
+      columns_in(run.columns()).add(columns, run[i]);
     kept.emplace_back(std::move(columns), run.window());
   }
   return {std::move(kept), data.type_names()};

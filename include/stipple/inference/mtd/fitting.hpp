@@ -105,9 +105,11 @@ struct start_search<mtd> {
   /// weights, and only distinct contenders go on.
   static std::vector<Eigen::VectorXd> starts(const mtd& model, const fit_task& task) {
     Eigen::VectorXd even = task.values;
-    const free_shares shares{task.parameters, task.is_free, task.values};
-    for (const std::size_t i : shares.entries) even[i] = 1 / std::sqrt(static_cast<double>(i + 1));
-    shares.normalise(even);
+    for (const free_shares& shares : free_shares_in(task.parameters, task.is_free, task.values)) {
+      for (const std::size_t i : shares.entries)
+        even[i] = 1 / std::sqrt(static_cast<double>(i + 1));
+      shares.normalise(even);
+    }
     const fit_task inner = with_weights_held(task, as_span(even).first(model.order()));
     const coordinates variables{inner.parameters, inner.is_free, inner.values, inner.summary};
     const box_problem problem = variables.problem(inner.objective);

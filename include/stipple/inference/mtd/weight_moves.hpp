@@ -19,8 +19,9 @@ namespace stipple::detail {
 /// of their shares, since a prior such as the paper's puts most of them far below any double.
 class weight_moves {
  public:
-  weight_moves(const fit_task& task, const prior_model& beliefs)
-      : free_{task.parameters, task.is_free, task.values} {
+  weight_moves(const fit_task& task, const prior_model& beliefs) {
+    for (const free_shares& only : free_shares_in(task.parameters, task.is_free, task.values))
+      free_ = only;
     for (const std::size_t lag : free_.entries)
       shapes_.push_back(beliefs.single[lag]->arguments()[0]);
     const double whole = sum_of(shapes_);

@@ -19,6 +19,9 @@ inline prior default_prior(const model_parameter& each, const data_summary& data
     return prior::uniform(lowest_in(about.domain), 1);
   // Gamma variables over their sum are Dirichlet.
   if (about.domain == domain::simplex) return prior::gamma(1, 1);
+  // Lengths have no unit of their own, so the prior is all but flat in the logarithm.
+  if (about.is_width)
+    return prior::lognormal(std::log(about.lowest > 0 ? about.lowest : about.initial), 20);
   if (about.domain == domain::positive) {
     return power == 0 ? prior::lognormal(std::log(about.initial), 1.5)
                       : prior::lognormal(power * std::log(data.mean_gap()), 3);

@@ -40,8 +40,7 @@ class posterior_space {
   [[nodiscard]] Eigen::VectorXd values_of(const Eigen::VectorXd& point) const {
     Eigen::VectorXd values = task_->values;
     for (std::size_t k = 0; k < size(); ++k) values[entry(k)] = mapped(k, point[k]).value;
-    free_.shares().normalise(values);
-    return values;
+    return normalised(std::move(values), free_.simplexes());
   }
 
   [[nodiscard]] double value_of(std::size_t variable, double position) const {
@@ -105,10 +104,11 @@ class posterior_space {
       total += maps[k].log_slope + log_prior_of_value(k, maps[k].value, gradient[k]);
     }
     if (!std::isfinite(total)) return -infinity;
-    const double scale = free_.shares().normalise(values);
+    const Eigen::VectorXd raw = free_.simplexes().empty() ? Eigen::VectorXd{} : values;
+    for (const free_shares& shares : free_.simplexes()) shares.normalise(values);
     if (priors_.joint) total += priors_.joint(values, by_value);
     if (likelihood && std::isfinite(total)) total += task_->objective(values, by_value);
-    free_.shares().pull_back(scale, values, by_value);
+    for (const free_shares& shares : free_.simplexes()) shares.pull_back(raw, by_value);
     for (std::size_t k = 0; k < size(); ++k)
       gradient[k] = (gradient[k] + by_value[entry(k)]) * maps[k].slope + maps[k].bend;
     return std::isfinite(total) ? total : -infinity;

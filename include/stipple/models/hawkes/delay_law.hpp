@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <stipple/concepts/kernel.hpp>
+#include <stipple/numeric/lanes.hpp>
 #include <stipple/numeric/roots.hpp>
 
 namespace stipple::detail {
@@ -27,6 +28,8 @@ class delay_law {
 
   virtual void density(double age, std::span<double> out) const = 0;
   virtual void cdf(double age, std::span<double> out) const = 0;
+  /// For many positive ages at once. It leaves room for a slope by the age, which may be wrong.
+  virtual void log_densities(std::span<const double> ages, block_out out) const = 0;
   /// The highest density at this age or later; infinite if the kernel does not say.
   [[nodiscard]] virtual double bound(double age) const = 0;
   /// Holds for ages up to `oldest`.
@@ -113,6 +116,20 @@ class kernel_law final : public delay_law {
     } else {
       write_out<size>(kernel_.cdf(age, duals_), out);
     }
+  }
+
+  void log_densities(std::span<const double> ages, block_out out) const override {
+    constexpr bool in_lanes = requires(lanes<0> many, std::array<dual<0>, size> p) {
+      kernel_.log_density_in_lanes(many, p);
+    };
+    evaluate_block<in_lanes>(ages, values_, out, [this](const auto& age, const auto& p) {
+      using std::log;
+      if constexpr (in_lanes) {
+        return kernel_.log_density_in_lanes(age, p);
+      } else {
+        return log(kernel_.density(value_of(age), p));
+      }
+    });
   }
 
   [[nodiscard]] double bound([[maybe_unused]] double age) const override {

@@ -34,13 +34,15 @@ class excitation {
     rules_ = std::move(rules);
   }
 
-  void record(const event& next) {
+  /// Its effect is multiplied by `share`.
+  void record(const event& next, double share = 1) {
     if (model_->marks_size > 0) model_->productivity(next.mark, weights_);
     const bool by_pair = model_->grouping == sharing::pair;
     for (std::size_t group = by_pair ? next.type : 0; group < memories_.size();
          group += by_pair ? types_ : 1) {
       for (std::size_t i = 0; i < weights_.size(); ++i) {
-        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type), weights_[i]);
+        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type),
+                             share * weights_[i]);
       }
     }
   }

@@ -161,11 +161,11 @@ struct mixture : mixture_plan {
   }
 
   /// Adds `factor` times the gradient of `log_term` by the values, and calls by_length(lag, slope)
-  /// with its slope by the length itself (lag 0) and by each lagged one. Gives the term.
+  /// with its slope by the length itself (lag 0) and by each lagged one.
   template <class ByLength>
-  double add_term_gradient(outcome asked, double length, std::span<const double> past,
-                           std::span<const double> values, double factor,
-                           std::span<double> gradient, ByLength by_length) const {
+  void add_term_gradient(outcome asked, double length, std::span<const double> past,
+                         std::span<const double> values, double factor, std::span<double> gradient,
+                         ByLength by_length) const {
     const double total = log_term(asked, length, past, values);
     const auto add = [&](const group& each, const law_slopes& slopes, double share,
                          std::size_t lag) {
@@ -178,7 +178,7 @@ struct mixture : mixture_plan {
       law_slopes slopes;
       component_term(*opening().law, asked, length, {}, opening().values_in(values), &slopes);
       add(opening(), slopes, factor, 0);
-      return total;
+      return;
     }
     for_each_component(
         past, values, [&](std::size_t c, const group& each, const law_values& own, double lagged) {
@@ -190,7 +190,6 @@ struct mixture : mixture_plan {
           add_chance_gradient(c, ratio, values, gradient);
           add(each, slopes, ratio * chance(c, values), lag_of(c));
         });
-    return total;
   }
 
  private:

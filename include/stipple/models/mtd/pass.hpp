@@ -80,15 +80,16 @@ class mtd_pass {
   double add_special(const duration_table::special_term& term) {
     const length_view all = table_->view(season_);
     const std::span<const double> past = duration_table::past_of(term, all);
-    if (gradient_.empty())
-      return term.sign * model_->log_term(term.asked, all.lengths[term.row], past, values_);
-    return term.sign * model_->add_term_gradient(
-                           term.asked, all.lengths[term.row], past, values_, term.sign, gradient_,
-                           [&](std::size_t lag, double slope) {
-                             const std::size_t row = lag == 0 ? term.row : past.size() - lag;
-                             if (!by_log_length_.empty())
-                               by_log_length_[row] += slope * all.lengths[row];
-                           });
+    const double value =
+        term.sign * model_->log_term(term.asked, all.lengths[term.row], past, values_);
+    if (gradient_.empty()) return value;
+    model_->add_term_gradient(term.asked, all.lengths[term.row], past, values_, term.sign,
+                              gradient_, [&](std::size_t lag, double slope) {
+                                const std::size_t row = lag == 0 ? term.row : past.size() - lag;
+                                if (!by_log_length_.empty())
+                                  by_log_length_[row] += slope * all.lengths[row];
+                              });
+    return value;
   }
 
   const mixture* model_;

@@ -63,6 +63,17 @@ class convolution {
     return result;
   }
 
+  [[nodiscard]] double density(double age) const { return law_->density(age); }
+
+  /// The narrowest stretch, at this age or later, on which the kernel is one polynomial.
+  [[nodiscard]] double resolution(double age) const {
+    double narrowest = infinity;
+    for (std::size_t panel = negligible_.size(); panel-- > 0 && edges_[panel + 1] > age;) {
+      if (!negligible_[panel]) narrowest = std::min(narrowest, edges_[panel + 1] - edges_[panel]);
+    }
+    return narrowest;
+  }
+
  private:
   [[nodiscard]] double integral(double from, double to) const {
     double sum = 0;

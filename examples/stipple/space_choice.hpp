@@ -1,0 +1,24 @@
+#pragma once
+
+#include <string>
+
+#include <stipple/io/read_events.hpp>
+#include <stipple/models/spatial_hawkes.hpp>
+
+#include "console.hpp"
+
+namespace program {
+
+/// Refuses options for space when the events have no location.
+void check_space_options(const arguments& given);
+
+/// The background, region and floor that the options ask for or the events suggest.
+stipple::space_options chosen_space(const arguments& given, const stipple::event_file& file,
+                                    console& out);
+
+stipple::spatial_hawkes chosen_in_space(const std::string& family,
+                                        const stipple::any_hawkes& in_time,
+                                        const stipple::space_options& options,
+                                        const stipple::events& data);
+
+}  // namespace program

@@ -1,0 +1,182 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/inference/hawkes/doubts.hpp>
+#include <stipple/inference/spatial/em.hpp>
+#include <stipple/inference/spatial/scale_scan.hpp>
+
+namespace stipple {
+
+struct attribution {
+  /// The share of the events that others triggered.
+  double triggered = 0;
+  /// The share of that triggering which comes from the very same place.
+  double same_place = 0;
+};
+
+namespace detail {
+
+inline double spatial_log_likelihood(const space& model, const events& data,
+                                     std::span<double> gradient, bool leave_out,
+                                     std::size_t threads) {
+  const spatial_pass pass{model, !gradient.empty(), leave_out, threads};
+  compensated_sum total;
+  for (const sequence& run : data.sequences()) total.add(pass.evaluate(run, gradient));
+  return total.value();
+}
+
+/// A fit leaves each event out of its own kernel density. The objective refers to the model.
+template <std::same_as<spatial_hawkes> Process>
+struct family_task<Process> {
+  static void prepare(const Process& model, fit_task& task) {
+    task.event_count = scored_count(model, task.data);
+    if (task.event_count == 0)
+      fail<data_error>(
+          "none of the ", counted(task.summary.scored, "event"),
+          " is inside the region; are its coordinates those of the events, with x before y?");
+    const double widest = 1000 * std::max(place_summary{task.data}.extent(), model.floor());
+    for (model_parameter& each : task.parameters)
+      each.description.highest =
+          each.description.is_width && widest > 0 ? widest : each.description.highest;
+    task.objective = [&model, data = task.data, threads = task.options.threads](
+                         const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+      return spatial_log_likelihood(*access::space_of(model.with_values(values)), data,
+                                    as_span(gradient), true, threads);
+    };
+  }
+};
+
+inline Eigen::VectorXd start_at(const spatial_scales& scales, const space& model,
+                                const fit_task& task) {
+  const auto inside = access::triggering_of(model.in_time);
+  const any_baseline suited = model.in_time.baseline().suited_to(task.data);
+  const bool shaped =
+      suited.values().size() == inside->first_ratio && inside->first_ratio > inside->types();
+  const std::vector<double>& counts = task.summary.counts;
+  const double share = inside->laws.empty() ? 0 : std::clamp(scales.share, 0.02, 0.9);
+  Eigen::VectorXd values = task.values;
+  for (std::size_t i = 0; i < task.parameters.size(); ++i) {
+    if (!task.is_free[i]) continue;
+    const auto& [about, index, target, held] = task.parameters[i];
+    const double power = static_cast<double>(about.dimension);
+    if (i < inside->first_ratio) {
+      const double mean = std::max(counts[target.value_or(0)], 1.0) / task.summary.duration;
+      if (shaped) values[i] = suited.values()[i];
+      if (power < 0) values[i] = (1 - share) * (shaped ? std::max(values[i], 0.001 * mean) : mean);
+    } else if (i < inside->first_kernel) {
+      const auto [source, to] = member_of(sharing::pair, inside->types(), i - inside->first_ratio);
+      values[i] = std::clamp(scales.ratio, 0.02, 0.9) *
+                  ((source == to ? 1 : 0) + counts[to] / static_cast<double>(task.summary.scored)) /
+                  2;
+    } else if (about.is_width) {
+      values[i] =
+          std::max(i == model.layout->bandwidth ? scales.bandwidth : scales.width, about.lowest);
+    } else if (power != 0) {
+      values[i] = about.initial * std::pow(scales.delay, power);
+    } else if (i == model.layout->address_share) {
+      values[i] = 0.2;
+    }
+  }
+  return values;
+}
+
+template <std::same_as<spatial_hawkes> Process>
+struct start_search<Process> {
+  /// With several types, EM sorts out who triggers whom at a fraction of the cost of Newton's
+  /// steps.
+  static std::vector<Eigen::VectorXd> starts(const Process& model, const fit_task& task) {
+    const space& inside = *access::space_of(model);
+    const spatial_scan scan{inside, task};
+    const std::vector<spatial_scales> peaks = scan.peaks();
+    const expectation_maximisation method{em_model_of(model, task), task};
+    std::vector<std::pair<double, Eigen::VectorXd>> found;
+    for (const spatial_scales& peak :
+         std::span{peaks}.first(std::min<std::size_t>(peaks.size(), 4))) {
+      if (peak.score < peaks[0].score - 10 - 0.1 * static_cast<double>(scan.sample_size())) break;
+      Eigen::VectorXd start = start_at(peak, inside, task);
+      // The sample may have missed an event that lies far from all others.
+      for (int attempt = 0;
+           attempt < 12 && inside.layout->bandwidth && task.is_free[*inside.layout->bandwidth] &&
+           !std::isfinite(task.value_at(start));
+           ++attempt)
+        start[*inside.layout->bandwidth] *= 3;
+      std::vector<double> path{0};
+      if (model.type_count() > 1) start = method.climb(std::move(start), 60, 0.05, path);
+      found.emplace_back(path.back(), std::move(start));
+    }
+    sort_highest_first(found, [](const auto& each) { return each.first; });
+    std::vector<Eigen::VectorXd> result;
+    for (std::size_t i = 0; i < found.size() && found[i].first > found[0].first - 10; ++i) {
+      if (i == 0 || model.type_count() == 1 || found[i - 1].first - found[i].first > 1)
+        result.push_back(found[i].second);
+    }
+    if (result.empty()) result.push_back(found[0].second);
+    return result;
+  }
+};
+
+inline attribution causes_of(const space& model, const events& data) {
+  const spatial_pass pass{model, false, true};
+  attribution sums;
+  double count = 0;
+  for (const sequence& run : data.sequences()) {
+    pass.for_each_intensity(
+        run, run.size(), run.window().end(), [&](std::size_t i) { return pass.scored(run, i); },
+        [&](std::size_t index, double background, std::span<const std::uint32_t> sources,
+            std::span<const double> effects) {
+          const double intensity = background + sum_of(effects);
+          ++count;
+          for (std::size_t i = 0; i < sources.size() && intensity > 0; ++i) {
+            sums.triggered += effects[i] / intensity;
+            if (run.xs()[sources[i]] == run.xs()[index] && run.ys()[sources[i]] == run.ys()[index])
+              sums.same_place += effects[i] / intensity;
+          }
+        });
+  }
+  return {count > 0 ? sums.triggered / count : 0,
+          sums.triggered > 0 ? sums.same_place / sums.triggered : 0};
+}
+
+template <std::same_as<spatial_hawkes> Process>
+struct family_doubts<Process> {
+  static std::vector<std::string> of(const Process& model, const fit_task& task) {
+    std::vector<std::string> doubts;
+    const Eigen::VectorXd values = model.values();
+    for (std::size_t i = 0; i < task.parameters.size(); ++i) {
+      if (task.is_free[i] && task.parameters[i].description.is_width &&
+          values[i] < 1.01 * model.floor())
+        doubts.push_back(concat(task.parameters[i].name(), " is at its floor, ",
+                                rounded(model.floor(), 4),
+                                ": the likelihood would rise at a smaller width, so the results "
+                                "follow from the floor; try others (--floor)"));
+    }
+    if (const std::size_t repeats = place_summary{task.data}.repeats; repeats > 0) {
+      const double same_place = causes_of(*access::space_of(model), task.data).same_place;
+      doubts.push_back(concat(counted(repeats, "event"), repeats == 1 ? " repeats" : " repeat",
+                              " the place of another, and ", decimals(100 * same_place, 0),
+                              "% of the triggering is at the same address",
+                              same_place > 0.2 && !access::space_of(model)->layout->address_share
+                                  ? "; busy addresses can pass for triggering, so give them a "
+                                    "weight in the background (--background addresses)"
+                                  : ""));
+    }
+    const std::vector<std::string> in_time = family_doubts<any_hawkes>::of(model.in_time(), task);
+    doubts.insert(doubts.end(), in_time.begin(), in_time.end());
+    return doubts;
+  }
+};
+
+}  // namespace detail
+
+}  // namespace stipple

@@ -1,0 +1,48 @@
+#pragma once
+
+// Where background events fall. Each is a density in the plane, for each type.
+
+#include <cstddef>
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include <stipple/core/region.hpp>
+
+namespace stipple {
+
+struct uniform_background {
+  /// By default the model's region or, for a fit on the plane, the box around the events.
+  region support{};
+};
+
+/// Gaussian bumps that are given, and not fitted.
+struct mixture_background {
+  std::vector<point> centres{};
+  double sigma = 1;
+  /// By type and then centre, or one row for all types. A row sums to 1. Equal by default.
+  std::vector<std::vector<double>> weights{};
+};
+
+/// A Gaussian bump on every event, as in Das, Banerjee and Sun. A fit takes the centres from the
+/// data, and finds the width and how much each type's events say about each type's background. It
+/// leaves each event out of its own background, or the width would shrink to nothing.
+struct kernel_density_background {
+  double sigma = 1;
+  /// With this, that share of the background falls on the centres themselves, in bumps of
+  /// `address_sigma`. Addresses that simply see many events then do not pass for triggering.
+  std::optional<double> address_share{};
+  /// By default the floor of the widths.
+  double address_sigma = 0;
+  std::vector<point> centres{};
+  /// The type of each centre; all 0 by default.
+  std::vector<std::size_t> types{};
+  /// By source and then target: the share of the target's background that lies around the source's
+  /// centres. A column sums to 1. By default, half is on a type's own centres.
+  std::vector<std::vector<double>> shares{};
+};
+
+using spatial_background =
+    std::variant<kernel_density_background, uniform_background, mixture_background>;
+
+}  // namespace stipple

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+#include <string_view>
+
+#include <stipple/concepts/space.hpp>
+
+namespace stipple {
+
+struct spatial_power_law_values {
+  double shape = 1;
+  double scale = 1;
+};
+
+/// shape / (pi scale^2) * (1 + r^2 / scale^2)^-(shape + 1) at the distance r. No distance is too
+/// far for it, so a likelihood costs in proportion to the pairs of events within the kernel's time.
+class spatial_power_law {
+ public:
+  static constexpr std::string_view family = "power_law";
+  static constexpr std::array parameters{positive("shape", 1).searched_in(0.02, 100),
+                                         width("scale")};
+  static constexpr bool in_lanes = true;
+
+  spatial_power_law() = default;
+  explicit spatial_power_law(const spatial_power_law_values& given)
+      : values_{detail::checked("spatial power law", parameters, {given.shape, given.scale})} {}
+
+  [[nodiscard]] std::array<double, 2> values() const { return values_; }
+
+  template <class Value, class Scalar>
+  static Value log_density(const Value& q, const std::array<Scalar, 2>& p) {
+    using std::log;
+    return log(q + Scalar{1.0}) * -(p[0] + 1) + log(p[0] / std::numbers::pi);
+  }
+
+  template <class Scalar>
+  static Scalar log_survival(const Scalar& q, const std::array<Scalar, 2>& p) {
+    using std::log1p;
+    return -p[0] * log1p(q);
+  }
+
+  static double draw(random_engine& random, const std::array<double, 2>& p) {
+    return std::expm1(std::min(random.exponential() / p[0], 600.0));
+  }
+
+ private:
+  std::array<double, 2> values_{1, 1};
+};
+
+}  // namespace stipple
