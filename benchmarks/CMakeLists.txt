@@ -1,3 +1,3 @@
-stipple_add_program(stipple-benchmark benchmark.cpp)
-stipple_add_program(stipple-benchmark-inhibition inhibition.cpp)
-stipple_add_program(stipple-benchmark-durations durations.cpp)
+stipple_add_program(stipple-benchmark main.cpp hawkes.cpp inhibition.cpp durations.cpp space.cpp)
+# They use the same templates, so they compile faster together.
+set_target_properties(stipple-benchmark PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

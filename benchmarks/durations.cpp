@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <ctime>
-#include <exception>
 #include <functional>
 #include <iostream>
 #include <string>
@@ -13,11 +12,10 @@
 
 #include <stipple/io/read_events.hpp>
 
+#include "commands.hpp"
 #include "timing.hpp"
 
 namespace {
-
-using st::detail::rounded;
 
 /// Much like an hour of AUD/USD price changes.
 st::mtd cluster_model(std::size_t order) {
@@ -131,19 +129,16 @@ void mixing(const std::string& title, const st::mtd& shape, const st::events& da
 
 }  // namespace
 
-int main(int count, char** words) try {
+void durations(const std::string& prices) {
   costs();
   const st::mtd burr{{0.5, 0.3, 0.2}, st::burr_transition{{6, 1, 2}}};
   mixing("Burr, order 3", burr, run_of(burr, 2000), "shape");
   const st::mtd cluster = cluster_model(15);
   mixing("cluster, order 15", cluster, run_of(cluster, 2000), "immigration[probability]");
-  if (count > 1)
-    mixing("AUD/USD", cluster,
-           st::read_events(words[1],
-                           {.time = "time", .sequence = "window", .start = "0", .end = "3600"})
-               .data,
-           "immigration[probability]");
-} catch (const std::exception& problem) {
-  std::cerr << problem.what() << '\n';
-  return 1;
+  if (!prices.empty())
+    mixing(
+        "AUD/USD", cluster,
+        st::read_events(prices, {.time = "time", .sequence = "window", .start = "0", .end = "3600"})
+            .data,
+        "immigration[probability]");
 }

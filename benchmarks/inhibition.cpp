@@ -1,12 +1,8 @@
-// Timings of links and of the sampler, on one thread.
-//
-//   stipple-benchmark-inhibition            links against the linear model, and a fit of 20 types
-//   stipple-benchmark-inhibition FOLDER     writes events and draws there, for stan.py
+// Links against the linear model, and the sampler's events and draws for stan.py.
 
 #include <cmath>
 #include <cstddef>
 #include <ctime>
-#include <exception>
 #include <fstream>
 #include <iostream>
 #include <string>
@@ -15,9 +11,8 @@
 #include <stipple/io/write_draws.hpp>
 #include <stipple/io/write_events.hpp>
 
+#include "commands.hpp"
 #include "timing.hpp"
-
-using st::detail::rounded;
 
 namespace {
 
@@ -49,6 +44,8 @@ void add_row(st::detail::text_table& table, const std::string& name, std::size_t
        rounded(pass_seconds(clipped, run) / linear, 3),
        rounded(pass_seconds(ring(types, kernels, st::softplus_link{{0.03}}), run) / linear, 4)});
 }
+
+}  // namespace
 
 void links() {
   using exponential = st::exponential_kernel;
@@ -94,17 +91,4 @@ void sampling(const std::string& folder) {
   std::cout << static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC << '\n';
   std::ofstream draws{folder + "/draws.csv"};
   st::write_draws(draws, sampled);
-}
-
-}  // namespace
-
-int main(int count, char** words) try {
-  if (count > 1) {
-    sampling(words[1]);
-  } else {
-    links();
-  }
-} catch (const std::exception& problem) {
-  std::cerr << problem.what() << '\n';
-  return 1;
 }

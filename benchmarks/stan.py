@@ -85,7 +85,7 @@ def report(label: str, draws: pandas.DataFrame, seconds: float) -> float:
 
 def main(program: str, prefix: Path) -> None:
     with tempfile.TemporaryDirectory() as name:
-        our_seconds = float(subprocess.check_output([program, name]))
+        our_seconds = float(subprocess.check_output([program, "sampling", name]))
         ours = pandas.read_csv(Path(name) / "draws.csv")
         theirs, their_seconds = run_stan(prefix, Path(name))
         print(len(pandas.read_csv(Path(name) / "events.csv")), "events")

@@ -2,11 +2,18 @@
 
 #include <algorithm>
 #include <chrono>
+#include <fstream>
 #include <functional>
+#include <string>
 
 #include <stipple/stipple.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace st = stipple;
+using st::detail::rounded;
 
 /// The best of several runs, since other work on the machine only ever adds time.
 inline double seconds(const std::function<void()>& work, double budget = 1.5) {
@@ -24,4 +31,23 @@ inline double seconds(const std::function<void()>& work, double budget = 1.5) {
 inline double pass_seconds(const st::any_hawkes& model, const st::sequence& run) {
   const st::likelihood likelihood{run};
   return seconds([&] { (void)likelihood.with_gradient(model); });
+}
+
+inline double status_bytes(const std::string& key) {
+  std::ifstream status{"/proc/self/status"};
+  for (std::string line; std::getline(status, line);) {
+    if (line.starts_with(key)) return 1024 * std::stod(line.substr(key.size()));
+  }
+  return st::detail::not_a_number;
+}
+
+/// How far resident memory rises during some work. Linux only.
+inline double peak_bytes(const std::function<void()>& work) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  std::ofstream{"/proc/self/clear_refs"} << "5";
+  const double before = status_bytes("VmRSS:");
+  work();
+  return status_bytes("VmHWM:") - before;
 }

@@ -10,7 +10,7 @@ set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSI
 install(TARGETS stipple-cli)
 
 foreach(name quick_start own_kernel aftershocks insurance cannibalisation
-             duration_study vapour_transport exchange_rate)
+             duration_study vapour_transport exchange_rate intervention_study los_angeles)
   stipple_add_program(${name} ${name}.cpp)
   target_compile_options(${name} PRIVATE -O1)
 endforeach()

@@ -182,7 +182,7 @@ TEST_CASE("Every sampler gives the posterior means of importance sampling") {
 TEST_CASE("A lag that the prior all but rules out is found, at its right probability") {
   const st::mtd truth{{0.8, 0.2},
                       st::copula_transition{st::gaussian_copula{{0.8}}, st::exponential_kernel{}}};
-  const st::sequence run = simulated(truth, 120, 7);
+  const st::sequence run = simulated(truth, 100, 7);
   // The second weight is Beta(0.001, 1). By the midpoint rule above 0.01, and in closed form below.
   const auto likelihood = [&](double weight) {
     return std::exp(

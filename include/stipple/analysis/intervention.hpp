@@ -227,6 +227,7 @@ class intervention {
   struct problem {
     Eigen::VectorXd gains;
     std::vector<double> costs;
+    double untreated = 0;
     /// The types that must be treated.
     choice fixed{};
     std::vector<bool> is_open{};
@@ -234,13 +235,14 @@ class intervention {
     std::vector<double> open_gains{};
 
     [[nodiscard]] choice with(std::span<const std::size_t> more) const {
-      choice result = fixed;
-      for (const std::size_t type : more) {
-        result.treated.push_back(type);
+      choice result{fixed.treated, 0, untreated};
+      result.treated.insert(result.treated.end(), more.begin(), more.end());
+      // In one order, so that one set always has the same figures.
+      std::ranges::sort(result.treated);
+      for (const std::size_t type : result.treated) {
         result.cost += costs[type];
         result.expected = std::max(result.expected - gains[type], 0.0);
       }
-      std::ranges::sort(result.treated);
       return result;
     }
 
@@ -270,9 +272,8 @@ class intervention {
   }
 
   [[nodiscard]] problem problem_for(const plan_options& options) const {
-    problem task{gains(options.effect, options.objective),
-                 costs(options),
-                 {.expected = untreated(options.objective)}};
+    problem task{gains(options.effect, options.objective), costs(options),
+                 untreated(options.objective)};
     const std::vector<bool> required =
         detail::marked_types(options.required, names_.size(), "that must be treated");
     const std::vector<bool> forbidden =

@@ -40,6 +40,13 @@ struct place_summary {
     return std::hypot(bounds.x.end - bounds.x.start, bounds.y.end - bounds.y.start);
   }
 
+  /// Without repeats no likelihood peaks below this width, so it only binds where there are some.
+  [[nodiscard]] double usual_floor() const {
+    if (extent() == 0)
+      fail<data_error>("all events are at one place, so there is nothing to fit in space");
+    return least_distance / (repeats > 0 ? 1 : 4);
+  }
+
  private:
   /// From left to right, with the places that are still near enough kept in the order of y.
   void sweep(const std::vector<point>& places) {

@@ -44,9 +44,7 @@ class spatial_hawkes {
   static spatial_hawkes shaped_for(const events& data, const any_hawkes& in_time,
                                    const Kernel& steps = {}, space_options options = {}) {
     const detail::place_summary places{data};
-    if (places.extent() == 0)
-      detail::fail<data_error>("all events are at one place, so there is nothing to fit in space");
-    if (options.floor == 0) options.floor = places.least_distance / (places.repeats > 0 ? 1 : 4);
+    if (options.floor == 0 || places.extent() == 0) options.floor = places.usual_floor();
     suit_background(data, places, options);
     const double usual = std::max(places.extent() / 30, 2 * options.floor);
     const spatial_hawkes given{in_time, steps, std::move(options)};

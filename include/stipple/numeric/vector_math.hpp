@@ -35,6 +35,11 @@ inline double dot(const double* left, const double* right, std::size_t size) {
       .sum();
 }
 
+/// A sum in vector registers. The product keeps Eigen from grouping the terms by their address.
+inline double fast_sum(const double* values, std::size_t size) {
+  return (Eigen::Map<const Eigen::ArrayXd>(values, static_cast<Eigen::Index>(size)) * 1.0).sum();
+}
+
 /// to += factor * from. With `dot`, it stands in for Eigen's expressions on the path of every fit:
 /// each kind of expression adds about a tenth of a second to a program's compile time.
 inline void add_scaled(double* to, double factor, const double* from, std::size_t size) {

@@ -85,7 +85,8 @@ class network_response {
         horizon_{horizon},
         oldest_{start_ - history.beginning()} {
     // The adjoint: the mean size, by its age, of the cluster that one event of each type begins.
-    const renewal_equation equation{model_, horizon_, oldest_};
+    // The ages that stand in for the past reach up to half as far again.
+    const renewal_equation equation{model_, horizon_, 1.5 * oldest_};
     past_.emplace(model_, equation.kernels(), history);
     const piecewise_polynomial sizes = equation.solve(
         [&](double /*age*/) { return Eigen::MatrixXd::Ones(1, model_.types); }, {tolerance});

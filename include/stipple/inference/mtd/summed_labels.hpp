@@ -83,8 +83,7 @@ class summed_labels {
       for (; odd != odd_rows_.end() && odd->first < first + count; ++odd)
         set_odd_row(odd->first, odd->second, all, values);
       const std::span<const double> highest = block_.to_relative(&matrix_[first], stride_, count);
-      offset_ +=
-          Eigen::Map<const Eigen::ArrayXd>(highest.data(), static_cast<Eigen::Index>(count)).sum();
+      offset_ += fast_sum(highest.data(), count);
       for (const auto& [row, term] : std::span{first_odd, odd})
         offset_ -= term != nullptr && term->sign < 0 ? 2 * highest[row - first] : 0;
     }

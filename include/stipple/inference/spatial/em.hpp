@@ -42,7 +42,7 @@ class spatial_step {
       if (task_->is_free[i] && steps > 1e-9)
         next[i] =
             std::max(values[i] * std::sqrt(std::max(1 + values[i] * gradient[i] / steps, 1e-12)),
-                     layout.options.floor);
+                     task_->parameters[i].description.lowest);
     };
     double children = 0;
     for (std::size_t i = inside->first_ratio; i < inside->first_kernel; ++i)

@@ -45,10 +45,14 @@ struct family_task<Process> {
       fail<data_error>(
           "none of the ", counted(task.summary.scored, "event"),
           " is inside the region; are its coordinates those of the events, with x before y?");
-    const double widest = 1000 * std::max(place_summary{task.data}.extent(), model.floor());
-    for (model_parameter& each : task.parameters)
-      each.description.highest =
-          each.description.is_width && widest > 0 ? widest : each.description.highest;
+    const place_summary places{task.data};
+    for (std::size_t i = 0; i < task.parameters.size(); ++i) {
+      parameter& about = task.parameters[i].description;
+      if (!about.is_width || !task.is_free[i]) continue;
+      if (model.floor() == 0) about.lowest = places.usual_floor();
+      about.highest = 1000 * std::max(places.extent(), about.lowest);
+      task.values[i] = std::max(task.values[i], about.lowest);
+    }
     task.objective = [&model, data = task.data, threads = task.options.threads](
                          const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
       return spatial_log_likelihood(*access::space_of(model.with_values(values)), data,
@@ -98,12 +102,20 @@ struct start_search<Process> {
   static std::vector<Eigen::VectorXd> starts(const Process& model, const fit_task& task) {
     const space& inside = *access::space_of(model);
     const spatial_scan scan{inside, task};
-    const std::vector<spatial_scales> peaks = scan.peaks();
+    std::vector<spatial_scales> peaks = scan.peaks();
+    peaks.resize(std::min<std::size_t>(peaks.size(), 4));
+    if (model.type_count() == 1) {
+      const double least = peaks[0].score - 10 - 0.1 * static_cast<double>(scan.sample_size());
+      std::erase_if(peaks, [&](const spatial_scales& peak) { return peak.score < least; });
+    } else {
+      // The scan is blind to types. It can misrank the peaks, or miss a sharper one.
+      const spatial_scales best = peaks[0];
+      peaks.push_back(
+          {std::max(best.bandwidth, best.width / 2), best.width / 4, best.delay / 16, 0.1, 0.1});
+    }
     const expectation_maximisation method{em_model_of(model, task), task};
     std::vector<std::pair<double, Eigen::VectorXd>> found;
-    for (const spatial_scales& peak :
-         std::span{peaks}.first(std::min<std::size_t>(peaks.size(), 4))) {
-      if (peak.score < peaks[0].score - 10 - 0.1 * static_cast<double>(scan.sample_size())) break;
+    for (const spatial_scales& peak : peaks) {
       Eigen::VectorXd start = start_at(peak, inside, task);
       // The sample may have missed an event that lies far from all others.
       for (int attempt = 0;
@@ -153,21 +165,34 @@ struct family_doubts<Process> {
   static std::vector<std::string> of(const Process& model, const fit_task& task) {
     std::vector<std::string> doubts;
     const Eigen::VectorXd values = model.values();
+    const space& inside = *access::space_of(model);
+    const spatial_layout& layout = *inside.layout;
+    const auto at_floor = [&](std::size_t i) {
+      const parameter& about = task.parameters[i].description;
+      return task.is_free[i] && about.is_width && values[i] < 1.01 * about.lowest;
+    };
     for (std::size_t i = 0; i < task.parameters.size(); ++i) {
-      if (task.is_free[i] && task.parameters[i].description.is_width &&
-          values[i] < 1.01 * model.floor())
+      if (at_floor(i))
         doubts.push_back(concat(task.parameters[i].name(), " is at its floor, ",
-                                rounded(model.floor(), 4),
+                                rounded(task.parameters[i].description.lowest, 4),
                                 ": the likelihood would rise at a smaller width, so the results "
                                 "follow from the floor; try others (--floor)"));
     }
+    const auto [triggered, same_place] = causes_of(inside, task.data);
+    if (layout.bandwidth && triggered > 0.1 &&
+        values[inside.width_entry(true)] >
+            std::ranges::max(inside.bumps(), {}, &std::pair<double, double>::second).first)
+      doubts.emplace_back(
+          "the spatial kernel is wider than most of the background's bumps, so the triggering may "
+          "only stand in for a smooth background; see whether it stays when the times are "
+          "shuffled");
     if (const std::size_t repeats = place_summary{task.data}.repeats; repeats > 0) {
-      const double same_place = causes_of(*access::space_of(model), task.data).same_place;
+      const bool misled = same_place > 0.2 || (layout.bandwidth && at_floor(*layout.bandwidth));
       doubts.push_back(concat(counted(repeats, "event"), repeats == 1 ? " repeats" : " repeat",
                               " the place of another, and ", decimals(100 * same_place, 0),
                               "% of the triggering is at the same address",
-                              same_place > 0.2 && !access::space_of(model)->layout->address_share
-                                  ? "; busy addresses can pass for triggering, so give them a "
+                              misled && !layout.address_share
+                                  ? "; busy addresses can mislead a fit, so give them a "
                                     "weight in the background (--background addresses)"
                                   : ""));
     }

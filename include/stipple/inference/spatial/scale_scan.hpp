@@ -40,7 +40,8 @@ class spatial_scan {
         shortest_{std::max(task.summary.shortest_gap, 1e-13 * task.summary.longest_span)} {
     const place_summary places{task.data};
     nearest_ =
-        std::max({model.layout->options.floor, places.least_distance / 4, 1e-7 * places.extent()});
+        std::max({task.parameters[model.width_entry(true)].description.lowest,
+                  places.repeats > 0 ? 0 : places.least_distance / 4, 1e-7 * places.extent()});
     rings_ = 2 + bin_of(std::pow(places.extent() / nearest_, 2));
     ages_ = 2 + bin_of(task.summary.longest_span / shortest_);
     const std::size_t count = task.summary.scored;
@@ -83,15 +84,19 @@ class spatial_scan {
     return found;
   }
 
-  [[nodiscard]] std::size_t sample_size() const { return time_left_.size(); }
+  [[nodiscard]] std::size_t sample_size() const { return backgrounds_[0].size(); }
 
  private:
   /// 0 below 1, and then one bin for each doubling.
   static std::size_t bin_of(double ratio) {
     return ratio < 1 ? 0 : (std::bit_cast<std::uint64_t>(ratio) >> 52U) - 1022;
   }
-  static double middle_of(std::size_t bin) {
-    return bin == 0 ? 0.1 : std::ldexp(0.72, static_cast<int>(bin));
+  /// The mean of the density exp(-x / scale) / scale over a bin. The binned kernel then has a mass
+  /// of 1, and scores at different scales can be compared.
+  static double mean_density(std::size_t bin, double scale) {
+    const double end = std::ldexp(1.0, static_cast<int>(bin));
+    const double start = bin == 0 ? 0 : end / 2;
+    return std::exp(-start / scale) * -std::expm1((start - end) / scale) / (end - start);
   }
 
   [[nodiscard]] std::size_t widths() const { return std::max<std::size_t>(rings_ / 2, 2) - 1; }
@@ -113,14 +118,16 @@ class spatial_scan {
   [[nodiscard]] std::vector<double> ring_weights(double sigma) const {
     std::vector<double> weights(rings_);
     for (std::size_t ring = 0; ring < rings_; ++ring)
-      weights[ring] = std::exp(-middle_of(ring) * std::pow(nearest_ / sigma, 2) / 2) /
-                      (2 * std::numbers::pi * sigma * sigma);
+      weights[ring] = mean_density(ring, 2 * std::pow(sigma / nearest_, 2)) /
+                      (std::numbers::pi * nearest_ * nearest_);
     return weights;
   }
 
   void add_target(const sequence& run, std::size_t index, const background_density& background) {
     const event target = run[index];
-    time_left_.push_back(run.window().end() - target.time);
+    exposures_.resize(delays());
+    for (std::size_t d = 0; d < delays(); ++d)
+      exposures_[d] -= std::expm1((target.time - run.window().end()) / delay_at(d));
     std::vector<double> counts(ages_ * rings_);
     for (std::size_t e = 0; e < index && run.times()[e] < target.time; ++e)
       ++counts[std::min(bin_of((target.time - run.times()[e]) * (1 / shortest_)), ages_ - 1) *
@@ -135,10 +142,8 @@ class spatial_scan {
       for (std::size_t d = 0; d < delays(); ++d) {
         double sum = 0;
         for (std::size_t age = 0; age < std::min(2 * d + 6, ages_); ++age)
-          sum += by_age[age] == 0
-                     ? 0
-                     : by_age[age] * std::exp(-middle_of(age) * shortest_ / delay_at(d));
-        triggered_[w * delays() + d].push_back(sum / delay_at(d));
+          sum += by_age[age] == 0 ? 0 : by_age[age] * mean_density(age, delay_at(d) / shortest_);
+        triggered_[w * delays() + d].push_back(sum / shortest_);
       }
     }
     add_background(target, background);
@@ -175,8 +180,7 @@ class spatial_scan {
     const std::vector<double>& background = backgrounds_[b];
     const std::vector<double>& triggered = triggered_[w * delays() + d];
     const auto count = static_cast<double>(sample_size());
-    double exposure = 1e-9;
-    for (const double left : time_left_) exposure += left / (left + delay_at(d)) / count;
+    const double exposure = exposures_[d] / count + 1e-9;
     std::vector<double> rates(sample_size());
     double share = 0.3;
     for (int round = 0; round < 12; ++round) {
@@ -196,7 +200,8 @@ class spatial_scan {
   double nearest_ = 0;
   std::size_t rings_ = 0;
   std::size_t ages_ = 0;
-  std::vector<double> time_left_;
+  std::vector<double> exposures_;  // By delay, the offspring in the window for a ratio of 1.
+
   std::vector<std::vector<double>> backgrounds_;  // By width of the background and then target.
   std::vector<std::vector<double>> triggered_;    // By width, delay and then target.
 };

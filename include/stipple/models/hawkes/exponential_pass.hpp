@@ -131,7 +131,7 @@ class exponential_pass {
       intensities_[i] = baseline + jump * decays_[i];
       inverses_[i] = 1 / intensities_[i];
     }
-    by_baseline_[0] += as_array({inverses_.data(), size}).sum();
+    by_baseline_[0] += fast_sum(inverses_.data(), size);
     by_jump_[0] += dot(decays_.data(), inverses_.data(), size);
     by_decay_ += jump * dot(steps_.data(), inverses_.data(), size);
   }

@@ -125,12 +125,8 @@ class background_density {
       for (std::size_t k = 0; k < per_centre_.size(); ++k)
         heaviest_[type] = std::max(heaviest_[type], model.shares(type)[k] * per_centre_[k]);
     }
-    for (const auto& bump : model.bumps()) {
-      layer& added = layers_.emplace_back(
-          layer{bump, cell_grid{centres_->xs, centres_->ys, {3 * bump.first, 3 * bump.first}}, {}});
-      added.heads = added.grid.no_heads();
-      for (std::size_t k = 0; k < centres_->xs.size(); ++k) added.grid.admit(added.heads, k);
-    }
+    for (const auto& bump : model.bumps())
+      layers_.push_back({bump, {centres_->xs, centres_->ys, {}, {3 * bump.first, 3 * bump.first}}});
   }
 
   void read(const event& at, background_reading& out, scratch& work) const {
@@ -144,7 +140,6 @@ class background_density {
   struct layer {
     std::pair<double, double> bump;
     cell_grid grid;
-    std::vector<std::uint32_t> heads;
   };
 
   /// The first search reaches far enough unless the sum turns out tiny; it is then made again.
@@ -181,12 +176,12 @@ class background_density {
     work.squares.clear();
     work.heights.clear();
     bool skipping = leave_out_;
-    each.grid.for_each_list(
-        each.heads, {at.x, at.y}, {sigma, sigma}, std::sqrt(2 * depth),
-        [&](std::uint32_t k, double /*least*/) {
-          for (; k != cell_grid::none; k = each.grid.earlier(k)) {
-            const point step{centres_->xs[k] - at.x, centres_->ys[k] - at.y};
-            const double q = (step.x * step.x + step.y * step.y) * (1 / (sigma * sigma));
+    each.grid.for_each_cell(
+        each.grid.all_admitted(), {at.x, at.y}, {sigma, sigma}, std::sqrt(2 * depth),
+        [&](std::span<const cell_grid::entry> cell, double /*least*/) {
+          for (const auto& [x, y, time, k] : cell) {
+            const double q =
+                ((x - at.x) * (x - at.x) + (y - at.y) * (y - at.y)) * (1 / (sigma * sigma));
             if (q > 2 * depth ||
                 (q == 0 && centres_->classes[k] == at.type && std::exchange(skipping, false)))
               continue;

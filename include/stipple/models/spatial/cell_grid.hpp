@@ -4,6 +4,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
@@ -12,47 +13,58 @@
 
 namespace stipple::detail {
 
-/// Finds the places near a point. Each cell has a list, newest first, so a search in time can stop
-/// early. The cells wrap round like a torus: one stray place far away then costs nothing.
+/// Finds the places near a point. They are kept cell by cell, each cell's in their given order, so
+/// a search in time reads one stretch of memory and can stop early. The cells wrap round like a
+/// torus: one stray place far away then costs nothing.
 class cell_grid {
  public:
-  static constexpr std::uint32_t none = 0xffffffffU;
+  struct entry {
+    double x;
+    double y;
+    double time;
+    std::uint32_t index;
+  };
 
-  /// Sides are lengthened as far as it takes to make few cells of a small extent.
-  cell_grid(std::span<const double> xs, std::span<const double> ys, point sides)
-      : buckets_(xs.size()), earlier_(xs.size()) {
-    if (xs.size() >= none)
-      fail<limit_error>("a model in space is limited to 4 billion events a sequence");
+  /// `times` may be empty. A search looks back over the share `live` of the places. Sides are
+  /// doubled, at most twice, while a cell holds so few of those that entering it is the main cost.
+  cell_grid(std::span<const double> xs, std::span<const double> ys, std::span<const double> times,
+            point sides, double live = 1)
+      : buckets_(xs.size()), entries_(xs.size()) {
+    if (xs.size() >> 30U > 0)
+      fail<limit_error>("a model in space is limited to a billion events a sequence");
     box bounds = xs.empty() ? box{} : no_box;
     for (std::size_t i = 0; i < xs.size(); ++i) extend(bounds, {xs[i], ys[i]});
-    const point extent{bounds.x.end - bounds.x.start, bounds.y.end - bounds.y.start};
-    x_ = {bounds.x.start, std::clamp(sides.x, 1e-12 * extent.x, 1e300), extent.x};
-    y_ = {bounds.y.start, std::clamp(sides.y, 1e-12 * extent.y, 1e300), extent.y};
-    x_.period = static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(x_.last + 1)));
-    y_.period = static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(y_.last + 1)));
-    while (static_cast<double>(x_.period) * static_cast<double>(y_.period) >
-           4.0 * static_cast<double>(xs.size() + 16))
-      (x_.period > y_.period ? x_ : y_).period /= 2;
-    std::vector<std::uint32_t> heads = no_heads();
-    for (std::uint32_t i = 0; i < xs.size(); ++i) {
-      buckets_[i] = static_cast<std::uint32_t>(bucket_of(x_.cell_of(xs[i]), y_.cell_of(ys[i])));
-      earlier_[i] = std::exchange(heads[buckets_[i]], i);
-    }
+    for (int doubling = 0; live * count_in_cells(xs, ys, bounds, sides) < 12 && doubling < 2;
+         ++doubling)
+      sides = {2 * sides.x, 2 * sides.y};
+    std::partial_sum(starts_.begin(), starts_.end(), starts_.begin());
+    std::vector<std::uint32_t> ends = none_admitted();
+    for (std::uint32_t i = 0; i < xs.size(); ++i)
+      entries_[ends[buckets_[i]]++] = {xs[i], ys[i], times.empty() ? 0 : times[i], i};
   }
 
-  /// A search keeps the newest place of each cell, and lets places in by `admit`, in their order.
-  [[nodiscard]] std::vector<std::uint32_t> no_heads() const {
-    return std::vector<std::uint32_t>(x_.period * y_.period, none);
+  /// A search keeps where each cell ends, and lets places in by `admit`, in their order.
+  [[nodiscard]] std::vector<std::uint32_t> none_admitted() const { return starts_; }
+  [[nodiscard]] std::span<const std::uint32_t> all_admitted() const {
+    return std::span{starts_}.subspan(1);
   }
-  void admit(std::vector<std::uint32_t>& heads, std::size_t place) const {
-    heads[buckets_[place]] = static_cast<std::uint32_t>(place);
-  }
-  [[nodiscard]] std::uint32_t earlier(std::uint32_t place) const { return earlier_[place]; }
+  void admit(std::vector<std::uint32_t>& ends, std::size_t place) const { ++ends[buckets_[place]]; }
 
-  /// Calls visit(newest place, q) for each list that may hold a place within `reach` widths, where
+  /// Bands of rows, each small enough to stay in the processor's cache while it is searched.
+  [[nodiscard]] std::size_t band_count() const {
+    return entries_.size() < 200'000 ? 1
+                                     : std::clamp<std::size_t>((starts_.size() - 1) / 8192, 1, 16);
+  }
+  [[nodiscard]] std::pair<std::size_t, std::size_t> cells_in_band(std::size_t band) const {
+    return {band * (starts_.size() - 1) / band_count(),
+            (band + 1) * (starts_.size() - 1) / band_count()};
+  }
+  [[nodiscard]] std::size_t cell_of(std::size_t place) const { return buckets_[place]; }
+
+  /// Calls visit(entries, q) for each cell that may hold a place within `reach` widths, where
   /// q is a squared distance in widths that none of its places within reach falls short of.
   template <class Visit>
-  void for_each_list(const std::vector<std::uint32_t>& heads, const point& at, const point& widths,
+  void for_each_cell(std::span<const std::uint32_t> ends, const point& at, const point& widths,
                      double reach, Visit visit) const {
     const axis::stretch columns = x_.near(at.x, reach * widths.x);
     const axis::stretch rows = y_.near(at.y, reach * widths.y);
@@ -60,10 +72,11 @@ class cell_grid {
     for (std::int64_t row = rows.first; row <= rows.last; ++row) {
       const double up = rows.wraps ? 0 : y_.distance(at.y, row) * inverse.y;
       for (std::int64_t column = columns.first; column <= columns.last; ++column) {
-        const std::uint32_t head = heads[bucket_of(column, row)];
-        if (head == none) continue;
+        const std::int64_t bucket = bucket_of(column, row);
+        if (ends[bucket] == starts_[bucket]) continue;
         const double across = columns.wraps ? 0 : x_.distance(at.x, column) * inverse.x;
-        if (const double q = across * across + up * up; q <= reach * reach) visit(head, q);
+        if (const double q = across * across + up * up; q <= reach * reach)
+          visit(std::span{&entries_[starts_[bucket]], ends[bucket] - starts_[bucket]}, q);
       }
     }
   }
@@ -106,6 +119,26 @@ class cell_grid {
     std::int64_t period = 1;
   };
 
+  /// Gives the mean number of places that one shares its cell with.
+  double count_in_cells(std::span<const double> xs, std::span<const double> ys, const box& bounds,
+                        const point& sides) {
+    const point extent{bounds.x.end - bounds.x.start, bounds.y.end - bounds.y.start};
+    x_ = {bounds.x.start, std::clamp(sides.x, 1e-12 * extent.x, 1e300), extent.x};
+    y_ = {bounds.y.start, std::clamp(sides.y, 1e-12 * extent.y, 1e300), extent.y};
+    x_.period = static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(x_.last + 1)));
+    y_.period = static_cast<std::int64_t>(std::bit_ceil(static_cast<std::uint64_t>(y_.last + 1)));
+    while (static_cast<double>(x_.period) * static_cast<double>(y_.period) >
+           4.0 * static_cast<double>(xs.size() + 16))
+      (x_.period > y_.period ? x_ : y_).period /= 2;
+    starts_.assign(x_.period * y_.period + 1, 0);
+    std::size_t pairs = 0;
+    for (std::size_t i = 0; i < xs.size(); ++i) {
+      buckets_[i] = static_cast<std::uint32_t>(bucket_of(x_.cell_of(xs[i]), y_.cell_of(ys[i])));
+      pairs += starts_[buckets_[i] + 1]++;
+    }
+    return 2 * static_cast<double>(pairs) / static_cast<double>(xs.size() + 1);
+  }
+
   [[nodiscard]] std::int64_t bucket_of(std::int64_t column, std::int64_t row) const {
     return (column & (x_.period - 1)) + x_.period * (row & (y_.period - 1));
   }
@@ -113,7 +146,8 @@ class cell_grid {
   axis x_;
   axis y_;
   std::vector<std::uint32_t> buckets_;
-  std::vector<std::uint32_t> earlier_;
+  std::vector<std::uint32_t> starts_;
+  std::vector<entry> entries_;
 };
 
 }  // namespace stipple::detail

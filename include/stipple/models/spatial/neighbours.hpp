@@ -83,8 +83,8 @@ class source_table {
 /// What earlier events add to the intensity at one time and place.
 struct neighbour_terms {
   std::span<const std::uint32_t> sources;
-  /// Of each, before its branching ratio.
-  const double* terms;
+  /// Of each, before its branching ratio. A visitor may overwrite them.
+  double* terms;
   /// Its squared step in widths, and the part of that along x.
   const double* squares;
   const double* x_squares;
@@ -111,8 +111,10 @@ class neighbour_search {
               1e-3 * least_gap(run, last_time), last_time - run.beginning(), false},
         grid_{run.xs(),
               run.ys(),
+              run.times(),
               {sources_.widest.x * std::sqrt(steps_.reach(32)) / 2,
-               sources_.widest.y * std::sqrt(steps_.reach(32)) / 2}} {
+               sources_.widest.y * std::sqrt(steps_.reach(32)) / 2},
+              std::fmin(ages_.reach(32) / (last_time - run.beginning()), 1)} {
     // The gradient by a ratio needs its terms, however small the ratio is.
     log_peak_ = std::log(std::max(inside_->ratios.maxCoeff(), 1.0) / neighbour_tolerance) +
                 sources_.log_height + steps_.peak() + ages_.peak();
@@ -121,12 +123,13 @@ class neighbour_search {
   }
 
   [[nodiscard]] const source_table& sources() const { return sources_; }
+  [[nodiscard]] const cell_grid& grid() const { return grid_; }
 
   /// One pass forward in time.
   class cursor {
    public:
     cursor(const neighbour_search& search, bool slopes)
-        : search_{&search}, slopes_{slopes}, heads_{search.grid_.no_heads()} {}
+        : search_{&search}, slopes_{slopes}, ends_{search.grid_.none_admitted()} {}
 
     /// Calls visit(index, target, background rate, background, neighbours) for the targets that
     /// target_at(index) gives from `first` to `last`, in time order. It may give nothing for some.
@@ -174,39 +177,44 @@ class neighbour_search {
     void gather(const event& target, double least_intensity) {
       const neighbour_search& search = *search_;
       const double* const times = search.run_->times().data();
-      const double* const xs = search.run_->xs().data();
-      const double* const ys = search.run_->ys().data();
+
       for (; admitted_ < search.run_->size() && times[admitted_] < target.time; ++admitted_)
-        search.grid_.admit(heads_, admitted_);
+        search.grid_.admit(ends_, admitted_);
       if (search.inside_->laws.empty()) return;
 
       const double depth =
           std::fmin(search.log_peak_ - std::log(least_intensity), fall_table::deepest);
       const double farthest = search.steps_.reach(depth);
       const point inverse{1 / search.sources_.widest.x, 1 / search.sources_.widest.y};
-      search.grid_.for_each_list(
-          heads_, {target.x, target.y}, search.sources_.widest, std::sqrt(farthest),
-          [&](std::uint32_t source, double least) {
-            const double earliest =
-                target.time -
-                search.ages_.reach(depth - search.falls_[static_cast<std::size_t>(
-                                               static_cast<int>(std::min(least, 255.0)))]);
-            for (; source != cell_grid::none && times[source] >= earliest;
-                 source = search.grid_.earlier(source)) {
-              if (count_ == found_.size()) grow();
-              const point step{(target.x - xs[source]) * inverse.x,
-                               (target.y - ys[source]) * inverse.y};
-              found_[count_] = source;
-              ages_[count_] = target.time - times[source];
-              x_squares_[count_] = step.x * step.x;
-              squares_[count_] = step.x * step.x + step.y * step.y;
-              count_ += squares_[count_] <= farthest ? 1 : 0;
+      const auto oldest_at = [&search, depth](double q) {
+        return search.ages_.reach(
+            depth - search.falls_[static_cast<std::size_t>(static_cast<int>(std::min(q, 255.0)))]);
+      };
+      search.grid_.for_each_cell(
+          ends_, {target.x, target.y}, search.sources_.widest, std::sqrt(farthest),
+          [&](std::span<const cell_grid::entry> cell, double least) {
+            if (count_ + cell.size() > found_.size()) grow(count_ + cell.size());
+            // Copies, since the compiler must otherwise read them again after every write.
+            const event at = target;
+            const point scale = inverse;
+            const double limit = farthest;
+            const double earliest = at.time - oldest_at(least);
+            std::size_t count = count_;
+            for (auto each = cell.rbegin(); each != cell.rend() && each->time >= earliest; ++each) {
+              const point step{(at.x - each->x) * scale.x, (at.y - each->y) * scale.y};
+              const double q = step.x * step.x + step.y * step.y;
+              found_[count] = each->index;
+              ages_[count] = at.time - each->time;
+              x_squares_[count] = step.x * step.x;
+              squares_[count] = q;
+              count += q <= limit ? 1 : 0;
             }
+            count_ = count;
           });
     }
 
-    void grow() {
-      found_.resize(2 * count_ + 2048);
+    void grow(std::size_t needed) {
+      found_.resize(2 * needed + 2048);
       for (std::vector<double>* column : {&ages_, &squares_, &x_squares_})
         column->resize(found_.size());
     }
@@ -249,7 +257,7 @@ class neighbour_search {
 
     const neighbour_search* search_;
     bool slopes_;
-    std::vector<std::uint32_t> heads_;
+    std::vector<std::uint32_t> ends_;
     std::size_t admitted_ = 0;
     std::array<pending, 128> batch_;
     background_density::scratch scratch_;

@@ -51,25 +51,34 @@ class spatial_pass {
   double evaluate(const sequence& run, std::span<double> gradient) const {
     const std::size_t count = run.indices_in({-infinity, run.window().end()}).second;
     const neighbour_search search{*model_, run, run.window().end()};
-    const std::size_t parts = std::min<std::size_t>(1 + count / 400, 16);
+    const std::size_t bands = search.grid().band_count();
+    const std::size_t stretches = std::min(1 + count / 400, 16 / bands);
+    const std::size_t parts = bands * stretches;
     std::vector<std::vector<double>> sums(parts);
     std::optional<neighbour_search::cursor> shared;
     parallel_for(parts, threads_, [&](std::size_t part) {
       std::optional<neighbour_search::cursor> own;
       auto& cursor = threads_ == 1 ? shared : own;
-      if (!cursor) cursor.emplace(search, !gradient.empty());
+      const std::size_t stretch = part % stretches;
+      const auto cells = search.grid().cells_in_band(part / stretches);
+      if (!cursor || stretch == 0) cursor.emplace(search, !gradient.empty());
       sums[part].resize(1 + gradient.size());
       const std::span<double> slopes = std::span{sums[part]}.subspan(1);
-      const std::size_t first = part * count / parts;
-      const std::size_t last = (part + 1) * count / parts;
+
       compensated_sum total;
       cursor->for_each(
-          first, last, background_, [&](std::size_t i) { return scored(run, i); },
+          stretch * count / stretches, (stretch + 1) * count / stretches, background_,
+          [&](std::size_t i) {
+            return search.grid().cell_of(i) - cells.first < cells.second - cells.first
+                       ? scored(run, i)
+                       : std::nullopt;
+          },
           [&](std::size_t /*index*/, const event& target, double rate,
               const background_reading& background, const neighbour_terms& near) {
             total.add(score(run, search.sources(), target, rate, background, near, slopes));
           });
-      if (!inside_->laws.empty()) total.add(-triggered(run, first, last, slopes));
+      if (!inside_->laws.empty())
+        total.add(-triggered(run, part * count / parts, (part + 1) * count / parts, slopes));
       sums[part][0] = total.value();
     });
     double total = -untriggered(run, gradient);
@@ -112,44 +121,76 @@ class spatial_pass {
     const triggering& inside = *inside_;
     const double* const ratios = &inside.ratios(0, target.type);
     const std::uint32_t* const types = run.types().empty() ? nullptr : run.types().data();
+    const std::size_t count = near.sources.size();
     double intensity = rate * background.value;
-    for (std::size_t i = 0; i < near.sources.size(); ++i)
-      intensity += ratios[types == nullptr ? 0 : types[near.sources[i]]] * near.terms[i];
+    if (types == nullptr) intensity += ratios[0] * fast_sum(near.terms, count);
+    for (std::size_t i = 0; i < count && types != nullptr; ++i)
+      intensity += ratios[types[near.sources[i]]] * near.terms[i];
     if (gradient.empty() || !(intensity > 0)) return std::log(intensity);
 
     const double inverse = 1 / intensity;
     model_->in_time.baseline().add_rate_gradient(target.type, target.time,
                                                  background.value * inverse, gradient);
     background.add_gradient(*model_->layout, target.type, rate * inverse, gradient);
-    const std::size_t step_size = model_->steps->parameters.size();
-    const bool widening = model_->layout->growth.has_value();
-    point by_log_width;
-    double by_growth = 0;
-    for (std::size_t i = 0; i < near.sources.size(); ++i) {
-      const std::size_t source = near.sources[i];
-      const std::size_t type = types == nullptr ? 0 : types[source];
-      gradient[inside.first_ratio + target.type * inside.types() + type] += near.terms[i] * inverse;
-      const double share = ratios[type] * near.terms[i] * inverse;
-      const std::size_t* const entries =
-          &inside.kernel_entries[group_of(inside.grouping, inside.types(), type, target.type) *
-                                 inside.kernel_size];
-      for (std::size_t k = 0; k < inside.kernel_size; ++k)
-        gradient[entries[k]] += share * near.time_slopes[k * near.stride + i];
-      for (std::size_t k = 0; k < inside.marks_size; ++k)
-        gradient[inside.first_mark + k] +=
-            share * sources.mark_slopes[source * inside.marks_size + k];
-      for (std::size_t k = 0; k < step_size && !model_->steps->normal; ++k)
-        gradient[model_->layout->first_step + k] += share * near.step_slopes[k * near.stride + i];
-      const double steepness = -2 * near.step_slopes[step_size * near.stride + i];
-      by_log_width.x += share * (steepness * near.x_squares[i] - 1);
-      by_log_width.y += share * (steepness * (near.squares[i] - near.x_squares[i]) - 1);
-      if (widening)
-        by_growth += share * (steepness * near.squares[i] / 2 - 1) *
-                     (run.marks()[source] - model_->reference);
+    // The terms become each source's share of the intensity.
+    double* const by_ratio = &gradient[inside.first_ratio + target.type * inside.types()];
+    if (types == nullptr) {
+      *by_ratio += fast_sum(near.terms, count) * inverse;
+      as_array({near.terms, count}) *= ratios[0] * inverse;
     }
-    model_->add_width_gradient(by_log_width, model_->reference, gradient);
-    if (widening) gradient[*model_->layout->growth] += by_growth;
+    for (std::size_t i = 0; i < count && types != nullptr; ++i) {
+      by_ratio[types[near.sources[i]]] += near.terms[i] * inverse;
+      near.terms[i] *= ratios[types[near.sources[i]]] * inverse;
+    }
+    add_time_gradient(run, sources, target, near, gradient);
+    add_step_gradient(run, near, gradient);
     return std::log(intensity);
+  }
+
+  void add_time_gradient(const sequence& run, const source_table& sources, const event& target,
+                         const neighbour_terms& near, std::span<double> gradient) const {
+    const triggering& inside = *inside_;
+    const std::size_t count = near.sources.size();
+    for (std::size_t k = 0; k < inside.kernel_size; ++k) {
+      const double* const slopes = near.time_slopes + k * near.stride;
+      if (inside.laws.size() == 1)
+        gradient[inside.kernel_entries[k]] += dot(near.terms, slopes, count);
+      for (std::size_t i = 0; i < count && inside.laws.size() > 1; ++i) {
+        const std::size_t group =
+            group_of(inside.grouping, inside.types(), run[near.sources[i]].type, target.type);
+        gradient[inside.kernel_entries[group * inside.kernel_size + k]] +=
+            near.terms[i] * slopes[i];
+      }
+    }
+    for (std::size_t k = 0; k < inside.marks_size; ++k) {
+      double sum = 0;
+      for (std::size_t i = 0; i < count; ++i)
+        sum += near.terms[i] * sources.mark_slopes[near.sources[i] * inside.marks_size + k];
+      gradient[inside.first_mark + k] += sum;
+    }
+  }
+
+  void add_step_gradient(const sequence& run, const neighbour_terms& near,
+                         std::span<double> gradient) const {
+    const std::size_t count = near.sources.size();
+    const std::size_t size = model_->steps->parameters.size();
+    for (std::size_t k = 0; k < size && !model_->steps->normal; ++k)
+      gradient[model_->layout->first_step + k] +=
+          dot(near.terms, near.step_slopes + k * near.stride, count);
+    const double* const by_square = near.step_slopes + size * near.stride;
+    if (const std::optional<std::size_t> growth = model_->layout->growth) {
+      double sum = 0;
+      for (std::size_t i = 0; i < count; ++i)
+        sum += near.terms[i] * (by_square[i] * near.squares[i] + 1) *
+               (run.marks()[near.sources[i]] - model_->reference);
+      gradient[*growth] -= sum;
+    }
+    const double triggered = fast_sum(near.terms, count);
+    for (std::size_t i = 0; i < count; ++i) near.terms[i] *= -2 * by_square[i];
+    const double along_x = dot(near.terms, near.x_squares, count);
+    model_->add_width_gradient(
+        {along_x - triggered, dot(near.terms, near.squares, count) - along_x - triggered},
+        model_->reference, gradient);
   }
 
   /// These two give a part of the compensator, and take its gradient off.

@@ -1,48 +1,18 @@
-// Timings on one thread. benchmarks/run drives it beside the peers; `scaling` stands alone.
-//
-//   stipple-benchmark scaling [LARGEST]
-//   stipple-benchmark exponential TYPES EVENTS FILE    (writes the events there for the peers)
-//   stipple-benchmark power-simulation EVENTS
+// Linear Hawkes processes: by kernel and size, and the figures that go beside the peers.
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <exception>
 #include <fstream>
-#include <functional>
 #include <iostream>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include "commands.hpp"
 #include "timing.hpp"
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
-using st::detail::rounded;
-
 namespace {
-
-double status_bytes(const std::string& key) {
-  std::ifstream status{"/proc/self/status"};
-  for (std::string line; std::getline(status, line);) {
-    if (line.starts_with(key)) return 1024 * std::stod(line.substr(key.size()));
-  }
-  return st::detail::not_a_number;
-}
-
-/// How far resident memory rises during some work. Linux only.
-double peak_bytes(const std::function<void()>& work) {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-  std::ofstream{"/proc/self/clear_refs"} << "5";
-  const double before = status_bytes("VmRSS:");
-  work();
-  return status_bytes("VmHWM:") - before;
-}
 
 /// Half of the events are background, and there are about two in a unit of time.
 template <st::kernel Kernel>
@@ -70,6 +40,8 @@ double lomax_double_sum(const st::sequence& run) {
   }
   return total;
 }
+
+}  // namespace
 
 void scaling(double largest) {
   const st::any_hawkes power_law = even_model(1, st::lomax_kernel{});
@@ -139,23 +111,4 @@ void power_simulation(double events) {
   std::cout << seconds([&] { run_of(model, events); }) /
                    static_cast<double>(run_of(model, events).size())
             << '\n';
-}
-
-}  // namespace
-
-int main(int count, char** words) try {
-  const std::vector<std::string> given(words + 1, words + count);
-  const std::string command = given.empty() ? "scaling" : given[0];
-  if (command == "scaling") {
-    scaling(given.size() > 1 ? std::stod(given[1]) : 1e7);
-  } else if (command == "exponential" && given.size() == 4) {
-    exponential(std::stoul(given[1]), std::stod(given[2]), given[3]);
-  } else if (command == "power-simulation" && given.size() == 2) {
-    power_simulation(std::stod(given[1]));
-  } else {
-    throw st::argument_error{"usage: stipple-benchmark scaling [LARGEST]"};
-  }
-} catch (const std::exception& problem) {
-  std::cerr << problem.what() << '\n';
-  return 1;
 }

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+void scaling(double largest);
+/// Also writes the events to `path`, for the peers.
+void exponential(std::size_t types, double events, const std::string& path);
+void power_simulation(double events);
+void links();
+void sampling(const std::string& folder);
+/// `prices` may be empty.
+void durations(const std::string& prices);
+void space(double largest);
+void planning(std::size_t nodes);
