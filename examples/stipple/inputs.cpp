@@ -1,4 +1,5 @@
 #include "inputs.hpp"
+#include "space_choice.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -127,6 +128,7 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
     throw usage_error{"a location needs --x with --y, or --lon with --lat"};
   if (given.keep_ties && given.resolution.empty())
     out.warn({"without --resolution no event is moved, so ties are kept anyway"});
+  options.projection = map_of_region(given);
   if (saved != nullptr) {
     options.type_names = saved->model.type_names();
     options.axis = saved->axis;

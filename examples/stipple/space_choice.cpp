@@ -1,8 +1,10 @@
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <sstream>
 #include <string>
 #include <utility>
+#include <variant>
 #include <vector>
 
 #include <stipple/inference/fit.hpp>
@@ -16,29 +18,37 @@ namespace program {
 namespace st = stipple;
 namespace {
 
-st::region chosen_region(const arguments& given, const st::event_file& file) {
-  if (given.region.empty() || given.region == "plane") return {};
-  if (given.region == "box") return st::detail::place_summary{file.data}.bounds;
+bool has_corners(const arguments& given) {
+  return !given.region.empty() && given.region != "plane" && given.region != "box";
+}
+
+/// In the coordinates of the file.
+std::variant<st::box, std::vector<st::point>> outline_of(const arguments& given) {
   std::vector<double> numbers;
   std::istringstream parts{given.region};
   for (std::string part; std::getline(parts, part, ',');)
     numbers.push_back(
         st::detail::parse_number(st::detail::trimmed(part)).value_or(st::detail::not_a_number));
-  if (std::isnan(numbers[0])) {
-    const std::vector<st::point> corners = st::read_points(given.region);
-    return file.projection ? file.projection->to_plane(corners) : st::region::polygon(corners);
-  }
+  if (std::isnan(numbers[0])) return st::read_points(given.region);
   if (numbers.size() != 4 || std::isnan(st::detail::sum_of(numbers)))
     throw usage_error{
         "--region takes plane, box, a file of corners, or four numbers X0,X1,Y0,Y1; got '" +
         given.region + "'"};
+  if (given.longitude.empty()) return st::box{{numbers[0], numbers[1]}, {numbers[2], numbers[3]}};
   // A box of longitudes may run over the 180th meridian.
-  const st::region whole =
-      st::box{{numbers[0], numbers[1] + (file.projection && numbers[1] < numbers[0] ? 360 : 0)},
-              {numbers[2], numbers[3]}};
-  if (file.projection && whole.bounds().x.end - numbers[0] >= 180)
+  const double east = numbers[1] + (numbers[1] < numbers[0] ? 360 : 0);
+  if (east - numbers[0] >= 180)
     throw usage_error{"--region must span less than 180 degrees of longitude, from west to east"};
-  return file.projection ? file.projection->to_plane(whole.corners()) : whole;
+  return st::region{st::box{{numbers[0], east}, {numbers[2], numbers[3]}}}.corners();
+}
+
+st::region chosen_region(const arguments& given, const st::event_file& file) {
+  if (given.region == "box") return st::detail::place_summary{file.data}.bounds;
+  if (!has_corners(given)) return {};
+  const auto outline = outline_of(given);
+  if (outline.index() == 0) return std::get<0>(outline);
+  return file.projection ? file.projection->to_plane(std::get<1>(outline))
+                         : st::region::polygon(std::get<1>(outline));
 }
 
 /// On evenly spread events a kernel density takes clusters for background, and on uneven ones a
@@ -70,6 +80,11 @@ bool looks_uniform(const st::events& whole, st::space_options options) {
 }
 
 }  // namespace
+
+std::optional<st::map_projection> map_of_region(const arguments& given) {
+  if (given.longitude.empty() || !has_corners(given)) return {};
+  return st::map_projection::centred_on(std::get<1>(outline_of(given)));
+}
 
 void check_space_options(const arguments& given) {
   if (!given.located() && (given.floor || given.area_growth ||

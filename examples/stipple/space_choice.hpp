@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include <stipple/io/read_events.hpp>
@@ -11,6 +12,9 @@ namespace program {
 
 /// Refuses options for space when the events have no location.
 void check_space_options(const arguments& given);
+
+/// A map is truest at its centre, so that goes to the middle of a given region.
+std::optional<stipple::map_projection> map_of_region(const arguments& given);
 
 /// The background, region and floor that the options ask for or the events suggest.
 stipple::space_options chosen_space(const arguments& given, const stipple::event_file& file,

@@ -5,6 +5,7 @@
 #include "support/files.hpp"
 #include "support/kernel_cases.hpp"
 #include "support/reference.hpp"
+#include "support/space_cases.hpp"
 
 TEST_CASE("Every built-in model is saved and loaded whole") {
   const st::time_axis axis{{-10'000'000'000, 5}, st::time_unit::h};
@@ -20,6 +21,26 @@ TEST_CASE("Every built-in model is saved and loaded whole") {
     CHECK(
         std::ranges::equal(simulated(loaded.model, 50).times(), simulated(each.model, 50).times()));
   }
+}
+
+TEST_CASE("Every built-in model in space is saved and loaded whole") {
+  for (const auto& [name, model] : space_cases()) {
+    INFO(name);
+    std::stringstream file;
+    if (name == "own") {
+      CHECK_REFUSED(st::save_model(file, model), {"spatial kernel of your own"});
+      continue;
+    }
+    st::save_model(file, model);
+    const st::spatial_hawkes loaded = st::load_model<st::spatial_hawkes>(file).model;
+    const st::sequence run = simulated(model, 50);
+    CHECK(std::ranges::equal(simulated(loaded, 50).xs(), run.xs()));
+    CHECK(st::log_likelihood(loaded, run) == st::log_likelihood(model, run));
+  }
+  json file = reference_cases("spatiotemporal")[0]["model"];
+  CHECK_REFUSED(model_from(file), {"/space"});
+  file["space"]["kernel"]["sigma"] = 0;
+  CHECK_REFUSED(model_from<st::any_process>(file), {"/space/kernel/sigma", "positive"});
 }
 
 TEST_CASE("The files of format version 1 open, and mean what they did") {

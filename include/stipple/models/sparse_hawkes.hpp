@@ -20,7 +20,7 @@ namespace stipple {
 /// one kernel. Scoring, simulating and planning cost by the links; it cannot be fitted.
 class sparse_hawkes {
  public:
-  template <detail::explained_kernel Kernel, mark_policy... Marks>
+  template <kernel Kernel, mark_policy... Marks>
   sparse_hawkes(any_baseline background, std::vector<network_link> links, const Kernel& kernel,
                 const Marks&... marks)
       : sparse_hawkes{
