@@ -70,44 +70,59 @@ struct block_out {
   bool with_slopes;
 };
 
+/// The parameters as dual numbers, each with a slope of its own where there are slopes.
+template <std::size_t Slopes, std::size_t Size>
+std::array<dual<Slopes>, Size> seeded_parameters(const std::array<double, Size>& values) {
+  std::array<dual<Slopes>, Size> p{};
+  std::ranges::copy(values, p.begin());
+  if constexpr (Slopes > 0) {
+    for (std::size_t k = 0; k < Size; ++k) p[k].slopes[k] = 1;
+  }
+  return p;
+}
+
+template <std::size_t Slopes, std::size_t Size, class Function>
+void evaluate_in_lanes(std::span<const double> xs, const std::array<double, Size>& values,
+                       block_out out, Function& function) {
+  const auto p = seeded_parameters<Slopes>(values);
+  lanes<Slopes> x{};
+  x.value.fill(1);
+  if constexpr (Slopes > 0) x.slopes.back().fill(1);
+  for (std::size_t first = 0; first < xs.size(); first += x.width) {
+    const std::size_t count = std::min(x.width, xs.size() - first);
+    std::copy_n(&xs[first], count, x.value.begin());
+    const lanes<Slopes> result = function(x, p);
+    std::copy_n(result.value.begin(), count, out.values + first);
+    for (std::size_t k = 1; const auto& slopes : result.slopes)
+      std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
+  }
+}
+
+template <std::size_t Size, class Function>
+void evaluate_singly(std::span<const double> xs, const std::array<double, Size>& values,
+                     block_out out, Function& function) {
+  const auto p = seeded_parameters<Size + 1>(values);
+  dual<Size + 1> x{};
+  x.slopes.back() = 1;
+  for (std::size_t i = 0; i < xs.size(); ++i) {
+    x.value = xs[i];
+    const dual<Size + 1> result = function(x, p);
+    out.values[i] = result.value;
+    for (std::size_t k = 1; const double slope : result.slopes)
+      out.values[k++ * out.stride + i] = std::isfinite(slope) ? slope : 0;
+  }
+}
+
 /// Writes function(x, p) for each x, with its slopes by the values of p and then by x. `InLanes`
 /// says that the function takes lanes; if not, it is called with one dual number at a time.
 template <bool InLanes, std::size_t Size, class Function>
 void evaluate_block(std::span<const double> xs, const std::array<double, Size>& values,
                     block_out out, Function function) {
-  const auto run = [&]<std::size_t Slopes>() {
-    std::array<dual<Slopes>, Size> p{};
-    std::ranges::copy(values, p.begin());
-    std::conditional_t<InLanes, lanes<Slopes>, dual<Slopes>> x{};
-    if constexpr (Slopes > 0) {
-      for (std::size_t k = 0; k < Size; ++k) p[k].slopes[k] = 1;
-    }
-    if constexpr (InLanes) {
-      x.value.fill(1);
-      if constexpr (Slopes > 0) x.slopes.back().fill(1);
-      for (std::size_t first = 0; first < xs.size(); first += x.width) {
-        const std::size_t count = std::min(x.width, xs.size() - first);
-        std::copy_n(&xs[first], count, x.value.begin());
-        const lanes<Slopes> result = function(x, p);
-        std::copy_n(result.value.begin(), count, out.values + first);
-        for (std::size_t k = 1; const auto& slopes : result.slopes)
-          std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
-      }
-    } else {
-      x.slopes.back() = 1;
-      for (std::size_t i = 0; i < xs.size(); ++i) {
-        x.value = xs[i];
-        const dual<Slopes> result = function(x, p);
-        out.values[i] = result.value;
-        for (std::size_t k = 1; const double slope : result.slopes)
-          out.values[k++ * out.stride + i] = std::isfinite(slope) ? slope : 0;
-      }
-    }
-  };
-  if (out.with_slopes) return run.template operator()<Size + 1>();
   if constexpr (InLanes) {
-    run.template operator()<0>();
+    if (out.with_slopes) return evaluate_in_lanes<Size + 1>(xs, values, out, function);
+    evaluate_in_lanes<0>(xs, values, out, function);
   } else {
+    if (out.with_slopes) return evaluate_singly(xs, values, out, function);
     for (std::size_t i = 0; i < xs.size(); ++i) out.values[i] = function(xs[i], values);
   }
 }

@@ -170,7 +170,8 @@ class network_response {
     double next = infinity;
     for (std::size_t type = 0; type < model_.types; ++type)
       next = std::min(next, baseline_.bound(type, start_ + time + margin).until - start_);
-    return next > horizon_ - margin ? infinity : next;
+    if (next > horizon_ - margin) return infinity;
+    return next;
   }
 
   /// Adds to each target what of_age(kernel, age) gives for the past events.

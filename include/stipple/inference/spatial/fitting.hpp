@@ -73,7 +73,7 @@ inline Eigen::VectorXd start_at(const spatial_scales& scales, const space& model
   for (std::size_t i = 0; i < task.parameters.size(); ++i) {
     if (!task.is_free[i]) continue;
     const auto& [about, index, target, held] = task.parameters[i];
-    const double power = static_cast<double>(about.dimension);
+    const auto power = static_cast<double>(about.dimension);
     if (i < inside->first_ratio) {
       const double mean = std::max(counts[target.value_or(0)], 1.0) / task.summary.duration;
       if (shaped) values[i] = suited.values()[i];

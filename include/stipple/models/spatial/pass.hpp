@@ -48,7 +48,7 @@ class spatial_pass {
   }
 
   /// Adds the gradient, unless that is empty. The parts do not depend on the number of threads.
-  double evaluate(const sequence& run, std::span<double> gradient) const {
+  [[nodiscard]] double evaluate(const sequence& run, std::span<double> gradient) const {
     const std::size_t count = run.indices_in({-infinity, run.window().end()}).second;
     const neighbour_search search{*model_, run, run.window().end()};
     const std::size_t bands = search.grid().band_count();
@@ -115,9 +115,9 @@ class spatial_pass {
   }
 
  private:
-  double score(const sequence& run, const source_table& sources, const event& target, double rate,
-               const background_reading& background, const neighbour_terms& near,
-               std::span<double> gradient) const {
+  [[nodiscard]] double score(const sequence& run, const source_table& sources, const event& target,
+                             double rate, const background_reading& background,
+                             const neighbour_terms& near, std::span<double> gradient) const {
     const triggering& inside = *inside_;
     const double* const ratios = &inside.ratios(0, target.type);
     const std::uint32_t* const types = run.types().empty() ? nullptr : run.types().data();
@@ -194,7 +194,7 @@ class spatial_pass {
   }
 
   /// These two give a part of the compensator, and take its gradient off.
-  double untriggered(const sequence& run, std::span<double> gradient) const {
+  [[nodiscard]] double untriggered(const sequence& run, std::span<double> gradient) const {
     const any_baseline& baseline = model_->in_time.baseline();
     double total = 0;
     for (std::size_t type = 0; type < masses_.size(); ++type) {
@@ -209,8 +209,8 @@ class spatial_pass {
     return total;
   }
 
-  double triggered(const sequence& run, std::size_t first, std::size_t last,
-                   std::span<double> gradient) const {
+  [[nodiscard]] double triggered(const sequence& run, std::size_t first, std::size_t last,
+                                 std::span<double> gradient) const {
     const triggering& inside = *inside_;
     const bool slopes = !gradient.empty();
     const bool shared = inside.laws.size() == 1;
