@@ -13,3 +13,6 @@ void sampling(const std::string& folder);
 void durations(const std::string& prices);
 void space(double largest);
 void planning(std::size_t nodes);
+void segments(double largest);
+/// Also writes the events to `path`, for tick.
+void histograms(double events, const std::string& path);

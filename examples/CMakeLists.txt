@@ -9,8 +9,15 @@ set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON 
 set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
 install(TARGETS stipple-cli)
 
-foreach(name quick_start own_kernel aftershocks insurance cannibalisation
-             duration_study vapour_transport exchange_rate intervention_study los_angeles)
+set(examples quick_start own_kernel aftershocks)
+set(studies insurance cannibalisation duration_study vapour_transport exchange_rate
+            intervention_study los_angeles segmentation_study collisions)
+foreach(name ${examples} ${studies})
   stipple_add_program(${name} ${name}.cpp)
   target_compile_options(${name} PRIVATE -O1)
 endforeach()
+add_custom_target(studies)
+add_dependencies(studies ${studies})
+if(NOT STIPPLE_BUILD_STUDIES)
+  set_target_properties(${studies} PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()

@@ -33,6 +33,7 @@ struct arguments {
   std::optional<double> min_mark;
   std::string resolution;
   bool keep_ties = false;
+  std::vector<std::string> days;
 
   std::string baseline = "constant";
   std::string cycle;
@@ -78,6 +79,17 @@ struct arguments {
   std::size_t surrogates = 0;
   std::string test_from;
 
+  std::string support;
+  std::size_t bins = 0;
+  std::string bin_spacing;
+  double smoothness = 0;
+  bool segmented = false;
+  std::size_t segments = 0;
+  std::size_t sectors = 0;
+  std::string rule = "optimal";
+  bool unrefined = false;
+  double level = 0.01;
+
   std::vector<std::string> priors;
   bool paper_priors = false;
   std::size_t chains = 4;
@@ -112,6 +124,7 @@ struct arguments {
   std::uint64_t seed = 1;
 
   [[nodiscard]] bool located() const { return !(x + y + longitude + latitude).empty(); }
+  [[nodiscard]] bool histogram() const { return kernel == "histogram" || method == "wiener-hopf"; }
 };
 
 void fit(const arguments& given);
@@ -123,5 +136,6 @@ void forecast(const arguments& given);
 void moments(const arguments& given);
 void durations(const arguments& given);
 void intervene(const arguments& given);
+void segment(const arguments& given);
 
 }  // namespace program

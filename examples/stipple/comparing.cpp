@@ -9,6 +9,7 @@
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "histogram_choice.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
 #include "mtd_choice.hpp"
@@ -68,8 +69,9 @@ std::vector<st::candidate> hawkes_candidates(const arguments& given, const st::e
             {"excitation", chosen_hawkes(linear, given.kernel, training), options},
             {"background", chosen_hawkes(linear, "none", training), options}};
   }
-  if (given.kernel != "exponential")
-    throw usage_error{"without --link, compare tries every kernel; leave out --kernel"};
+  if (given.kernel != "exponential" && !given.histogram())
+    throw usage_error{
+        "without --link, compare tries every kernel with a formula; leave out --kernel"};
   std::vector<st::candidate> candidates{
       {"poisson", chosen_hawkes(given, "none", training), options}};
   for (const std::string kernel : {"exponential", "gamma", "lomax", "omori"})
@@ -99,8 +101,8 @@ std::vector<st::candidate> spatial_candidates(const arguments& given,
   return candidates;
 }
 
-std::vector<st::candidate> chosen_candidates(const arguments& given, const st::event_file& training,
-                                             console& out) {
+std::vector<st::candidate> parametric_candidates(const arguments& given,
+                                                 const st::event_file& training, console& out) {
   check_space_options(given);
   if (given.located()) return spatial_candidates(given, training, out);
   const auto durations = mtd_candidates(given, training, out);
@@ -114,6 +116,29 @@ std::vector<st::candidate> chosen_candidates(const arguments& given, const st::e
   return candidates;
 }
 
+std::vector<st::candidate> chosen_candidates(arguments given, const st::event_file& training,
+                                             console& out) {
+  given.segmented = given.segmented || given.segments + given.sectors > 0;
+  check_histogram_options(given);
+  if (given.draws > 0 && (given.segmented || given.histogram()))
+    throw usage_error{"histograms and segments are not sampled; leave out --draws"};
+  // The period may be for the segments alone.
+  arguments plain = given;
+  if (given.segmented && given.baseline == "constant") plain.cycle.clear();
+  std::vector<st::candidate> candidates = parametric_candidates(plain, training, out);
+  if (given.histogram())
+    candidates.emplace_back(
+        "histogram", [options = chosen_histogram(plain, training, out)](const st::events& data) {
+          return st::fit_histogram(data, options);
+        });
+  if (given.segmented)
+    candidates.emplace_back(
+        "segmented", [options = chosen_segments(given, training, out)](const st::events& data) {
+          return st::segment(data, options);
+        });
+  return candidates;
+}
+
 /// Adds each model's posterior figures to its entry, and ranks the entries by those.
 void compare_by_sampling(const arguments& given, const std::vector<st::candidate>& candidates,
                          const st::event_file& file, const st::events& training,
@@ -121,7 +146,7 @@ void compare_by_sampling(const arguments& given, const std::vector<st::candidate
   std::vector<st::posterior_candidate> sampled;
   sampled.reserve(candidates.size());
   for (const st::candidate& each : candidates) {
-    visit_fittable(each.model(), [&](const auto& shape) {
+    visit_fittable(*each.model(), [&](const auto& shape) {
       sampled.emplace_back(each.name, shape, chosen_sampling(given, shape, file, out));
     });
   }

@@ -2,6 +2,7 @@
 
 #include <stipple/models/any_process.hpp>
 #include <stipple/models/mtd.hpp>
+#include <stipple/models/segmented.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
 
@@ -24,7 +25,7 @@ auto visit_fittable(const stipple::any_process& model, Visit visit) {
 template <class Visit>
 auto visit_family(const stipple::any_process& model, Visit visit) {
   return visit_among<stipple::any_hawkes, stipple::mtd, stipple::spatial_hawkes,
-                     stipple::sparse_hawkes>(model, visit);
+                     stipple::sparse_hawkes, stipple::segmented_hawkes>(model, visit);
 }
 
 }  // namespace program

@@ -9,6 +9,7 @@
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "histogram_choice.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
 #include "reports.hpp"
@@ -101,6 +102,19 @@ void fit_together(const arguments& given, const Process& shape, const st::event_
   if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
 }
 
+void fit_shapes(const arguments& given, const st::event_file& file, console& out) {
+  const st::histogram_fit fitted = st::fit_histogram(file.data, chosen_histogram(given, file, out));
+  out.object.update(fit_json(fitted, fitted.model, file.axis));
+  out.object["effects"] = to_json(fitted.effects);
+  if (file.data.type_count() <= 3)
+    out.text << st::detail::effects_table(fitted.effects, file.data.type_names()) << '\n';
+  out.text << st::detail::summary_of(fitted);
+  report_family(fitted.model, out);
+  report_check(fitted.model, file.data, out);
+  out.warn(own_warnings(fitted.warnings, file.data));
+  if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
+}
+
 }  // namespace
 
 void fit(const arguments& given) {
@@ -108,6 +122,11 @@ void fit(const arguments& given) {
   console out{given};
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);
+  check_histogram_options(given);
+  if (given.histogram()) {
+    fit_shapes(given, file, out);
+    return out.finish();
+  }
   visit_fittable(chosen_model(given, file, out), [&](const auto& shape) {
     if (!given.each) return fit_together(given, shape, file, options, out);
     sequence_table table{given, file};

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/baselines/weekdays.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/fit_warnings.hpp>
@@ -141,7 +142,19 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
   }
   st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input")
                                           : st::read_events(given.file, options);
+  const bool assumed = file.data.sequences()[0].window_assumed();
+  if (assumed && given.resolution.empty() && !given.days.empty())
+    file.notes.emplace_back("no window was given, so it runs from the first event to the last");
   if (!given.resolution.empty()) spread_over_bins(given, file);
+  if (!given.days.empty()) {
+    if (!file.axis)
+      throw usage_error{
+          "--days needs dates, but the times are plain numbers; for Unix times give --epoch"};
+    const std::size_t all = file.data.scored_count();
+    file.data = st::on_days(file.data, *file.axis, given.days);
+    file.notes.push_back(st::detail::counted(all - file.data.scored_count(), "event") +
+                         " on other days taken as history, and not scored");
+  }
   describe(file, out);
   out.warn(file.notes);
   out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));

@@ -88,6 +88,10 @@ st::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,
     throw usage_error{"--mark-law needs --mark, the column of marks"};
   if (given.max_mark && given.mark_law == "observed")
     throw usage_error{"--max-mark needs --mark-law gutenberg-richter"};
+  if (kernel == "histogram")
+    throw usage_error{
+        "a histogram kernel is for fit, compare and segment, with the identity link and no "
+        "location"};
   if (kernel == "none") return model_with<st::no_kernel>(given, file);
   if (kernel == "exponential-sum") return model_with<st::exponential_sum_kernel<2>>(given, file);
   if (kernel == "gamma") return model_with<st::gamma_kernel>(given, file);

@@ -216,6 +216,9 @@ void intervene(const arguments& given) {
   if (saved.model.get_if<st::mtd>() != nullptr)
     throw st::data_error{
         "an intervention needs a Hawkes model; an MTD model has no types to treat"};
+  if (saved.model.get_if<st::segmented_hawkes>() != nullptr)
+    throw st::data_error{
+        "an intervention needs a model that does not change; fit the last segment alone (--start)"};
   const st::event_file file = read_events(given, out, &saved);
   visit_among<st::any_hawkes, st::spatial_hawkes, st::sparse_hawkes>(
       saved.model, [&](const auto& model) { plan_for(given, model, only_sequence(file), out); });

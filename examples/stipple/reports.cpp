@@ -37,6 +37,18 @@ st::detail::json to_json(const st::forecast_result& result) {
   return object;
 }
 
+st::detail::json to_json(const st::step_effects& effects) {
+  const std::size_t types = effects.baseline.size();
+  const auto rows = [&](const Eigen::MatrixXd& matrix) {
+    return st::detail::matrix_json(st::sharing::pair, types, {matrix.data(), types * types});
+  };
+  st::detail::json object{{"edges", effects.edges},
+                          {"baseline", effects.baseline},
+                          {"branching", rows(effects.branching)}};
+  for (const Eigen::MatrixXd& bin : effects.heights) object["heights"].push_back(rows(bin));
+  return object;
+}
+
 st::detail::json to_json(const st::marginal& each) {
   return {
       {"name", each.name},   {"mean", each.mean},         {"deviation", each.deviation},

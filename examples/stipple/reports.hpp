@@ -8,6 +8,7 @@
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/core/time_axis.hpp>
 #include <stipple/inference/fit_result.hpp>
+#include <stipple/inference/histogram/wiener_hopf.hpp>
 #include <stipple/inference/posterior/result.hpp>
 #include <stipple/models/any_process.hpp>
 #include <stipple/models/mtd.hpp>
@@ -22,6 +23,7 @@ stipple::check_result report_check(const stipple::any_process& model, const stip
 
 stipple::detail::json to_json(const stipple::test_result& test);
 stipple::detail::json to_json(const stipple::forecast_result& result);
+stipple::detail::json to_json(const stipple::step_effects& effects);
 /// Minus infinity, which JSON lacks, becomes a text.
 stipple::detail::json to_json(double log_likelihood);
 

@@ -80,6 +80,31 @@ TEST_CASE("The reference cases of intervention hold") {
   }
 }
 
+namespace {
+
+/// The least value and its set, as bits. `parts` holds what each type's baseline adds, and then
+/// what its past does. If any type is required, it is type 0, and type 1 is forbidden.
+std::pair<double, std::size_t> exhaustive_search(const Eigen::RowVectorXd& parts,
+                                                 const st::plan_options& options) {
+  const std::size_t types = options.costs.size();
+  std::pair<double, std::size_t> least{st::detail::infinity, 0};
+  for (std::size_t set = 0; set >> types == 0; ++set) {
+    double cost = 0;
+    double value = 0;
+    for (std::size_t type = 0; type < types; ++type) {
+      const bool treated = (set >> type & 1U) != 0;
+      cost += treated ? options.costs[type] : 0;
+      value += parts[type] * (treated ? options.effect.damping : 1) +
+               parts[types + type] * (treated ? options.effect.survival : 1);
+    }
+    if (cost <= options.budget && (options.required.empty() || set % 4 == 1))
+      least = std::min(least, {value, set});
+  }
+  return least;
+}
+
+}  // namespace
+
 TEST_CASE("The chosen set equals exhaustive search on 200 random networks") {
   st::random_engine random{1};
   for (std::size_t trial = 0; trial < 200; ++trial) {
@@ -101,22 +126,7 @@ TEST_CASE("The chosen set equals exhaustive search on 200 random networks") {
       options.budget += options.costs[0];
     }
     const auto [counts, rates] = counts_and_rates(model, history, 3);
-    const Eigen::RowVectorXd& parts = trial % 3 == 0 ? rates : counts;
-    double least = st::detail::infinity;
-    std::size_t least_set = 0;
-    for (std::size_t set = 0; set >> types == 0; ++set) {
-      double cost = 0;
-      double value = 0;
-      for (std::size_t type = 0; type < types; ++type) {
-        const bool treated = (set >> type & 1U) != 0;
-        cost += treated ? options.costs[type] : 0;
-        value += parts[type] * (treated ? options.effect.damping : 1) +
-                 parts[types + type] * (treated ? options.effect.survival : 1);
-      }
-      if (cost > options.budget || value >= least || (trial % 5 == 0 && set % 4 != 1)) continue;
-      least = value;
-      least_set = set;
-    }
+    auto [least, least_set] = exhaustive_search(trial % 3 == 0 ? rates : counts, options);
     const st::plan best = planner.best(options);
     for (const std::size_t type : best.treated) least_set ^= std::size_t{1} << type;
     CHECK(least_set == 0);

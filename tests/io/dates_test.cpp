@@ -23,7 +23,7 @@ TEST_CASE("Dates are read as people write them") {
   }
   CHECK(first_moment("24-13-09;1910", "%y-%d-%m") == wanted);
   CHECK(first_moment("13/09/24;07.10 pm", "%d/%m/%y %I.%M %p") == wanted);
-  CHECK(first_moment("09/02/2024;0005", "%m/%d/%Y") == wanted - 11 * 86400 - 19 * 3600 - 300);
+  CHECK(first_moment("09/02/2024;0005", "%m/%d/%Y") == wanted - 11 * 86400LL - 19 * 3600LL - 300);
 }
 
 TEST_CASE("Dates that could mean two things are refused") {

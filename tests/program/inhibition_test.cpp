@@ -78,7 +78,7 @@ TEST_CASE("The program refuses options that do not go together") {
   check_mentions(refusal_of("sample base.csv --prior rate"), {"NAME=LAW"});
 }
 
-TEST_CASE("The cannibalisation example prints the three models at the paper's sizes") {
+TEST_CASE("The cannibalisation example prints the three models at the paper's sizes", "[.long]") {
   check_mentions(workplace{}.run("cannibalisation").out,
                  {"2 articles", "4 articles", "excitation only", "background only", "P(inhibits)"});
 }

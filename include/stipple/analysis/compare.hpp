@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <concepts>
+#include <functional>
 
 #include <optional>
 #include <ostream>
@@ -28,9 +29,19 @@ class candidate {
     detail::check_is_process(shape, "ranked");
   }
 
-  [[nodiscard]] const any_process& model() const { return model_; }
+  /// A model that `fitter` makes from the events, as `fit_histogram` and `segment` do. It must
+  /// score all of them.
+  template <std::invocable<const events&> Fitter>
+  candidate(std::string label, Fitter fitter)
+      : name{std::move(label)}, fit_{[fitter](const candidate& /*self*/, const events& data) {
+          const auto fitted = fitter(data);
+          return fit_result<any_process>{fitted, fitted.model};
+        }} {}
+
+  /// The model to be fitted, unless a function makes it.
+  [[nodiscard]] const std::optional<any_process>& model() const { return model_; }
   [[nodiscard]] fit_result<any_process> fit_to(const events& data) const {
-    return fit_(model_, data, options);
+    return fit_(*this, data);
   }
 
   std::string name;
@@ -38,14 +49,13 @@ class candidate {
 
  private:
   template <class Process>
-  static fit_result<any_process> fit_as(const any_process& shape, const events& data,
-                                        const fit_options& chosen) {
-    fit_result<Process> fitted = fit(detail::held_as<Process>(shape), data, chosen);
+  static fit_result<any_process> fit_as(const candidate& self, const events& data) {
+    fit_result<Process> fitted = fit(detail::held_as<Process>(*self.model_), data, self.options);
     return {fitted, std::move(fitted.model)};
   }
 
-  any_process model_;
-  fit_result<any_process> (*fit_)(const any_process&, const events&, const fit_options&);
+  std::optional<any_process> model_;
+  std::function<fit_result<any_process>(const candidate&, const events&)> fit_;
 };
 
 struct ranked_model {
@@ -67,12 +77,17 @@ struct split_data {
 template <class Candidate>
 split_data split_for(const std::vector<Candidate>& candidates, events data,
                      std::optional<double> test_from) {
+  const auto located = [](const std::optional<any_process>& model) {
+    return model && model->located();
+  };
   for (const Candidate& each : candidates) {
-    check_suits(each.model(), data);
-    if (uses_locations(each.model()) != uses_locations(candidates[0].model()))
+    const std::optional<any_process>& model = each.model();
+    if (located(model) != located(candidates[0].model()))
       fail("a model in space and one without cannot be ranked together: ", each.name, " and ",
            candidates[0].name, " score different things");
-    std::optional<events> part = scored_part(each.model(), data);
+    if (!model) continue;
+    check_suits(*model, data);
+    std::optional<events> part = scored_part(*model, data);
     if (!part)
       fail<data_error>("too few events to compare: the likelihood of ", each.name,
                        " is conditional on all of them; lower its order");

@@ -102,8 +102,8 @@ class piecewise_baseline {
 
   [[nodiscard]] double rate(std::size_t type, double time) const { return bound(type, time).rate; }
   [[nodiscard]] rate_bound bound(std::size_t type, double time) const {
-    const auto [piece, until] = layout_->grid.at(time);
-    return {values_[entry(type, piece)] * multiplier(type, piece), until};
+    const detail::step_grid::place here = layout_->grid.at(time);
+    return {values_[entry(type, here.piece)] * multiplier(type, here.piece), here.until};
   }
   [[nodiscard]] double integral(std::size_t type, double from, double to) const {
     double total = 0;

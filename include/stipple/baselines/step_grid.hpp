@@ -19,6 +19,8 @@ class step_grid {
   struct place {
     std::size_t piece = 0;
     double until = infinity;
+    /// Where the cycle began; 0 without a period.
+    double origin = 0;
   };
 
   step_grid(std::vector<double> edges, std::optional<double> period)
@@ -54,7 +56,7 @@ class step_grid {
     const auto next = std::partition_point(edges_.begin() + 1, edges_.end() - 1,
                                            [&](double edge) { return origin + edge <= time; });
     const std::size_t piece = next - edges_.begin() - 1;
-    return {piece, piece + 1 == size() ? end : std::min(origin + *next, end)};
+    return {piece, piece + 1 == size() ? end : std::min(origin + *next, end), origin};
   }
 
   /// Calls visit(piece, length) so that the lengths add up to each piece's time in [from, to].

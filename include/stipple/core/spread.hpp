@@ -9,6 +9,7 @@
 #include <vector>
 
 #include <stipple/core/events.hpp>
+#include <stipple/core/heaping.hpp>
 #include <stipple/core/parameter.hpp>
 #include <stipple/support/random.hpp>
 
@@ -86,6 +87,10 @@ inline spread_result spread(const events& data, const spread_options& options,
     result.warnings.push_back(detail::concat(
         detail::counted(too_close, "gap"), " shorter than the resolution, ", options.resolution,
         ": the times are finer than that, and spreading blurs them"));
+  }
+  if (too_close == 0) {
+    if (const auto heaping = detail::heaping_warning(data, options.resolution))
+      result.warnings.push_back(*heaping);
   }
   return result;
 }

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include <stipple/core/events.hpp>
+#include <stipple/core/heaping.hpp>
 #include <stipple/numeric/constants.hpp>
 
 namespace stipple::detail {
@@ -28,6 +31,7 @@ struct data_summary {
   double shortest_gap = infinity;
   double rounded_to = 0;  ///< The tick of a clock that is coarse enough to cause many ties.
   bool window_assumed = false;
+  std::optional<std::string> heaping;
 
   data_summary(const events& data, std::size_t types) : counts(types), duration{data.duration()} {
     for (const sequence& run : data.sequences()) {
@@ -37,6 +41,7 @@ struct data_summary {
     }
     shortest_gap = std::min(shortest_gap, longest_span);
     if (ties >= 3 && 20 * ties >= scored && on_grid(data, shortest_gap)) rounded_to = shortest_gap;
+    if (rounded_to > 0) heaping = heaping_warning(data, rounded_to);
   }
 
   [[nodiscard]] double mean_gap() const {

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <array>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <string_view>
 
 #include <stipple/core/instant.hpp>
@@ -43,6 +45,16 @@ struct time_axis {
     return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 +
             static_cast<double>(moment.nanoseconds - origin.nanoseconds)) /
            detail::nanoseconds_in(unit);
+  }
+
+  /// To the nearest nanosecond that the time can tell.
+  [[nodiscard]] instant moment_at(double time) const {
+    const double seconds = time * (detail::nanoseconds_in(unit) / 1e9);
+    if (!(std::abs(seconds) < 1e12))
+      detail::fail("the time ", time, " is too far from its origin to be a date");
+    const double whole = std::floor(seconds);
+    return detail::normalised(origin.seconds + static_cast<std::int64_t>(whole),
+                              origin.nanoseconds + std::llround((seconds - whole) * 1e9));
   }
 
   bool operator==(const time_axis&) const = default;

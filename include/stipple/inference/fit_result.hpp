@@ -22,7 +22,8 @@ enum class estimate_status {
   not_identified  ///< The data say next to nothing about it.
 };
 
-/// The standard error and the interval are NaN unless the status is `estimated`.
+/// The standard error and the interval are NaN unless the status is `estimated` and the method
+/// gives them.
 struct estimate {
   std::string name{};
   double value = 0;
@@ -54,13 +55,15 @@ struct fit_report {
   std::vector<rival_peak> rivals{};
   /// In words, every reason for doubt.
   std::vector<std::string> warnings{};
+  /// How many more values were estimated that are no parameters, such as a histogram's bins.
+  std::size_t settings = 0;
 
   [[nodiscard]] const estimate& operator[](std::string_view name) const {
     return detail::named_in(estimates, name, "the fit");
   }
 
   [[nodiscard]] std::size_t free_count() const {
-    return estimates.size() - constraints -
+    return estimates.size() + settings - constraints -
            std::ranges::count(estimates, estimate_status::fixed, &estimate::status);
   }
   [[nodiscard]] double aic() const {
@@ -107,7 +110,9 @@ inline std::string summary_of(const fit_report& fit) {
   };
   for (const estimate& each : fit.estimates) {
     if (is_absent(each)) continue;
-    if (each.status == estimate_status::estimated) {
+    if (each.status == estimate_status::estimated && std::isnan(each.standard_error)) {
+      table.push_back({each.name, rounded(each.value)});
+    } else if (each.status == estimate_status::estimated) {
       table.push_back({each.name, rounded(each.value), rounded(each.standard_error, 3),
                        concat(rounded(each.lower, 4), " to ", rounded(each.upper, 4))});
     } else {

@@ -22,6 +22,7 @@ inline std::vector<std::string> warnings_about(const data_summary& data) {
         concat("the times look rounded to ", rounded(data.rounded_to),
                ", which can hide or invent effects; spread them over their bins (--resolution)"));
   }
+  if (data.heaping) warnings.push_back(*data.heaping);
   if (data.ties > 0) {
     warnings.push_back(
         concat(counted(data.ties, "event"),

@@ -4,6 +4,7 @@
 // names. It compiles every one of them, so include it in one source file.
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -20,12 +21,13 @@ struct model_reader<any_hawkes> {
   static any_hawkes read(const json_view& file) {
     (void)file["model"].one_of({"hawkes"});
     const std::string family = file["kernel"]["family"].one_of(
-        {"exponential", "exponential_sum", "gamma", "lomax", "omori", "none"});
+        {"exponential", "exponential_sum", "gamma", "lomax", "omori", "histogram", "none"});
     if (family == "exponential") return read_with<exponential_kernel>(file);
     if (family == "exponential_sum") return read_sum<2>(file);
     if (family == "gamma") return read_with<gamma_kernel>(file);
     if (family == "lomax") return read_with<lomax_kernel>(file);
     if (family == "omori") return read_with<omori_kernel>(file);
+    if (family == "histogram") return read_with<histogram_kernel>(file);
     return read_with<no_kernel>(file);
   }
 
@@ -84,9 +86,35 @@ struct model_reader<sparse_hawkes> {
 };
 
 template <>
+struct model_reader<segmented_hawkes> {
+  static segmented_hawkes read(const json_view& file) {
+    (void)file["model"].one_of({"segmented"});
+    file.allow_only({"format", "version", "model", "time", "types", "cuts", "period", "segments"});
+    (void)read_type_names(file);
+    json shared = file.copy();
+    for (const char* own : {"cuts", "period", "segments"}) shared.erase(own);
+    shared["model"] = "hawkes";
+    std::vector<any_hawkes> segments;
+    for (const json_view& part : file["segments"].entries()) {
+      part.allow_only({"baseline", "branching", "kernel", "link"});
+      json whole = shared;
+      whole.update(part.copy());
+      segments.push_back(model_reader<any_hawkes>::read(part.instead(whole)));
+    }
+    std::optional<double> period;
+    if (file.has("period")) period = file["period"].number(domain::positive);
+    return file.made_by([&] {
+      return segmented_hawkes{segments, file["cuts"].numbers(domain::real), period};
+    });
+  }
+};
+
+template <>
 struct model_reader<any_process> {
   static any_process read(const json_view& file) {
-    if (file["model"].one_of({"hawkes", "mtd"}) == "mtd") return model_reader<mtd>::read(file);
+    const std::string family = file["model"].one_of({"hawkes", "mtd", "segmented"});
+    if (family == "mtd") return model_reader<mtd>::read(file);
+    if (family == "segmented") return model_reader<segmented_hawkes>::read(file);
     if (file.has("space")) return model_reader<spatial_hawkes>::read(file);
     if (file["branching"].is_object()) return model_reader<sparse_hawkes>::read(file);
     return model_reader<any_hawkes>::read(file);

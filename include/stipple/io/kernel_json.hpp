@@ -39,6 +39,11 @@ inline json kernel_json(const kernel_description& about, std::size_t types,
     if (how == sharing::self_cross) part["self_cross"].push_back(name);
     values = values.subspan(group_count(how, types));
   }
+  for (std::size_t pair = 0; const auto& [edges, weights] : about.histograms) {
+    part["edges"] = edges;
+    if (about.histograms.size() == 1) part["weights"] = weights;
+    if (about.histograms.size() > 1) part["weights"][pair++ / types].push_back(weights);
+  }
   if (about.reach) part["reach"] = *about.reach;
   if (about.tolerance.value_or(default_tolerance) != default_tolerance)
     part["tolerance"] = about.tolerance.value_or(0);
@@ -94,6 +99,7 @@ inline sharing read_kernel_parameter(const json_view& part, const parameter& abo
 }
 
 template <kernel Kernel>
+  requires(!std::same_as<Kernel, histogram_kernel>)
 kernel_table<Kernel> read_kernel(const json_view& part, std::size_t types) {
   (void)part["family"].one_of({std::string{Kernel::family}});
   std::vector<std::string> keys{"family", "self_cross"};
@@ -106,6 +112,24 @@ kernel_table<Kernel> read_kernel(const json_view& part, std::size_t types) {
   }
   part.allow_only(keys);
   return kernel_table<Kernel>{policy, how}.sized_for(types).with_values(values);
+}
+
+template <std::same_as<histogram_kernel> Kernel>
+kernel_table<Kernel> read_kernel(const json_view& part, std::size_t types) {
+  (void)part["family"].one_of({"histogram"});
+  part.allow_only({"family", "edges", "weights"});
+  const std::vector<double> edges = part["edges"].numbers(domain::non_negative);
+  const auto shape = [&](const json_view& weights) {
+    return weights.made_by([&] { return Kernel{{edges, weights.numbers(domain::non_negative)}}; });
+  };
+  const std::vector<json_view> entries = part["weights"].entries();
+  if (entries.empty() || !entries[0].is_list()) return shape(part["weights"]);
+  std::vector<std::vector<Kernel>> rows;
+  for (const json_view& row : part["weights"].entries(types)) {
+    rows.emplace_back();
+    for (const json_view& weights : row.entries(types)) rows.back().push_back(shape(weights));
+  }
+  return kernel_table<Kernel>{rows};
 }
 
 }  // namespace stipple::detail

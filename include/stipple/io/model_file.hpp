@@ -20,6 +20,7 @@
 #include <stipple/io/mtd_json.hpp>
 #include <stipple/io/space_json.hpp>
 #include <stipple/models/any_process.hpp>
+#include <stipple/models/segmented.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 
 namespace stipple {
@@ -91,11 +92,28 @@ inline json sparse_json(const sparse_hawkes& model, std::span<const double> valu
   return file;
 }
 
+inline json segmented_json(const segmented_hawkes& model, std::span<const double> values,
+                           std::optional<time_axis> axis) {
+  for (const any_hawkes& each : model.segments()) axis = axis_for(each.baseline(), axis);
+  json file = preamble_json("segmented", axis);
+  file["types"] = model.type_names();
+  file["cuts"] = model.cuts();
+  if (const auto period = model.period()) file["period"] = *period;
+  for (const any_hawkes& each : model.segments()) {
+    json part = hawkes_json(each, take(values, each.parameters().size()), axis);
+    for (const char* shared : {"format", "version", "model", "time", "types"}) part.erase(shared);
+    file["segments"].push_back(part);
+  }
+  return file;
+}
+
 /// The model's file, with `numbers` in the place of its parameters.
 inline json model_json(const any_process& model, const Eigen::VectorXd& numbers,
                        const std::optional<time_axis>& axis) {
   if (const auto* const found = model.get_if<any_hawkes>())
     return hawkes_json(*found, as_span(numbers), axis);
+  if (const auto* const found = model.get_if<segmented_hawkes>())
+    return segmented_json(*found, as_span(numbers), axis);
   if (const auto* const found = model.get_if<sparse_hawkes>())
     return sparse_json(*found, as_span(numbers), axis);
   if (const auto* const found = model.get_if<spatial_hawkes>()) {

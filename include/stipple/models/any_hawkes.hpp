@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/kernels/histogram.hpp>
 #include <stipple/marks/exponential.hpp>
 #include <stipple/models/hawkes.hpp>
 
@@ -22,10 +23,13 @@ struct kernel_description {
   std::vector<sharing> shared_by{};
   std::optional<double> reach{};
   std::optional<double> tolerance{};
+  /// Of a histogram: one for all pairs, or one for each by source and then target.
+  std::vector<histogram_values> histograms{};
 };
 
 template <kernel Kernel>
-kernel_description description_of(const kernel_table<Kernel>& table) {
+kernel_description description_of(const kernel_table<Kernel>& table,
+                                  [[maybe_unused]] std::size_t types) {
   kernel_description result{"",
                             {Kernel::parameters.begin(), Kernel::parameters.end()},
                             {table.shared_by().begin(), table.shared_by().end()}};
@@ -33,6 +37,12 @@ kernel_description description_of(const kernel_table<Kernel>& table) {
   if constexpr (requires { table.kernel().reach(); }) result.reach = table.kernel().reach();
   if constexpr (requires { table.kernel().tolerance(); })
     result.tolerance = table.kernel().tolerance();
+  if constexpr (std::same_as<Kernel, histogram_kernel>) {
+    const std::size_t pairs = table.grouping() == sharing::shared ? 1 : types * types;
+    for (std::size_t pair = 0; pair < pairs; ++pair)
+      result.histograms.push_back(
+          {table.kernel().edges(), table.kernel(pair / types, pair % types).weights()});
+  }
   return result;
 }
 
@@ -113,7 +123,7 @@ class any_hawkes {
     }
     double draw_mark(random_engine& random) const override { return model.draw_mark(random); }
     [[nodiscard]] detail::kernel_description kernel() const override {
-      return detail::description_of(model.kernels());
+      return detail::description_of(model.kernels(), model.type_count());
     }
     [[nodiscard]] const exponential_marks* marks() const override {
       if constexpr (std::same_as<typename Model::marks_type, exponential_marks>) {

@@ -68,6 +68,10 @@ class hawkes {
     }
     connect(ratios.matrix(), detail::pick<detail::is_link, identity_link>(extras...));
     descriptions_ = describe();
+    // The integral under a link relies on a kernel with one peak.
+    if constexpr (requires { kernels_.kernel().edges(); }) {
+      if (!link().is_identity()) detail::fail("a histogram kernel needs the identity link");
+    }
     if (link().is_identity() && !triggering_->unbent && ratios.matrix().allFinite())
       detail::fail("branching must be zero or positive, got ", ratios.matrix().minCoeff(),
                    "; inhibition needs a link, such as relu_link");

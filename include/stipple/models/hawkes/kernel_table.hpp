@@ -35,6 +35,7 @@ class kernel_table {
   kernel_table(const Kernel& self, const Kernel& cross) : kernel_table{self, sharing::self_cross} {
     const auto given = values_like(cross);
     for (std::size_t p = 0; p < size; ++p) values_[p].push_back(given[p]);
+    if (size == 0) shapes_ = {self, cross};
   }
 
   /// One kernel for each pair; rows are sources.
@@ -44,6 +45,7 @@ class kernel_table {
     for (auto& values : values_) values.clear();
     for (std::size_t target = 0; target < types_; ++target) {
       for (const auto& row : rows) {
+        if (size == 0) shapes_.push_back(row[target]);
         const auto given = values_like(row[target]);
         for (std::size_t p = 0; p < size; ++p) values_[p].push_back(given[p]);
       }
@@ -52,6 +54,18 @@ class kernel_table {
 
   /// The policy, for its settings; the values of its parameters are in the table.
   [[nodiscard]] const Kernel& kernel() const { return kernel_; }
+  /// Only a kernel without parameters, such as a histogram, has settings that differ by pair.
+  [[nodiscard]] const Kernel& kernel(std::size_t source, std::size_t target) const {
+    return shapes_.size() < 2 ? kernel_
+                              : shapes_.at(detail::group_of(grouping(), types_, source, target));
+  }
+  /// The finest way in which anything is shared.
+  [[nodiscard]] sharing grouping() const {
+    if (shapes_.size() > 1) return shapes_.size() == 2 ? sharing::self_cross : sharing::pair;
+    sharing finest = sharing::shared;
+    for (const sharing how : how_) finest = std::max(finest, how);
+    return finest;
+  }
   [[nodiscard]] const std::array<sharing, size>& shared_by() const { return how_; }
 
   /// The parameters of the kernel from `source` to `target`.
@@ -75,10 +89,15 @@ class kernel_table {
   [[nodiscard]] kernel_table sized_for(std::size_t types) const {
     kernel_table result = *this;
     result.types_ = types;
+    const auto by_pair = [&](std::size_t p) {
+      return how_[p] == sharing::pair && values_[p].size() > 1;
+    };
+    bool sized = shapes_.size() > 2;
+    for (std::size_t p = 0; p < size; ++p) sized = sized || by_pair(p);
+    if (sized && types != types_)
+      detail::fail("the kernel table is for ", types_, " types, but the model has ", types);
+    if (types == 1) result.shapes_.clear();
     for (std::size_t p = 0; p < size; ++p) {
-      if (how_[p] == sharing::pair && values_[p].size() > 1 && types != types_) {
-        detail::fail("the kernel table is for ", types_, " types, but the model has ", types);
-      }
       if (types == 1) result.how_[p] = sharing::shared;
       result.values_[p].resize(detail::group_count(result.how_[p], types), values_[p][0]);
     }
@@ -119,6 +138,10 @@ class kernel_table {
         detail::fail("the kernels of a table must have one reach, got ", kernel_.reach(), " and ",
                      other.reach());
     }
+    if constexpr (requires { other.edges(); }) {
+      if (other.edges() != kernel_.edges())
+        detail::fail("the histograms of a table must have the same edges");
+    }
     return detail::values_in(other);
   }
 
@@ -132,6 +155,7 @@ class kernel_table {
   }
 
   Kernel kernel_;
+  std::vector<Kernel> shapes_;  // By group of pairs.
   std::array<sharing, size> how_{};
   std::array<std::vector<double>, size> values_{};
   std::size_t types_ = 1;

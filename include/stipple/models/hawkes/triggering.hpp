@@ -23,7 +23,7 @@ namespace stipple::detail {
 /// each parameter stands in the model's vector: baseline, branching by target, kernel, marks, link.
 struct triggering {
   Eigen::MatrixXd ratios;
-  sharing grouping = sharing::shared;
+  sharing grouping;
   /// One for each group of pairs; none in a Poisson process.
   std::vector<std::unique_ptr<const delay_law>> laws;
   std::size_t kernel_size = 0;
@@ -49,6 +49,7 @@ struct triggering {
              const kernel_table<Kernel>& table, const Marks& marks,
              const values_of<Marks>& mark_values, any_link chosen_link, bool triggers)
       : ratios{std::move(branching)},
+        grouping{table.grouping()},
         kernel_size{parameter_count<Kernel>},
         marks_size{parameter_count<Marks>},
         link{std::move(chosen_link)},
@@ -57,10 +58,10 @@ struct triggering {
         first_ratio{baseline_size},
         first_kernel{baseline_size + (triggers ? types() * types() : 0)},
         first_mark{first_kernel + table.values().size()} {
-    for (const sharing how : table.shared_by()) grouping = std::max(grouping, how);
     for (std::size_t group = 0; triggers && group < group_count(grouping, types()); ++group) {
       const auto [source, target] = member_of(grouping, types(), group);
-      laws.push_back(std::make_unique<kernel_law<Kernel>>(table.kernel(), table(source, target)));
+      laws.push_back(std::make_unique<kernel_law<Kernel>>(table.kernel(source, target),
+                                                          table(source, target)));
       std::size_t first = first_kernel;
       for (const sharing how : table.shared_by()) {
         kernel_entries.push_back(first + group_of(how, types(), source, target));

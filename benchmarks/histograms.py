@@ -1,0 +1,59 @@
+"""Times the nonparametric estimators beside tick's, on the same events and one thread."""
+
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from peers import best_seconds
+from tick.hawkes import HawkesConditionalLaw, HawkesEM
+
+SUPPORT = 3.0
+BINS = 20
+EDGES = np.linspace(0, SUPPORT, BINS + 1)
+# The true kernel is exp(-2 t). These are its means over the bins.
+TRUTH = -np.diff(np.exp(-2 * EDGES)) / (2 * np.diff(EDGES))
+
+
+def error(heights: np.ndarray) -> float:
+    """The integral of the absolute error, over the true branching."""
+    return float(np.sum(np.abs(heights - TRUTH) * np.diff(EDGES)) / 0.5)
+
+
+def tick_wiener_hopf(times: np.ndarray, end: float) -> np.ndarray:
+    learner = HawkesConditionalLaw(
+        delta_lag=SUPPORT / BINS, max_lag=SUPPORT, max_support=SUPPORT, n_quad=BINS, n_threads=1
+    )
+    learner.fit([times], T=end)
+    lags, values = learner.kernels[0][0]
+    fine = np.interp((np.arange(50 * BINS) + 0.5) * SUPPORT / (50 * BINS), lags, values)
+    return fine.reshape(BINS, 50).mean(axis=1)
+
+
+def tick_em(times: np.ndarray, end: float) -> np.ndarray:
+    learner = HawkesEM(kernel_support=SUPPORT, kernel_size=BINS, n_threads=1)
+    learner.fit([times], end_times=end, kernel_start=np.full((1, 1, BINS), 0.5 / SUPPORT))
+    return learner.kernel[0, 0]
+
+
+def compare(program: str, events: float) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "events.txt"
+        own = json.loads(subprocess.check_output([program, "histograms", str(events), path]))
+        times = np.loadtxt(path)
+    print(f"{len(times)} events, {BINS} bins")
+    for name, peer in (("wiener_hopf", tick_wiener_hopf), ("em", tick_em)):
+        found: list[np.ndarray] = []
+        took = best_seconds(lambda: found.append(peer(times, events / 4)))
+        print(
+            f"  {name}: tick {took:.3g} s, stipple {own[name]:.3g} s, "
+            f"ratio {took / own[name]:.3g} (target 10); error: tick {error(found[0]):.4f}, "
+            f"stipple {error(np.array(own[name + '_heights'])):.4f}"
+        )
+
+
+if __name__ == "__main__":
+    for size in (1.2e5, 1e6):
+        compare(sys.argv[1], size)

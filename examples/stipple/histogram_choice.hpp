@@ -1,0 +1,17 @@
+#pragma once
+
+#include <stipple/analysis/segment/options.hpp>
+#include <stipple/io/read_events.hpp>
+#include "console.hpp"
+
+namespace program {
+
+/// Refuses the options of a histogram beside another kernel.
+void check_histogram_options(const arguments& given);
+
+stipple::histogram_options chosen_histogram(const arguments& given, const stipple::event_file& file,
+                                            console& out);
+stipple::segment_options chosen_segments(const arguments& given, const stipple::event_file& file,
+                                         console& out);
+
+}  // namespace program
