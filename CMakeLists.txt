@@ -5,6 +5,7 @@ project(stipple VERSION 0.1.0 LANGUAGES CXX
 option(STIPPLE_BUILD_PROGRAMS "Build the stipple program, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(STIPPLE_BUILD_TESTS "Build the tests, which need the programs" ${STIPPLE_BUILD_PROGRAMS})
 option(STIPPLE_BUILD_STUDIES "Also build the benchmarks and the examples that repeat the papers" ON)
+option(STIPPLE_SANITIZED_TESTS "Also run the fast tests under the address and undefined-behaviour sanitizers" OFF)
 option(STIPPLE_NATIVE "Tune programs for this processor; turn off for packages" ON)
 option(STIPPLE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 set(STIPPLE_DATA_DIR "" CACHE PATH "Folder of the real data sets that are not shipped, for tests")

@@ -14,5 +14,6 @@ void durations(const std::string& prices);
 void space(double largest);
 void planning(std::size_t nodes);
 void segments(double largest);
+void reading(double rows);
 /// Also writes the events to `path`, for tick.
 void histograms(double events, const std::string& path);

@@ -27,13 +27,15 @@ int main(int count, char** words) try {
     space(std::stod(word("1e6")));
   } else if (command == "planning") {
     planning(std::stoul(word("10000")));
+  } else if (command == "reading") {
+    reading(std::stod(word("1e7")));
   } else if (command == "segments") {
     segments(std::stod(word("1e7")));
   } else if (command == "histograms" && given.size() == 3) {
     histograms(std::stod(given[1]), given[2]);
   } else {
     std::cerr << "usage: stipple-benchmark scaling [EVENTS] | links | durations [PRICES.csv] | "
-                 "space [EVENTS] | planning [NODES] | segments [EVENTS]\n"
+                 "space [EVENTS] | planning [NODES] | segments [EVENTS] | reading [ROWS]\n"
                  "for the peers: exponential TYPES EVENTS FILE | power-simulation [EVENTS] | "
                  "sampling FOLDER | histograms EVENTS FILE\n";
     return 2;

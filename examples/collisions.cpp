@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <exception>
 #include <iostream>
-#include <stipple/baselines/weekdays.hpp>
+#include <stipple/baselines/open_hours.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/io/read_events.hpp>
 #include <string>

@@ -10,14 +10,34 @@ set_source_files_properties(${second_unit} ${manual_test} PROPERTIES UNITY_GROUP
 
 stipple_add_program(stipple-tests ${first_unit} ${second_unit} ${manual_test})
 set_target_properties(stipple-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-target_include_directories(stipple-tests PRIVATE .)
-target_link_libraries(stipple-tests PRIVATE stipple::io Catch2::Catch2WithMain)
-target_compile_options(stipple-tests PRIVATE -O1 -UNDEBUG -D_GLIBCXX_ASSERTIONS)
-target_compile_definitions(stipple-tests PRIVATE
+target_compile_options(stipple-tests PRIVATE -O1)
+
+add_library(stipple-test-settings INTERFACE)
+target_include_directories(stipple-test-settings INTERFACE .)
+target_link_libraries(stipple-test-settings INTERFACE stipple::io Catch2::Catch2WithMain)
+target_compile_options(stipple-test-settings INTERFACE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
+target_compile_definitions(stipple-test-settings INTERFACE
   STIPPLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"
   STIPPLE_PROGRAM_DIR="${PROJECT_BINARY_DIR}/bin"
   STIPPLE_DATA_DIR="${STIPPLE_DATA_DIR}")
+target_link_libraries(stipple-tests PRIVATE stipple-test-settings)
 catch_discover_tests(stipple-tests)
+
+# Those that are quick without optimisation, which would take far longer to compile under sanitizers.
+if(STIPPLE_SANITIZED_TESTS)
+  stipple_add_program(stipple-sanitized-tests core/events_test.cpp core/region_test.cpp io/dates_test.cpp
+    io/layout_test.cpp io/read_events_test.cpp numeric/numeric_test.cpp process/properties_test.cpp)
+  set_target_properties(stipple-sanitized-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
+  target_link_libraries(stipple-sanitized-tests PRIVATE stipple-test-settings -fsanitize=address,undefined)
+  target_compile_options(stipple-sanitized-tests PRIVATE -O0 -fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_test(NAME "The fast tests under sanitizers" COMMAND stipple-sanitized-tests)
+endif()
+
+find_program(STIPPLE_CHROMIUM chromium)
+add_test(NAME "Reports in a browser (these need chromium)" COMMAND stipple-tests [browser])
+if(NOT STIPPLE_CHROMIUM)
+  set_tests_properties("Reports in a browser (these need chromium)" PROPERTIES DISABLED ON)
+endif()
 
 add_test(NAME "Real data sets (these need STIPPLE_DATA_DIR)" COMMAND stipple-tests [real-data])
 if(NOT STIPPLE_DATA_DIR)
@@ -29,7 +49,7 @@ add_library(kernel-without-cdf OBJECT EXCLUDE_FROM_ALL compile_errors/kernel_wit
 target_link_libraries(whole-kernel PRIVATE stipple-settings)
 target_link_libraries(kernel-without-cdf PRIVATE stipple-settings)
 target_compile_definitions(kernel-without-cdf PRIVATE LEAVE_OUT_CDF)
-set_target_properties(kernel-without-cdf PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+set_target_properties(whole-kernel kernel-without-cdf PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 add_test(NAME "A kernel without cdf is told so"
          COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target kernel-without-cdf)
 set_tests_properties("A kernel without cdf is told so" PROPERTIES PASS_REGULAR_EXPRESSION "this kernel lacks cdf")

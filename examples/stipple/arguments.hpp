@@ -34,6 +34,15 @@ struct arguments {
   std::string resolution;
   bool keep_ties = false;
   std::vector<std::string> days;
+  std::vector<std::string> closed_hours;
+  std::string windows;
+  std::string count;
+  std::vector<std::string> where;
+  bool drop_duplicates = false;
+  bool skip_bad_rows = false;
+  std::string separator;
+  std::string decimal;
+  std::optional<std::size_t> header_line;
 
   std::string baseline = "constant";
   std::string cycle;
@@ -119,6 +128,13 @@ struct arguments {
   std::string map;
 
   std::string output;
+  std::string report;
+  std::string residuals;
+  std::string intensities;
+  std::string parents;
+  /// For the report: the command's name, and all that was typed.
+  std::string command;
+  std::string line;
   bool json = false;
   std::size_t threads = 0;
   std::uint64_t seed = 1;

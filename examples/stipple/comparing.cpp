@@ -6,9 +6,11 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/io/report.hpp>
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "figures.hpp"
 #include "histogram_choice.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
@@ -205,6 +207,8 @@ void compare(const arguments& given) {
                name + ": ");
     }
   }
+  if (out.reporting()) out.figures.push_back(st::plot_ranking(ranking));
+  draw_model(ranking[0].fit.model, file, out);
   if (given.draws > 0) compare_by_sampling(given, candidates, file, training.data, test_from, out);
   out.finish();
 }
@@ -218,6 +222,7 @@ void durations(const arguments& given) {
   out.object["band"] = found.band;
   out.object["order"] = found.order;
   out.text << found;
+  if (out.reporting()) out.figures.push_back(st::plot_correlations(found));
   out.finish();
 }
 

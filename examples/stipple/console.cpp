@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <filesystem>
 #include <iostream>
 
 #include <unistd.h>
+
+#include <stipple/io/report.hpp>
 
 namespace program {
 
@@ -33,7 +36,15 @@ void console::clear_bar() {
 void console::finish() {
   clear_bar();
   object["warnings"] = warnings_;
-  std::cout << (as_json_ ? stipple::detail::json_text(object) : text.str()) << std::flush;
+  if (reporting()) {
+    const std::filesystem::path source = given_->file.empty() ? given_->model : given_->file;
+    stipple::write_report(given_->report,
+                          {"stipple " + given_->command + ": " + source.filename().string(),
+                           "$ " + given_->line + "\n\n" + text.str(), warnings_, figures});
+  }
+  // There, standard output is for the events.
+  if (given_->command != "simulate")
+    std::cout << (given_->json ? stipple::detail::json_text(object) : text.str()) << std::flush;
   for (const std::string& warning : warnings_) std::cerr << "warning: " << warning << '\n';
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include <stipple/io/json_view.hpp>
+#include <stipple/io/svg/chart.hpp>
 #include <stipple/support/progress.hpp>
 
 #include "arguments.hpp"
@@ -18,20 +19,24 @@ class console {
   stipple::detail::json object;
   std::ostringstream text;
 
-  explicit console(const arguments& given) : as_json_{given.json} {}
+  /// For the report. They are worth drawing only if `reporting`.
+  std::vector<stipple::figure> figures;
+
+  explicit console(const arguments& given) : given_{&given} {}
   console(const console&) = delete;
   console& operator=(const console&) = delete;
   ~console() { clear_bar(); }
 
+  [[nodiscard]] bool reporting() const { return !given_->report.empty(); }
   void warn(const std::vector<std::string>& warnings, const std::string& prefix = "");
   /// Draws a bar on a terminal, once work has taken half a second.
   [[nodiscard]] stipple::progress_callback progress();
   void clear_bar();
-  /// Prints the result, then the warnings.
+  /// Writes any report, and prints the result and then the warnings.
   void finish();
 
  private:
-  bool as_json_;
+  const arguments* given_;
   std::vector<std::string> warnings_;
   std::chrono::steady_clock::time_point next_draw_ =
       std::chrono::steady_clock::now() + std::chrono::milliseconds{500};

@@ -9,6 +9,7 @@
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "figures.hpp"
 #include "histogram_choice.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
@@ -99,6 +100,8 @@ void fit_together(const arguments& given, const Process& shape, const st::event_
     }
   }
   out.warn(own_warnings(fitted.warnings, file.data));
+  draw_model(fitted.model, file, out);
+  export_tables(given, fitted.model, file.data);
   if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
 }
 
@@ -112,6 +115,8 @@ void fit_shapes(const arguments& given, const st::event_file& file, console& out
   report_family(fitted.model, out);
   report_check(fitted.model, file.data, out);
   out.warn(own_warnings(fitted.warnings, file.data));
+  draw_model(fitted.model, file, out);
+  export_tables(given, fitted.model, file.data);
   if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
 }
 
@@ -119,6 +124,9 @@ void fit_shapes(const arguments& given, const st::event_file& file, console& out
 
 void fit(const arguments& given) {
   if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
+  if (given.each && !(given.residuals + given.intensities + given.parents).empty())
+    throw usage_error{
+        "--residuals, --intensities and --parents are for one model; leave out --each"};
   console out{given};
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);

@@ -9,11 +9,12 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/baselines/weekdays.hpp>
+#include <stipple/baselines/open_hours.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/any_model_file.hpp>
+#include <stipple/io/read_table.hpp>
 
 namespace program {
 namespace st = stipple;
@@ -33,6 +34,40 @@ void spread_over_bins(const arguments& given, st::event_file& file) {
       file.data, {length_of("--resolution", given.resolution, file.axis), given.keep_ties}, random);
   file.data = std::move(data);
   file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
+}
+
+void keep_open_hours(const arguments& given, st::event_file& file) {
+  if (!file.axis)
+    throw usage_error{
+        "--days and --closed-hours need dates; for Unix times give --epoch, and for plain numbers "
+        "--windows"};
+  if (file.data.sequences()[0].window_assumed())
+    file.notes.emplace_back("no window was given, so it runs from the first event to the last");
+  const std::size_t all = file.data.scored_count();
+  if (!given.days.empty()) file.data = st::on_days(file.data, *file.axis, given.days);
+  file.data = st::outside_of(file.data, *file.axis, given.closed_hours);
+  if (all > file.data.scored_count())
+    file.notes.push_back(st::detail::counted(all - file.data.scored_count(), "event") +
+                         " on other days or in closed hours taken as history, and not scored");
+}
+
+st::table_options chosen_layout(const arguments& given) {
+  st::table_options layout{.header_line = given.header_line};
+  if (!given.decimal.empty())
+    layout.decimal_mark = given.decimal == "comma" || given.decimal == "," ? ',' : '.';
+  if (given.separator.size() == 1) layout.separator = given.separator[0];
+  for (const auto& [name, letter] : {std::pair{"comma", ','},
+                                     {"semicolon", ';'},
+                                     {"tab", '\t'},
+                                     {"\\t", '\t'},
+                                     {"space", ' '},
+                                     {"none", '\n'}})
+    layout.separator = given.separator == name ? letter : layout.separator;
+  if (layout.separator == 0 && !given.separator.empty())
+    throw usage_error{
+        "--separator takes comma, semicolon, tab, space, none or one character; got '" +
+        given.separator + "'"};
+  return layout;
 }
 
 std::optional<st::map_projection> projection_for(const arguments& given,
@@ -121,7 +156,13 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
                            .unit = unit_named(given.unit),
                            .epoch = unit_named(given.epoch),
                            .date_format = given.date_format,
-                           .min_mark = given.min_mark};
+                           .min_mark = given.min_mark,
+                           .count = given.count,
+                           .where = given.where,
+                           .drop_duplicates = given.drop_duplicates,
+                           .skip_bad_rows = given.skip_bad_rows,
+                           .table = chosen_layout(given)};
+  if (!given.windows.empty()) options.windows = st::read_windows(given.windows);
   if (given.min_mark && given.mark.empty())
     throw usage_error{"--min-mark needs --mark, the column of marks"};
   if (given.x.empty() != given.y.empty() || given.longitude.empty() != given.latitude.empty() ||
@@ -142,19 +183,8 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
   }
   st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input")
                                           : st::read_events(given.file, options);
-  const bool assumed = file.data.sequences()[0].window_assumed();
-  if (assumed && given.resolution.empty() && !given.days.empty())
-    file.notes.emplace_back("no window was given, so it runs from the first event to the last");
   if (!given.resolution.empty()) spread_over_bins(given, file);
-  if (!given.days.empty()) {
-    if (!file.axis)
-      throw usage_error{
-          "--days needs dates, but the times are plain numbers; for Unix times give --epoch"};
-    const std::size_t all = file.data.scored_count();
-    file.data = st::on_days(file.data, *file.axis, given.days);
-    file.notes.push_back(st::detail::counted(all - file.data.scored_count(), "event") +
-                         " on other days taken as history, and not scored");
-  }
+  if (!given.days.empty() || !given.closed_hours.empty()) keep_open_hours(given, file);
   describe(file, out);
   out.warn(file.notes);
   out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));

@@ -25,6 +25,7 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
                   "Newton's method (mle, the default), EM, or for a histogram wiener-hopf")
       ->check(one_of({"mle", "em", "wiener-hopf"}));
   add_bins(fitting, given);
+  add_exports(fitting, given);
   fitting
       .add_option("--bootstrap", given.bootstrap,
                   "Refit so many simulated data sets, for an honest p-value")
@@ -78,6 +79,7 @@ void add_model_commands(CLI::App& app, arguments& given) {
                                   "Log-likelihood and checks of a saved model on events");
   add_reading(scoring, given);
   add_model_file(scoring, given);
+  add_exports(scoring, given);
 
   CLI::App& simulating =
       add_command(app, given, simulate, "simulate", "Simulate a saved model, as CSV");
@@ -85,7 +87,8 @@ void add_model_commands(CLI::App& app, arguments& given) {
   simulating.add_option("--end", given.end, "End of each run, in model time or as a date")
       ->required();
   simulating.add_option("--start", given.start, "Start of each run; 0 by default");
-  simulating.add_option("--runs", given.runs, "Independent runs; 1 by default")->check(at_least(1));
+  simulating.add_option("--runs", given.runs, "Independent runs; 1 by default")
+      ->check(CLI::Range{1, 1'000'000});
   simulating
       .add_option("--method", given.method, "Cluster or direct by default, where the model allows")
       ->check(one_of({"thinning", "cluster", "direct"}));
@@ -153,6 +156,7 @@ void add_segment_command(CLI::App& app, arguments& given) {
                                   "Find when the process changes, and fit each segment");
   add_reading(command, given);
   add_segment_counts(command, given);
+  add_exports(command, given);
   command.add_option("--period", given.cycle,
                      "Fold time onto a cycle of this length, such as 24 or 1day");
   command
@@ -171,6 +175,10 @@ void add_segment_command(CLI::App& app, arguments& given) {
 
 int run(int count, char** words) {
   arguments given;
+  given.line = "stipple";
+  for (const std::string& word : std::vector<std::string>(words + 1, words + count))
+    given.line +=
+        word.find_first_of(" <>|()") == std::string::npos ? " " + word : " '" + word + "'";
   CLI::App app{
       "What triggers what in a list of events, whether the model fits, and what comes next.",
       "stipple"};

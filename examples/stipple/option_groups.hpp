@@ -28,7 +28,11 @@ inline void add_number(CLI::App& command, const std::string& name, std::optional
 inline CLI::App& add_command(CLI::App& app, arguments& given, void (*run)(const arguments&),
                              const std::string& name, const std::string& help) {
   CLI::App& command = *app.add_subcommand(name, help);
-  command.callback([&given, run] { run(given); });
+  command.callback([&given, run, name] {
+    given.command = name;
+    run(given);
+  });
+  command.add_option("--report", given.report, "Write the result and its plots as one HTML file");
   command.add_option("--threads", given.threads, "Threads to use; all cores by default")
       ->check(at_least(0));
   command.add_option("--seed", given.seed, "Seed of any random draws; 1 by default")
@@ -43,12 +47,41 @@ CLI::Option* add_repeated(CLI::App& command, const std::string& name, std::vecto
   return command.add_option(name, values, help)->allow_extra_args(false);
 }
 
+inline void add_row_choice(CLI::App& command, arguments& given) {
+  add_repeated(command, "--where", given.where,
+               "Read only rows with, say, 'net=ci|nc' or 'depth<70'; may be repeated");
+  command.add_flag("--drop-duplicates", given.drop_duplicates,
+                   "Rows that are alike in every column count once");
+  command.add_flag("--skip-bad-rows", given.skip_bad_rows,
+                   "Leave out and count the rows that cannot be read");
+  command.add_option("--separator", given.separator,
+                     "comma, semicolon, tab, space, none or one character; detected by default");
+  command.add_option("--decimal", given.decimal, "The decimal mark; detected by default")
+      ->check(one_of({"point", "comma", ".", ","}));
+  command
+      .add_option_function<std::size_t>(
+          "--header-line", [&given](std::size_t line) { given.header_line = line; },
+          "The line that names the columns, or 0 for none; detected by default")
+      ->check(at_least(0));
+}
+
+inline void add_exports(CLI::App& command, arguments& given) {
+  command.add_option("--residuals", given.residuals,
+                     "Save each event's intensity and residual, as CSV");
+  command.add_option("--intensities", given.intensities,
+                     "Save the intensity at 1000 even steps, as CSV");
+  if (command.get_name() != "segment")
+    command.add_option("--parents", given.parents, "Save each event's likely parents, as CSV");
+}
+
 inline void add_reading(CLI::App& command, arguments& given) {
   command.add_option("FILE", given.file, "CSV file of events, or - for standard input")->required();
   command.add_option("--time", given.time, "Time column, or DATE,TIME for two");
   command.add_option("--type", given.type, "Column of event types");
   command.add_option("--sequence", given.sequence, "Column that tells independent sequences apart");
   command.add_option("--mark", given.mark, "Column of marks, such as magnitudes");
+  command.add_option("--count", given.count,
+                     "Column with the number of events in each row, for binned data");
   command.add_option("--x", given.x, "With --y, the columns of a location in the plane");
   command.add_option("--y", given.y);
   command.add_option("--lon", given.longitude,
@@ -59,6 +92,11 @@ inline void add_reading(CLI::App& command, arguments& given) {
   add_number(command, "--min-mark", given.min_mark, "Leave out events with a smaller mark");
   command.add_option("--start", given.start, "Start of the window; earlier events are history");
   command.add_option("--end", given.end, "End of the window; later events are left out");
+  command.add_option("--windows", given.windows,
+                     "CSV of start, end and any sequence: when each was observed");
+  add_repeated(command, "--closed-hours", given.closed_hours,
+               "When nothing was observed, such as 16:00-09:30,Sat,Sun")
+      ->delimiter(',');
   add_repeated(command, "--days", given.days,
                "Observe only on these, such as weekdays, weekends or Mon,Fri")
       ->delimiter(',');
@@ -71,6 +109,7 @@ inline void add_reading(CLI::App& command, arguments& given) {
       "Times are rounded down to this, such as 1 or 1min: spread them over their bins");
   command.add_flag("--keep-ties", given.keep_ties,
                    "In spreading, events stamped alike move together");
+  add_row_choice(command, given);
 }
 
 inline void add_baseline_choice(CLI::App& command, arguments& given) {

@@ -15,6 +15,7 @@
 
 #include <stipple/analysis/intervention_draws.hpp>
 #include <stipple/io/read_table.hpp>
+#include <stipple/io/report.hpp>
 
 #include "families.hpp"
 #include "inputs.hpp"
@@ -196,6 +197,7 @@ void plan_for(const arguments& given, const Process& model, const st::sequence& 
   report.add_choice();
   report.add_types(chances);
   report.add_curve();
+  if (out.reporting()) out.figures.push_back(st::plot_benefit(planner, report.options()));
   if (given.check_paths > 0) {
     const st::forecast_result future = st::simulate_intervention(
         model, history, report.plan().treated, report.options().effect,

@@ -7,10 +7,12 @@
 #include <string>
 #include <vector>
 
+#include <stipple/io/report.hpp>
 #include <stipple/io/write_draws.hpp>
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "figures.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
 #include "reports.hpp"
@@ -40,6 +42,18 @@ void report_family(const st::posterior<st::any_hawkes>& sampled, console& out) {
   }
   out.text << '\n' << pairs;
   report_long_run(sampled.model, out);
+}
+
+/// Of many parameters, the eight that mixed worst.
+void draw_posterior(const st::posterior_report& sampled, console& out) {
+  if (!out.reporting()) return;
+  std::vector<st::marginal> shown = sampled.marginals;
+  std::erase_if(shown, [](const st::marginal& each) { return each.fixed(); });
+  if (shown.size() > 8) st::detail::sort_highest_first(shown, &st::marginal::r_hat);
+  shown.resize(std::min<std::size_t>(shown.size(), 8));
+  for (const st::marginal& each : shown)
+    out.figures.insert(out.figures.end(), {st::plot_trace(sampled, each.name),
+                                           st::plot_posterior(sampled, each.name)});
 }
 
 template <class Process>
@@ -72,6 +86,8 @@ void sample_together(const arguments& given, const Process& shape, const st::eve
     out.text << "\ncounts in the next " << given.horizon << ", over the posterior\n" << future;
   }
   out.warn(own_warnings(sampled.warnings, training));
+  draw_posterior(sampled, out);
+  draw_model(sampled.model, file, out);
 }
 
 }  // namespace

@@ -5,8 +5,10 @@
 #include <cstddef>
 #include <optional>
 #include <stipple/analysis/segment.hpp>
+#include <stipple/io/report.hpp>
 #include <string>
 #include <vector>
+#include "figures.hpp"
 #include "histogram_choice.hpp"
 #include "inputs.hpp"
 #include "reports.hpp"
@@ -74,6 +76,10 @@ void segment(const arguments& given) {
   out.object.update(fit_json(found, found.model, file.axis));
   report_check(found.model, file.data, out);
   out.warn(own_warnings(found.warnings, file.data));
+  if (out.reporting())
+    out.figures = {st::plot_segments(found, file.axis), st::plot_hierarchy(found, file.axis)};
+  draw_model(found.model, file, out);
+  export_tables(given, found.model, file.data);
   if (!given.output.empty()) st::save_model(given.output, found.model, file.axis);
   out.finish();
 }

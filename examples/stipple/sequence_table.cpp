@@ -7,6 +7,7 @@
 #include <Eigen/Core>
 
 #include <stipple/io/file.hpp>
+#include <stipple/io/report.hpp>
 
 #include "sequence_table.hpp"
 
@@ -76,6 +77,7 @@ void sequence_table::write_csv(std::ostream& stream) const {
 }
 
 void sequence_table::report(console& out) const {
+  if (out.reporting()) out.figures.push_back(stipple::plot_events(file_->data, file_->axis));
   if (rows_.empty()) throw st::data_error{refusals_[0]};
   st::detail::text_table each{{"sequence"}};
   for (const auto& [sequence, row] : rows_) each.push_back({sequence});

@@ -8,10 +8,12 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/io/report.hpp>
 #include <stipple/io/write_events.hpp>
 #include <stipple/stipple.hpp>
 
 #include "families.hpp"
+#include "figures.hpp"
 #include "inputs.hpp"
 #include "reports.hpp"
 
@@ -90,6 +92,20 @@ void report_threshold(const arguments& given, double threshold, const st::any_pr
            << rounded(times.value, 3) << " (" << rounded(times.standard_error, 2) << ")\n";
 }
 
+void draw_moments(const st::any_hawkes& model, const st::count_moments& counts, double horizon,
+                  const saved_model& saved, console& out) {
+  std::vector<st::interval> spans;
+  for (Eigen::Index type = 0; type < counts.mean.size(); ++type) {
+    const double deviation = std::sqrt(counts.covariance(type, type));
+    spans.push_back({std::max(counts.mean[type] - deviation, 0.0), counts.mean[type] + deviation});
+  }
+  out.figures.push_back(
+      st::detail::dot_chart("events", model.type_names(), as_list(counts.mean), spans)
+          .finish("Counts", "The mean of each type, and one standard deviation to either side."));
+  if (model.kernel_family() != "none" && horizon > 0)
+    out.figures.push_back(st::plot_kernels(model, horizon, saved.axis));
+}
+
 }  // namespace
 
 void score(const arguments& given) {
@@ -104,6 +120,8 @@ void score(const arguments& given) {
         {"an event falls where the model's intensity is zero, so the log-likelihood is minus "
          "infinity"});
   }
+  draw_model(saved.model, file, out);
+  export_tables(given, saved.model, file.data);
   out.finish();
 }
 
@@ -117,6 +135,14 @@ void simulate(const arguments& given) {
   if (given.method == "thinning") options.method = st::simulation_method::thinning;
   if (given.method == "cluster") options.method = st::simulation_method::cluster;
   if (given.method == "direct") options.method = st::simulation_method::direct;
+  visit_family(saved.model, [&](const auto& model) {
+    // All runs are held until they are written.
+    const double least = static_cast<double>(given.runs) *
+                         st::detail::least_expected_count(model, {span.start(), span.end()});
+    if (given.runs > 1 && given.max_events == 0 && least > 2e8)
+      throw st::limit_error{"the runs are expected to give over " + rounded(least, 2) +
+                            " events in all, past the limit of 200 million; see --max-events"};
+  });
   std::vector<st::sequence> runs(given.runs, st::sequence{st::event_columns{}, span});
   st::detail::parallel_for(
       given.runs, given.threads,
@@ -135,6 +161,10 @@ void simulate(const arguments& given) {
                                  st::detail::counted(given.runs, "run"))});
   warn_if_explosive(saved.model, out);
   const st::events data{std::move(runs), saved.model.type_names()};
+  out.text << st::detail::counted(data.scored_count(), "event") << " in "
+           << st::detail::counted(given.runs, "run") << '\n';
+  if (out.reporting() && data.duration() > 0)
+    out.figures.push_back(st::plot_intensity(saved.model, data, saved.axis));
   const auto* const in_space = saved.model.get_if<st::spatial_hawkes>();
   const auto write = [&](std::ostream& stream) {
     st::write_events(stream, data, in_space == nullptr ? std::nullopt : in_space->projection());
@@ -167,6 +197,14 @@ void forecast(const arguments& given) {
            << " simulated paths\n"
            << result;
   out.object.update(to_json(result));
+  if (out.reporting()) {
+    const st::forecast_options fewer{given.horizon, std::min<std::size_t>(given.paths, 2000),
+                                     given.max_events, given.threads, out.progress()};
+    out.figures.push_back(visit_family(saved.model, [&](const auto& model) {
+      return st::plot_forecast(model, history, fewer, random, file.axis);
+    }));
+  }
+  draw_model(saved.model, file, out);
   if (given.threshold) report_threshold(given, *given.threshold, saved.model, history, result, out);
   warn_if_explosive(saved.model, out);
   out.finish();
@@ -201,6 +239,7 @@ void moments(const arguments& given) {
   out.text << "counts from 0 to " << given.horizon << ", with no event before\n"
            << st::detail::aligned(table);
   warn_if_explosive(model, out);
+  if (out.reporting()) draw_moments(model, counts, given.horizon, saved, out);
   out.finish();
 }
 

@@ -21,8 +21,8 @@
 #include <stipple/analysis/surrogate.hpp>
 #include <stipple/baselines/calendar.hpp>
 #include <stipple/baselines/harmonic.hpp>
+#include <stipple/baselines/open_hours.hpp>
 #include <stipple/baselines/piecewise.hpp>
-#include <stipple/baselines/weekdays.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>

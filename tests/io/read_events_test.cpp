@@ -41,12 +41,13 @@ TEST_CASE("Case 5: a bad row is refused with its line, column and text") {
        {"2021-02-30", "2021-03-01 25:00", "2021-03-01T10:00+25", "03/01/2021", "17"}) {
     CHECK_REFUSED(read_text("when\n2021-01-01\n" + text + "\n"), {"line 3", "column 'when'", text});
   }
-  CHECK_REFUSED(read_text("time\n1\n\n2\n"), {"line 3", "column 'time'", "empty"});
+  CHECK_REFUSED(read_text("time\n1\n\"\"\n2\n"), {"line 3", "column 'time'", "empty"});
+  check_mentions(read_text("time\n1\n\n2\n").notes.at(0), {"1 empty line", "missing time"});
   CHECK_REFUSED(read_text("time,id\n1,\"a\nb\"\n2\n"), {"line 4", "1 field", "header has 2"});
   CHECK_REFUSED(read_text("time,id\n1,\"a\n"), {"line 2", "never closed"});
   CHECK_REFUSED(read_text("time\n1\n", {.time = "t"}), {"no column 't'", "'time'"});
   CHECK_REFUSED(read_text("a,b\n1,2\n"), {"cannot tell", "--time"});
-  CHECK_REFUSED(read_text("1\n2\n"), {"line 1", "must name the columns"});
+  CHECK_REFUSED(read_text("when\nNaN\n1\n2\n"), {"line 2", "'NaN'", "--skip-bad-rows"});
   CHECK_REFUSED(read_text("time\n1\n", {.start = "5", .end = "0"}), {"end (0)", "start (5)"});
   CHECK_REFUSED(read_text("time\n1\n", {.start = "2021-01-01"}), {"start", "not a finite number"});
   CHECK_REFUSED(read_text("time,k\n1,c\n", {.type = "k", .type_names = {"a", "b"}}),

@@ -100,6 +100,9 @@ namespace detail {
 
 inline forecast_result blank_forecast(const std::vector<std::string>& type_names,
                                       const forecast_options& options) {
+  if (options.paths > 50'000'000 / type_names.size())
+    fail<limit_error>("forecast: paths times types must be at most 50 million, got ", options.paths,
+                      " paths");
   return {type_names, checked("forecast: horizon", domain::positive, options.horizon),
           Eigen::MatrixXd::Zero(options.paths, type_names.size()),
           std::vector<double>(options.paths, infinity)};

@@ -8,6 +8,7 @@
 
 #include <stipple/process/cluster.hpp>
 #include <stipple/process/direct.hpp>
+#include <stipple/process/expected_count.hpp>
 #include <stipple/process/thinning.hpp>
 #include <stipple/support/parallel.hpp>
 
@@ -54,7 +55,9 @@ class future_sampler {
         history_{&history},
         present_{model, history, end},
         end_{end},
-        limit_{event_limit(model, max_events)} {}
+        limit_{event_limit(model, max_events)} {
+    check_expected_count(model, {history.window().end(), end}, limit_);
+  }
 
   template <std::invocable<const event&> Visit>
   void draw(random_engine& random, Visit visit) const {
@@ -68,6 +71,10 @@ class future_sampler {
     auto future = present_;
     for (std::size_t count = 0; const std::optional<event> next = future.next(random); ++count) {
       if (count == limit_) fail_at_event_limit(limit_, next->time, end_, is_explosive(model_));
+      if (count == 200'000 && (!cluster_process<Process> || !is_linear(model_)))
+        check_pace(count,
+                   (next->time - history_->window().end()) / (end_ - history_->window().end()),
+                   limit_);
       visit(*next);
     }
   }

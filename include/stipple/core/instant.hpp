@@ -99,8 +99,7 @@ inline std::optional<double> parse_number(std::string_view text) {
 inline std::optional<std::int64_t> parse_offset(scanner& in) {
   in.take(" ");
   if (in.done() || in.take("Zz")) return 0;
-  if (in.take("U"))
-    return in.take("T") && in.take("C") ? std::optional<std::int64_t>{0} : std::nullopt;
+  if ((in.take_word("utc") || in.take_word("gmt")) && in.done()) return 0;
   const bool behind = in.take("-");
   if (!behind && !in.take("+")) return {};
   const std::int64_t hours = in.number(2, 2);

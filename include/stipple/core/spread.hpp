@@ -84,9 +84,10 @@ inline spread_result spread(const events& data, const spread_options& options,
                        "now seem to excite each other; keep the ties (--keep-ties)"));
   }
   if (too_close > 0) {
-    result.warnings.push_back(detail::concat(
-        detail::counted(too_close, "gap"), " shorter than the resolution, ", options.resolution,
-        ": the times are finer than that, and spreading blurs them"));
+    result.warnings.push_back(
+        detail::concat(detail::counted(too_close, "gap"), " shorter than the resolution, ",
+                       detail::rounded(options.resolution),
+                       ": the times are finer than that, and spreading blurs them"));
   }
   if (too_close == 0) {
     if (const auto heaping = detail::heaping_warning(data, options.resolution))

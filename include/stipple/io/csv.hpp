@@ -1,159 +1,194 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <istream>
+#include <span>
+#include <stipple/io/cell_text.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
-#include <stipple/support/error.hpp>
-
 namespace stipple::detail {
 
-inline std::string_view trimmed(std::string_view text) {
-  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
-  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
-  return text;
-}
+inline constexpr std::size_t longest_row = std::size_t{1} << 20U;
+inline constexpr std::size_t most_columns = 10'000;
+/// Stands for the separator of a file with one column.
+inline constexpr char no_separator = '\n';
 
-/// A user's text in a message: quoted, short, and without control characters.
-inline std::string shown(std::string_view text) {
-  std::string result{text.substr(0, 60)};
-  std::ranges::replace_if(
-      result, [](unsigned char byte) { return byte < 0x20; }, '?');
-  return concat("'", result, text.size() > 60 ? "...'" : "'");
-}
-
-inline std::string csv_field(std::string_view text) {
-  if (text.find_first_of(",;\t\"\r\n") == std::string_view::npos && trimmed(text) == text)
-    return std::string{text};
-  std::string result = "\"";
-  for (const char letter : text) result.append(letter == '"' ? 2 : 1, letter);
-  return result + '"';
-}
-
-/// Reads rows of UTF-8 text, split by the comma, semicolon or tab that the first row has most of.
-/// Quotes are as in RFC 4180, any line end will do, and empty lines are passed over.
-class csv_reader {
+/// Splits rows into fields. Quotes are as in RFC 4180, any line end will do, and a run of spaces as
+/// the separator counts as one.
+class row_splitter {
  public:
-  csv_reader(std::istream& in, std::string name) : in_{&in}, name_{std::move(name)} {
-    refill();
-    const std::string_view head = buffer_;
-    if (head.find('\0') != std::string_view::npos)
-      fail<data_error>(name_, ": this is not UTF-8 text; save it as CSV in UTF-8");
-    if (head.starts_with("\xEF\xBB\xBF")) position_ = 3;
-    choose_separator(head.substr(std::min(head.find_first_not_of("\r\n", position_), head.size())));
+  enum class outcome { whole, open_quote, text_after_quote, too_wide };
+
+  /// They refer to the text, and still have their doubled quotes.
+  std::vector<std::string_view> fields;
+  /// Of the row, with its line end; and the line ends inside its quotes.
+  std::size_t length = 0;
+  std::size_t inner_lines = 0;
+  bool quoted = false;
+
+  explicit row_splitter(char separator) : separator_{separator} {
+    for (const char letter : {separator, '\n', '\r', separator == ' ' ? '\t' : '\n'})
+      ends_.at(static_cast<unsigned char>(letter)) = true;
   }
 
-  /// Moves to the next row, if there is one.
-  bool next() {
-    first_empty_line_ = 0;
-    while (peek() != end_of_file) {
-      line_ = next_line_;
-      count_ = 0;
-      while (read_field()) {
+  /// Takes the first row of a text.
+  outcome split(std::string_view text) {
+    fields.clear();
+    inner_lines = 0;
+    quoted = false;
+    std::size_t at = 0;
+    outcome result = outcome::whole;
+    // A comment may hold a lone quote.
+    const bool has_quotes = !text.starts_with("# ");
+    while (result == outcome::whole) {
+      at = past_spaces(text, at);
+      if (has_quotes && at < text.size() && text[at] == '"') {
+        result = take_quoted(text, at);
+      } else {
+        const std::size_t first = at;
+        while (at < text.size() && !ends_field(text[at])) ++at;
+        fields.push_back(trimmed({text.data() + first, at - first}));
       }
-      if (count_ > 1 || !fields_[0].empty() || quoted_) return true;
-      if (first_empty_line_ == 0) first_empty_line_ = line_;
+      if (fields.size() > most_columns) result = outcome::too_wide;
+      if (separator_ == ' ') at = past_spaces(text, at);
+      if (at == text.size() || text[at] == '\n' || text[at] == '\r') break;
+      if (separator_ != ' ') ++at;
     }
-    return false;
+    if (result != outcome::whole) at = std::min(text.find_first_of("\r\n", at), text.size());
+    if (at < text.size() && text[at] == '\r') ++at;
+    length = at < text.size() && text[at] == '\n' ? at + 1 : at;
+    return result;
   }
-
-  [[nodiscard]] std::size_t size() const { return count_; }
-  [[nodiscard]] std::string_view operator[](std::size_t column) const { return fields_[column]; }
-  /// The file and the line on which the row begins, for messages.
-  [[nodiscard]] std::string place() const { return concat(name_, ", line ", line_); }
-  /// The first empty line right before this row, or 0.
-  [[nodiscard]] std::size_t first_empty_line() const { return first_empty_line_; }
-  [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
-  static constexpr int end_of_file = -1;
+  [[nodiscard]] bool ends_field(unsigned char letter) const { return ends_[letter]; }
 
-  void refill() {
-    buffer_.resize(std::size_t{1} << 16U);
-    in_->read(buffer_.data(), static_cast<std::streamsize>(buffer_.size()));
-    if (in_->bad()) fail<data_error>(name_, ": cannot be read");
-    buffer_.resize(in_->gcount());
-    position_ = 0;
+  [[nodiscard]] std::size_t past_spaces(std::string_view text, std::size_t at) const {
+    while (at < text.size() && (text[at] == ' ' || (text[at] == '\t' && separator_ != '\t'))) ++at;
+    return at;
   }
 
-  int peek() {
-    if (position_ == buffer_.size()) refill();
-    return buffer_.empty() ? end_of_file : static_cast<unsigned char>(buffer_[position_]);
+  outcome take_quoted(std::string_view text, std::size_t& at) {
+    quoted = true;
+    const std::size_t first = at + 1;
+    std::size_t close = text.find('"', first);
+    while (close < text.size() - 1 && text[close + 1] == '"') close = text.find('"', close + 2);
+    fields.push_back(text.substr(first, close - first));
+    inner_lines += std::ranges::count(fields.back(), '\n');
+    if (close == std::string_view::npos) {
+      at = text.size();
+      return outcome::open_quote;
+    }
+    fields.back() = trimmed(fields.back());
+    at = separator_ == ' ' ? close + 1 : past_spaces(text, close + 1);
+    return at == text.size() || ends_field(text[at]) ? outcome::whole : outcome::text_after_quote;
   }
 
-  bool take(char wanted) {
-    if (peek() != wanted) return false;
-    ++position_;
+  char separator_;
+  std::array<bool, 256> ends_{};
+};
+
+/// Reads a stream row by row, in bounded memory.
+class csv_reader {
+ public:
+  csv_reader(std::istream& in, std::string name) : source_{in, name}, name_{std::move(name)} {
+    refill();
+  }
+
+  /// Before the first row is read: the start of the text, in whole lines if it goes on.
+  [[nodiscard]] std::string_view head() const {
+    const std::string_view text = std::string_view{buffer_}.substr(0, std::size_t{1} << 17U);
+    const std::size_t last = text.find_last_of("\r\n");
+    return text.size() == buffer_.size() || last == std::string_view::npos
+               ? text
+               : text.substr(0, last + 1);
+  }
+
+  void separate_by(char separator) { row_ = row_splitter{separator}; }
+
+  /// Passes over some lines of the head, whatever they hold.
+  void skip_lines(std::size_t count) {
+    for (; count > 0 && position_ < buffer_.size(); --count, ++next_line_) {
+      const std::size_t end =
+          std::min(buffer_.find_first_of("\r\n", position_), buffer_.size() - 1);
+      position_ = end + (buffer_.compare(end, 2, "\r\n") == 0 ? 2 : 1);
+    }
+  }
+
+  /// Moves to the next row, if there is one. It may be empty, or broken.
+  bool next() {
+    if (buffer_.size() - position_ <= longest_row && !ended_) refill();
+    if (position_ == buffer_.size()) return false;
+    line_ = next_line_;
+    text_ = std::string_view{buffer_}.substr(position_, longest_row + 1);
+    outcome_ = row_.split(text_);
+    if (outcome_ == row_splitter::outcome::open_quote)
+      fail<data_error>(place(), ": the quote that opens field ", size(), " is never closed",
+                       row_.length > longest_row ? " within the limit of a row, 1 MiB" : "");
+    if (row_.length > longest_row)
+      fail<limit_error>(place(), ": the row is longer than the limit, 1 MiB");
+    if (outcome_ == row_splitter::outcome::too_wide)
+      fail<limit_error>(place(), ": the row has more columns than the limit, ", most_columns);
+    text_ = text_.substr(0, row_.length);
+    position_ += row_.length;
+    next_line_ += 1 + row_.inner_lines;
+    if (row_.quoted) undouble_quotes();
     return true;
   }
 
-  void choose_separator(std::string_view head) {
-    std::string outside;
-    for (bool in_quotes = false; const char letter : head) {
-      in_quotes = in_quotes != (letter == '"');
-      if (!in_quotes && (letter == '\n' || letter == '\r')) break;
-      if (!in_quotes) outside += letter;
-    }
-    for (const char other : {';', '\t'}) {
-      if (std::ranges::count(outside, other) > std::ranges::count(outside, separator_))
-        separator_ = other;
+  void check_quotes() const {
+    if (outcome_ != row_splitter::outcome::whole)
+      fail<data_error>(place(), ": text follows the closing quote of field ", size());
+  }
+
+  [[nodiscard]] std::span<const std::string_view> fields() const { return row_.fields; }
+  [[nodiscard]] std::size_t size() const { return row_.fields.size(); }
+  [[nodiscard]] std::string_view operator[](std::size_t column) const {
+    return row_.fields[column];
+  }
+  [[nodiscard]] bool is_last() const {
+    return ended_ && buffer_.find_first_not_of(" \t\r\n,;", position_) == std::string::npos;
+  }
+  /// The row as it stands in the file.
+  [[nodiscard]] std::string_view text() const { return text_; }
+  /// The file and the line on which the row begins, for messages.
+  [[nodiscard]] std::string place() const { return concat(name_, ", line ", line_); }
+  [[nodiscard]] const std::string& name() const { return name_; }
+
+ private:
+  void refill() {
+    buffer_.erase(0, std::exchange(position_, 0));
+    while (buffer_.size() < 4 * longest_row && !ended_) ended_ = !source_.append_to(buffer_);
+  }
+
+  void undouble_quotes() {
+    mended_.clear();
+    mended_.reserve(text_.size());
+    for (std::string_view& field : row_.fields) {
+      if (field.find("\"\"") == std::string_view::npos) continue;
+      std::string whole{field};
+      replace_all(whole, "\"\"", "\"");
+      mended_ += whole;
+      field = std::string_view{mended_}.substr(mended_.size() - whole.size());
     }
   }
 
-  /// Whether the row goes on after this field.
-  bool read_field() {
-    if (count_ == fields_.size()) fields_.emplace_back();
-    std::string& field = fields_[count_++];
-    field.clear();
-    while (take(' ')) {
-    }
-    quoted_ = take('"');
-    if (quoted_) read_quoted(field);
-    const std::size_t kept = field.size();
-    while (peek() != end_of_file) {
-      const auto ends = [this](char letter) {
-        return letter == separator_ || letter == '\n' || letter == '\r';
-      };
-      const std::size_t stop =
-          std::find_if(buffer_.begin() + position_, buffer_.end(), ends) - buffer_.begin();
-      field.append(buffer_, position_, stop - position_);
-      position_ = stop;
-      if (stop < buffer_.size()) break;
-    }
-    while (field.size() > kept && (field.back() == ' ' || field.back() == '\t')) field.pop_back();
-    if (quoted_ && field.size() > kept)
-      fail<data_error>(place(), ": text follows the closing quote of field ", count_);
-    if (take(separator_)) return true;
-    take('\r');
-    take('\n');
-    ++next_line_;
-    return false;
-  }
-
-  void read_quoted(std::string& field) {
-    while (!take('"') || peek() == '"') {
-      if (peek() == end_of_file)
-        fail<data_error>(place(), ": the quote that opens field ", count_, " is never closed");
-      if (peek() == '\n') ++next_line_;
-      field += buffer_[position_++];
-    }
-  }
-
-  std::istream* in_;
+  text_source source_;
   std::string name_;
   std::string buffer_;
+  std::string mended_;
+  std::string_view text_;
   std::size_t position_ = 0;
-  char separator_ = ',';
-  std::vector<std::string> fields_;
-  std::size_t count_ = 0;
-  bool quoted_ = false;
+  bool ended_ = false;
+  row_splitter row_{','};
+  row_splitter::outcome outcome_{};
   std::size_t line_ = 1;
   std::size_t next_line_ = 1;
-  std::size_t first_empty_line_ = 0;
 };
 
 }  // namespace stipple::detail

@@ -84,6 +84,11 @@ struct date_fields {
     offset = ahead.value_or(0);
     return ahead && in.done();
   }
+
+  bool take_whole_clock(std::string_view text) {
+    scanner in{text};
+    return take_clock(in, true);
+  }
 };
 
 /// As strptime has it: 69 to 99 are in the last century.

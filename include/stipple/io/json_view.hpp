@@ -13,7 +13,7 @@
 #include <nlohmann/json.hpp>
 
 #include <stipple/core/parameter.hpp>
-#include <stipple/io/csv.hpp>
+#include <stipple/io/cell_text.hpp>
 
 namespace stipple::detail {
 
@@ -29,6 +29,7 @@ inline json parse_json(std::istream& in, const std::string& name) {
     const auto& key = value.get_ref<const std::string&>();
     if (std::ranges::count(keys.back(), key) > 0)
       fail<data_error>(name, ": the key ", shown(key), " is given twice");
+    if (keys.back().size() == 1000) fail<limit_error>(name, ": an object has more than 1000 keys");
     keys.back().push_back(key);
     return true;
   };

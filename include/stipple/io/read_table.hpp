@@ -15,37 +15,27 @@
 #include <vector>
 
 #include <stipple/core/region.hpp>
-#include <stipple/io/columns.hpp>
 #include <stipple/io/file.hpp>
+#include <stipple/io/table.hpp>
 
 namespace stipple {
 
 namespace detail {
 
-/// Calls visit(reader) for each row of a CSV file of two columns, after its header.
+/// Calls visit(table) for each row of a file of two columns, and gives their names.
 template <class Visit>
 std::array<std::string, 2> for_each_pair_in(const std::filesystem::path& path,
                                             std::string_view wanted, Visit visit) {
   std::ifstream in = open_to_read(path);
-  csv_reader rows{in, path.string()};
-  std::array<std::string, 2> header;
-  for (bool first = true; rows.next(); first = false) {
-    if (rows.size() != 2)
-      fail<data_error>(rows.place(), ": got ", counted(rows.size(), "field"),
-                       ", but the file needs two: ", wanted);
-    if (first && !parse_number(rows[1])) {
-      header = {lower_case(std::string{rows[0]}), lower_case(std::string{rows[1]})};
-    } else {
-      visit(rows);
-    }
+  table_reader table{in, path.string()};
+  if (table.names().size() != 2)
+    fail<data_error>(path.string(), ": got ", counted(table.names().size(), "field"),
+                     ", but the file needs two: ", wanted);
+  while (table.next()) {
+    table.check_row();
+    visit(table);
   }
-  return header;
-}
-
-inline double number_in(const csv_reader& rows, std::size_t column) {
-  const std::optional<double> value = parse_number(rows[column]);
-  if (!value) fail<data_error>(rows.place(), ": ", shown(rows[column]), " is not a finite number");
-  return *value;
+  return {lower_case(table.names()[0]), lower_case(table.names()[1])};
 }
 
 }  // namespace detail
@@ -56,15 +46,16 @@ inline std::vector<double> read_costs(const std::filesystem::path& path,
   std::map<std::string_view, std::size_t> places;
   for (const std::string& name : type_names) places.emplace(name, places.size());
   std::vector<double> costs(type_names.size(), detail::not_a_number);
-  detail::for_each_pair_in(path, "type and cost", [&](const detail::csv_reader& rows) {
-    const auto found = places.find(rows[0]);
+  detail::for_each_pair_in(path, "type and cost", [&](detail::table_reader& table) {
+    const detail::csv_reader& rows = table.row();
+    const auto found = places.find(detail::name_in(rows[0]));
     if (found == places.end())
       detail::fail<data_error>(rows.place(), ": ", detail::shown(rows[0]),
                                " is not a type of the model, which has ",
                                detail::listed(type_names));
     if (!std::isnan(costs[found->second]))
       detail::fail<data_error>(rows.place(), ": ", detail::shown(rows[0]), " has a cost already");
-    costs[found->second] = detail::number_in(rows, 1);
+    costs[found->second] = table.number(1);
     if (costs[found->second] < 0)
       detail::fail<data_error>(rows.place(), ": the cost of ", detail::shown(rows[0]),
                                " must not be negative, got ", rows[1]);
@@ -81,12 +72,32 @@ inline std::vector<double> read_costs(const std::filesystem::path& path,
 inline std::vector<point> read_points(const std::filesystem::path& path) {
   std::vector<point> points;
   const auto header = detail::for_each_pair_in(
-      path, "x and y, or longitude and latitude", [&](const detail::csv_reader& rows) {
-        points.push_back({detail::number_in(rows, 0), detail::number_in(rows, 1)});
+      path, "x and y, or longitude and latitude", [&](detail::table_reader& table) {
+        points.push_back({table.number(0), table.number(1)});
       });
   for (point& each : points)
     each = header[0] == "y" || header[0].starts_with("lat") ? point{each.y, each.x} : each;
   return points;
+}
+
+/// For `read_options::windows`, from the columns `start` and `end`. Any other one names the
+/// sequence.
+inline std::vector<observed_stretch> read_windows(const std::filesystem::path& path) {
+  std::ifstream in = detail::open_to_read(path);
+  detail::table_reader table{in, path.string(), {}, "start"};
+  const std::size_t start = table.find("start");
+  const std::size_t end = table.find("end");
+  std::optional<std::size_t> sequence;
+  if (table.names().size() == 3) sequence = 3 - start - end;
+  if (table.names().size() > 3) sequence = table.find("sequence");
+  std::vector<observed_stretch> stretches;
+  while (table.next()) {
+    table.check_row();
+    stretches.push_back({sequence ? detail::name_in(table.text(*sequence)) : "",
+                         std::string{table.text(start)}, std::string{table.text(end)}});
+  }
+  if (stretches.empty()) detail::fail<data_error>(path.string(), ": there is no window in it");
+  return stretches;
 }
 
 }  // namespace stipple

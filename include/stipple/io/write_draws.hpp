@@ -5,7 +5,7 @@
 #include <string>
 
 #include <stipple/inference/posterior/result.hpp>
-#include <stipple/io/csv.hpp>
+#include <stipple/io/cell_text.hpp>
 
 namespace stipple {
 

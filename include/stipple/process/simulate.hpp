@@ -8,6 +8,7 @@
 
 #include <stipple/process/cluster.hpp>
 #include <stipple/process/direct.hpp>
+#include <stipple/process/expected_count.hpp>
 #include <stipple/process/thinning.hpp>
 #include <stipple/support/progress.hpp>
 
@@ -36,6 +37,7 @@ template <process Process, class Simulator, std::invocable Visit>
 sequence collect(const Process& model, Simulator& simulator, const window& span,
                  random_engine& random, const simulation_options& options, Visit after_each) {
   const std::size_t limit = event_limit(model, options.max_events);
+  check_expected_count(model, {span.start(), span.end()}, limit);
   const column_set kept{model.type_count() > 1, uses_marks(model), uses_locations(model)};
   event_columns columns;
   while (const auto next = simulator.next(random)) {
@@ -46,6 +48,8 @@ sequence collect(const Process& model, Simulator& simulator, const window& span,
     if (columns.times.size() % 16384 != 0) continue;
     const double done = (next->time - span.start()) / (span.end() - span.start());
     report(options.on_progress, "simulating", done);
+    if (!cluster_process<Process> || !is_linear(model))
+      check_pace(columns.times.size(), done, limit);
     if (columns.times.size() == columns.times.capacity()) {
       // Growing in one step to the likely size saves copies, and fresh pages for them.
       const auto room =

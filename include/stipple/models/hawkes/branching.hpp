@@ -10,6 +10,10 @@
 
 namespace stipple {
 
+namespace detail {
+inline constexpr std::size_t most_dense_types = 1000;
+}  // namespace detail
+
 /// The mean number of events of type `target` that one event of type `source` triggers directly.
 /// Rows are sources: `branching{0.5}`, or `branching{{0.5, 0.1}, {0.0, 0.3}}` for two types.
 class branching {

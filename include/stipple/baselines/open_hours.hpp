@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <stipple/baselines/calendar.hpp>
+#include <stipple/core/events.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+namespace stipple {
+
+/// The part of a data set outside some closed times, which are spelled as a calendar's are: "Sat",
+/// "16:00-09:30" or "2020-12-25". Events in those stay, as history.
+inline events outside_of(const events& data, const time_axis& axis,
+                         const std::vector<std::string>& closed) {
+  if (closed.empty()) return data;
+  const calendar_baseline calendar{
+      {.axis = axis, .by_weekday = false, .by_month = false, .closed = closed}};
+  std::vector<sequence> runs;
+  for (const sequence& run : data.sequences()) {
+    std::vector<interval> pieces;
+    for (const interval& piece : run.window().pieces()) {
+      for (double from = piece.start; from <= piece.end;) {
+        const opening now = calendar.opening(from);
+        // The moment of closing is closed.
+        const bool goes_on = now.until > piece.end || calendar.opening(now.until).open;
+        if (now.open)
+          pieces.push_back(
+              {from, std::min(piece.end, goes_on ? now.until : std::nextafter(now.until, from))});
+        from = now.until;
+      }
+    }
+    if (!pieces.empty()) runs.push_back(run.observed_in(window{std::move(pieces)}));
+  }
+  if (runs.empty())
+    detail::fail<data_error>("nothing was observed outside ", detail::listed(closed));
+  return {std::move(runs), data.type_names(), data.resolution()};
+}
+
+/// The part that was observed on some days of the week: "Mon" to "Sun", "weekdays" or "weekends".
+inline events on_days(const events& data, const time_axis& axis,
+                      const std::vector<std::string>& days) {
+  const std::vector<std::string> week{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"};
+  std::vector<std::string> others = week;
+  for (const std::string& day : days) {
+    if (day != "weekdays" && day != "weekends" && std::ranges::count(week, day) == 0)
+      detail::fail("'", day, "' is no day; use ", detail::listed(week), ", weekdays or weekends");
+    std::erase_if(others, [&](const std::string& other) {
+      return day == other || day == (other[0] == 'S' ? "weekends" : "weekdays");
+    });
+  }
+  if (days.empty()) detail::fail("name at least one day of the week");
+  return outside_of(data, axis, others);
+}
+
+}  // namespace stipple

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <stipple/core/instant.hpp>
+#include <stipple/io/encoding.hpp>
+#include <string>
+#include <string_view>
+
+namespace stipple::detail {
+
+inline std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
+  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  return text;
+}
+
+inline std::string lower_case(std::string text) {
+  for (char& letter : text)
+    letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter - 'A' + 'a') : letter;
+  return text;
+}
+
+/// A user's text in a message: quoted, short, and without control characters.
+inline std::string shown(std::string_view text) {
+  std::size_t kept = std::min<std::size_t>(text.size(), 60);
+  while (kept > 56 && kept < text.size() && (text[kept] & 0xC0) == 0x80) --kept;
+  std::string result = as_utf8(text.substr(0, kept));
+  std::ranges::replace_if(
+      result, [](unsigned char byte) { return byte < 0x20; }, '?');
+  return concat("'", result, kept < text.size() ? "...'" : "'");
+}
+
+/// Whether a spreadsheet would run it, once any apostrophes in front were gone.
+inline bool is_formula(std::string_view text) {
+  const std::size_t first = text.find_first_not_of("' ");
+  return first != std::string_view::npos &&
+         std::string_view{"=+-@\t\r"}.find(text[first]) != std::string_view::npos &&
+         !parse_number(text);
+}
+
+/// A name as one field of CSV. An apostrophe keeps a formula from running.
+inline std::string csv_field(std::string_view text) {
+  std::string result = concat(is_formula(text) ? "'" : "", text);
+  if (text.find_first_of(",;|\t\"\r\n") == std::string_view::npos && trimmed(text) == text &&
+      !text.starts_with('#'))
+    return result;
+  replace_all(result, "\"", "\"\"");
+  return concat("\"", result, "\"");
+}
+
+/// The name that a field stands for, in one spelling.
+inline std::string name_in(std::string_view field) {
+  if (field.starts_with('\'') && is_formula(field.substr(1))) field.remove_prefix(1);
+  std::string name = composed(as_utf8(field));
+  replace_all(name, "\u00A0", " ");
+  replace_all(name, "\r\n", "\n");
+  return std::string{trimmed(name)};
+}
+
+}  // namespace stipple::detail

@@ -1,0 +1,186 @@
+#include <algorithm>
+#include <cstddef>
+#include <sstream>
+#include <stipple/io/read_table.hpp>
+#include <stipple/io/write_events.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+#include "support/files.hpp"
+
+namespace {
+
+std::string replaced(std::string text, const std::string& old, const std::string& fresh) {
+  st::detail::replace_all(text, old, fresh);
+  return text;
+}
+
+std::string in_utf16(const std::u16string& text, bool high_first) {
+  std::string bytes;
+  for (const char16_t unit : text) {
+    for (const bool high : {high_first, !high_first})
+      bytes += static_cast<char>(high ? unit >> 8U : unit & 0xFFU);
+  }
+  return bytes;
+}
+
+std::string written(const st::events& data) {
+  std::ostringstream out;
+  st::write_events(out, data);
+  return out.str();
+}
+
+std::vector<double> times_in(const std::string& text, const st::read_options& options = {}) {
+  const st::sequence run = read_text(text, options).data.sequences()[0];
+  return {run.times().begin(), run.times().end()};
+}
+
+std::string all_notes(const st::event_file& file) { return st::detail::listed(file.notes); }
+
+}  // namespace
+
+TEST_CASE("The shipped samples give the same events however they are saved") {
+  // Without the quoted places, so that every comma is a separator.
+  std::string quakes;
+  std::istringstream lines{text_of(source_path("examples/data/usgs_week_2018_02.csv"))};
+  for (std::string line; std::getline(lines, line);)
+    quakes += line.substr(0, std::min(line.find(",\""), line.rfind(','))) + "\n";
+  for (const auto& [text, options] : std::vector<std::pair<std::string, st::read_options>>{
+           {quakes, {.time = "time", .type = "net", .mark = "mag"}},
+           {text_of(source_path("examples/data/coal.csv")), {}}}) {
+    const std::string clean = written(read_text(text, options).data);
+    const std::u16string wide{text.begin(), text.end()};
+    const std::size_t body = text.find('\n') + 1;
+    for (const std::string& form :
+         {replaced(text, ",", ";"),
+          replaced(text, ",", "\t"),
+          replaced(text, ",", "   "),
+          replaced(text, ",", " | "),
+          replaced(replaced(text, ",", ";"), ".", ","),
+          replaced(text, "\n", "\r"),
+          replaced(text, "\n", ",\r\n"),
+          "\"" + replaced(replaced(text.substr(0, text.size() - 1), ",", "\",\""), "\n", "\"\n\"") +
+              "\"",
+          "\xEF\xBB\xBF" + text,
+          in_utf16(u"\uFEFF" + wide, false),
+          in_utf16(u"\uFEFF" + wide, true),
+          in_utf16(wide, false),
+          "Events, 5\" scale\n\n" + text,
+          "Source,survey\nExported,2024-01-01\n\n" + text,
+          "sep=,\n" + text,
+          "# made by hand\n" + text + "# the end\n\n",
+          "# " + text,
+          "```csv\n" + text + "```\n",
+          text.substr(0, body) + "\n" + text.substr(body),
+          replaced(replaced(text, "time", "TIME"), "date", " Date ")}) {
+      INFO(form.substr(0, 120));
+      CHECK(written(read_text(form, options).data) == clean);
+    }
+    st::read_options by_number = options;
+    if (!options.time.empty()) by_number = {.time = "1", .type = "6", .mark = "5"};
+    const st::event_file bare = read_text(text.substr(body), by_number);
+    CHECK(written(bare.data) == clean);
+    check_mentions(all_notes(bare), {"no header"});
+  }
+}
+
+TEST_CASE("Numbers are read with either decimal mark, or refused where that is in doubt") {
+  CHECK(times_in("time\n1,5\n2,25\n") == std::vector{1.5, 2.25});
+  CHECK(times_in("time;x\n1.234,5;a\n2.000;b\n") == std::vector{1234.5, 2000.0});
+  CHECK(times_in("time\n\"1,234.5\"\n\"2,000\"\n\u22123\n") == std::vector{-3.0, 1234.5, 2000.0});
+  CHECK(times_in("time;x\n1,234;0,5\n") == std::vector{1.234});
+  CHECK(times_in("a,b\n1,5\n2,25\n", {.time = "a"}) == std::vector{1.0, 2.0});
+  CHECK_REFUSED(read_text("time;x\n1,234;a\n"), {"line 2", "'1,234'", "--decimal"});
+  CHECK(times_in("time;x\n1,234;a\n", {.table = {.decimal_mark = ','}}) == std::vector{1.234});
+  CHECK_REFUSED(read_text("time;x\n1.5;a\n2,5;b\n"), {"line 3", "decimal comma"});
+  CHECK_REFUSED(read_text("1,5\n2,25\n"), {"cannot tell", "--separator"});
+  CHECK_REFUSED(read_text("time\n20210301\n20210302\n"), {"--date-format %Y%m%d"});
+}
+
+TEST_CASE("Dates with spaces and commas stay whole, and a clock beside a date is not lost") {
+  CHECK(times_in("event time\n2021-03-01 12:00\n2021-03-02 00:00\n") == std::vector{0.0, 0.5});
+  CHECK(times_in("when\nMarch 1, 2021\nMarch 3, 2021\n") == std::vector{0.0, 2.0});
+  CHECK(times_in("when\n1 Mar 2021 6:00\u202FPM GMT\n2 Mar 2021\n") == std::vector{0.0, 0.25});
+  const std::string split = "DATE OCC,TIME OCC\n09/13/2024,5\n09/13/2024,130\n";
+  CHECK(times_in(split, {.time = "date occ,time occ", .unit = st::time_unit::min}) ==
+        std::vector{0.0, 85.0});
+  CHECK_REFUSED(read_text(split), {"--time DATE,TIME"});
+  CHECK_REFUSED(read_text("time\n2021-03-01\n", {.start = "01/02/2021"}),
+                {"day or its month first"});
+}
+
+TEST_CASE("Names come out the same in every encoding, and never as a formula") {
+  for (const std::string& text :
+       {std::string{"time,k\n1,Zo\u00EB \u20AC\n"},
+        std::string{"time,k\n1,Zoe\u0308\u00A0\u20AC\n"}, std::string{"time,k\n1,Zo\xEB \x80\n"},
+        in_utf16(u"\uFEFFtime,k\n1,Zo\u00EB \u20AC\n", false)})
+    CHECK(read_text(text, {.type = "k"}).data.type_names()[0] == "Zo\u00EB \u20AC");
+  CHECK(read_text(in_utf16(u"\uFEFFtime,k\n1,\U0001F30B\n", true), {.type = "k"})
+            .data.type_names()[0] == "\U0001F30B");
+  check_mentions(all_notes(read_text("time,k\n1,ci\n2,CI.\n", {.type = "k"})), {"'CI.' and 'ci'"});
+  CHECK_REFUSED(read_text("PK\3\4"), {"spreadsheet", "CSV"});
+
+  const st::events data{st::sequence{{1, 2, 3}, {0, 1, 2}, st::window{0, 5}},
+                        {"'=1", "-1", "=SUM(A1)"}};
+  CHECK(written(data) == "time,type\n1,''=1\n2,-1\n3,'=SUM(A1)\n");
+  CHECK(read_text(written(data), {.type = "type"}).data.type_names() == data.type_names());
+}
+
+TEST_CASE("Rows are left out only on request, and are counted") {
+  const std::string text =
+      "time,net,depth\n1,ci,5\n2,nc,80\n2,nc,80\n3,ak,10\noops,ci,1\n4,ci\n5,ci,70.0\n";
+  CHECK_REFUSED(read_text(text), {"line 6", "'oops'", "--skip-bad-rows"});
+  st::read_options options{.skip_bad_rows = true};
+  CHECK(times_in(text, options) == std::vector{1.0, 2.0, 2.0, 3.0, 5.0});
+  options.drop_duplicates = true;
+  options.where = {"NET=ci|nc", "depth!=70"};
+  CHECK(times_in(text, options) == std::vector{1.0, 2.0});
+  check_mentions(all_notes(read_text(text, options)),
+                 {"2 rows left out by NET", "1 duplicate row", "2 bad rows", "line 6"});
+  options.where = {"depth <= 70", "depth>5"};
+  CHECK(times_in(text, options) == std::vector{3.0, 5.0});
+  options.where = {"net=xx"};
+  CHECK_REFUSED(read_text(text, options), {"no row is left"});
+  CHECK_REFUSED(read_text(text, {.where = {"depth"}}), {"--where", "'depth'"});
+  CHECK_REFUSED(read_text("id,time\na,1\nb,2\nTotal,3\n"), {"line 4", "totals"});
+}
+
+TEST_CASE("Cases 8, 9 and 11: windows by sequence, closed hours and counts per bin") {
+  const scratch_folder folder;
+  folder.write("windows.csv", "who,start,end\na,0,5\na,20,25\nquiet,0,5\n");
+  const st::event_file file =
+      read_text("time,who\n1,a\n2,a\n4,a\n21,a\n22,a\n24,a\n",
+                {.sequence = "who", .windows = st::read_windows(folder / "windows.csv")});
+  CHECK_THAT(st::log_likelihood(base_model(), file.data), near(-11.4601496077 - 2.5));
+  CHECK_REFUSED(read_text("time,who\n1,b\n", {.sequence = "who", .windows = {{"a", "0", "5"}}}),
+                {"sequence 'b'", "--windows"});
+
+  const st::event_file days = read_text(
+      "time\n2024-01-01 01:00\n2024-01-01 02:00\n2024-01-01 04:00\n2024-01-01 21:00\n2024-01-01 "
+      "22:00\n2024-01-02 00:00\n",
+      {.start = "2024-01-01", .end = "2024-01-02 01:00", .unit = st::time_unit::h});
+  CHECK_THAT(
+      st::log_likelihood(base_model(), st::outside_of(days.data, *days.axis, {"05:00-20:00"})),
+      near(-11.4601496077));
+
+  const st::events binned = read_text("time,n\n0,0\n1,2\n2,1\n3,0\n", {.count = "n"}).data;
+  CHECK(written(binned) == "time,type\n1,event\n1,event\n2,event\n");
+  CHECK(binned.duration() == 4);
+  CHECK_REFUSED(read_text("time,n\n0,1.5\n", {.count = "n"}), {"line 2", "whole number"});
+}
+
+TEST_CASE("Input past a limit is refused") {
+  CHECK_REFUSED(read_text("time\n" + std::string(2'000'000, '1')), {"line 2", "1 MiB"});
+  CHECK_REFUSED(read_text("time,a\n1,\"" + std::string(2'000'000, 'x') + "\"\n"),
+                {"line 2", "1 MiB"});
+  CHECK_REFUSED(read_text("time,a\n1,2\n1" + std::string(20'000, ',') + "\n"), {"line 3", "10000"});
+  CHECK_REFUSED(read_text("time,n\n1,1e12\n", {.count = "n"}), {"limit", "200000000"});
+  std::string text = "time,id,group\n";
+  for (int row = 0; row < 3000; ++row)
+    text += st::detail::concat(row, ",e", row, ",", row % 1200, "\n");
+  CHECK_REFUSED(read_text(text, {.type = "id"}),
+                {"'id'", "3000 different values", "looks like an id"});
+  CHECK_REFUSED(st::hawkes<>::shaped_for(read_text(text, {.type = "group"}).data),
+                {"1200 types", "limit of 1000"});
+  CHECK_REFUSED(simulated(base_model(), 2.5e8), {"expected to give over", "limit of 200000000"});
+}
