@@ -101,6 +101,10 @@ TEST_CASE("Dates with spaces and commas stay whole, and a clock beside a date is
   CHECK(times_in("event time\n2021-03-01 12:00\n2021-03-02 00:00\n") == std::vector{0.0, 0.5});
   CHECK(times_in("when\nMarch 1, 2021\nMarch 3, 2021\n") == std::vector{0.0, 2.0});
   CHECK(times_in("when\n1 Mar 2021 6:00\u202FPM GMT\n2 Mar 2021\n") == std::vector{0.0, 0.25});
+  CHECK(times_in("time,id\n2021-03-01 12:00:00,5\n2021-03-02 00:00:00,7\n") ==
+        std::vector{0.0, 0.5});
+  CHECK(times_in("time\n2021-03-01 12:00:00,5\n2021-03-01 12:00:02,75\n",
+                 {.unit = st::time_unit::s}) == std::vector{0.0, 2.25});
   const std::string split = "DATE OCC,TIME OCC\n09/13/2024,5\n09/13/2024,130\n";
   CHECK(times_in(split, {.time = "date occ,time occ", .unit = st::time_unit::min}) ==
         std::vector{0.0, 85.0});

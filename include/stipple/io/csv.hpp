@@ -102,7 +102,11 @@ class csv_reader {
 
   /// Before the first row is read: the start of the text, in whole lines if it goes on.
   [[nodiscard]] std::string_view head() const {
-    const std::string_view text = std::string_view{buffer_}.substr(0, std::size_t{1} << 17U);
+    std::size_t length = 0;
+    for (int line = 0; line < 4; ++line)
+      length = std::min(buffer_.find_first_of("\r\n", length), 2 * longest_row) + 1;
+    const std::string_view text =
+        std::string_view{buffer_}.substr(0, std::max(length, std::size_t{1} << 17U));
     const std::size_t last = text.find_last_of("\r\n");
     return text.size() == buffer_.size() || last == std::string_view::npos
                ? text

@@ -217,7 +217,11 @@ inline table_layout detect_layout(std::string_view head, const std::string& want
     const bool has_table =
         2 * next.support >= next.filled || (next.header && next.body < next.rows.size() &&
                                             next.rows.back().fields.size() == next.width);
-    if (next.support == 0 || !has_table || next.lines_are(is_date)) continue;
+    if (next.support == 0 || !has_table) continue;
+    // In "12:00:00,5" the comma may start a fraction, but under a header of two names it does not.
+    const bool may_be_whole =
+        separator == ' ' || (!next.header && (next.body > 0 || !next.any_in(0, is_date)));
+    if (may_be_whole && next.lines_are(is_date)) continue;
     if (!next.header && next.body > 0 && next.lines_are(is_number)) continue;
     if (!best || rank(next) > rank(*best)) best = std::move(next);
   }

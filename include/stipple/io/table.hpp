@@ -27,6 +27,8 @@ class table_reader {
     layout_ = options.separator == 0 ? detect_layout(head_, wanted)
                                      : table_layout{head_, options.separator, wanted};
     if (options.header_line) place_header(*options.header_line);
+    if (layout_.width > most_columns)
+      fail<limit_error>(name, ": the table has more columns than the limit, ", most_columns);
     if (layout_.filled == 0) fail<data_error>(name, ": the file is empty");
     if (!layout_.header && layout_.body == layout_.rows.size()) layout_.body = 0;
     rows_.separate_by(layout_.separator);
