@@ -65,7 +65,7 @@ void segments(double largest) {
 
 void histograms(double events, const std::string& path) {
   const st::events data = first_regime(events);
-  std::ofstream functional file{path};
+  std::ofstream file{path};
   for (const double time : data.sequences()[0].times()) file << st::detail::to_text(time) << '\n';
   st::step_effects by_cumulants;
   st::step_effects by_em;

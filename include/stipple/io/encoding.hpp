@@ -139,8 +139,10 @@ class text_source {
       std::uint32_t code = unit(at);
       if (code >> 10U == 0x36) {
         if (at + 4 > raw_.size()) break;
-        if (unit(at + 2) >> 10U == 0x37)
-          code = 0x10000 + ((code & 0x3FFU) << 10U | (unit(at += 2) & 0x3FFU));
+        if (unit(at + 2) >> 10U == 0x37) {
+          at += 2;
+          code = 0x10000 + ((code & 0x3FFU) << 10U | (unit(at) & 0x3FFU));
+        }
       }
       append_utf8(text, code >> 11U == 0x1B ? 0xFFFD : code);
     }

@@ -26,9 +26,9 @@ inline std::optional<double> parse_number_with(std::string_view given, char mark
         (end - group) % 4 != 0)
       return {};
     const char between = text[group];
-    for (std::size_t at = end; at > group;) {
-      if (text[at -= 4] != between) return {};
-      text.erase(at, 1);
+    for (std::size_t at = end; at > group; at -= 4) {
+      if (text[at - 4] != between) return {};
+      text.erase(at - 4, 1);
     }
     if (text.find(mark == '.' ? ',' : '.') != std::string::npos) return {};
   }
