@@ -9,8 +9,8 @@ set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON 
 set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
 install(TARGETS stipple-cli)
 
-set(examples quick_start own_kernel aftershocks)
-set(studies insurance cannibalisation duration_study vapour_transport exchange_rate
+set(examples quick_start own_kernel)
+set(studies aftershocks insurance cannibalisation duration_study vapour_transport exchange_rate
             intervention_study los_angeles segmentation_study collisions)
 foreach(name ${examples} ${studies})
   stipple_add_program(${name} ${name}.cpp)

@@ -55,6 +55,6 @@ add_test(NAME "A kernel without cdf is told so"
 set_tests_properties("A kernel without cdf is told so" PROPERTIES PASS_REGULAR_EXPRESSION "this kernel lacks cdf")
 
 add_test(NAME "A project uses the archive" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check archive)
-if(EXISTS ${PROJECT_SOURCE_DIR}/.git)
+if(STIPPLE_BUILD_STUDIES AND EXISTS ${PROJECT_SOURCE_DIR}/.git)
   add_test(NAME "A project fetches from git" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check git)
 endif()

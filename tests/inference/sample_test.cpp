@@ -118,7 +118,8 @@ TEST_CASE("With much data, the posterior of any Hawkes model is near the normal 
   }
 }
 
-TEST_CASE("With ten times the paper's events, signs are recovered and inhibition predicts best") {
+TEST_CASE("With ten times the paper's events, signs are recovered and inhibition predicts best",
+          "[.long]") {
   const bool four = GENERATE(false, true);
   const st::branching ratios =
       four ? st::branching{{0.2, 0, 0, 0}, {0, 0.25, 0, 0}, {0, -0.5, 0.2, 0}, {0, 0, -0.35, 0.25}}

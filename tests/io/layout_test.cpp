@@ -93,6 +93,7 @@ TEST_CASE("Numbers are read with either decimal mark, or refused where that is i
   CHECK_REFUSED(read_text("time;x\n1,234;a\n"), {"line 2", "'1,234'", "--decimal"});
   CHECK(times_in("time;x\n1,234;a\n", {.table = {.decimal_mark = ','}}) == std::vector{1.234});
   CHECK_REFUSED(read_text("time;x\n1.5;a\n2,5;b\n"), {"line 3", "decimal comma"});
+  CHECK_REFUSED(read_text("time;x\n1.234;0,5\n"), {"column 'time'", "thousands", "--decimal"});
   CHECK_REFUSED(read_text("1,5\n2,25\n"), {"cannot tell", "--separator"});
   CHECK_REFUSED(read_text("time\n20210301\n20210302\n"), {"--date-format %Y%m%d"});
 }
@@ -105,6 +106,8 @@ TEST_CASE("Dates with spaces and commas stay whole, and a clock beside a date is
         std::vector{0.0, 0.5});
   CHECK(times_in("time\n2021-03-01 12:00:00,5\n2021-03-01 12:00:02,75\n",
                  {.unit = st::time_unit::s}) == std::vector{0.0, 2.25});
+  CHECK(times_in("time\n10:00:01\n10:00:05\n", {.unit = st::time_unit::s, .date_format = "%T"}) ==
+        std::vector{0.0, 4.0});
   const std::string split = "DATE OCC,TIME OCC\n09/13/2024,5\n09/13/2024,130\n";
   CHECK(times_in(split, {.time = "date occ,time occ", .unit = st::time_unit::min}) ==
         std::vector{0.0, 85.0});

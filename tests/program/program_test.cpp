@@ -104,10 +104,10 @@ TEST_CASE("The example programs run") {
   const workplace here;
   check_mentions(here.run("quick_start").out, {"; converged", "no sign of misfit", "median time"});
   check_mentions(here.run("own_kernel").out, {"scale", "; converged"});
-  check_mentions(here.run("aftershocks examples/data/usgs_week_2018_02.csv").out,
-                 {"b-value", "the next day", "median time"});
 }
 
-TEST_CASE("The insurance example prints the paper's tables", "[.long]") {
+TEST_CASE("The aftershock and insurance examples run", "[.long]") {
+  check_mentions(workplace{}.run("aftershocks examples/data/usgs_week_2018_02.csv").out,
+                 {"b-value", "the next day", "median time"});
   check_mentions(workplace{}.run("insurance").out, {"5275.826", "667903.9", "818039.4", "Table 4"});
 }

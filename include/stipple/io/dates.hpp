@@ -174,6 +174,9 @@ class date_reader {
         fail("the date format has the unknown code '", format_.substr(i, 2),
              "'; the known ones are %Y %y %m %d %e %b %B %a %A %H %I %M %S %f %p %z %F %T %R %D");
     }
+    is_clock_ = true;
+    for (const char* code : {"%Y", "%y", "%m", "%d", "%e", "%b", "%B", "%h"})
+      is_clock_ = is_clock_ && format_.find(code) == std::string::npos;
   }
 
   [[nodiscard]] const std::string& format() const { return format_; }
@@ -200,6 +203,7 @@ class date_reader {
 
  private:
   bool take_format(scanner& in, date_fields& fields) const {
+    if (is_clock_) fields = {1970, 1, 1};
     for (std::size_t i = 0; i < format_.size(); ++i) {
       const bool is_space = format_[i] == ' ';
       if (format_[i] == '%' ? !take_code(in, format_[++i], fields) : !in.take({&format_[i], 1}))
@@ -211,6 +215,7 @@ class date_reader {
   }
 
   std::string format_;
+  bool is_clock_ = false;  // A format without any part of a date reads times of one day.
 };
 
 }  // namespace stipple::detail

@@ -115,6 +115,14 @@ class table_layout {
     return comma ? ',' : '.';
   }
 
+  /// Whether its points could be decimal ones, though other columns have decimal commas.
+  [[nodiscard]] bool mark_is_in_doubt(std::size_t column) const {
+    return column < width && marks_[column] == 0 && mark_of(column) == ',' &&
+           any_in(column, [](std::string_view text) {
+             return text.find('.') != std::string_view::npos && is_number(text);
+           });
+  }
+
   /// Whether any of a column's first values passes a test.
   template <class Test>
   [[nodiscard]] bool any_in(std::size_t column, Test test) const {

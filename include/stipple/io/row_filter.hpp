@@ -70,6 +70,7 @@ class row_filter {
   /// Calls `read` for the present row, unless that is left out.
   template <class Read>
   void pass(table_reader& table, Read read) {
+    const bool first = !std::exchange(started_, true);
     try {
       table.check_row();
       if (!std::ranges::all_of(conditions_,
@@ -82,7 +83,8 @@ class row_filter {
       }
     } catch (const data_error& problem) {
       if (!options_->skip_bad_rows)
-        fail<data_error>(problem.what(), ". --skip-bad-rows leaves such rows out");
+        fail<data_error>(problem.what(), ". --skip-bad-rows leaves such rows out",
+                         first ? ", and --header-line says where the table starts" : "");
       if (bad_++ == 0) first_bad_ = problem.what();
     }
   }
@@ -116,6 +118,7 @@ class row_filter {
   std::size_t duplicates_ = 0;
   std::size_t bad_ = 0;
   std::string first_bad_;
+  bool started_ = false;
 };
 
 }  // namespace stipple::detail

@@ -106,10 +106,15 @@ class table_reader {
   }
 
   double number(std::size_t column) {
-    while (numbers_.size() <= column)
-      numbers_.emplace_back(decimal_ != 0 ? decimal_ : layout_.mark_of(numbers_.size()));
-    const std::optional<double> value = numbers_[column].read(text(column));
-    if (!value) refuse(column, text(column), numbers_[column].problem_with(text(column)));
+    if (numbers_.size() <= column) numbers_.resize(column + 1);
+    std::optional<number_reader>& reader = numbers_[column];
+    if (!reader && decimal_ == 0 && layout_.mark_is_in_doubt(column))
+      fail(rows_.name(), ", column ", shown(names_[column]),
+           ": its points may be decimal marks or stand between thousands, since other columns have "
+           "decimal commas; give the mark (--decimal)");
+    if (!reader) reader.emplace(decimal_ != 0 ? decimal_ : layout_.mark_of(column));
+    const std::optional<double> value = reader->read(text(column));
+    if (!value) refuse(column, text(column), reader->problem_with(text(column)));
     return *value;
   }
 
@@ -184,7 +189,7 @@ class table_reader {
   table_layout layout_{"", ',', ""};
   std::vector<std::string> names_;
   std::size_t needed_ = 0;
-  std::vector<number_reader> numbers_;
+  std::vector<std::optional<number_reader>> numbers_;
   std::size_t titles_ = 0;
   std::size_t comments_ = 0;
   std::size_t empty_ = 0;
