@@ -22,7 +22,8 @@ TEST_CASE("The program segments events, and uses the model that it saves") {
                        reading)["cuts"] == json{200, 600});
 
   for (const std::string method : {"--kernel histogram", "--method wiener-hopf"}) {
-    const json fitted = here.result_of("stipple fit --bins 10 --support 3 " + method + reading);
+    const json fitted =
+        here.result_of(st::detail::concat("stipple fit --bins 10 --support 3 ", method, reading));
     CHECK(fitted["model"]["kernel"]["weights"].size() == 10);
   }
   check_mentions(here.run("stipple segment --sectors 10 --support 150" + reading).err,

@@ -65,7 +65,7 @@ template <class Value>
 Value take_at_random(std::vector<Value>& values, random_engine& random) {
   const auto index =
       static_cast<std::size_t>(random.uniform() * static_cast<double>(values.size()));
-  const Value taken = std::exchange(values[index], values.back());
+  Value taken = std::exchange(values[index], values.back());
   values.pop_back();
   return taken;
 }
