@@ -108,6 +108,8 @@ TEST_CASE("Dates with spaces and commas stay whole, and a clock beside a date is
                  {.unit = st::time_unit::s}) == std::vector{0.0, 2.25});
   CHECK(times_in("time\n10:00:01\n10:00:05\n", {.unit = st::time_unit::s, .date_format = "%T"}) ==
         std::vector{0.0, 4.0});
+  CHECK(times_in("time,updated\n2021-03-01,2022-01-01\n2021-03-03,2022-01-01\n") ==
+        std::vector{0.0, 2.0});
   const std::string split = "DATE OCC,TIME OCC\n09/13/2024,5\n09/13/2024,130\n";
   CHECK(times_in(split, {.time = "date occ,time occ", .unit = st::time_unit::min}) ==
         std::vector{0.0, 85.0});

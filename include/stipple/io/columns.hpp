@@ -62,6 +62,8 @@ class column_choice {
     };
     auto found = columns_where(
         [&](std::size_t i) { return is_time_name(names[i]) || table.layout().any_in(i, is_date); });
+    const auto named = columns_where([&](std::size_t i) { return is_time_name(names[i]); });
+    if (named.size() == 1 && table.layout().any_in(named[0], is_date)) found = named;
     // A date alone must not be taken where its time of day stands beside it.
     const auto clocks = columns_where([&](std::size_t i) {
       return table.layout().any_in(i, [&](std::string_view text) {

@@ -41,14 +41,12 @@ class lag_counter {
     for (std::size_t k = 0; k < ages_.size(); ++k) {
       const double age = ages_[k];
       const double* const next = &times_[older_[k]];
-      if (time - next[stride - 1] > age) {
-        older_[k] = leap(older_[k], time, age);
-        continue;
-      }
-      // A pointer moves by about one event, and a branch on that could not be guessed.
+      // A pointer moves by about one event, and a branch on that could not be guessed. GCC makes
+      // this one vector comparison only if it is not unrolled first.
       std::size_t passed = 0;
+#pragma GCC unroll 1
       for (std::size_t i = 0; i < stride; ++i) passed += time - next[i] > age ? 1 : 0;
-      older_[k] += passed;
+      older_[k] = passed < stride ? older_[k] + passed : leap(older_[k], time, age);
     }
     return older_;
   }
