@@ -47,7 +47,7 @@ TEST_CASE("Fits in space find the truth without a start") {
   }
 }
 
-TEST_CASE("EM in space never lowers the likelihood, and reaches Newton's maximum") {
+TEST_CASE("EM in space never lowers the likelihood, and reaches Newton's maximum", "[.long]") {
   for (const auto& [name, truth] : space_cases()) {
     INFO(name);
     const st::sequence run = simulated(truth, name == "growing Gaussian" ? 80 : 200);
