@@ -27,6 +27,7 @@
 #include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/inference/fit_histogram.hpp>
+#include <stipple/inference/fit_network.hpp>
 #include <stipple/inference/hawkes/fit_em.hpp>
 #include <stipple/inference/sample.hpp>
 #include <stipple/integrators/simpson.hpp>

@@ -24,7 +24,7 @@ TEST_CASE("Case 17: a forecast continues the history") {
   CHECK(std::ranges::all_of(
       future.waits, [](double wait) { return wait > 0 && (wait <= 2 || std::isinf(wait)); }));
   const double median = 4.1 + future.wait_quantile(0.5);
-  const st::intensity live{base_model(), history};
+  st::intensity live{base_model(), history};
   CHECK_THAT(live.compensator(median) - live.compensator(4.1), WithinAbs(std::log(2), 0.02));
   CHECK(std::isinf(future.wait_quantile(0.9)));
   CHECK_THAT(st::moments{base_model()}.from_empty(2).total_mean(), near(1.5676676416));

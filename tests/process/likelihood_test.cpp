@@ -75,7 +75,7 @@ TEST_CASE("An online intensity without an end stays exact for every kernel") {
   for (const auto& [name, model, twin] : kernel_cases()) {
     INFO(name);
     const st::sequence run = simulated(model, 40);
-    const st::intensity live{model, run};
+    st::intensity live{model, run};
     for (const double time : {40.0, 41.0, 1e5}) {
       CHECK_THAT(live.at(time, 1), near(twin.intensity(run, time, 1)));
       CHECK_THAT(live.compensator(time, 1), near(twin.compensator(run, time, 1)));

@@ -24,7 +24,7 @@ TEST_CASE("Includes point down the layers") {
       {"support", 0},     {"numeric", 1}, {"core", 2},    {"concepts", 3},    {"kernels", 4},
       {"baselines", 4},   {"marks", 4},   {"links", 4},   {"integrators", 4}, {"transitions", 4},
       {"space", 4},       {"models", 5},  {"process", 6}, {"inference", 7},   {"analysis", 8},
-      {"stipple.hpp", 9}, {"io", 10}};
+      {"stipple.hpp", 9}, {"io", 10},     {"mpi", 11},    {"mpi.hpp", 12}};
   const std::filesystem::path root = source_path("include/stipple");
   const std::string prefix = "#include <stipple/";
   for (const auto& entry : std::filesystem::recursive_directory_iterator{root}) {
@@ -36,6 +36,7 @@ TEST_CASE("Includes point down the layers") {
         CHECK(layers.at(line.substr(prefix.size(),
                                     line.find('/', prefix.size()) - prefix.size())) <= own);
       if (line.starts_with("#include <nlohmann")) CHECK(own == layers.at("io"));
+      if (line.starts_with("#include <mpi.h>")) CHECK(own == layers.at("mpi"));
     }
   }
 }

@@ -15,6 +15,7 @@
 #include <stipple/numeric/statistics.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/support/table.hpp>
+#include <stipple/support/team.hpp>
 
 namespace stipple {
 
@@ -126,23 +127,36 @@ inline Eigen::VectorXd mean_counts(const forecast_result& result) {
   return means;
 }
 
+template <process Process>
+forecast_result forecast_among(const team& sharers, const Process& model, const sequence& history,
+                               const forecast_options& options, random_engine& random) {
+  forecast_result result = blank_forecast(model.type_names(), options);
+  const double start = history.window().end();
+  sharers.together([&] {
+    const future_sampler<Process> futures{model, history, start + options.horizon,
+                                          options.max_events};
+    for_each_path(options.paths, options.threads, options.on_progress, random,
+                  [&](std::size_t path, random_engine& own) {
+                    if (sharers.owns(path)) {
+                      add_path(result, path, futures, start, own);
+                    } else {
+                      result.waits[path] = 0;
+                    }
+                  });
+  });
+  sharers.merge(result.counts.data(), result.counts.size());
+  sharers.merge(result.waits.data(), result.waits.size());
+  result.means = exact_means(model, history, options.horizon).value_or(mean_counts(result));
+  return result;
+}
+
 }  // namespace detail
 
 /// Continues a history from the end of its window. The model's parameters are taken as known.
 template <process Process>
 forecast_result forecast(const Process& model, const sequence& history,
                          const forecast_options& options, random_engine& random) {
-  forecast_result result = detail::blank_forecast(model.type_names(), options);
-  const double start = history.window().end();
-  const detail::future_sampler<Process> futures{model, history, start + options.horizon,
-                                                options.max_events};
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
-                        [&](std::size_t path, random_engine& own) {
-                          detail::add_path(result, path, futures, start, own);
-                        });
-  result.means =
-      detail::exact_means(model, history, options.horizon).value_or(detail::mean_counts(result));
-  return result;
+  return detail::forecast_among({}, model, history, options, random);
 }
 
 inline std::ostream& operator<<(std::ostream& out, const forecast_result& result) {

@@ -13,10 +13,10 @@
 
 #include <Eigen/Core>
 
-#include <stipple/analysis/intervention/response.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
 #include <stipple/numeric/knapsack.hpp>
+#include <stipple/process/moments/response.hpp>
 #include <stipple/process/walk.hpp>
 
 namespace stipple {
@@ -80,14 +80,12 @@ template <treatable Process>
 network network_of(const Process& model) {
   if constexpr (std::same_as<Process, spatial_hawkes>) {
     return network_of(model.in_time());
-  } else if constexpr (std::same_as<Process, sparse_hawkes>) {
-    return network{*access::links_of(model)};
   } else {
-    if (!model.linear())
+    if (!is_linear(model))
       fail(
           "an intervention needs a linear model: under inhibition, softplus or closures the gains "
           "of treating two types do not add up; fit it with the identity link");
-    return network{access::triggering_of(model)};
+    return links_in(model);
   }
 }
 

@@ -157,6 +157,26 @@ struct likelihood_shortcut {
   }
 };
 
+template <class Process>
+concept sparse_process = requires(const Process& model) { access::links_of(model); };
+
+/// A Hawkes process in time whose integrals are exact, and so do not change where time is cut.
+template <class Process>
+concept has_exact_memory =
+    sparse_process<Process> || requires { requires state_of<Process>::exact; };
+
+/// The age beyond which a model's likelihood feels no event.
+template <class Process>
+double memory_length([[maybe_unused]] const Process& model, [[maybe_unused]] double oldest) {
+  if constexpr (sparse_process<Process>) {
+    return access::links_of(model)->unit->memory_length(oldest);
+  } else if constexpr (has_exact_memory<Process>) {
+    return access::triggering_of(model)->memory_length(oldest);
+  } else {
+    return infinity;
+  }
+}
+
 template <described_process Process>
 Process with_named(const Process& model, std::string_view name, double value) {
   Eigen::VectorXd values = model.values();

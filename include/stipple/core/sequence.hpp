@@ -67,6 +67,8 @@ inline column_set columns_in(const event_columns& all) {
   return {!all.types.empty(), !all.marks.empty(), !all.xs.empty()};
 }
 
+struct faded_past;
+
 }  // namespace detail
 
 /// Anything that can be walked for numbers: a container, a span, an Eigen vector.
@@ -162,6 +164,8 @@ class sequence {
   }
 
  private:
+  friend struct detail::faded_past;
+
   [[nodiscard]] const stipple::window& record() const { return record_ ? *record_ : window_; }
 
   template <class Types>
@@ -242,6 +246,20 @@ class sequence {
   std::optional<stipple::window> record_;  // The window that this one was cut from.
   bool window_assumed_;
   std::size_t type_count_ = 1;
+  std::size_t first_felt_ = 0;
 };
+
+namespace detail {
+
+/// Lets a block of a long sequence be scored without the history that has faded by its start.
+struct faded_past {
+  static sequence left_out(sequence run, double age) {
+    run.first_felt_ = run.indices_in({run.window().start() - age, run.window().start()}).first;
+    return run;
+  }
+  static std::size_t first_felt(const sequence& run) { return run.first_felt_; }
+};
+
+}  // namespace detail
 
 }  // namespace stipple

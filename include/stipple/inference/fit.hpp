@@ -13,6 +13,7 @@
 #include <stipple/inference/hawkes/doubts.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
 #include <stipple/inference/mtd/fitting.hpp>
+#include <stipple/inference/network/starts.hpp>
 #include <stipple/inference/spatial/fitting.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
@@ -54,14 +55,17 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
 inline fit_report climb_from(const std::vector<Eigen::VectorXd>& starts, const fit_task& task) {
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
   const box_problem problem = variables.problem(task.objective);
-  newton optimiser{problem,
-                   {.max_iterations = task.options.max_iterations,
-                    .threads = task.options.threads,
-                    .on_progress = task.options.on_progress}};
   std::vector<ascent> peaks;
   peaks.reserve(starts.size());
-  for (const Eigen::VectorXd& start : starts)
+  for (const Eigen::VectorXd& start : starts) {
+    newton optimiser{
+        problem,
+        {.max_iterations = task.options.max_iterations,
+         .last_step = true,
+         .threads = task.uses_threads && task.uses_threads(start) ? 1 : task.options.threads,
+         .on_progress = task.options.on_progress}};
     peaks.push_back(optimiser.maximise(variables.point_of(start)));
+  }
   return report_on(std::move(peaks), variables, task);
 }
 
@@ -89,7 +93,14 @@ fit_task task_for(const Process& model, const events& data, const fit_options& o
                 model.type_count(),
                 model.parameters(),
                 model.values(),
-                objective_for(model, data)};
+                objective_for(model, data, options.threads)};
+  if (thread_count(options.threads) > 1) {
+    task.uses_threads = [&model, data,
+                         threads = thread_count(options.threads)](const Eigen::VectorXd& values) {
+      const shards parts{data, gradient_size(model)};
+      return parts.count(felt_age(model.with_values(values), parts)) >= 2 * threads;
+    };
+  }
   task.impossible_event = [&model, data](const Eigen::VectorXd& values) {
     return impossible_event(model.with_values(values), data);
   };

@@ -5,6 +5,11 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/histogram/bins.hpp>
 #include <stipple/inference/histogram/errors.hpp>
@@ -12,9 +17,6 @@
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/numeric/special.hpp>
 #include <stipple/process/likelihood.hpp>
-#include <string>
-#include <utility>
-#include <vector>
 
 namespace stipple {
 
@@ -266,9 +268,7 @@ inline std::string effects_table(const step_effects& effects,
 inline histogram_fit fit_histogram(const events& data, const histogram_options& options = {}) {
   detail::check_histogram_options(options);
   const detail::data_summary summary{data, data.type_count()};
-  if (summary.scored == 0) detail::fail<data_error>("there is no event inside the window to fit");
-  if (!(summary.duration > 0))
-    detail::fail<data_error>("the window has no length; give a start and an end to fit in");
+  detail::check_fittable(summary, options.level);
   const detail::delay_range delays = detail::delays_for(data, options);
   return detail::fit_on_edges(data, detail::edges_for(data, options.bins, delays), options);
 }

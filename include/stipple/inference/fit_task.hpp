@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -10,8 +12,16 @@
 #include <stipple/inference/coordinates.hpp>
 #include <stipple/inference/fit_options.hpp>
 #include <stipple/process/likelihood.hpp>
+#include <stipple/support/team.hpp>
 
 namespace stipple::detail {
+
+inline void check_fittable(const data_summary& data, double level) {
+  if (data.scored == 0) fail<data_error>("there is no event inside the window to fit");
+  if (!(data.duration > 0))
+    fail<data_error>("the window has no length; give a start and an end to fit in");
+  if (!(level > 0 && level < 1)) fail("fit: level must be between 0 and 1, got ", level);
+}
 
 /// What is to be fitted, with the model's type erased, so that methods are compiled once.
 struct fit_task {
@@ -27,6 +37,11 @@ struct fit_task {
   model_objective objective;
   /// The first event that the model rules out at some values, in words.
   std::function<std::string(const Eigen::VectorXd&)> impossible_event;
+  /// Whether the objective keeps the threads busy by itself at some values. If not, they take a
+  /// column of the curvature each.
+  std::function<bool(const Eigen::VectorXd&)> uses_threads;
+  /// Those who share out the chains.
+  team sharers{};
 
   fit_task(events given, fit_options chosen, std::size_t types,
            std::vector<model_parameter> described, Eigen::VectorXd initial,
@@ -38,11 +53,7 @@ struct fit_task {
         values{std::move(initial)},
         is_free(parameters.size(), true),
         objective{std::move(log_likelihood)} {
-    if (summary.scored == 0) fail<data_error>("there is no event inside the window to fit");
-    if (!(summary.duration > 0))
-      fail<data_error>("the window has no length; give a start and an end to fit in");
-    if (!(options.level > 0 && options.level < 1))
-      fail("fit: level must be between 0 and 1, got ", options.level);
+    check_fittable(summary, options.level);
     for (std::size_t i = 0; i < parameters.size(); ++i) is_free[i] = !parameters[i].held;
     for (const std::string& name : options.freed) {
       for (const std::size_t entry : entries_named(parameters, name)) is_free[entry] = true;
@@ -82,9 +93,11 @@ struct family_task {
 
 /// The objective refers to the model.
 template <parametric_process Process>
-model_objective objective_for(const Process& model, const events& data) {
-  return [&model, data](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
-    return summed_log_likelihood(model.with_values(values), data, as_span(gradient));
+model_objective objective_for(const Process& model, const events& data, std::size_t threads = 1) {
+  return [&model, threads = thread_count(threads),
+          parts = std::make_shared<const shards>(data, gradient_size(model))](
+             const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+    return summed_log_likelihood(model.with_values(values), *parts, as_span(gradient), threads);
   };
 }
 

@@ -60,6 +60,32 @@ void warn_of_instability(posterior<Process>& result) {
              "their counts grow without limit"));
 }
 
+template <parametric_process Process>
+posterior<Process> sample_among(const team& sharers, const Process& model, const events& data,
+                                const sample_options& options, random_engine& random) {
+  fit_task task = task_for(model, data, checked_fit_options(options));
+  task.sharers = sharers;
+  prior_model beliefs = family_priors<Process>::of(model, task, options.priors);
+  if (!options.search && !std::isfinite(task.value_at(task.values)))
+    fail_at_zero_likelihood("sampling", task, task.values);
+  if (std::ranges::count(task.is_free, true) == 0)
+    fail("every parameter is fixed, so there is nothing to sample");
+  const std::uint64_t seed = random();
+  std::optional<posterior_report> report;
+  if (options.method != sampling_method::nuts)
+    report = family_sampler<Process>::draw(model, task, beliefs, options, seed);
+  if (!report)
+    report =
+        sample_by_nuts(task, std::move(beliefs), fit(model, data, task.options), options, seed);
+  const Eigen::VectorXd means = means_of(*report);
+  posterior<Process> result{*std::move(report), model.with_values(means)};
+  warn_of_instability(result);
+  for (const auto& more :
+       {family_doubts<Process>::of(result.model, task), warnings_about(task.summary)})
+    result.warnings.insert(result.warnings.end(), more.begin(), more.end());
+  return result;
+}
+
 }  // namespace detail
 
 /// Draws from the posterior of a model of the same shape as `model`: by the No-U-Turn sampler, or
@@ -68,26 +94,7 @@ void warn_of_instability(posterior<Process>& result) {
 template <parametric_process Process>
 posterior<Process> sample(const Process& model, const events& data, const sample_options& options,
                           random_engine& random) {
-  const detail::fit_task task = detail::task_for(model, data, detail::checked_fit_options(options));
-  detail::prior_model beliefs = detail::family_priors<Process>::of(model, task, options.priors);
-  if (!options.search && !std::isfinite(task.value_at(task.values)))
-    detail::fail_at_zero_likelihood("sampling", task, task.values);
-  if (std::ranges::count(task.is_free, true) == 0)
-    detail::fail("every parameter is fixed, so there is nothing to sample");
-  const std::uint64_t seed = random();
-  std::optional<posterior_report> report;
-  if (options.method != sampling_method::nuts)
-    report = detail::family_sampler<Process>::draw(model, task, beliefs, options, seed);
-  if (!report)
-    report = detail::sample_by_nuts(task, std::move(beliefs), fit(model, data, task.options),
-                                    options, seed);
-  const Eigen::VectorXd means = detail::means_of(*report);
-  posterior<Process> result{*std::move(report), model.with_values(means)};
-  detail::warn_of_instability(result);
-  for (const auto& more : {detail::family_doubts<Process>::of(result.model, task),
-                           detail::warnings_about(task.summary)})
-    result.warnings.insert(result.warnings.end(), more.begin(), more.end());
-  return result;
+  return detail::sample_among({}, model, data, options, random);
 }
 
 }  // namespace stipple

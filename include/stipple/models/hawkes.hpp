@@ -237,7 +237,7 @@ using poisson = hawkes<Baseline, no_kernel>;
 namespace detail {
 
 template <hawkes_process Process>
-  requires std::same_as<typename state_of<Process>::integrator_type, closed_form>
+  requires(state_of<Process>::exact)
 struct likelihood_shortcut<Process> {
   static std::optional<double> evaluate(const Process& model, const sequence& run,
                                         std::span<double> gradient) {

@@ -5,19 +5,20 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <stipple/models/any_hawkes.hpp>
-#include <stipple/models/hawkes/linear_state.hpp>
-#include <stipple/models/sparse/links.hpp>
+#include <stipple/models/sparse/state.hpp>
 
 namespace stipple {
 
 /// A linear Hawkes process on a large network, which keeps only the links that there are. All share
-/// one kernel. Scoring, simulating and planning cost by the links; it cannot be fitted.
+/// one kernel. Every operation costs by the links. `fit` estimates the given links, and
+/// `fit_network` finds them.
 class sparse_hawkes {
  public:
   template <kernel Kernel, mark_policy... Marks>
@@ -40,6 +41,18 @@ class sparse_hawkes {
           "without closures");
     links_ = std::make_shared<const detail::link_table>(type_count(), std::move(links),
                                                         detail::access::triggering_of(like_));
+    descriptions_ = describe();
+  }
+
+  /// A model without links, with the types of a data set: what `fit_network` starts from.
+  template <kernel Kernel = exponential_kernel, mark_policy... Marks>
+  static sparse_hawkes shaped_for(const events& data, const any_baseline& background,
+                                  const Kernel& kernel = {}, const Marks&... marks) {
+    return sparse_hawkes{background.suited_to(data),
+                         {},
+                         detail::suited_to(kernel, data),
+                         detail::suited_to(marks, data)...}
+        .named(data.type_names());
   }
 
   [[nodiscard]] std::size_t type_count() const { return baseline_.type_count(); }
@@ -52,25 +65,27 @@ class sparse_hawkes {
   [[nodiscard]] bool marked() const { return like_.marked(); }
   /// By iteration, which is good to about 0.01 at worst.
   [[nodiscard]] double spectral_radius() const {
-    return links_->radius == 0 ? 0 : links_->radius * links_->unit->productivity_moment(1);
+    return links_->radius() == 0 ? 0 : links_->radius() * links_->unit->productivity_moment(1);
   }
 
   [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const {
     detail::check_names(names, type_count());
     sparse_hawkes result = *this;
     result.names_ = std::make_shared<const std::vector<std::string>>(std::move(names));
+    result.descriptions_ = result.describe();
+    return result;
+  }
+
+  [[nodiscard]] sparse_hawkes with_links(std::vector<network_link> links) const {
+    sparse_hawkes result = *this;
+    result.links_ =
+        std::make_shared<const detail::link_table>(type_count(), std::move(links), links_->unit);
+    result.descriptions_ = result.describe();
     return result;
   }
 
   /// The baseline, the links in their order, the kernel and the marks.
-  [[nodiscard]] std::vector<model_parameter> parameters() const {
-    std::vector<model_parameter> all = baseline_.parameters(*names_);
-    for (const auto& [source, target, ratio] : links())
-      all.push_back({non_negative("branching"),
-                     detail::concat((*names_)[source], "->", (*names_)[target]), target});
-    all.insert(all.end(), like_.parameters().end() - shared_count(), like_.parameters().end());
-    return all;
-  }
+  [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
 
   [[nodiscard]] Eigen::VectorXd values() const {
     Eigen::VectorXd all(baseline_.values().size() + links().size() + shared_count());
@@ -90,13 +105,23 @@ class sparse_hawkes {
       each.ratio = given[i++];
     Eigen::VectorXd shared = like_.values();
     std::ranges::copy(given.last(shared_count()), shared.data() + shared.size() - shared_count());
-    return sparse_hawkes{baseline_.with_values(given.first(baseline_.values().size())),
-                         std::move(changed), like_.with_values(shared)}
-        .named(*names_);
+    sparse_hawkes result = *this;
+    result.baseline_ = baseline_.with_values(given.first(baseline_.values().size()));
+    result.like_ = like_.with_values(shared);
+    result.links_ = std::make_shared<const detail::link_table>(
+        type_count(), std::move(changed), detail::access::triggering_of(result.like_));
+    return result;
   }
 
-  [[nodiscard]] detail::linear_state<detail::sparse_excitation> start(const walk_plan& plan) const {
-    return {baseline_, std::vector<double>(type_count(), 1.0), {links_, plan}, plan.start};
+  [[nodiscard]] double value(std::string_view name) const {
+    return values()[detail::entry_named(parameters(), name)];
+  }
+  [[nodiscard]] sparse_hawkes with(std::string_view name, double value) const {
+    return detail::with_named(*this, name, value);
+  }
+
+  [[nodiscard]] detail::sparse_state start(const walk_plan& plan) const {
+    return {baseline_, links_, plan};
   }
   [[nodiscard]] detail::sparse_offspring offspring(double horizon) const {
     return {links_, horizon};
@@ -110,10 +135,21 @@ class sparse_hawkes {
     return static_cast<std::ptrdiff_t>(links_->unit->kernel_size + links_->unit->marks_size);
   }
 
+  [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const {
+    std::vector<model_parameter> all = baseline_.parameters(*names_);
+    for (const auto& [source, target, ratio] : links())
+      all.push_back({non_negative("branching"),
+                     detail::concat((*names_)[source], "->", (*names_)[target]), target});
+    for (const model_parameter& each : std::span{like_.parameters()}.last(shared_count()))
+      all.push_back({each.description, each.index, {}, each.held});
+    return std::make_shared<const std::vector<model_parameter>>(std::move(all));
+  }
+
   any_baseline baseline_;
   any_hawkes like_;
   std::shared_ptr<const std::vector<std::string>> names_;
   std::shared_ptr<const detail::link_table> links_;
+  std::shared_ptr<const std::vector<model_parameter>> descriptions_;
 };
 
 }  // namespace stipple

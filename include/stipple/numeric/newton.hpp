@@ -31,6 +31,9 @@ struct newton_options {
   std::size_t max_iterations = 200;
   /// Stop once the Newton step promises less than this.
   double tolerance = 1e-8;
+  /// Whether that step is still taken. It doubles the digits of the point, so that those do not
+  /// depend on the start.
+  bool last_step = false;
   std::size_t threads = 1;
   progress_callback on_progress{};
 };
@@ -106,8 +109,9 @@ class newton {
       usable = false;
       if (full.gain < tolerance) {
         at_.converged = fresh && full.damping < most_damping;
-        if (fresh) return at_;
-        continue;
+        if (!fresh) continue;
+        if (options_.last_step && at_.iterations < options_.max_iterations) take_last_step(full);
+        return at_;
       }
       if (at_.iterations == options_.max_iterations) return at_;
       first_gain = std::max(first_gain, full.gain);
@@ -146,6 +150,22 @@ class newton {
     for (Eigen::Index i = 0; i < point.size(); ++i)
       point[i] = std::min(std::max(point[i], problem_->lower[i]), problem_->upper[i]);
     return point;
+  }
+
+  /// Its gain may be lost in rounding, so it is enough that the value does not fall.
+  void take_last_step(const step& last) {
+    const Eigen::VectorXd point = within_bounds(sum(at_.point, 1, last.change));
+    // A long step that gains next to nothing runs along a ridge, where the curvature would not
+    // hold.
+    for (Eigen::Index i = 0; i < point.size(); ++i) {
+      if (std::abs(last.change[i]) > 1e-3 * problem_->typical[i]) return;
+    }
+    Eigen::VectorXd gradient(point.size());
+    const double value = problem_->objective(point, gradient);
+    if (!(value >= at_.value - 1e-12 * (1 + std::abs(at_.value)))) return;
+    at_.point = point;
+    at_.value = value;
+    at_.gradient = gradient;
   }
 
   /// Moves uphill, and gives the gain as a share of the promised one.

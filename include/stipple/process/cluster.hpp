@@ -31,7 +31,7 @@ namespace detail {
 /// The limit that was asked for, or the default for 0.
 template <process Process>
 std::size_t event_limit(const Process& model, std::size_t asked) {
-  if (asked > 0) return std::min<std::size_t>(asked, 4'000'000'000);
+  if (asked > 0) return std::min(asked, std::size_t{1} << 48U);
   return is_explosive(model) ? 1'000'000 : 200'000'000;
 }
 
@@ -102,6 +102,10 @@ class cluster {
   [[nodiscard]] std::size_t checked(std::size_t more) const {
     if (before_ + slab_.size() + waiting_.size() + more > limit_)
       detail::fail_at_event_limit(limit_, filled_until_, end_, detail::is_explosive(model_));
+    if (slab_.size() + more > 4'000'000'000)
+      detail::fail<limit_error>(
+          "the simulation holds over 4 billion events of a few clusters, after time ",
+          detail::rounded(filled_until_));
     return more;
   }
 

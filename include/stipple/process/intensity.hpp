@@ -4,69 +4,122 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/process/intensity/exponential_feed.hpp>
 #include <stipple/process/walk.hpp>
 
 namespace stipple {
 
 /// The intensity of a process as its events arrive. Neither an event nor a question costs more as
-/// the past grows, and asking about a later time does not move the clock.
+/// the past grows, and asking about a later time does not move the clock. A Hawkes or an MTD model
+/// in time allocates nothing once it is under way.
 template <process Process>
 class intensity {
  public:
   /// Starts with an empty past.
   explicit intensity(const Process& model, double start = 0)
-      : types_{model.type_count()},
-        state_{model.start({.start = detail::checked("intensity: start", domain::real, start)})} {}
+      : intensity{model,
+                  sequence{event_columns{},
+                           window{detail::checked("intensity: start", domain::real, start), start}},
+                  model.start({.start = start})} {}
 
   /// Starts at the end of the history's window.
   intensity(const Process& model, const sequence& history)
-      : types_{model.type_count()}, state_{detail::state_after(model, history, detail::infinity)} {}
+      : intensity{model, history, detail::state_after(model, history, detail::infinity)} {}
 
   /// The time of the last event, or of the start.
-  [[nodiscard]] double time() const { return state_.time(); }
+  [[nodiscard]] double time() const { return time_; }
 
   void add(const event& next) {
     check(next.time, next.type);
-    detail::checked("intensity: the mark", domain::real, next.mark);
+    if (!std::isfinite(next.mark)) detail::checked("intensity: the mark", domain::real, next.mark);
+    time_ = next.time;
+    if (feed_) return feed_->record(next);
     state_.advance(next.time);
     state_.record(next);
+    ahead_is_current_ = false;
   }
 
   /// Events at `time` itself do not count.
-  [[nodiscard]] double at(double time, std::size_t type = 0) const {
-    return ahead(time, type).intensity(type);
+  [[nodiscard]] double at(double time, std::size_t type = 0) {
+    check(time, type);
+    if constexpr (may_feed) {
+      if (feed_) return model_.baseline().rate(type, time) + feed_->density(time, type);
+    }
+    return ahead(time).intensity(type);
   }
 
   /// The integral of the intensity over the observed time up to `time`.
-  [[nodiscard]] double compensator(double time, std::size_t type = 0) const {
-    return ahead(time, type).compensator(type);
+  [[nodiscard]] double compensator(double time, std::size_t type = 0) {
+    check(time, type);
+    if constexpr (may_feed) {
+      if (feed_)
+        return offsets_[type] + model_.baseline().integral(type, state_.time(), time) +
+               feed_->integral(time, type);
+    }
+    return ahead(time).compensator(type);
   }
 
  private:
+  static constexpr bool may_feed = requires(const Process& model) {
+    detail::access::triggering_of(model);
+    requires state_of<Process>::exact;
+  };
+
+  intensity(const Process& model, [[maybe_unused]] const sequence& history, state_of<Process> state)
+      : model_{model},
+        types_{model.type_count()},
+        state_{std::move(state)},
+        ahead_{state_},
+        time_{state_.time()} {
+    if constexpr (may_feed) {
+      const auto inside = detail::access::triggering_of(model);
+      if (!model.linear() || !inside->plain_exponential || inside->laws.size() != 1) return;
+      // The density of an exponential at 0 is its rate.
+      feed_.emplace(inside->ratios, inside->laws[0]->density(0), history.beginning());
+      for (std::size_t i = 0; i < history.size() && history[i].time <= time_; ++i)
+        feed_->record(history[i]);
+      for (std::size_t type = 0; type < types_; ++type)
+        offsets_.push_back(state_.compensator(type) - feed_->integral(time_, type));
+    }
+  }
+
   void check(double time, std::size_t type) const {
-    if (!(time >= state_.time()) || std::isinf(time)) {
-      detail::fail("intensity: the time must be finite and not before ", state_.time(), ", got ",
-                   time);
+    if (!(time >= time_) || std::isinf(time)) {
+      detail::fail("intensity: the time must be finite and not before ", time_, ", got ", time);
     }
-    if (type >= types_) {
-      detail::fail("intensity: got type ", type, ", but the model has ",
-                   detail::counted(types_, "type"));
-    }
+    if (type >= types_) refuse_type(type);
   }
 
-  [[nodiscard]] state_of<Process> ahead(double time, std::size_t type) const {
-    check(time, type);
-    state_of<Process> copy = state_;
-    copy.advance(time);
-    return copy;
+  [[gnu::noinline]] void refuse_type(std::size_t type) const {
+    detail::fail("intensity: got type ", type, ", but the model has ",
+                 detail::counted(types_, "type"));
   }
 
+  /// A copy keeps its storage, and serves all questions about one time.
+  state_of<Process>& ahead(double time) {
+    if (time == time_) return state_;
+    if (!ahead_is_current_ || ahead_.time() != time) {
+      ahead_ = state_;
+      ahead_.advance(time);
+      ahead_is_current_ = true;
+    }
+    return ahead_;
+  }
+
+  Process model_;
   std::size_t types_;
-  state_of<Process> state_;
+  state_of<Process> state_;  // With a feed, it stays at the start.
+  state_of<Process> ahead_;
+  bool ahead_is_current_ = false;
+  double time_;
+  std::optional<detail::exponential_feed> feed_;
+  std::vector<double> offsets_;
 };
 
 namespace detail {

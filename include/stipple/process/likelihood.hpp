@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cstddef>
 #include <span>
 #include <utility>
 
 #include <Eigen/Core>
 
 #include <stipple/numeric/vector_math.hpp>
+#include <stipple/process/likelihood/shards.hpp>
 #include <stipple/process/walk.hpp>
 
 namespace stipple {
@@ -26,13 +28,27 @@ double walked_log_likelihood(const Process& model, const sequence& run,
 }
 
 template <process Process>
-double summed_log_likelihood(const Process& model, const events& data, std::span<double> gradient) {
-  compensated_sum total;
-  for (const sequence& run : data.sequences()) {
-    const auto quick = likelihood_shortcut<Process>::evaluate(model, run, gradient);
-    total.add(quick ? *quick : walked_log_likelihood(model, run, gradient));
+std::size_t gradient_size([[maybe_unused]] const Process& model) {
+  if constexpr (described_process<Process>) {
+    return model.values().size();
+  } else {
+    return 0;
   }
-  return total.value();
+}
+
+template <process Process>
+double felt_age(const Process& model, const shards& data) {
+  return data.has_blocks() ? memory_length(model, data.oldest()) : infinity;
+}
+
+template <process Process>
+double summed_log_likelihood(const Process& model, const shards& data, std::span<double> gradient,
+                             std::size_t threads) {
+  const auto score = [&model](const sequence& run, std::span<double> slopes) {
+    const auto quick = likelihood_shortcut<Process>::evaluate(model, run, slopes);
+    return quick ? *quick : walked_log_likelihood(model, run, slopes);
+  };
+  return data.sum(score, felt_age(model, data), gradient, threads);
 }
 
 }  // namespace detail
@@ -46,24 +62,29 @@ struct value_and_gradient {
 /// falls where the intensity is zero; the gradient then has no meaning.
 class likelihood {
  public:
-  explicit likelihood(events data) : data_{std::move(data)} {}
+  /// 0 threads means every core. The result does not depend on them.
+  explicit likelihood(events data, std::size_t threads = 1)
+      : data_{std::move(data)}, threads_{threads} {}
 
   template <process Process>
   [[nodiscard]] double value(const Process& model) const {
     detail::check_suits(model, data_);
-    return detail::summed_log_likelihood(model, data_, {});
+    return detail::summed_log_likelihood(model, {data_, detail::gradient_size(model)}, {},
+                                         threads_);
   }
 
   template <parametric_process Process>
   [[nodiscard]] value_and_gradient with_gradient(const Process& model) const {
     detail::check_suits(model, data_);
     value_and_gradient result{.gradient = Eigen::VectorXd::Zero(model.parameters().size())};
-    result.value = detail::summed_log_likelihood(model, data_, detail::as_span(result.gradient));
+    result.value = detail::summed_log_likelihood(model, {data_, detail::gradient_size(model)},
+                                                 detail::as_span(result.gradient), threads_);
     return result;
   }
 
  private:
   events data_;
+  std::size_t threads_;
 };
 
 template <process Process>

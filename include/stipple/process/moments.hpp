@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -11,6 +12,7 @@
 #include <stipple/baselines/constant.hpp>
 #include <stipple/process/moments/erlang.hpp>
 #include <stipple/process/moments/renewal.hpp>
+#include <stipple/process/moments/response.hpp>
 #include <stipple/process/moments/source_integral.hpp>
 
 namespace stipple {
@@ -33,30 +35,29 @@ struct regimes {
 };
 
 /// Means and covariances of counts, without simulation, for any kernel. Numerical solutions are
-/// good to about nine digits.
-template <detail::hawkes_process Process>
+/// good to about nine digits. `mean_after`, `total_after` and `stationary_rates` cost by the links;
+/// the others hold all pairs of types.
+template <class Process>
+  requires detail::hawkes_process<Process> || detail::sparse_process<Process>
 class moments {
  public:
   explicit moments(Process model)
       : model_{detail::checked_linear(std::move(model), "moments",
                                       "; a forecast simulates its counts")},
-        inside_{detail::access::triggering_of(model_)},
-        network_{inside_} {
+        network_{detail::links_in(model_)} {
     network_.check_mean("moments");
   }
 
   /// Of the count in [0, horizon], with no event before.
   [[nodiscard]] count_moments from_empty(double horizon) const {
-    const auto closed = detail::erlang_moments::of(*inside_);
+    const auto closed = exact_form();
     if (!closed || constant() == nullptr) return after(no_history(), horizon);
     return scalar(closed->mean(checked(horizon)), closed->variance(horizon));
   }
 
   /// Of the count in the `horizon` after the end of a history's window.
   [[nodiscard]] count_moments after(const sequence& history, double horizon) const {
-    if (types() > 64)
-      detail::fail<limit_error>("moments: covariances are limited to 64 types, got ", types(),
-                                "; means are not");
+    check_pairs_fit();
     const auto state =
         detail::state_after(model_, history, history.window().end() + checked(horizon));
     const detail::renewal_equation equation{network_, horizon};
@@ -79,20 +80,49 @@ class moments {
 
   /// The mean alone, which costs less and exists under heavier marks.
   [[nodiscard]] Eigen::VectorXd mean_after(const sequence& history, double horizon) const {
+    if (types() > 16) {
+      detail::check_suits(model_, history);
+      const std::vector<double> whole(types(), 1.0);
+      return detail::network_response{network_, model_.baseline(), history, checked(horizon)}
+          .expected(whole, whole)
+          .count;
+    }
     const auto state =
         detail::state_after(model_, history, history.window().end() + checked(horizon));
     return detail::sum_over_clusters(model_, state, horizon, cluster_sizes({network_, horizon}));
   }
 
+  /// Of the count of all types together, as if they were one.
+  [[nodiscard]] count_moments total_after(const sequence& history, double horizon) const {
+    const auto state =
+        detail::state_after(model_, history, history.window().end() + checked(horizon));
+    const detail::renewal_equation equation{network_, horizon};
+    const auto sizes =
+        equation.solve([&](double /*age*/) { return Eigen::MatrixXd::Ones(1, types()); });
+    const double spread = productivity_spread();
+    const auto squares = equation.solve([&](double age) {
+      Eigen::MatrixXd products(1, types());
+      const Eigen::VectorXd size = sizes(age);
+      for (Eigen::Index root = 0; root < types(); ++root)
+        products(root) = size[root] * size[root] + spread * std::pow(size[root] - 1, 2);
+      return products;
+    });
+    return {detail::sum_over_clusters(model_, state, horizon, sizes),
+            detail::sum_over_clusters(model_, state, horizon, squares)};
+  }
+
   /// The long-run rate of each type.
   [[nodiscard]] Eigen::VectorXd stationary_rates() const {
+    if constexpr (detail::sparse_process<Process>) {
+      if (types() > 64) return by_generations();
+    }
     return whole_clusters() * baseline_rates();
   }
 
   /// Of the count in a time of this length, long after the start.
   [[nodiscard]] count_moments stationary(double horizon) const {
     const Eigen::VectorXd mean = stationary_rates() * checked(horizon);
-    const auto closed = detail::erlang_moments::of(*inside_);
+    const auto closed = exact_form();
     return {mean, closed ? scalar(0, closed->stationary_variance(horizon)).covariance
                          : autocovariance(horizon, 0)};
   }
@@ -171,7 +201,41 @@ class moments {
     return left * weights.asDiagonal() * right.transpose();
   }
 
-  [[nodiscard]] Eigen::Index types() const { return inside_->ratios.rows(); }
+  [[nodiscard]] Eigen::Index types() const { return static_cast<Eigen::Index>(network_.types); }
+
+  void check_pairs_fit() const {
+    if (types() > 64)
+      detail::fail<limit_error>("moments: covariances are limited to 64 types, got ", types(),
+                                "; means and totals are not");
+  }
+
+  [[nodiscard]] std::optional<detail::erlang_moments> exact_form() const {
+    if constexpr (detail::sparse_process<Process>) {
+      return {};
+    } else {
+      return detail::erlang_moments::of(*network_.source);
+    }
+  }
+
+  [[nodiscard]] Eigen::VectorXd by_generations() const {
+    Eigen::VectorXd total = baseline_rates();
+    Eigen::VectorXd parents = total;
+    for (int generation = 0; parents.sum() > 1e-16 * total.sum(); ++generation) {
+      if (generation == 100'000 || !(total.sum() < 1e100))
+        detail::fail(
+            "moments: the model has no stationary state, since its generations do not die out");
+      Eigen::VectorXd children = detail::filled(types(), 0);
+      for (const auto& [law, links] : network_.groups) {
+        const double mass = law->mass();
+        for (const auto& [source, target, ratio] : links)
+          children[target] += mass * ratio * parents[source];
+      }
+      parents.swap(children);
+      detail::add_scaled(total.data(), 1, parents.data(), types());
+    }
+    return total;
+  }
+
   [[nodiscard]] Eigen::MatrixXd identity() const {
     return Eigen::MatrixXd::Identity(types(), types());
   }
@@ -198,24 +262,26 @@ class moments {
 
   /// The variance of the productivity over its squared mean.
   [[nodiscard]] double productivity_spread() const {
-    const double second = inside_->productivity_moment(2);
+    const double second = network_.source->productivity_moment(2);
     if (std::isinf(second))
       detail::fail("moments: the variance is infinite under these marks; give them a maximum");
-    return second / std::pow(inside_->productivity_moment(1), 2) - 1;
+    return second / std::pow(network_.source->productivity_moment(1), 2) - 1;
   }
 
   /// The mean count of each type (rows) in a cluster of each root type (columns), by its age.
   [[nodiscard]] detail::piecewise_polynomial cluster_sizes(
       const detail::renewal_equation& equation) const {
+    if constexpr (detail::sparse_process<Process>) check_pairs_fit();
     return equation.solve([this](double /*age*/) { return identity(); });
   }
 
   /// The same at infinite age.
   [[nodiscard]] Eigen::MatrixXd whole_clusters() const {
-    Eigen::MatrixXd offspring = inside_->ratios * inside_->productivity_moment(1);
-    for (Eigen::Index pair = 0; pair < offspring.size(); ++pair) {
-      if (offspring(pair) > 0)
-        offspring(pair) *= inside_->law(pair % types(), pair / types()).mass();
+    if constexpr (detail::sparse_process<Process>) check_pairs_fit();
+    Eigen::MatrixXd offspring = Eigen::MatrixXd::Zero(types(), types());
+    for (const auto& [law, links] : network_.groups) {
+      for (const auto& [source, target, ratio] : links)
+        offspring(source, target) = ratio * law->mass();
     }
     const double radius =
         offspring.allFinite() ? detail::spectral_radius(offspring) : detail::infinity;
@@ -228,7 +294,7 @@ class moments {
   }
 
   Process model_;
-  std::shared_ptr<const detail::triggering> inside_;
+
   detail::network network_;
 };
 

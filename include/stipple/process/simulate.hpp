@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -64,31 +66,57 @@ sequence collect(const Process& model, Simulator& simulator, const window& span,
   return sequence{std::move(columns), span};
 }
 
+/// Calls `use` with the simulator that the method asks for.
+template <process Process, class Use>
+auto with_simulator(const Process& model, const window& span, simulation_method method,
+                    [[maybe_unused]] std::size_t max_events, Use use) {
+  if constexpr (cluster_process<Process>) {
+    if (method == simulation_method::cluster ||
+        (method == simulation_method::automatic && is_linear(model)))
+      return use(cluster<Process>{model, span, max_events});
+  } else if (method == simulation_method::cluster) {
+    fail("this model is not made of clusters; simulate it by thinning");
+  }
+  if constexpr (direct_process<Process>) {
+    if (method != simulation_method::thinning) return use(direct<Process>{model, span});
+  } else if (method == simulation_method::direct) {
+    fail("only a model of durations can be simulated directly; use thinning or clusters");
+  }
+  return use(thinning<Process>{model, span});
+}
+
 }  // namespace detail
 
 /// One run from an empty past. Events in the gaps of the window are kept, as history.
 template <process Process>
 sequence simulate(const Process& model, const window& span, random_engine& random,
                   const simulation_options& options = {}) {
-  if constexpr (cluster_process<Process>) {
-    if (options.method == simulation_method::cluster ||
-        (options.method == simulation_method::automatic && detail::is_linear(model))) {
-      cluster<Process> simulator{model, span, options.max_events};
-      return detail::collect(model, simulator, span, random, options, [] {});
+  return detail::with_simulator(
+      model, span, options.method, options.max_events, [&](auto simulator) {
+        return detail::collect(model, simulator, span, random, options, [] {});
+      });
+}
+
+/// Hands the events that `simulate` would give to `visit`, and keeps none. It gives their number.
+/// Without `max_events`, only an explosive model has a limit.
+template <process Process, std::invocable<const event&> Visit>
+std::size_t simulate_into(const Process& model, const window& span, random_engine& random,
+                          Visit visit, const simulation_options& options = {}) {
+  const std::size_t limit = options.max_events > 0 || detail::is_explosive(model)
+                                ? detail::event_limit(model, options.max_events)
+                                : std::size_t{1} << 48U;
+  return detail::with_simulator(model, span, options.method, limit, [&](auto simulator) {
+    std::size_t count = 0;
+    while (const std::optional<event> next = simulator.next(random)) {
+      if (count == limit)
+        detail::fail_at_event_limit(limit, next->time, span.end(), detail::is_explosive(model));
+      visit(*next);
+      if (++count % 16384 == 0)
+        detail::report(options.on_progress, "simulating",
+                       (next->time - span.start()) / (span.end() - span.start()));
     }
-  } else if (options.method == simulation_method::cluster) {
-    detail::fail("this model is not made of clusters; simulate it by thinning");
-  }
-  if constexpr (direct_process<Process>) {
-    if (options.method != simulation_method::thinning) {
-      direct<Process> simulator{model, span};
-      return detail::collect(model, simulator, span, random, options, [] {});
-    }
-  } else if (options.method == simulation_method::direct) {
-    detail::fail("only a model of durations can be simulated directly; use thinning or clusters");
-  }
-  thinning<Process> simulator{model, span};
-  return detail::collect(model, simulator, span, random, options, [] {});
+    return count;
+  });
 }
 
 template <cluster_process Process>

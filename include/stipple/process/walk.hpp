@@ -94,7 +94,7 @@ void walk(State& state, const sequence& run, Visit visit) {
     scores(state, time) ? state.advance(time) : state.skip(time);
   };
   history_feed<State> history{run};
-  std::size_t next = 0;
+  std::size_t next = faded_past::first_felt(run);
   for (const interval& piece : run.window().pieces()) {
     history.skip_to(state, next, piece.start);
     for (const std::size_t last = run.indices_in(piece).second; next < last; ++next) {

@@ -8,19 +8,31 @@
 #include <mutex>
 #include <string_view>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include <stipple/support/progress.hpp>
 
 namespace stipple::detail {
 
+/// 0 means every core.
+inline std::size_t thread_count(std::size_t asked) {
+  return asked > 0 ? asked : std::max(1U, std::thread::hardware_concurrency());
+}
+
+/// The threads that a loop may use, if it runs inside a task of another; or else 0.
+inline thread_local std::size_t thread_allowance = 0;
+
 /// Runs task(0) to task(count - 1) on `threads` threads, or on every core for 0. Tasks write to
 /// their own slots, so results do not depend on the thread count; nor does the exception, which is
-/// that of the first task to fail in index order.
+/// that of the first task to fail in index order. Loops inside the tasks share the spare threads.
 inline void parallel_for(std::size_t count, std::size_t threads,
                          const std::function<void(std::size_t)>& task,
                          const progress_callback& on_progress = {}, std::string_view stage = {}) {
-  if (threads == 0) threads = std::max(1U, std::thread::hardware_concurrency());
+  threads = thread_count(threads);
+  if (thread_allowance > 0) threads = std::min(threads, thread_allowance);
+  const std::size_t used = std::clamp<std::size_t>(count, 1, threads);
+
   std::atomic<std::size_t> next{0};
   std::mutex guard;
   std::exception_ptr failure;
@@ -28,6 +40,8 @@ inline void parallel_for(std::size_t count, std::size_t threads,
   std::size_t done = 0;
 
   const auto work = [&] {
+    const std::size_t before =
+        std::exchange(thread_allowance, used > 1 ? threads / used : thread_allowance);
     for (std::size_t index = next++; index < count; index = next++) {
       try {
         task(index);
@@ -40,10 +54,11 @@ inline void parallel_for(std::size_t count, std::size_t threads,
         next = count;
       }
     }
+    thread_allowance = before;
   };
   {
     std::vector<std::jthread> helpers;
-    for (std::size_t i = 1; i < std::min(threads, count); ++i) helpers.emplace_back(work);
+    for (std::size_t i = 1; i < used; ++i) helpers.emplace_back(work);
     work();
   }
   if (failure) std::rethrow_exception(failure);

@@ -38,6 +38,7 @@ struct family_task<mtd> {
     const auto table = std::make_shared<const duration_table>(*inside, task.data.sequences());
     check_fittable(*inside, *table, task);
     task.event_count = table->event_count;
+    task.uses_threads = {};
     task.objective = [inside, table](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
       return mtd_pass{*inside, *table, as_span(values)}
           .evaluate(as_span(gradient))

@@ -70,7 +70,7 @@ inline posterior_report run_chains(
     const std::function<void(const chain_slot&, random_engine&)>& run) {
   const std::size_t count = options.chains * options.draws;
   posterior_report result{.level = options.level,
-                          .draws = Eigen::MatrixXd(count, task.values.size()),
+                          .draws = Eigen::MatrixXd::Zero(count, task.values.size()),
                           .chains = options.chains,
                           .log_likelihoods = std::vector<double>(count),
                           .transitions = std::vector<transition>(with_transitions ? count : 0)};
@@ -83,10 +83,15 @@ inline posterior_report run_chains(
            static_cast<double>(++done) /
                static_cast<double>(options.chains * (options.warmup + options.draws)));
   };
-  parallel_for(options.chains, options.threads, [&](std::size_t index) {
-    random_engine random{seed, index};
-    run({index, &result, on_iteration}, random);
+  task.sharers.together([&] {
+    parallel_for(options.chains, options.threads, [&](std::size_t index) {
+      random_engine random{seed, index};
+      if (task.sharers.owns(index)) run({index, &result, on_iteration}, random);
+    });
   });
+  task.sharers.merge(result.draws.data(), result.draws.size());
+  task.sharers.merge(result.log_likelihoods.data(), count);
+  task.sharers.merge(result.transitions.data(), result.transitions.size());
   add_marginals(result, task);
   add_dic(result, task);
   warn_of_chains(result, options.max_depth);

@@ -11,7 +11,7 @@
 
 namespace stipple::detail {
 
-/// What the states of linear models share, when they need no gradient: each type's rate is a share
+/// What the states of linear models share: each type's rate is a share
 /// of its baseline, plus a sum that `Effects` keeps.
 template <class Effects>
 class linear_state {
@@ -65,6 +65,11 @@ class linear_state {
     }
     return total;
   }
+
+ protected:
+  [[nodiscard]] const any_baseline& background() const { return baseline_; }
+  [[nodiscard]] Effects& effects() { return effects_; }
+  [[nodiscard]] bool observing() const { return observing_; }
 
  private:
   void observe(bool wanted) {

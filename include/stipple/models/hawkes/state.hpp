@@ -18,10 +18,8 @@ namespace stipple::detail {
 /// no closure from compiling them.
 template <baseline Baseline, integrator Integrator, bool AlwaysLinear>
 class hawkes_state {
-  static constexpr bool exact = std::same_as<Integrator, closed_form>;
-
  public:
-  using integrator_type = Integrator;
+  static constexpr bool exact = std::same_as<Integrator, closed_form>;
   static constexpr bool always_linear = AlwaysLinear;
 
   hawkes_state(std::shared_ptr<const Baseline> background,

@@ -97,6 +97,17 @@ struct triggering {
     const double radius = detail::spectral_radius(std::move(exciting));
     return radius == 0 ? 0 : radius * productivity_moment(1);
   }
+  /// The age by which every kernel, and its slopes, have fallen by some thirty orders of magnitude.
+  [[nodiscard]] double memory_length(double oldest) const {
+    double length = 0;
+    for (std::size_t group = 0; group < laws.size() && length < oldest; ++group) {
+      const auto [terms, valid_from] = laws[group]->expand(oldest, false);
+      length = std::max(length, 2 * valid_from);
+      for (const auto& term : terms)
+        length = std::max(length, (72 + 3 * static_cast<double>(term.stages)) / term.rate[0]);
+    }
+    return length;
+  }
   [[nodiscard]] double weight(double mark) const {
     double value = 1;
     if (marks_size > 0) productivity(mark, {&value, 1});

@@ -43,7 +43,7 @@ class two_rate_pass {
     times_ = run.times();
     labels_ = run.types();
     clock_ = run.beginning();
-    std::size_t next = 0;
+    std::size_t next = faded_past::first_felt(run);
     for (const interval& piece : run.window().pieces()) {
       const auto [first, last] = run.indices_in(piece);
       for (; next < first; ++next) {

@@ -3,15 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
+#include <mutex>
 #include <numeric>
 #include <span>
 #include <utility>
 #include <vector>
 
-#include <stipple/models/hawkes/memory.hpp>
 #include <stipple/models/hawkes/triggering.hpp>
 #include <stipple/numeric/discrete.hpp>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple {
 
@@ -33,7 +35,15 @@ struct link_table {
   /// Of a model of one type: the kernel and the marks.
   std::shared_ptr<const triggering> unit;
   std::vector<alias_table> choices;
-  double radius = 0;
+  /// A link as its target sees it. `place` is its position among all links.
+  struct inbound {
+    std::uint32_t source;
+    std::uint32_t place;
+    double ratio;
+  };
+  /// By target, with where each target's begin.
+  std::vector<inbound> inbounds;
+  std::vector<std::size_t> first_inbounds;
 
   link_table(std::size_t types, std::vector<network_link> given,
              std::shared_ptr<const triggering> like)
@@ -59,7 +69,7 @@ struct link_table {
     for (std::size_t source = 0; source < types; ++source)
       choices.emplace_back(
           std::span{ratios}.subspan(firsts[source], firsts[source + 1] - firsts[source]));
-    find_radius();
+    sort_by_target();
   }
 
   [[nodiscard]] std::size_t types() const { return choices.size(); }
@@ -67,47 +77,47 @@ struct link_table {
     return std::span{links}.subspan(firsts[source], firsts[source + 1] - firsts[source]);
   }
 
+  [[nodiscard]] std::span<const inbound> to(std::size_t target) const {
+    return {inbounds.data() + first_inbounds[target], inbounds.data() + first_inbounds[target + 1]};
+  }
+
+  /// It is worked out when first asked for, which a fit's many models never do.
+  [[nodiscard]] double radius() const {
+    std::call_once(radius_known_, [this] { radius_ = find_radius(); });
+    return radius_;
+  }
+
  private:
+  void sort_by_target() {
+    first_inbounds.assign(types() + 1, 0);
+    for (const network_link& each : links) ++first_inbounds[each.target + 1];
+    std::partial_sum(first_inbounds.begin(), first_inbounds.end(), first_inbounds.begin());
+    std::vector<std::size_t> next = first_inbounds;
+    inbounds.resize(links.size());
+    for (std::uint32_t place = 0; const auto& [source, target, ratio] : links)
+      inbounds[next[target]++] = {static_cast<std::uint32_t>(source), place++, ratio};
+  }
+
   /// The power method, with a shift against periodic matrices.
-  void find_radius() {
+  [[nodiscard]] double find_radius() const {
     std::vector<double> direction(types(), 1 / static_cast<double>(types()));
-    for (int step = 0; step < 500; ++step) {
+    double growth = 1;
+    double change = 1;
+    for (int step = 0; step < 500 && change >= 1e-12 && !links.empty(); ++step) {
       std::vector<double> image = direction;
       for (const auto& [source, target, ratio] : links) image[target] += ratio * direction[source];
-      const double growth = sum_of(image);
-      double change = 0;
+      growth = sum_of(image);
+      change = 0;
       for (std::size_t i = 0; i < types(); ++i) {
         change += std::abs(image[i] / growth - direction[i]);
         direction[i] = image[i] / growth;
       }
-      radius = growth - 1;
-      if (change < 1e-12) return;
     }
-  }
-};
-
-/// One memory for each target, which only that target's links touch.
-class sparse_excitation {
- public:
-  sparse_excitation(std::shared_ptr<const link_table> table, const walk_plan& plan)
-      : table_{std::move(table)},
-        rule_{std::make_shared<const recurrence>(*table_->unit->laws[0], plan.end - plan.start, 1)},
-        memories_(table_->types(), memory{*rule_, 1, plan.start}) {}
-
-  void record(const event& next, double share) {
-    const double weight = share * table_->unit->weight(next.mark);
-    for (const network_link& each : table_->from(next.type))
-      memories_[each.target].add(next.time, 0, weight * each.ratio);
+    return std::max(growth - 1, 0.0);
   }
 
-  double sum(quantity asked, double time, std::size_t target) {
-    return memories_[target].read(time, asked)[0];
-  }
-
- private:
-  std::shared_ptr<const link_table> table_;
-  std::shared_ptr<const recurrence> rule_;
-  std::vector<memory> memories_;
+  mutable std::once_flag radius_known_;
+  mutable double radius_ = 0;
 };
 
 class sparse_offspring {

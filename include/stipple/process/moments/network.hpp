@@ -75,4 +75,14 @@ struct network {
   }
 };
 
+template <class Process>
+  requires hawkes_process<Process> || sparse_process<Process>
+network links_in(const Process& model) {
+  if constexpr (sparse_process<Process>) {
+    return network{*access::links_of(model)};
+  } else {
+    return network{access::triggering_of(model)};
+  }
+}
+
 }  // namespace stipple::detail

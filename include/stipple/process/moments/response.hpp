@@ -11,8 +11,8 @@
 
 #include <Eigen/Core>
 
-#include <stipple/analysis/intervention/past_ages.hpp>
 #include <stipple/baselines/any.hpp>
+#include <stipple/process/moments/past_ages.hpp>
 
 namespace stipple::detail {
 

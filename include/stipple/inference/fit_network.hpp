@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/inference/fit.hpp>
+#include <stipple/inference/network/path.hpp>
+
+namespace stipple {
+
+/// The standard errors take the chosen links as given, and so are too small for the weakest.
+struct network_fit : fit_result<sparse_hawkes> {
+  /// From the highest penalty down.
+  std::vector<penalty_step> path{};
+  /// The one that each target chose.
+  std::vector<double> penalties{};
+};
+
+namespace detail {
+
+inline constexpr std::size_t most_unmasked_types = 20'000;
+
+/// Whether links found under one model's kernel and marks hold under the other's.
+inline bool alike_in_kernel(const sparse_hawkes& one, const sparse_hawkes& other) {
+  const Eigen::VectorXd before = one.like().values();
+  const Eigen::VectorXd after = other.like().values();
+  for (Eigen::Index i = 0; i < before.size(); ++i) {
+    if (std::abs(after[i] - before[i]) > 0.1 * std::abs(before[i])) return false;
+  }
+  return true;
+}
+
+inline std::pair<events, events> split_for_choice(const events& data,
+                                                  const network_options& options) {
+  const interval span = span_of(data);
+  const double time = options.test_from.value_or(span.start + 0.8 * (span.end - span.start));
+  std::pair parts{data.until(time), data.after(time)};
+  if (parts.first.scored_count() == 0 || parts.second.scored_count() == 0)
+    fail<data_error>("fit_network: there is no event ",
+                     parts.first.scored_count() == 0 ? "until " : "after ", rounded(time),
+                     ", where the held-out part begins");
+  return parts;
+}
+
+/// The model with its kernel near the best: first by the time scale, and then by a fit of the links
+/// that least squares finds plain in a leading part of the events.
+template <std::same_as<sparse_hawkes> Process>
+Process with_rough_kernel(const Process& shape, const events& data, const link_mask& mask,
+                          const network_options& options) {
+  const fit_task task = task_for(shape, data, options.fit);
+  const Process suited = with_suited_baseline(shape, task);
+  const auto shared =
+      task.is_free.begin() + static_cast<std::ptrdiff_t>(shape.baseline().values().size());
+  if (!options.fit.search || std::find(shared, task.is_free.end(), true) == task.is_free.end())
+    return suited;
+
+  const Process scaled = at_likeliest_scale(suited, task, mask);
+  const events part = leading_part(data, 10'000 + 1000 * shape.type_count());
+  const penalty_path screen{scaled, part, mask, options};
+  const Process linked = fitted_roughly(scaled, screen.data(), screen.screened(1.5), options.fit);
+  if (linked.links().empty()) return scaled;
+  fit_options brief = options.fit;
+  brief.search = false;
+  brief.max_iterations = std::min<std::size_t>(brief.max_iterations, 10);
+  return Process{scaled.baseline(), {}, fit(linked, part, brief).model.like()}.named(
+      shape.type_names());
+}
+
+}  // namespace detail
+
+/// Learns which types trigger which, for a model with the baseline, the kernel and the marks of
+/// `shape`; its links play no part. Each target follows a path of penalties and chooses its links,
+/// and all are then fitted without a penalty, along with the kernel.
+template <std::same_as<sparse_hawkes> Process>
+network_fit fit_network(const Process& shape, const events& data,
+                        const network_options& options = {}) {
+  detail::check_network_options(options);
+  const std::size_t types = shape.type_count();
+  const detail::link_mask mask =
+      options.allowed ? detail::link_mask{types, *options.allowed} : detail::link_mask{};
+  if (types > detail::most_unmasked_types && mask.widest(types) > detail::penalty_path::few_sources)
+    detail::fail<limit_error>(
+        "there are ", types, " types, past the limit of ", detail::most_unmasked_types,
+        " for a search among all pairs; allow at most ", detail::penalty_path::few_sources,
+        " sources for each, or check that the column is no id");
+  std::optional<std::pair<events, events>> parts;
+  if (options.criterion == network_criterion::held_out)
+    parts = detail::split_for_choice(data, options);
+  fit_options last = options.fit;
+  last.search = false;
+
+  Process model = detail::with_rough_kernel(shape.with_links({}), data, mask, options);
+  for (int round = 1;; ++round) {
+    detail::penalty_path path{model, parts ? parts->first : data, mask, options};
+    path.follow(parts ? std::optional{detail::network_sweeps{parts->second, model}} : std::nullopt);
+    network_fit result{fit(detail::with_inflows(model, path.chosen), data, last), path.steps,
+                       path.chosen_penalties};
+    const bool settled =
+        result.model.links().empty() || detail::alike_in_kernel(model, result.model);
+    if (!settled && round < 4) {
+      model = Process{model.baseline(), {}, result.model.like()}.named(model.type_names());
+      continue;
+    }
+    if (!settled)
+      result.warnings.emplace_back(
+          "the kernel still moved by over a tenth after the links were last chosen, so other links "
+          "may fit better; fix its parameters");
+    std::vector<std::string> names;
+    for (const std::size_t target : path.crowded) names.push_back(model.type_names()[target]);
+    if (!names.empty())
+      result.warnings.push_back(
+          detail::concat("over ", detail::penalty_path::most_candidates,
+                         " sources seem to trigger ", detail::listed(names),
+                         ", and the rest were not tried; a rhythm that all types share looks like "
+                         "this, and needs a baseline for it (--baseline)"));
+    return result;
+  }
+}
+
+/// With constant baselines, and this type of kernel.
+template <kernel Kernel = exponential_kernel>
+network_fit fit_network(const events& data, const network_options& options = {}) {
+  return fit_network(
+      sparse_hawkes::shaped_for(
+          data, constant_baseline{std::vector<double>(data.type_count(), 1.0)}, Kernel{}),
+      data, options);
+}
+
+}  // namespace stipple
