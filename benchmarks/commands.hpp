@@ -15,5 +15,11 @@ void space(double largest);
 void planning(std::size_t nodes);
 void segments(double largest);
 void reading(double rows);
+void floors();
+void network(double events);
+/// Also writes the events to `path`, for the peers.
+void learning(double events, const std::string& path);
+void threads(double largest);
+void streams(double events);
 /// Also writes the events to `path`, for tick.
 void histograms(double events, const std::string& path);

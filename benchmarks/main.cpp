@@ -1,7 +1,10 @@
-// Timings on one thread. benchmarks/run drives them all, beside the peers.
+// benchmarks/run drives all these, beside the peers.
 
 #include <exception>
+#include <functional>
 #include <iostream>
+#include <map>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -9,37 +12,36 @@
 
 int main(int count, char** words) try {
   const std::vector<std::string> given(words + 1, words + count);
-  const std::string command = given.empty() ? "scaling" : given[0];
-  const auto word = [&](const char* usual) { return given.size() > 1 ? given[1] : usual; };
-  if (command == "scaling") {
-    scaling(std::stod(word("1e7")));
-  } else if (command == "exponential" && given.size() == 4) {
-    exponential(std::stoul(given[1]), std::stod(given[2]), given[3]);
-  } else if (command == "power-simulation") {
-    power_simulation(std::stod(word("2e4")));
-  } else if (command == "links") {
-    links();
-  } else if (command == "sampling" && given.size() == 2) {
-    sampling(given[1]);
-  } else if (command == "durations") {
-    durations(word(""));
-  } else if (command == "space") {
-    space(std::stod(word("1e6")));
-  } else if (command == "planning") {
-    planning(std::stoul(word("10000")));
-  } else if (command == "reading") {
-    reading(std::stod(word("1e7")));
-  } else if (command == "segments") {
-    segments(std::stod(word("1e7")));
-  } else if (command == "histograms" && given.size() == 3) {
-    histograms(std::stod(given[1]), given[2]);
-  } else {
-    std::cerr << "usage: stipple-benchmark scaling [EVENTS] | links | durations [PRICES.csv] | "
-                 "space [EVENTS] | planning [NODES] | segments [EVENTS] | reading [ROWS]\n"
-                 "for the peers: exponential TYPES EVENTS FILE | power-simulation [EVENTS] | "
-                 "sampling FOLDER | histograms EVENTS FILE\n";
-    return 2;
+  const auto size = [&](double usual) { return given.size() > 1 ? std::stod(given[1]) : usual; };
+  const auto word = [&](std::size_t k) {
+    if (k >= given.size()) throw std::invalid_argument{"too few arguments"};
+    return given[k];
+  };
+  const std::map<std::string, std::function<void()>> commands{
+      {"floors", floors},
+      {"scaling [EVENTS]", [&] { scaling(size(1e7)); }},
+      {"links", links},
+      {"durations [PRICES.csv]", [&] { durations(given.size() > 1 ? given[1] : ""); }},
+      {"space [EVENTS]", [&] { space(size(1e6)); }},
+      {"planning [NODES]", [&] { planning(static_cast<std::size_t>(size(1e4))); }},
+      {"segments [EVENTS]", [&] { segments(size(1e7)); }},
+      {"reading [ROWS]", [&] { reading(size(1e7)); }},
+      {"network [EVENTS]", [&] { network(size(1e7)); }},
+      {"threads [EVENTS]", [&] { threads(size(1e8)); }},
+      {"streams [EVENTS]", [&] { streams(size(1e9)); }},
+      {"exponential TYPES EVENTS FILE",
+       [&] { exponential(std::stoul(word(1)), std::stod(word(2)), word(3)); }},
+      {"power-simulation [EVENTS]", [&] { power_simulation(size(2e4)); }},
+      {"sampling FOLDER", [&] { sampling(word(1)); }},
+      {"histograms EVENTS FILE", [&] { histograms(size(0), word(2)); }},
+      {"learning EVENTS FILE", [&] { learning(size(0), word(2)); }}};
+  for (const auto& [usage, run] : commands) {
+    if (given.empty() || usage.substr(0, usage.find(' ')) != given[0]) continue;
+    run();
+    return 0;
   }
+  for (const auto& [usage, run] : commands) std::cerr << "stipple-benchmark " << usage << '\n';
+  return 2;
 } catch (const std::exception& problem) {
   std::cerr << problem.what() << '\n';
   return 1;

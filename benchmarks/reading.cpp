@@ -2,8 +2,10 @@
 #include <filesystem>
 #include <fstream>
 #include <iostream>
-#include <stipple/io/read_events.hpp>
 #include <string>
+
+#include <stipple/io/read_events.hpp>
+
 #include "commands.hpp"
 #include "timing.hpp"
 

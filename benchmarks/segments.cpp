@@ -7,6 +7,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+
 #include "commands.hpp"
 #include "timing.hpp"
 

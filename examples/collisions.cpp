@@ -5,10 +5,12 @@
 #include <cstddef>
 #include <exception>
 #include <iostream>
+#include <string>
+
 #include <stipple/baselines/open_hours.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/io/read_events.hpp>
-#include <string>
+
 #include "five_models.hpp"
 
 namespace st = stipple;

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <vector>
+
 #include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/segment.hpp>
 #include <stipple/baselines/harmonic.hpp>
-#include <vector>
 
 /// The five models that Zhou et al. compare, fitted to one data set and scored on another, best
 /// first. Time runs from 0 to `length`, or round a cycle of that length.

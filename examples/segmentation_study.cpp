@@ -2,8 +2,10 @@
 
 #include <cstddef>
 #include <iostream>
-#include <stipple/process/simulate.hpp>
 #include <vector>
+
+#include <stipple/process/simulate.hpp>
+
 #include "five_models.hpp"
 
 namespace st = stipple;

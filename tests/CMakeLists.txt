@@ -3,12 +3,12 @@ include(Catch)
 include(project/manual.cmake)
 
 # Most of the compile time goes to templates that all tests use, so they are built in two units.
-file(GLOB first_unit CONFIGURE_DEPENDS numeric/*.cpp core/*.cpp kernels/*.cpp transitions/*.cpp baselines/*.cpp inference/*.cpp analysis/*.cpp long/*.cpp)
-file(GLOB second_unit CONFIGURE_DEPENDS models/*.cpp process/*.cpp io/*.cpp program/*.cpp project/*.cpp)
+file(GLOB first_unit CONFIGURE_DEPENDS numeric/*.cpp core/*.cpp kernels/*.cpp transitions/*.cpp baselines/*.cpp inference/*.cpp analysis/*.cpp threads/*.cpp long/*.cpp)
+file(GLOB second_unit CONFIGURE_DEPENDS models/*.cpp process/*.cpp io/*.cpp program/*.cpp project/*.cpp compatibility/*.cpp)
 set_source_files_properties(${first_unit} PROPERTIES UNITY_GROUP first)
 set_source_files_properties(${second_unit} ${manual_test} PROPERTIES UNITY_GROUP second)
 
-stipple_add_program(stipple-tests ${first_unit} ${second_unit} ${manual_test})
+stipple_add_program(stipple-tests ${first_unit} ${second_unit} ${manual_test} support/allocations.cpp)
 set_target_properties(stipple-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 target_compile_options(stipple-tests PRIVATE -O1)
 
@@ -31,6 +31,16 @@ if(STIPPLE_SANITIZED_TESTS)
   target_link_libraries(stipple-sanitized-tests PRIVATE stipple-test-settings -fsanitize=address,undefined)
   target_compile_options(stipple-sanitized-tests PRIVATE -O0 -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_test(NAME "The fast tests under sanitizers" COMMAND stipple-sanitized-tests)
+endif()
+
+stipple_add_program(stipple-thread-tests threads/threads_test.cpp)
+set_target_properties(stipple-thread-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
+target_link_libraries(stipple-thread-tests PRIVATE stipple-test-settings -fsanitize=thread)
+target_compile_options(stipple-thread-tests PRIVATE -O1 -g1 -fsanitize=thread)
+
+add_test(NAME "Several ranks (these need MPI)" COMMAND stipple-tests [ranks])
+if(NOT TARGET distributed)
+  set_tests_properties("Several ranks (these need MPI)" PROPERTIES DISABLED ON)
 endif()
 
 find_program(STIPPLE_CHROMIUM chromium)

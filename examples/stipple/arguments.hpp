@@ -99,6 +99,13 @@ struct arguments {
   bool unrefined = false;
   double level = 0.01;
 
+  std::string criterion;
+  double strictness = 1;
+  double l1_share = 1;
+  std::vector<double> penalties;
+  std::string allowed;
+  std::string links;
+
   std::vector<std::string> priors;
   bool paper_priors = false;
   std::size_t chains = 4;
@@ -153,5 +160,6 @@ void moments(const arguments& given);
 void durations(const arguments& given);
 void intervene(const arguments& given);
 void segment(const arguments& given);
+void network(const arguments& given);
 
 }  // namespace program

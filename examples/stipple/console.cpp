@@ -1,11 +1,10 @@
 #include "console.hpp"
 
+#include <unistd.h>
 #include <algorithm>
 #include <cstddef>
 #include <filesystem>
 #include <iostream>
-
-#include <unistd.h>
 
 #include <stipple/io/report.hpp>
 

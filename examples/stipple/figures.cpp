@@ -1,8 +1,10 @@
 #include "figures.hpp"
+
 #include <ostream>
+#include <vector>
+
 #include <stipple/io/report.hpp>
 #include <stipple/io/write_checks.hpp>
-#include <vector>
 
 namespace program {
 

@@ -2,6 +2,7 @@
 
 #include <stipple/io/read_events.hpp>
 #include <stipple/models/any_process.hpp>
+
 #include "console.hpp"
 
 namespace program {

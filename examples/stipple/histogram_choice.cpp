@@ -1,7 +1,9 @@
 #include "histogram_choice.hpp"
+
 #include <initializer_list>
 #include <string>
 #include <utility>
+
 #include "baseline_choice.hpp"
 #include "inputs.hpp"
 #include "mtd_choice.hpp"

@@ -2,6 +2,7 @@
 
 #include <stipple/analysis/segment/options.hpp>
 #include <stipple/io/read_events.hpp>
+
 #include "console.hpp"
 
 namespace program {

@@ -1,5 +1,4 @@
 #include "inputs.hpp"
-#include "space_choice.hpp"
 
 #include <algorithm>
 #include <cstddef>
@@ -15,6 +14,8 @@
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_table.hpp>
+
+#include "space_choice.hpp"
 
 namespace program {
 namespace st = stipple;

@@ -173,6 +173,34 @@ void add_segment_command(CLI::App& app, arguments& given) {
   command.add_option("-o,--output", given.output, "Save the model");
 }
 
+void add_network_command(CLI::App& app, arguments& given) {
+  CLI::App& command =
+      add_command(app, given, network, "network", "Learn which of many types trigger which");
+  add_reading(command, given);
+  command.add_option("--kernel", given.kernel, "How an event's effect fades, for all links")
+      ->check(one_of({"exponential", "exponential-sum", "gamma", "lomax", "omori"}));
+  add_baseline_choice(command, given);
+  add_mark_law(command, given);
+  add_holding(command, given);
+  add_iteration_limit(command, given);
+  command
+      .add_option("--criterion", given.criterion,
+                  "How each target chooses its penalty; ebic by default")
+      ->check(one_of({"ebic", "held-out"}));
+  command.add_option(
+      "--strictness", given.strictness,
+      "The weight in ebic of the many ways to choose links; 1 by default, and 0 is the BIC");
+  command.add_option("--test-from", given.test_from,
+                     "Where the held-out part begins; by default it is the last fifth");
+  command.add_option("--l1-share", given.l1_share, "Below 1, an elastic net in place of the lasso");
+  add_repeated(command, "--penalties", given.penalties,
+               "Such as 8,5,3, in standard deviations of chance; from the data by default")
+      ->delimiter(',');
+  command.add_option("--allowed", given.allowed, "CSV of source and target: the only links to try");
+  command.add_option("--links", given.links, "Save the links, as CSV");
+  command.add_option("-o,--output", given.output, "Save the model");
+}
+
 int run(int count, char** words) {
   arguments given;
   given.line = "stipple";
@@ -188,6 +216,7 @@ int run(int count, char** words) {
   add_model_commands(app, given);
   add_planning_command(app, given);
   add_segment_command(app, given);
+  add_network_command(app, given);
   try {
     app.parse(count, words);
   } catch (const CLI::ParseError& problem) {

@@ -2,11 +2,13 @@
 
 // Options that several commands share. Only main.cpp includes this, since CLI11 is slow to compile.
 
-#include <CLI/CLI.hpp>
 #include <cstddef>
 #include <optional>
 #include <string>
 #include <vector>
+
+#include <CLI/CLI.hpp>
+
 #include "arguments.hpp"
 
 namespace program {
@@ -211,6 +213,14 @@ inline void add_each(CLI::App& command, arguments& given) {
                    "Take each sequence alone; -o then saves a table of them, as CSV");
 }
 
+inline void add_mark_law(CLI::App& command, arguments& given) {
+  command
+      .add_option("--mark-law", given.mark_law,
+                  "Distribution of marks, for simulation and the branching ratio")
+      ->check(one_of({"observed", "gutenberg-richter"}));
+  add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
+}
+
 inline void add_model_choice(CLI::App& command, arguments& given) {
   command
       .add_option("--process", given.process,
@@ -226,11 +236,7 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
   add_baseline_choice(command, given);
   command.add_option("--decay", given.decay, "Which pairs of types share kernel parameters")
       ->check(one_of({"shared", "self-cross", "pair"}));
-  command
-      .add_option("--mark-law", given.mark_law,
-                  "Distribution of marks, for simulation and the branching ratio")
-      ->check(one_of({"observed", "gutenberg-richter"}));
-  add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
+  add_mark_law(command, given);
   add_mtd_choice(command, given);
   add_space_choice(command, given);
 }

@@ -5,10 +5,10 @@
 #include <cstddef>
 
 #include <stipple/analysis/maps.hpp>
+#include <stipple/analysis/stability.hpp>
 #include <stipple/analysis/stationary_durations.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/model_file.hpp>
-#include <stipple/models/hawkes/stability.hpp>
 
 namespace program {
 namespace st = stipple;

@@ -4,10 +4,12 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/analysis/segment.hpp>
-#include <stipple/io/report.hpp>
 #include <string>
 #include <vector>
+
+#include <stipple/analysis/segment.hpp>
+#include <stipple/io/report.hpp>
+
 #include "figures.hpp"
 #include "histogram_choice.hpp"
 #include "inputs.hpp"

@@ -106,6 +106,28 @@ void draw_moments(const st::any_hawkes& model, const st::count_moments& counts, 
     out.figures.push_back(st::plot_kernels(model, horizon, saved.axis));
 }
 
+/// A network has too many pairs for their covariances.
+void report_totals(const st::sparse_hawkes& model, double horizon, console& out) {
+  const st::sequence empty{st::event_columns{}, st::window{0, 0}};
+  const st::moments solved{model};
+  const std::vector<double> means = as_list(solved.mean_after(empty, horizon));
+  const st::count_moments total = solved.total_after(empty, horizon);
+  out.object.update({{"types", model.type_names()},
+                     {"mean", means},
+                     {"total_mean", total.total_mean()},
+                     {"total_variance", total.total_variance()}});
+  st::detail::text_table table{{"type", "mean", "variance"}};
+  for (std::size_t type = 0; type < means.size(); ++type)
+    table.push_back({model.type_names()[type], rounded(means[type], 7)});
+  table.push_back({"(all)", rounded(total.total_mean(), 7), rounded(total.total_variance(), 7)});
+  out.text << "counts from 0 to " << horizon << ", with no event before\n"
+           << st::detail::aligned(table);
+  warn_if_explosive(model, out);
+  if (out.reporting())
+    out.figures.push_back(st::detail::dot_chart("events", model.type_names(), means, {})
+                              .finish("Counts", "The mean of each of the first types."));
+}
+
 }  // namespace
 
 void score(const arguments& given) {
@@ -213,13 +235,17 @@ void forecast(const arguments& given) {
 void moments(const arguments& given) {
   console out{given};
   const saved_model saved = load_model(given);
+  if (const auto* const sparse = saved.model.get_if<st::sparse_hawkes>()) {
+    report_totals(*sparse, given.horizon, out);
+    return out.finish();
+  }
   const auto* const in_space = saved.model.get_if<st::spatial_hawkes>();
   const auto* const found = in_space != nullptr && in_space->region().is_plane()
                                 ? &in_space->in_time()
                                 : saved.model.get_if<st::any_hawkes>();
   if (found == nullptr)
     throw st::data_error{
-        "the moments of counts are known for dense Hawkes models, in time or on the whole plane; "
+        "the moments of counts are known for Hawkes models, in time or on the whole plane; "
         "for this one, forecast simulates them"};
   const st::any_hawkes& model = *found;
   const st::count_moments counts = st::moments{model}.from_empty(given.horizon);

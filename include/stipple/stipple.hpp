@@ -18,6 +18,7 @@
 #include <stipple/analysis/predictive.hpp>
 #include <stipple/analysis/risk.hpp>
 #include <stipple/analysis/segment.hpp>
+#include <stipple/analysis/stability.hpp>
 #include <stipple/analysis/surrogate.hpp>
 #include <stipple/baselines/calendar.hpp>
 #include <stipple/baselines/harmonic.hpp>
@@ -26,9 +27,9 @@
 #include <stipple/core/spread.hpp>
 #include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>
+#include <stipple/inference/fit_em.hpp>
 #include <stipple/inference/fit_histogram.hpp>
 #include <stipple/inference/fit_network.hpp>
-#include <stipple/inference/hawkes/fit_em.hpp>
 #include <stipple/inference/sample.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/integrators/simpson_three_eighths.hpp>
@@ -39,6 +40,8 @@
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/models/mtd.hpp>
+#include <stipple/models/segmented.hpp>
+#include <stipple/models/sparse_hawkes.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>

@@ -1,5 +1,6 @@
 #include <cstddef>
 #include <vector>
+
 #include "support/regimes.hpp"
 
 namespace {

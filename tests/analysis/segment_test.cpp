@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstddef>
 #include <vector>
+
 #include "support/regimes.hpp"
 
 TEST_CASE("With nothing given, cuts off the grid are found and the segments are fitted") {

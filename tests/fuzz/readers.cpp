@@ -5,11 +5,12 @@
 #include <cstdint>
 #include <cstdlib>
 #include <sstream>
+#include <string>
+#include <string_view>
+
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_events.hpp>
 #include <stipple/io/write_events.hpp>
-#include <string>
-#include <string_view>
 
 namespace st = stipple;
 

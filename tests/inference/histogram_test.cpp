@@ -1,6 +1,7 @@
 #include <cmath>
 #include <cstddef>
 #include <vector>
+
 #include "support/brute_force.hpp"
 #include "support/regimes.hpp"
 
@@ -37,12 +38,17 @@ TEST_CASE("Cumulants count the pairs that their definition does, with ties and g
   st::event_columns columns = simulated(two_types<st::exponential_kernel>({}), 400).columns();
   for (double& time : columns.times) time = std::floor(time / 4) * 2;
   const st::sequence run{columns, st::window{{10, 80}, {120, 200}}};
-  const st::cumulants found = st::cumulants_of(run, {0, 2, 3, 20});
-  CHECK_THAT(150 * (found.rates[0] + found.rates[1]),
-             near(static_cast<double>(st::events{run}.scored_count())));
-  for (std::size_t k = 0; k < 3; ++k)
-    CHECK(found.excess[k].isApprox(
-        excess_by_pairs(run, {found.edges[k], found.edges[k + 1]}, 20, found.rates), 1e-12));
+  // Even bins go pair by pair if the pairs are few, and all others by pointers.
+  for (const std::vector<double>& edges :
+       {std::vector{0.0, 2.0, 3.0, 20.0}, st::even_edges(0, 20, 10), st::even_edges(0, 20, 2),
+        st::even_edges(0, 6, 30)}) {
+    const st::cumulants found = st::cumulants_of(run, edges);
+    CHECK_THAT(150 * (found.rates[0] + found.rates[1]),
+               near(static_cast<double>(st::events{run}.scored_count())));
+    for (std::size_t k = 0; k + 1 < edges.size(); ++k)
+      CHECK(found.excess[k].isApprox(
+          excess_by_pairs(run, {edges[k], edges[k + 1]}, edges.back(), found.rates), 1e-12));
+  }
 }
 
 TEST_CASE("Wiener-Hopf on exact cumulants returns the branching") {

@@ -1,11 +1,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <sstream>
-#include <stipple/io/read_table.hpp>
-#include <stipple/io/write_events.hpp>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/read_table.hpp>
+#include <stipple/io/write_events.hpp>
+
 #include "support/files.hpp"
 
 namespace {

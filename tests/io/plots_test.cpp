@@ -1,9 +1,11 @@
 #include <cmath>
 #include <sstream>
-#include <stipple/io/report.hpp>
-#include <stipple/io/write_checks.hpp>
 #include <string>
 #include <vector>
+
+#include <stipple/io/report.hpp>
+#include <stipple/io/write_checks.hpp>
+
 #include "support/files.hpp"
 
 TEST_CASE("A plot's bins hold the counts, the observed time and the compensator") {

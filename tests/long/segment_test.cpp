@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 #include <vector>
+
 #include "support/program.hpp"
 #include "support/regimes.hpp"
 

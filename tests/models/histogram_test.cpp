@@ -2,6 +2,7 @@
 #include <cmath>
 #include <sstream>
 #include <vector>
+
 #include "support/brute_force.hpp"
 #include "support/reference.hpp"
 #include "support/regimes.hpp"

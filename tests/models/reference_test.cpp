@@ -1,6 +1,6 @@
-#include "support/reference.hpp"
-
 #include <cstddef>
+
+#include "support/reference.hpp"
 
 namespace {
 

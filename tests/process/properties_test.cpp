@@ -3,10 +3,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <sstream>
-#include <stipple/io/model_file.hpp>
-#include <stipple/io/write_events.hpp>
 #include <string>
 #include <vector>
+
+#include <stipple/io/model_file.hpp>
+#include <stipple/io/write_events.hpp>
+
 #include "support/files.hpp"
 
 namespace {

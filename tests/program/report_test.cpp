@@ -1,10 +1,12 @@
 #include <cstddef>
 #include <map>
 #include <sstream>
-#include <stipple/io/write_events.hpp>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/write_events.hpp>
+
 #include "support/program.hpp"
 
 namespace {
@@ -41,6 +43,7 @@ TEST_CASE("Each kind of report opens in Chromium with its plots", "[.browser]") 
       {"simulate --model quakes.json --end 5 -o runs.csv", {"Events and intensity"}},
       {"moments --model quakes.json --horizon 5", {"Counts"}},
       {"compare" + coal, {"Models"}},
+      {"network" + quakes, {"Strongest links", "Path of penalties"}},
       {"sample --draws 200 --warmup 200" + coal, {"Trace of branching", "Posterior of rate"}},
       {"durations" + coal, {"Correlations between durations"}},
       {"segment --segments 2" + coal, {"Segments", "Hierarchy"}}};
@@ -68,9 +71,6 @@ TEST_CASE("Every cell of the manual's table of operations holds") {
   std::ostringstream rows;
   st::write_events(rows, simulated(truth, 150));
   here.write("events.csv", rows.str());
-  st::save_model(
-      here / "sparse.json",
-      st::sparse_hawkes{st::constant_baseline{0.5}, {{0, 0, 0.5}}, st::exponential_kernel{}});
 
   std::istringstream page{text_of(source_path("docs/choosing.md"))};
   std::vector<std::string> operations;
@@ -81,15 +81,18 @@ TEST_CASE("Every cell of the manual's table of operations holds") {
     const std::vector<std::string> cells = cells_of(row);
     const std::string reading = std::string{" events.csv --start 0 --end 150"} +
                                 (cells[0] == "in space" ? " --x x --y y" : "");
-    const std::string saved = cells[0] == "sparse" ? " --model sparse.json" : " --model model.json";
+    const std::string saved = " --model model.json";
+    const std::map<std::string, std::string> fitters{{"segmented", "segment"},
+                                                     {"sparse", "network"}};
     const std::string chosen =
         cells[0] == "sparse"
             ? reading + saved
             : st::detail::concat(reading, " ",
                                  cells[0] == "in space" ? "--background uniform" : cells[1]);
     const std::map<std::string, std::string> lines{
-        {"fit", cells[0] == "segmented" ? "segment -o model.json" + reading
-                                        : "fit -o model.json" + chosen},
+        {"fit", fitters.contains(cells[0])
+                    ? st::detail::concat(fitters.at(cells[0]), " -o model.json", reading)
+                    : "fit -o model.json" + chosen},
         {"sample", "sample --draws 10 --warmup 10 --chains 1" + chosen},
         {"score", st::detail::concat("score", reading, saved)},
         {"simulate", "simulate --end 20" + saved},

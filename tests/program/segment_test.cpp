@@ -1,5 +1,6 @@
 #include <cstdint>
 #include <string>
+
 #include "support/program.hpp"
 #include "support/regimes.hpp"
 

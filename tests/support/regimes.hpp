@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <vector>
+
 #include "support/models.hpp"
 
 inline st::any_hawkes exponential_hawkes(double baseline, double branching, double rate) {

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-
 #include <ostream>
 #include <utility>
 #include <vector>

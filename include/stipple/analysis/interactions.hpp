@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <stipple/analysis/stability.hpp>
 #include <stipple/inference/posterior/result.hpp>
-#include <stipple/models/hawkes/stability.hpp>
 #include <stipple/models/hawkes/triggering.hpp>
 
 namespace stipple {

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/process/walk.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/process/walk.hpp>
 
 namespace stipple {
 

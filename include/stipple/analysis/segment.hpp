@@ -5,12 +5,13 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/analysis/segment/evidence.hpp>
-#include <stipple/analysis/segment/partition.hpp>
-#include <stipple/models/segmented.hpp>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/segment/evidence.hpp>
+#include <stipple/analysis/segment/partition.hpp>
+#include <stipple/models/segmented.hpp>
 
 namespace stipple {
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <stipple/analysis/bootstrap.hpp>
-#include <stipple/models/hawkes/stability.hpp>
+#include <stipple/analysis/stability.hpp>
 #include <stipple/process/simulate.hpp>
 
 namespace stipple {

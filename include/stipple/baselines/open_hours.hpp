@@ -2,11 +2,12 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stipple/baselines/calendar.hpp>
-#include <stipple/core/events.hpp>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include <stipple/baselines/calendar.hpp>
+#include <stipple/core/events.hpp>
 
 namespace stipple {
 

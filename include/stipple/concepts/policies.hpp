@@ -8,8 +8,8 @@
 #include <type_traits>
 #include <vector>
 
+#include <stipple/concepts/abilities.hpp>
 #include <stipple/concepts/kernel.hpp>
-#include <stipple/concepts/process.hpp>
 #include <stipple/core/events.hpp>
 #include <stipple/core/parameter.hpp>
 #include <stipple/support/random.hpp>

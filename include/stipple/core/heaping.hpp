@@ -5,8 +5,9 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/core/events.hpp>
 #include <string>
+
+#include <stipple/core/events.hpp>
 
 namespace stipple::detail {
 

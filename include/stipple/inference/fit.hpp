@@ -13,7 +13,7 @@
 #include <stipple/inference/hawkes/doubts.hpp>
 #include <stipple/inference/hawkes/start_search.hpp>
 #include <stipple/inference/mtd/fitting.hpp>
-#include <stipple/inference/network/starts.hpp>
+#include <stipple/inference/network/fitting.hpp>
 #include <stipple/inference/spatial/fitting.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
@@ -54,7 +54,11 @@ inline fit_report report_on(std::vector<ascent> peaks, const coordinates& variab
 
 inline fit_report climb_from(const std::vector<Eigen::VectorXd>& starts, const fit_task& task) {
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
-  const box_problem problem = variables.problem(task.objective);
+  box_problem problem = variables.problem(task.objective);
+  if (task.blocks)
+    problem.blocks = [&](const Eigen::VectorXd& point) {
+      return task.blocks(variables.values_of(point));
+    };
   std::vector<ascent> peaks;
   peaks.reserve(starts.size());
   for (const Eigen::VectorXd& start : starts) {

@@ -5,6 +5,7 @@
 #include <concepts>
 #include <cstddef>
 #include <optional>
+#include <ostream>
 #include <string>
 #include <utility>
 #include <vector>
@@ -25,6 +26,31 @@ struct network_fit : fit_result<sparse_hawkes> {
 namespace detail {
 
 inline constexpr std::size_t most_unmasked_types = 20'000;
+
+/// Without the warnings.
+inline std::string network_summary(const network_fit& fitted) {
+  text_table path{{"penalty", "links", "log-likelihood", "score", "targets that chose it"}};
+  for (const auto& [penalty, links, log_likelihood, score] : fitted.path)
+    path.push_back({rounded(penalty, 3), to_text(links), decimals(log_likelihood, 1),
+                    decimals(score, 1), to_text(std::ranges::count(fitted.penalties, penalty))});
+  const std::size_t first = fitted.model.baseline().values().size();
+  const std::vector<network_link>& links = fitted.model.links();
+  std::vector<double> ratios(links.size());
+  std::ranges::transform(links, ratios.begin(), &network_link::ratio);
+  const std::vector<std::size_t> strongest = highest_positive(ratios, 30);
+  std::vector<estimate> shown{fitted.estimates.data(),
+                              fitted.estimates.data() + (first > 12 ? 0 : first)};
+  for (const std::size_t link : strongest) shown.push_back(fitted.estimates[first + link]);
+  shown.insert(shown.end(), fitted.estimates.data() + first + links.size(),
+               fitted.estimates.data() + fitted.estimates.size());
+  return concat(aligned(path), "\n", counted(links.size(), "link"), " among ",
+                counted(fitted.model.type_count(), "type"),
+                strongest.size() < links.size()
+                    ? concat(", of which these are the ", strongest.size(), " strongest")
+                    : "",
+                "; the errors take the links as given\n", table_of(shown, fitted.level),
+                figures_of(fitted));
+}
 
 /// Whether links found under one model's kernel and marks hold under the other's.
 inline bool alike_in_kernel(const sparse_hawkes& one, const sparse_hawkes& other) {
@@ -92,15 +118,15 @@ network_fit fit_network(const Process& shape, const events& data,
   std::optional<std::pair<events, events>> parts;
   if (options.criterion == network_criterion::held_out)
     parts = detail::split_for_choice(data, options);
-  fit_options last = options.fit;
-  last.search = false;
 
   Process model = detail::with_rough_kernel(shape.with_links({}), data, mask, options);
   for (int round = 1;; ++round) {
     detail::penalty_path path{model, parts ? parts->first : data, mask, options};
     path.follow(parts ? std::optional{detail::network_sweeps{parts->second, model}} : std::nullopt);
-    network_fit result{fit(detail::with_inflows(model, path.chosen), data, last), path.steps,
-                       path.chosen_penalties};
+    const Process linked = detail::with_inflows(model, path.chosen);
+    const detail::fit_task task = detail::task_for(linked, data, options.fit);
+    network_fit result{detail::result_of(detail::climb_from({task.values}, task), linked, task),
+                       path.steps, path.chosen_penalties};
     const bool settled =
         result.model.links().empty() || detail::alike_in_kernel(model, result.model);
     if (!settled && round < 4) {
@@ -130,6 +156,13 @@ network_fit fit_network(const events& data, const network_options& options = {})
       sparse_hawkes::shaped_for(
           data, constant_baseline{std::vector<double>(data.type_count(), 1.0)}, Kernel{}),
       data, options);
+}
+
+/// The path, and the strongest links; `estimates` has them all.
+inline std::ostream& operator<<(std::ostream& out, const network_fit& fitted) {
+  out << detail::network_summary(fitted);
+  for (const std::string& warning : fitted.warnings) out << "warning: " << warning << '\n';
+  return out;
 }
 
 }  // namespace stipple

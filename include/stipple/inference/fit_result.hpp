@@ -10,7 +10,7 @@
 
 #include <Eigen/Core>
 
-#include <stipple/concepts/process.hpp>
+#include <stipple/concepts/abilities.hpp>
 #include <stipple/support/table.hpp>
 
 namespace stipple {
@@ -100,15 +100,14 @@ inline Eigen::VectorXd estimated_values(const fit_report& fit) {
   return values;
 }
 
-/// The table and the figures, without the warnings.
-inline std::string summary_of(const fit_report& fit) {
+inline std::string table_of(const std::vector<estimate>& estimates, double level) {
   text_table table{
-      {"parameter", "estimate", "std. error", concat(rounded(100 * fit.level), "% interval")}};
+      {"parameter", "estimate", "std. error", concat(rounded(100 * level), "% interval")}};
   // A network's table would be mostly links that are not there.
   const auto is_absent = [&](const estimate& each) {
-    return fit.estimates.size() > 60 && each.value == 0;
+    return estimates.size() > 60 && each.value == 0;
   };
-  for (const estimate& each : fit.estimates) {
+  for (const estimate& each : estimates) {
     if (is_absent(each)) continue;
     if (each.status == estimate_status::estimated && std::isnan(each.standard_error)) {
       table.push_back({each.name, rounded(each.value)});
@@ -119,12 +118,21 @@ inline std::string summary_of(const fit_report& fit) {
       table.push_back({each.name, rounded(each.value), "", concat(name_of(each.status))});
     }
   }
-  const std::size_t absent = std::ranges::count_if(fit.estimates, is_absent);
-  return concat(
-      aligned(table), absent > 0 ? concat("and ", counted(absent, "parameter"), " at 0\n") : "",
-      "\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ", decimals(fit.aic(), 2),
-      ", BIC ", decimals(fit.bic(), 2), " on ", counted(fit.event_count, "event"),
-      fit.converged ? "; converged\n" : "; not converged\n");
+  const std::size_t absent = std::ranges::count_if(estimates, is_absent);
+  return concat(aligned(table),
+                absent > 0 ? concat("and ", counted(absent, "parameter"), " at 0\n") : "");
+}
+
+inline std::string figures_of(const fit_report& fit) {
+  return concat("\nlog-likelihood ", decimals(fit.log_likelihood, 4), ", AIC ",
+                decimals(fit.aic(), 2), ", BIC ", decimals(fit.bic(), 2), " on ",
+                counted(fit.event_count, "event"),
+                fit.converged ? "; converged\n" : "; not converged\n");
+}
+
+/// Without the warnings.
+inline std::string summary_of(const fit_report& fit) {
+  return table_of(fit.estimates, fit.level) + figures_of(fit);
 }
 
 }  // namespace detail

@@ -40,6 +40,9 @@ struct fit_task {
   /// Whether the objective keeps the threads busy by itself at some values. If not, they take a
   /// column of the curvature each.
   std::function<bool(const Eigen::VectorXd&)> uses_threads;
+  /// Minus the Hessian among the free parameters of each target that has any, if a family knows it.
+  /// None of them may be a positive parameter, which is fitted as a logarithm.
+  std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd&)> blocks;
   /// Those who share out the chains.
   team sharers{};
 

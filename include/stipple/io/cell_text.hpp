@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <stipple/core/instant.hpp>
-#include <stipple/io/encoding.hpp>
 #include <string>
 #include <string_view>
+
+#include <stipple/core/instant.hpp>
+#include <stipple/io/encoding.hpp>
 
 namespace stipple::detail {
 

@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <stipple/io/table.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include <stipple/io/table.hpp>
 
 namespace stipple::detail {
 

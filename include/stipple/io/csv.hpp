@@ -5,11 +5,12 @@
 #include <cstddef>
 #include <istream>
 #include <span>
-#include <stipple/io/cell_text.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/cell_text.hpp>
 
 namespace stipple::detail {
 

@@ -5,10 +5,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <istream>
-#include <stipple/support/error.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
+
+#include <stipple/support/error.hpp>
 
 namespace stipple::detail {
 

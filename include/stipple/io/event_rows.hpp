@@ -5,13 +5,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
 #include <stipple/core/sequence.hpp>
 #include <stipple/io/labels.hpp>
 #include <stipple/io/row_filter.hpp>
 #include <stipple/io/stamp_column.hpp>
-#include <string>
-#include <string_view>
-#include <vector>
 
 namespace stipple::detail {
 

@@ -4,11 +4,12 @@
 #include <cstddef>
 #include <map>
 #include <optional>
-#include <stipple/io/event_rows.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/event_rows.hpp>
 
 namespace stipple::detail {
 

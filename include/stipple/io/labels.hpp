@@ -6,11 +6,12 @@
 #include <functional>
 #include <map>
 #include <optional>
-#include <stipple/io/cell_text.hpp>
 #include <string>
 #include <string_view>
 #include <unordered_map>
 #include <vector>
+
+#include <stipple/io/cell_text.hpp>
 
 namespace stipple::detail {
 

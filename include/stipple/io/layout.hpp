@@ -5,14 +5,15 @@
 #include <map>
 #include <optional>
 #include <span>
-#include <stipple/io/csv.hpp>
-#include <stipple/io/dates.hpp>
-#include <stipple/io/numbers.hpp>
 #include <string>
 #include <string_view>
 #include <tuple>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/csv.hpp>
+#include <stipple/io/dates.hpp>
+#include <stipple/io/numbers.hpp>
 
 namespace stipple::detail {
 

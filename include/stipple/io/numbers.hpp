@@ -3,9 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
-#include <stipple/io/cell_text.hpp>
 #include <string>
 #include <string_view>
+
+#include <stipple/io/cell_text.hpp>
 
 namespace stipple::detail {
 

@@ -12,6 +12,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <stipple/core/region.hpp>
@@ -38,25 +39,57 @@ std::array<std::string, 2> for_each_pair_in(const std::filesystem::path& path,
   return {lower_case(table.names()[0]), lower_case(table.names()[1])};
 }
 
+class type_finder {
+ public:
+  /// It refers to the names.
+  explicit type_finder(const std::vector<std::string>& names) : names_{&names} {
+    for (const std::string& name : names) places_.emplace(name, places_.size());
+  }
+
+  [[nodiscard]] std::size_t in(const csv_reader& row, std::size_t column) const {
+    const auto found = places_.find(name_in(row[column]));
+    if (found == places_.end())
+      fail<data_error>(row.place(), ": ", shown(row[column]),
+                       " is not a type of the model, which has ", listed(*names_));
+    return found->second;
+  }
+
+ private:
+  const std::vector<std::string>* names_;
+  std::map<std::string_view, std::size_t> places_;
+};
+
 }  // namespace detail
+
+/// For `network_options::allowed`, from rows of a source's name and a target's. A header may put
+/// them the other way round.
+inline std::vector<std::pair<std::size_t, std::size_t>> read_links(
+    const std::filesystem::path& path, const std::vector<std::string>& type_names) {
+  const detail::type_finder types{type_names};
+  std::vector<std::pair<std::size_t, std::size_t>> links;
+  const auto header =
+      detail::for_each_pair_in(path, "source and target", [&](detail::table_reader& table) {
+        const std::size_t first = types.in(table.row(), 0);
+        links.emplace_back(first, types.in(table.row(), 1));
+      });
+  for (auto& [source, target] : links) {
+    if (header[0] == "target") std::swap(source, target);
+  }
+  return links;
+}
 
 /// The cost of treating each type, from rows of a type's name and its cost.
 inline std::vector<double> read_costs(const std::filesystem::path& path,
                                       const std::vector<std::string>& type_names) {
-  std::map<std::string_view, std::size_t> places;
-  for (const std::string& name : type_names) places.emplace(name, places.size());
+  const detail::type_finder types{type_names};
   std::vector<double> costs(type_names.size(), detail::not_a_number);
   detail::for_each_pair_in(path, "type and cost", [&](detail::table_reader& table) {
     const detail::csv_reader& rows = table.row();
-    const auto found = places.find(detail::name_in(rows[0]));
-    if (found == places.end())
-      detail::fail<data_error>(rows.place(), ": ", detail::shown(rows[0]),
-                               " is not a type of the model, which has ",
-                               detail::listed(type_names));
-    if (!std::isnan(costs[found->second]))
+    double& cost = costs[types.in(rows, 0)];
+    if (!std::isnan(cost))
       detail::fail<data_error>(rows.place(), ": ", detail::shown(rows[0]), " has a cost already");
-    costs[found->second] = table.number(1);
-    if (costs[found->second] < 0)
+    cost = table.number(1);
+    if (cost < 0)
       detail::fail<data_error>(rows.place(), ": the cost of ", detail::shown(rows[0]),
                                " must not be negative, got ", rows[1]);
   });

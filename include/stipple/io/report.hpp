@@ -2,13 +2,15 @@
 
 #include <filesystem>
 #include <ostream>
+#include <string>
+#include <vector>
+
 #include <stipple/io/file.hpp>
 #include <stipple/io/plots/durations.hpp>
 #include <stipple/io/plots/events.hpp>
+#include <stipple/io/plots/network.hpp>
 #include <stipple/io/plots/results.hpp>
 #include <stipple/io/plots/triggering.hpp>
-#include <string>
-#include <vector>
 
 namespace stipple {
 

@@ -5,11 +5,12 @@
 #include <functional>
 #include <optional>
 #include <set>
-#include <stipple/io/table.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/table.hpp>
 
 namespace stipple::detail {
 

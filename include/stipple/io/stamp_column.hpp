@@ -4,11 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <stipple/io/columns.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/columns.hpp>
 
 namespace stipple::detail {
 

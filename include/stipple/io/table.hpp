@@ -4,11 +4,12 @@
 #include <cstddef>
 #include <istream>
 #include <optional>
-#include <stipple/io/layout.hpp>
-#include <stipple/io/read_options.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
+
+#include <stipple/io/layout.hpp>
+#include <stipple/io/read_options.hpp>
 
 namespace stipple::detail {
 

@@ -2,14 +2,15 @@
 
 #include <cstddef>
 #include <ostream>
+#include <string>
+#include <vector>
+
 #include <stipple/analysis/decluster.hpp>
 #include <stipple/analysis/residuals.hpp>
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/io/cell_text.hpp>
 #include <stipple/models/any_process.hpp>
 #include <stipple/process/intensity.hpp>
-#include <string>
-#include <vector>
 
 namespace stipple {
 

@@ -25,7 +25,7 @@ inline void write_draws(std::ostream& out, const posterior_report& sampled) {
     std::string row =
         detail::concat("\n", draw / length + 1, ",", draw % length + 1, ",", draw + 1, ",");
     if (!sampled.transitions.empty()) {
-      const transition& step = sampled.transitions[draw];
+      const nuts_transition& step = sampled.transitions[draw];
       row += detail::concat(step.log_density, ",", step.acceptance, ",", step.step_size, ",",
                             step.depth, ",", step.leapfrogs, step.divergent ? ",1," : ",0,",
                             step.energy, ",");

@@ -5,10 +5,11 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <stipple/concepts/kernel.hpp>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/concepts/kernel.hpp>
 
 namespace stipple {
 

@@ -88,10 +88,10 @@ class hawkes {
   static hawkes shaped_for(const events& data, const Baseline& background,
                            const kernel_table<Kernel>& kernels, const Extras&... extras) {
     if (data.type_count() > detail::most_dense_types)
-      detail::fail<limit_error>("there are ", data.type_count(), " types, past the limit of ",
-                                detail::most_dense_types,
-                                " for a model that links every pair; group the rare ones, or check "
-                                "that the column is no id");
+      detail::fail<limit_error>(
+          "there are ", data.type_count(), " types, past the limit of ", detail::most_dense_types,
+          " for a model that links every pair; learn a sparse network (fit_network, or the command "
+          "network), or check that the column is no id");
     return hawkes{detail::suited_to(background, data), no_branching(data.type_count()),
                   kernels.suited_to(data), detail::suited_to(extras, data)...}
         .named(data.type_names());

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -8,12 +7,15 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/baselines/step_grid.hpp>
-#include <stipple/models/any_hawkes.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/baselines/step_grid.hpp>
+#include <stipple/models/any_hawkes.hpp>
 
 namespace stipple {
 

@@ -22,7 +22,7 @@ struct chain_options {
 
 struct chain {
   std::vector<Eigen::VectorXd> points;
-  std::vector<transition> transitions;
+  std::vector<nuts_transition> transitions;
 };
 
 /// Nesterov's dual averaging of the log step size, with Hoffman and Gelman's constants.

@@ -19,6 +19,8 @@ struct box_problem {
   std::function<double(const Eigen::VectorXd& point, Eigen::VectorXd& gradient)> objective{};
   /// Minus the Hessian. If it is not given, it is taken from differences of the gradient.
   std::function<arrow_matrix(const Eigen::VectorXd& point)> curvature{};
+  /// Its blocks alone, if only they are known.
+  std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd& point)> blocks{};
   Eigen::VectorXd lower{};
   Eigen::VectorXd upper{};
   Eigen::VectorXd typical{};
@@ -56,7 +58,9 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at,
   arrow_matrix result{problem.block_sizes, at.point.size()};
   const Eigen::Index width = result.border.cols();
   const Eigen::Index inner = result.size() - width;
-  const Eigen::Index widest = inner == 0 ? 0 : std::ranges::max(problem.block_sizes);
+  if (problem.blocks) result.blocks = problem.blocks(at.point);
+  const Eigen::Index widest =
+      inner == 0 || problem.blocks ? 0 : std::ranges::max(problem.block_sizes);
   parallel_for(widest + width, threads, [&](std::size_t task) {
     const auto column = static_cast<Eigen::Index>(task) - width;
     Eigen::VectorXd moved = at.point;

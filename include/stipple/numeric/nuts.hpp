@@ -14,7 +14,7 @@
 namespace stipple {
 
 /// How the sampler came to one draw.
-struct transition {
+struct nuts_transition {
   double log_density = 0;
   double energy = 0;
   double acceptance = 0;
@@ -68,7 +68,7 @@ class nuts {
     }
   }
 
-  transition step(random_engine& random) {
+  nuts_transition step(random_engine& random) {
     draw_momentum(random);
     start_energy_ = energy(now_);
     report_ = {.step_size = step_size};
@@ -188,7 +188,7 @@ class nuts {
   path whole_;
   std::vector<path> spares_;  // One for each depth, so that a step allocates nothing.
   double start_energy_ = 0;
-  transition report_;
+  nuts_transition report_;
 };
 
 }  // namespace detail

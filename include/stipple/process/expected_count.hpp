@@ -3,10 +3,11 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/concepts/process.hpp>
-#include <stipple/numeric/vector_math.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/concepts/abilities.hpp>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
 

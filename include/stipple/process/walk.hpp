@@ -9,7 +9,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/concepts/process.hpp>
+#include <stipple/concepts/abilities.hpp>
 #include <stipple/core/events.hpp>
 
 namespace stipple::detail {

@@ -4,11 +4,12 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
-#include <stipple/analysis/segment/sectors.hpp>
-#include <stipple/numeric/special.hpp>
 #include <tuple>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/segment/sectors.hpp>
+#include <stipple/numeric/special.hpp>
 
 namespace stipple {
 

@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <optional>
+
 #include <stipple/inference/fit_histogram.hpp>
 
 namespace stipple {

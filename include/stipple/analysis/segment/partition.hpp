@@ -4,10 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
-#include <stipple/analysis/segment/sectors.hpp>
-#include <stipple/numeric/cholesky.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/segment/sectors.hpp>
+#include <stipple/numeric/cholesky.hpp>
 
 namespace stipple::detail {
 

@@ -4,9 +4,10 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/analysis/segment/options.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/segment/options.hpp>
 
 namespace stipple::detail {
 

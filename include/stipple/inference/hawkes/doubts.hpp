@@ -13,26 +13,21 @@
 
 namespace stipple::detail {
 
-inline std::vector<std::string> doubts_about(const triggering& model, bool constant_baseline,
-                                             const fit_task& task) {
-  bool branches = false;
-  bool blurred = false;
-  const double resolution = task.data.resolution();
-  for (std::size_t pair = 0; pair < model.types() * model.types(); ++pair) {
-    if (std::abs(model.ratios(pair)) < 0.05) continue;
-    branches = true;
-    const delay_law& law = model.law(pair % model.types(), pair / model.types());
-    blurred = blurred || (resolution > 0 && law.cdf(resolution) > 0.3);
-  }
+inline bool is_blurred(const delay_law& law, const fit_task& task) {
+  return task.data.resolution() > 0 && law.cdf(task.data.resolution()) > 0.3;
+}
+
+/// `may_be_cycle` says that there is branching over a constant baseline.
+inline std::vector<std::string> branching_doubts(bool blurred, bool may_be_cycle,
+                                                 const fit_task& task) {
   std::vector<std::string> doubts;
   if (blurred) {
-    doubts.push_back(
-        concat("the kernel's time scale is near the resolution, ", rounded(resolution, 4),
-               ": spreading recovers the branching, but leaves the decay rate too low"));
+    doubts.push_back(concat(
+        "the kernel's time scale is near the resolution, ", rounded(task.data.resolution(), 4),
+        ": spreading recovers the branching, but leaves the decay rate too low"));
   }
-  const auto period = branches && constant_baseline && task.options.search
-                          ? plain_cycle(task.data, task.summary)
-                          : std::nullopt;
+  const auto period =
+      may_be_cycle && task.options.search ? plain_cycle(task.data, task.summary) : std::nullopt;
   if (period) {
     doubts.push_back(
         concat("the events have a cycle with a period of about ", rounded(*period, 2),
@@ -44,8 +39,17 @@ inline std::vector<std::string> doubts_about(const triggering& model, bool const
 template <hawkes_process Process>
 struct family_doubts<Process> {
   static std::vector<std::string> of(const Process& model, const fit_task& task) {
-    return doubts_about(*access::triggering_of(model),
-                        baseline_as<constant_baseline>(model.baseline()) != nullptr, task);
+    const auto inside = access::triggering_of(model);
+    const std::size_t types = inside->types();
+    bool branches = false;
+    bool blurred = false;
+    for (std::size_t pair = 0; pair < types * types; ++pair) {
+      if (std::abs(inside->ratios(pair)) < 0.05) continue;
+      branches = true;
+      blurred = blurred || is_blurred(inside->law(pair % types, pair / types), task);
+    }
+    return branching_doubts(
+        blurred, branches && baseline_as<constant_baseline>(model.baseline()) != nullptr, task);
   }
 };
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -26,6 +27,21 @@ struct linear_design {
       if (point[k] != 0) add_scaled(rates.data(), point[k], term(k), rows());
     }
     return sum_of_logs(rates) - dot(point.data(), integrals.data(), point.size());
+  }
+
+  /// Minus the Hessian among some terms, from the inverse of the intensity at each event.
+  [[nodiscard]] Eigen::MatrixXd information(const std::vector<double>& inverses,
+                                            std::span<const Eigen::Index> terms) const {
+    Eigen::MatrixXd result(terms.size(), terms.size());
+    std::vector<double> weighted(rows());
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      const double* const own = term(terms[k]);
+      for (std::size_t i = 0; i < weighted.size(); ++i)
+        weighted[i] = own[i] * inverses[i] * inverses[i];
+      for (std::size_t j = 0; j <= k; ++j)
+        result(j, k) = result(k, j) = dot(term(terms[j]), weighted.data(), rows());
+    }
+    return result;
   }
 };
 
@@ -96,23 +112,21 @@ class linear_problem {
   /// A term that rests at zero gets its diagonal alone, so the cost follows the terms in use.
   arrow_matrix curvature(const Eigen::VectorXd& point) {
     if (!std::ranges::equal(as_span(point), as_span(point_))) evaluate(point);
-    const auto moves = [&](Eigen::Index k) {
-      return is_free(k) && (point[k] > 0 || gradient_[k] > 0);
-    };
     arrow_matrix result{box_.block_sizes, point.size()};
     Eigen::MatrixXd& block = result.blocks[0];
-    const std::size_t rows = design_->rows();
-    weighted_.resize(rows);
+    std::vector<Eigen::Index> moving;
     for (Eigen::Index k = 0; k < point.size(); ++k) {
       if (!is_free(k)) continue;
-      const double* const term = design_->term(k);
-      for (std::size_t i = 0; i < rows; ++i) weighted_[i] = term[i] * inverses_[i] * inverses_[i];
-      for (Eigen::Index j = moves(k) ? 0 : k; j <= k; ++j) {
-        if (j == k || moves(j))
-          block(j, k) = block(k, j) = dot(design_->term(j), weighted_.data(), rows);
+      if (penalty_.curvatures.size() > 0) block(k, k) = penalty_.curvatures[k];
+      if (point[k] > 0 || gradient_[k] > 0) {
+        moving.push_back(k);
+      } else {
+        block(k, k) += design_->information(inverses_, {&k, 1})(0);
       }
-      if (penalty_.curvatures.size() > 0) block(k, k) += penalty_.curvatures[k];
     }
+    const Eigen::MatrixXd among = design_->information(inverses_, moving);
+    for (std::size_t pair = 0; pair < moving.size() * moving.size(); ++pair)
+      block(moving[pair % moving.size()], moving[pair / moving.size()]) += among(pair);
     return result;
   }
 
@@ -122,7 +136,6 @@ class linear_problem {
   Eigen::VectorXd point_;
   Eigen::VectorXd gradient_;
   std::vector<double> inverses_;
-  std::vector<double> weighted_;
 };
 
 /// A rough maximum. `shares` is the part of the events that each term explains: it gives the start,

@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <utility>
+#include <vector>
+
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/hawkes/screens.hpp>
 #include <stipple/inference/histogram/em.hpp>
 #include <stipple/kernels/histogram.hpp>
 #include <stipple/numeric/statistics.hpp>
-#include <utility>
-#include <vector>
 
 namespace stipple {
 

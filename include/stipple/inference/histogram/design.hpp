@@ -5,11 +5,12 @@
 #include <cstddef>
 #include <numeric>
 #include <span>
+#include <utility>
+#include <vector>
+
 #include <stipple/baselines/step_grid.hpp>
 #include <stipple/core/events.hpp>
 #include <stipple/inference/histogram/lag_counter.hpp>
-#include <utility>
-#include <vector>
 
 namespace stipple::detail {
 

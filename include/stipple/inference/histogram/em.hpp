@@ -5,10 +5,11 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <stipple/inference/histogram/design.hpp>
-#include <stipple/numeric/newton.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/inference/histogram/design.hpp>
+#include <stipple/numeric/newton.hpp>
 
 namespace stipple::detail {
 

@@ -4,8 +4,9 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/inference/histogram/em.hpp>
 #include <utility>
+
+#include <stipple/inference/histogram/em.hpp>
 
 namespace stipple::detail {
 

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <stipple/core/sequence.hpp>
-#include <stipple/numeric/constants.hpp>
 #include <utility>
 #include <vector>
+
+#include <stipple/core/sequence.hpp>
+#include <stipple/numeric/constants.hpp>
 
 namespace stipple::detail {
 

@@ -1,12 +1,14 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <algorithm>
 #include <cstddef>
-#include <stipple/inference/histogram/cumulants.hpp>
-#include <stipple/numeric/cholesky.hpp>
 #include <utility>
 #include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/inference/histogram/cumulants.hpp>
+#include <stipple/numeric/cholesky.hpp>
 
 namespace stipple {
 

@@ -53,6 +53,8 @@ class penalty_path {
   ~penalty_path() = default;
 
   [[nodiscard]] const network_sweeps& data() const { return data_; }
+  /// The optimum at the least penalty, once the path has been followed.
+  [[nodiscard]] const std::vector<inflow>& candidates() const { return candidates_; }
 
   /// The quick start: the sources that least squares keeps at so many times the least penalty.
   [[nodiscard]] std::vector<inflow> screened(double factor) const {

@@ -183,19 +183,4 @@ inline sparse_hawkes fitted_roughly(const sparse_hawkes& model, const network_sw
   return with_inflows(model, inflows);
 }
 
-template <std::same_as<sparse_hawkes> Process>
-struct start_search<Process> {
-  static std::vector<Eigen::VectorXd> starts(const Process& model, const fit_task& task) {
-    std::vector<std::pair<std::size_t, std::size_t>> pairs;
-    std::vector<inflow> inflows(model.type_count());
-    for (const network_link& each : model.links()) {
-      pairs.emplace_back(each.source, each.target);
-      inflows[each.target].sources.push_back(each.source);
-    }
-    const Process scaled =
-        at_likeliest_scale(with_suited_baseline(model, task), task, {model.type_count(), pairs});
-    return {fitted_roughly(scaled, {task.data, scaled}, std::move(inflows), task.options).values()};
-  }
-};
-
 }  // namespace stipple::detail

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <numeric>
 #include <span>
 #include <string_view>
@@ -92,13 +93,12 @@ class level_walker {
 /// Walks through a data set at one kernel, for some targets at a time.
 class network_sweeps {
  public:
-  using level_maker = std::function<source_levels(const walk_plan&)>;
-
-  network_sweeps(events data, any_baseline background, level_maker levels)
+  /// `unit` is of a model of one type; without it, `at_rate` must give the kernel.
+  network_sweeps(events data, any_baseline background, std::shared_ptr<const triggering> unit)
       : data_{std::move(data)},
         summary_{data_, background.type_count()},
         baseline_{std::move(background)},
-        levels_{std::move(levels)},
+        unit_{std::move(unit)},
         exposures_(types()) {
     for (const sequence& run : data_.sequences()) {
       for (const auto& [from, to] : run.window().pieces()) {
@@ -109,15 +109,11 @@ class network_sweeps {
   }
 
   network_sweeps(events data, const sparse_hawkes& model)
-      : network_sweeps{std::move(data), model.baseline(),
-                       [unit = access::links_of(model)->unit, types = model.type_count()](
-                           const walk_plan& plan) { return levels_for(unit, types, plan); }} {}
+      : network_sweeps{std::move(data), model.baseline(), access::links_of(model)->unit} {}
 
   [[nodiscard]] network_sweeps at_rate(double rate) const {
     network_sweeps result = *this;
-    result.levels_ = [rate, types = types()](const walk_plan& plan) {
-      return source_levels{exponential_levels{rate, types, plan.start}};
-    };
+    result.rate_ = rate;
     return result;
   }
 
@@ -188,7 +184,8 @@ class network_sweeps {
                       const std::function<void(std::span<const std::size_t>)>& task) const {
     // Only exponential levels round alike wherever they are read, so only there may groups follow
     // the threads.
-    const std::size_t least = levels_({.end = 1}).index() == 0 ? thread_count(options.threads) : 8;
+    const std::size_t least =
+        rate_ > 0 || unit_->plain_exponential ? thread_count(options.threads) : 8;
     double all = 0;
     for (const std::size_t target : targets) all += bytes_of(target);
     const double share = all / (static_cast<double>(least) *
@@ -213,7 +210,8 @@ class network_sweeps {
     for (std::size_t slot = 0; slot < targets.size(); ++slot) slots[targets[slot]] = slot;
     std::vector<double> integrals(types());
     for (const sequence& run : data_.sequences()) {
-      source_levels chosen = levels_(plan_for(run));
+      source_levels chosen = rate_ > 0 ? exponential_levels{rate_, types(), run.beginning()}
+                                       : levels_for(unit_, types(), plan_for(run));
       std::visit(
           [&](auto& levels) {
             level_walker state{levels, integrals};
@@ -230,7 +228,8 @@ class network_sweeps {
   events data_;
   data_summary summary_;
   any_baseline baseline_;
-  level_maker levels_;
+  std::shared_ptr<const triggering> unit_;
+  double rate_ = 0;
   std::vector<double> exposures_;  // The integral of each type's baseline.
 };
 

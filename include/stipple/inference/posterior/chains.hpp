@@ -69,11 +69,12 @@ inline posterior_report run_chains(
     const fit_task& task, const sample_options& options, std::uint64_t seed, bool with_transitions,
     const std::function<void(const chain_slot&, random_engine&)>& run) {
   const std::size_t count = options.chains * options.draws;
-  posterior_report result{.level = options.level,
-                          .draws = Eigen::MatrixXd::Zero(count, task.values.size()),
-                          .chains = options.chains,
-                          .log_likelihoods = std::vector<double>(count),
-                          .transitions = std::vector<transition>(with_transitions ? count : 0)};
+  posterior_report result{
+      .level = options.level,
+      .draws = Eigen::MatrixXd::Zero(count, task.values.size()),
+      .chains = options.chains,
+      .log_likelihoods = std::vector<double>(count),
+      .transitions = std::vector<nuts_transition>(with_transitions ? count : 0)};
   std::mutex guard;
   std::size_t done = 0;
   const auto on_iteration = [&] {

@@ -9,7 +9,7 @@
 #include <string_view>
 #include <vector>
 
-#include <stipple/concepts/process.hpp>
+#include <stipple/concepts/abilities.hpp>
 #include <stipple/numeric/mixing.hpp>
 #include <stipple/numeric/nuts.hpp>
 #include <stipple/support/table.hpp>
@@ -42,7 +42,7 @@ struct posterior_report {
   /// One for each draw.
   std::vector<double> log_likelihoods{};
   /// One for each draw of the No-U-Turn sampler; empty after Gibbs sampling.
-  std::vector<transition> transitions{};
+  std::vector<nuts_transition> transitions{};
   /// The deviance information criterion; lower is better.
   double dic = 0;
   double effective_parameters = 0;
@@ -55,7 +55,7 @@ struct posterior_report {
   [[nodiscard]] std::size_t draw_count() const { return draws.rows(); }
   [[nodiscard]] bool mixed() const { return max_r_hat < 1.01; }
   [[nodiscard]] std::size_t divergences() const {
-    return std::ranges::count(transitions, true, &transition::divergent);
+    return std::ranges::count(transitions, true, &nuts_transition::divergent);
   }
 
   [[nodiscard]] const marginal& operator[](std::string_view name) const {

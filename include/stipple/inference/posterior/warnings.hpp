@@ -45,7 +45,8 @@ inline void warn_of_chains(posterior_report& result, std::size_t max_depth) {
                " paths diverged, so the draws may miss a narrow part of the "
                "posterior; raise the target acceptance, or tighten the priors"));
   }
-  const std::size_t longest = std::ranges::count(result.transitions, max_depth, &transition::depth);
+  const std::size_t longest =
+      std::ranges::count(result.transitions, max_depth, &nuts_transition::depth);
   if (20 * longest > result.draw_count()) {
     result.warnings.push_back(
         concat(longest, " of ", result.draw_count(),

@@ -4,10 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <vector>
+
 #include <stipple/analysis/durations.hpp>
 #include <stipple/analysis/stationary_durations.hpp>
 #include <stipple/io/svg/chart.hpp>
-#include <vector>
 
 namespace stipple {
 

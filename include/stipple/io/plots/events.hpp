@@ -5,15 +5,16 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/io/svg/chart.hpp>
 #include <stipple/models/any_process.hpp>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
 
 namespace stipple {
 

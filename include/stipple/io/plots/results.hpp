@@ -3,14 +3,15 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/analysis/compare.hpp>
-#include <stipple/analysis/intervention.hpp>
-#include <stipple/inference/posterior/result.hpp>
-#include <stipple/io/svg/chart.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/compare.hpp>
+#include <stipple/analysis/intervention.hpp>
+#include <stipple/inference/posterior/result.hpp>
+#include <stipple/io/svg/chart.hpp>
 
 namespace stipple {
 

@@ -5,12 +5,13 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
-#include <stipple/analysis/maps.hpp>
-#include <stipple/analysis/segment.hpp>
-#include <stipple/io/svg/chart.hpp>
 #include <string>
 #include <utility>
 #include <vector>
+
+#include <stipple/analysis/maps.hpp>
+#include <stipple/analysis/segment.hpp>
+#include <stipple/io/svg/chart.hpp>
 
 namespace stipple {
 

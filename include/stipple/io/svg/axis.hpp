@@ -6,11 +6,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <string>
+#include <vector>
+
 #include <stipple/core/time_axis.hpp>
 #include <stipple/core/window.hpp>
 #include <stipple/numeric/constants.hpp>
-#include <string>
-#include <vector>
 
 namespace stipple::detail {
 

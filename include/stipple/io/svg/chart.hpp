@@ -5,12 +5,13 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/io/encoding.hpp>
-#include <stipple/io/svg/axis.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
+
+#include <stipple/io/encoding.hpp>
+#include <stipple/io/svg/axis.hpp>
 
 namespace stipple {
 

@@ -10,7 +10,7 @@
 
 #include <Eigen/Core>
 
-#include <stipple/core/sequence.hpp>
+#include <stipple/models/hawkes/blocks.hpp>
 #include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
@@ -48,25 +48,30 @@ class exponential_pass {
     times_ = run.times();
     labels_ = run.types();
     clock_ = run.beginning();
-    std::size_t next = faded_past::first_felt(run);
-    for (const interval& piece : run.window().pieces()) {
-      const auto [first, last] = run.indices_in(piece);
-      for (; next < first; ++next) {
-        decay_to(times_[next]);
-        ++level_[type_of(next)];
-        ++count_[type_of(next)];
-      }
-      bank(piece.start, -1);
-      for (pending_ = first; next < last; next = std::min(next + block, last)) {
-        score_block(next, std::min(block, last - next));
-      }
-      for (; pending_ < last; ++pending_) ++level_[type_of(pending_)];
-      bank(piece.end, 1);
-    }
+    pass_in_blocks(*this, run, block);
     return finish(run.window().duration(), gradient);
   }
 
  private:
+  template <class Pass>
+  friend void pass_in_blocks(Pass& pass, const sequence& run, std::size_t block);
+
+  void remember(std::size_t index) {
+    decay_to(times_[index]);
+    ++level_[type_of(index)];
+    ++count_[type_of(index)];
+  }
+
+  void open(const interval& piece, std::size_t first) {
+    bank(piece.start, -1);
+    pending_ = first;
+  }
+
+  void close(const interval& piece, std::size_t last) {
+    for (; pending_ < last; ++pending_) ++level_[type_of(pending_)];
+    bank(piece.end, 1);
+  }
+
   [[nodiscard]] std::size_t type_of(std::size_t index) const {
     return labels_.empty() ? 0 : labels_[index];
   }

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include <stipple/baselines/constant.hpp>
+#include <stipple/models/hawkes/blocks.hpp>
 #include <stipple/models/hawkes/two_rate_sums.hpp>
 
 namespace stipple::detail {
@@ -43,33 +44,39 @@ class two_rate_pass {
     times_ = run.times();
     labels_ = run.types();
     clock_ = run.beginning();
-    std::size_t next = faded_past::first_felt(run);
-    for (const interval& piece : run.window().pieces()) {
-      const auto [first, last] = run.indices_in(piece);
-      for (; next < first; ++next) {
-        skip_to(times_[next]);
-        sums_.enter(type_of(next));
-      }
-      skip_to(piece.start);
-      sums_.bank(-1);
-      opening_ = opening_of(*baseline_, clock_);
-      steady_until_ = clock_;
-      for (pending_ = first; next < last; next = std::min(next + block, last))
-        score_block(next, std::min(block, last - next));
-      for (; pending_ < last; ++pending_) sums_.enter(type_of(pending_));
-      observe_until(piece.end, still_.after(piece.end - clock_));
-      sums_.bank(1);
-      for (std::size_t type = 0; type < model_->types(); ++type) {
-        total_.add(-baseline_->integral(type, piece.start, piece.end));
-        if (!gradient_.empty())
-          baseline_->add_integral_gradient(type, piece.start, piece.end, -1, gradient_);
-      }
-    }
+    pass_in_blocks(*this, run, block);
     total_.add(sums_.finish(gradient_, at_one_rate_));
     return total_.value();
   }
 
  private:
+  template <class Pass>
+  friend void pass_in_blocks(Pass& pass, const sequence& run, std::size_t block);
+
+  void remember(std::size_t index) {
+    skip_to(times_[index]);
+    sums_.enter(type_of(index));
+  }
+
+  void open(const interval& piece, std::size_t first) {
+    skip_to(piece.start);
+    sums_.bank(-1);
+    opening_ = opening_of(*baseline_, clock_);
+    steady_until_ = clock_;
+    pending_ = first;
+  }
+
+  void close(const interval& piece, std::size_t last) {
+    for (; pending_ < last; ++pending_) sums_.enter(type_of(pending_));
+    observe_until(piece.end, still_.after(piece.end - clock_));
+    sums_.bank(1);
+    for (std::size_t type = 0; type < model_->types(); ++type) {
+      total_.add(-baseline_->integral(type, piece.start, piece.end));
+      if (!gradient_.empty())
+        baseline_->add_integral_gradient(type, piece.start, piece.end, -1, gradient_);
+    }
+  }
+
   [[nodiscard]] std::size_t type_of(std::size_t index) const {
     return Width == 1 || labels_.empty() ? 0 : labels_[index];
   }

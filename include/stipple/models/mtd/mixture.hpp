@@ -11,7 +11,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/concepts/process.hpp>
+#include <stipple/concepts/abilities.hpp>
 #include <stipple/models/mtd/season.hpp>
 #include <stipple/models/mtd/transition_law.hpp>
 

@@ -1,0 +1,62 @@
+// What a second thread gains, and the largest fit.
+
+#include <cstddef>
+#include <functional>
+#include <iostream>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "commands.hpp"
+#include "timing.hpp"
+
+void threads(double largest) {
+  const st::hawkes single{st::constant_baseline{1}, st::branching{0.5}, st::exponential_kernel{}};
+  const auto run_of = [](const auto& model, double end) {
+    st::random_engine random{1};
+    return st::simulate(model, st::window{0, end}, random);
+  };
+  const st::sequence many = run_of(single, largest / 20);
+  const st::sequence few = run_of(single, 5000);
+  const st::sequence recent = run_of(single, 50);
+  using work = std::function<Eigen::MatrixXd(std::size_t)>;
+  const std::vector<std::pair<std::string, work>> tasks{
+      {st::detail::concat("fit of ", largest / 10, " events"),
+       [&](std::size_t count) {
+         return st::fit<st::hawkes<>>(many, {.threads = count}).model.values();
+       }},
+      {"forecast of 50,000 paths",
+       [&](std::size_t count) {
+         st::random_engine random{1};
+         return st::forecast(single, recent, {.horizon = 200, .paths = 50'000, .threads = count},
+                             random)
+             .counts;
+       }},
+      {"posterior on 10,000 events", [&](std::size_t count) {
+         st::random_engine random{1};
+         return st::sample(single, few, {.threads = count}, random).draws;
+       }}};
+  st::detail::text_table table{
+      {"", "one thread, s", "two, s", "gain (target 1.7)", "gain of two copies", "output"}};
+  for (const auto& task : tasks) {
+    const double one = seconds([&] { task.second(1); }, 4);
+    const double two = seconds([&] { task.second(2); }, 4);
+    const double copies = seconds(
+        [&] { st::detail::parallel_for(2, 2, [&](std::size_t /*copy*/) { task.second(1); }); }, 4);
+    table.push_back({task.first, rounded(one, 3), rounded(two, 3), rounded(one / two, 3),
+                     rounded(2 * one / copies, 3),
+                     task.second(1) == task.second(2) ? "identical" : "DIFFERS"});
+  }
+  std::cout << st::detail::aligned(table);
+
+  double took = 0;
+  double rate = 0;
+  const double bytes = peak_bytes([&] {
+    const st::sequence run = run_of(single, largest / 2);
+    took = seconds([&] { rate = st::fit<st::hawkes<>>(run).model.value("rate"); }, 0.01);
+  });
+  std::cout << "\nOne thread fits " << largest << " events in " << rounded(took, 3) << " s and "
+            << rounded(bytes / 1e9, 3)
+            << " GB with their simulation (target 4); the rate of 1 comes out as " << rounded(rate)
+            << '\n';
+}
