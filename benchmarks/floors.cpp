@@ -28,10 +28,9 @@ struct step_costs {
   double scalar_exp = on_block([](std::vector<double>& values) {
     for (double& value : values) value = std::exp(-value);
   });
-  double multiply_add =
-      on_block([other = std::vector<double>(512, 1.0)](std::vector<double>& values) {
-        st::detail::add_scaled(values.data(), 0.5, other.data(), values.size());
-      });
+  double multiply_add = on_block([](std::vector<double>& values) {
+    values[0] = st::detail::dot(&values[1], &values[1], 511) > 0 ? 1 : 0;
+  });
   double draw = on_block([random = st::random_engine{1}](std::vector<double>& values) mutable {
     for (double& value : values) value = random.exponential();
   });

@@ -84,13 +84,13 @@ void learning(double events, const std::string& path) {
   for (std::size_t i = 0; i < run.size(); ++i)
     out << st::detail::concat(run[i].time, " ", run[i].type, "\n");
   std::cout << R"({"end": )" << run.window().end();
-  for (const bool given : {true, false}) {
-    st::network_options options;
-    if (given) options.fit.fixed = {{"rate", 1}};
+  for (const auto& task : std::vector<std::pair<std::string, st::network_options>>{
+           {"decay given", {.fit = {.fixed = {{"rate", 1}}}}},
+           {"decay learned", {}},
+           {"decay given, strictness 0.5", {.strictness = 0.5, .fit = {.fixed = {{"rate", 1}}}}}}) {
     st::sparse_hawkes found = truth;
-    const double took = seconds([&] { found = st::fit_network(run, options).model; });
-    std::cout << (given ? R"(, "given": [)" : R"(, "learned": [)") << took << ", "
-              << f1_of(found, truth) << "]";
+    const double took = seconds([&] { found = st::fit_network(run, task.second).model; });
+    std::cout << ", \"" << task.first << "\": [" << took << ", " << f1_of(found, truth) << "]";
   }
   for (std::string_view lead = R"(, "links": [)"; const st::network_link& each : truth.links())
     std::cout << std::exchange(lead, ", ") << "[" << each.source << ", " << each.target << "]";

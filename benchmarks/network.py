@@ -101,9 +101,9 @@ def main(program: str, count: float = 2e5) -> None:
     for source, target in own["links"]:
         truth[target, source] = True
 
-    print(f"{f'{len(rows)} events of {TYPES} types':<36}{'seconds':>9}{'F1':>8}  times stipple's")
-    for name in ("given", "learned"):
-        print(f"{'stipple, decay ' + name:<36}{own[name][0]:>9.3g}{own[name][1]:>8.3f}")
+    print(f"{f'{len(rows)} events of {TYPES} types':<38}{'seconds':>9}{'F1':>8}  times stipple's")
+    for name in ("decay given", "decay learned", "decay given, strictness 0.5"):
+        print(f"{'stipple, ' + name:<38}{own[name][0]:>9.3g}{own[name][1]:>8.3f}")
     # Four deviations of a link's slope by chance, in the scale of each loss.
     slope = 4 * np.sqrt(end / 2)
     for name, prepare, middle in (
@@ -115,8 +115,8 @@ def main(program: str, count: float = 2e5) -> None:
         solve = prepare(events, end)
         shared = time.perf_counter() - start
         f1, took = best_fit(solve, truth, middle)
-        ratio = (shared + took) / own["given"][0]
-        print(f"{name:<36}{shared + took:>9.3g}{f1:>8.3f}{ratio:>8.3g} (target 10)", flush=True)
+        ratio = (shared + took) / own["decay given"][0]
+        print(f"{name:<38}{shared + took:>9.3g}{f1:>8.3f}{ratio:>8.1f} (target 10)", flush=True)
 
 
 if __name__ == "__main__":

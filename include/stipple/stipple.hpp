@@ -1,6 +1,6 @@
 #pragma once
 
-// Everything but files: those are under <stipple/io/>.
+// Everything but files, which are under <stipple/io/>, and <stipple/mpi.hpp>.
 
 #include <stipple/analysis/bands.hpp>
 #include <stipple/analysis/bootstrap.hpp>

@@ -7,6 +7,23 @@
 #include "support/kernel_cases.hpp"
 #include "support/networks.hpp"
 
+namespace {
+
+/// In the second thousand events of a feed with questions.
+template <st::process Process>
+std::size_t later_allocations(st::intensity<Process>& live, std::size_t types) {
+  std::size_t before = 0;
+  for (std::size_t i = 0; i < 2000; ++i) {
+    if (i == 1000) before = allocation_count();
+    live.add({live.time() + 0.5, i % types});
+    (void)live.at(live.time() + 0.1, 0);
+    (void)live.compensator(live.time() + 0.2, types - 1);
+  }
+  return allocation_count() - before;
+}
+
+}  // namespace
+
 TEST_CASE(
     "A live intensity agrees with a walk through ties, and allocates nothing once under way") {
   for (const kernel_case& each : kernel_cases()) {
@@ -26,19 +43,12 @@ TEST_CASE(
     CHECK_THAT(live.compensator(301, 1),
                near(st::compensator(model, run.observed_in({{5, 10}, {15, 301}}))[1], 1e-8));
 
-    double time = 301;
-    const auto feed = [&] {
-      const std::size_t before = allocation_count();
-      for (std::size_t i = 0; i < 1000; ++i) {
-        live.add({time += 0.5, i % 2});
-        (void)live.at(time + 0.1, 0);
-        (void)live.compensator(time + 0.2, 1);
-      }
-      return allocation_count() - before;
-    };
-    feed();
-    CHECK(feed() == 0);
+    CHECK(later_allocations(live, 2) == 0);
   }
+  st::intensity sparse{random_network(20)};
+  CHECK(later_allocations(sparse, 20) == 0);
+  st::intensity durations{st::mtd{{0.6, 0.4}, st::lomax_transition{}}};
+  CHECK(later_allocations(durations, 1) == 0);
 }
 
 TEST_CASE("A live intensity does not drift") {

@@ -59,6 +59,7 @@ class histogram_kernel {
     if (std::abs(below_.back() - 1) > 1e-9)
       detail::fail("histogram kernel: the weights must sum to 1, got ", below_.back());
     heights_.push_back(0);
+    bins_per_time_ = static_cast<double>(weights().size()) / edges().back();
     ceilings_ = heights_;
     for (std::size_t k = weights().size(); k-- > 0;)
       ceilings_[k] = std::max(ceilings_[k], ceilings_[k + 1]);
@@ -98,6 +99,12 @@ class histogram_kernel {
  private:
   /// One past the last for an age beyond the support.
   [[nodiscard]] std::size_t bin_of(double age) const {
+    // On even bins the guess is right, and spares a search whose branches cannot be foreseen.
+    const double place = age * bins_per_time_;
+    if (place > 0 && place < static_cast<double>(weights().size())) {
+      const auto guess = static_cast<std::ptrdiff_t>(place);
+      if (age > edges()[guess] && age <= edges()[guess + 1]) return guess;
+    }
     return std::lower_bound(edges().begin() + 1, edges().end(), age) - edges().begin() - 1;
   }
 
@@ -105,6 +112,7 @@ class histogram_kernel {
   std::vector<double> below_{0.0};
   std::vector<double> heights_;
   std::vector<double> ceilings_;
+  double bins_per_time_ = 0;
 };
 
 }  // namespace stipple

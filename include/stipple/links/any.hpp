@@ -1,10 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <concepts>
+#include <cstddef>
 #include <functional>
 #include <optional>
+#include <span>
 #include <string_view>
 #include <utility>
 
@@ -12,6 +15,7 @@
 #include <stipple/links/identity.hpp>
 #include <stipple/links/relu.hpp>
 #include <stipple/links/softplus.hpp>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple {
 
@@ -100,6 +104,34 @@ inline link_reading read_bend(const any_link& link, double drive, bool positive)
     return {mirrored.value, -mirrored.by_drive, mirrored.by_scale};
   }
   return {link.value(drive) - drive, link.derivative(drive) - 1, 0};
+}
+
+/// The same for up to 32 drives. A softplus takes its exponentials and logarithms in vectors.
+inline void read_bends(const any_link& link, std::span<const double> drives, bool positive,
+                       link_reading* out) {
+  const std::optional<double> scale = link.scale();
+  if (!scale || !std::isfinite(sum_of(drives))) {
+    for (const double drive : drives) *out++ = read_bend(link, drive, positive);
+    return;
+  }
+  const double inverse = 1 / *scale;
+  std::array<double, 32> odds;
+  std::array<double, 32> logs;
+  for (std::size_t i = 0; i < drives.size(); ++i) odds[i] = -std::abs(drives[i]) * inverse;
+  exp_in_place({odds.data(), drives.size()});
+  for (std::size_t i = 0; i < drives.size(); ++i) logs[i] = 1 + odds[i];
+  log_in_place({logs.data(), drives.size()});
+  const double sign = positive ? -1 : 1;
+  for (std::size_t i = 0; i < drives.size(); ++i) {
+    const double whole = 1 + odds[i];
+    const double share = 1 / whole;
+    // The second term puts back what the sum has rounded away.
+    const double bend = logs[i] + (odds[i] - (whole - 1)) * share;
+    const double tail = odds[i] * share;
+    const double drive = sign * drives[i];
+    out[i] = {std::max(drive, 0.0) + *scale * bend, sign * (drive > 0 ? 1 - tail : tail),
+              bend + std::abs(drive) * inverse * tail};
+  }
 }
 
 }  // namespace detail

@@ -62,7 +62,7 @@ inline window joined_window(const std::vector<stretch>& stretches, std::size_t r
                             const window& own) {
   std::vector<interval> pieces{own.pieces().begin(), own.pieces().end()};
   if (rank + 1 < stretches.size() && stretches[rank].window_assumed)
-    pieces.back().end = stretches[rank + 1].observed.start;
+    pieces.back().end = std::max(own.end(), stretches[rank + 1].observed.start);
   if (rank == 0) return window{std::move(pieces)};
   const stretch& before = stretches[rank - 1];
   const stretch& self = stretches[rank];

@@ -6,6 +6,7 @@
 #include <concepts>
 #include <cstddef>
 #include <numbers>
+#include <span>
 #include <utility>
 
 namespace stipple::detail {
@@ -43,33 +44,48 @@ struct clenshaw_curtis {
   }
 };
 
-/// Calls visit(x, weight, reading) for the nodes of a rule that integrates read(x).value over
-/// [from, to]. The nodes are doubled, and then the panel halved, until the rule before is good to
-/// 1e-6, which leaves about twice as many digits. The integral is a count, so 1e-11 is nothing.
-template <std::invocable<double> Read, class Visit>
+/// The most nodes that are read at once.
+inline constexpr std::size_t most_new_nodes = clenshaw_curtis::panels / 2;
+
+/// Calls visit(x, weight, reading) for the nodes of a rule that integrates the readings' `value`
+/// over [from, to]; read(xs, readings) gives several at once. The nodes are doubled, and then the
+/// panel halved, until the rule before is good to 1e-6, which leaves about twice as many digits.
+/// The integral is a count, so 1e-11 is nothing.
+template <class Reading, std::invocable<std::span<const double>, Reading*> Read, class Visit>
 void for_each_adaptive_node(double from, double to, Read& read, Visit& visit, int depth = 0) {
   const clenshaw_curtis& rules = clenshaw_curtis::get();
-  std::array<decltype(read(from)), clenshaw_curtis::panels + 1> readings;
+  std::array<Reading, clenshaw_curtis::panels + 1> readings;
   const auto node = [&](std::size_t i) {
     return std::min(from + (to - from) * rules.nodes[i], to);
   };
-  double coarse = 0;
-  for (std::size_t k = rules.weights.size(); k-- > 0;) {
+  const auto read_nodes = [&](std::size_t first, std::size_t stride) {
+    std::array<double, most_new_nodes> xs;
+    std::array<Reading, most_new_nodes> fresh;
+    std::size_t count = 0;
+    for (std::size_t i = first; i < readings.size(); i += stride) xs[count++] = node(i);
+    read(std::span<const double>{xs.data(), count}, fresh.data());
+    for (std::size_t k = 0; k < count; ++k) readings[first + k * stride] = fresh[k];
+  };
+  const auto integral = [&](std::size_t k) {
+    double sum = 0;
+    for (std::size_t i = 0; i < readings.size(); i += std::size_t{1} << k)
+      sum += rules.weights[k][i] * readings[i].value;
+    return (to - from) * sum;
+  };
+  read_nodes(0, 8);
+  double coarse = integral(4);
+  for (std::size_t k = 4; k-- > 0;) {
     const std::size_t stride = std::size_t{1} << k;
-    const bool first = k + 1 == rules.weights.size();
-    double fine = 0;
-    for (std::size_t i = 0; i < readings.size(); i += stride) {
-      if (first || (i & stride) != 0) readings[i] = read(node(i));
-      fine += (to - from) * rules.weights[k][i] * readings[i].value;
-    }
+    if (k < 3) read_nodes(stride, 2 * stride);
+    const double fine = integral(k);
     const bool rough = std::abs(fine - std::exchange(coarse, fine)) > 1e-11 + 1e-6 * std::abs(fine);
-    if (first || (rough && depth < 50)) continue;
+    if (rough && depth < 50) continue;
     for (std::size_t i = 0; i < readings.size(); i += stride)
       visit(node(i), (to - from) * rules.weights[k][i], readings[i]);
     return;
   }
-  for_each_adaptive_node(from, (from + to) / 2, read, visit, depth + 1);
-  for_each_adaptive_node((from + to) / 2, to, read, visit, depth + 1);
+  for_each_adaptive_node<Reading>(from, (from + to) / 2, read, visit, depth + 1);
+  for_each_adaptive_node<Reading>((from + to) / 2, to, read, visit, depth + 1);
 }
 
 }  // namespace stipple::detail

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <numeric>
 #include <span>
 #include <vector>
@@ -16,10 +17,16 @@ namespace stipple::detail {
 /// version spends two random numbers and a division on a draw; this is the simulator's inner loop.
 class alias_table {
  public:
+  struct cell {
+    double share;
+    std::uint32_t own;
+    std::uint32_t alias;
+  };
+
   alias_table() = default;
   explicit alias_table(std::span<const double> weights)
       : total_{std::accumulate(weights.begin(), weights.end(), 0.0)} {
-    for (std::size_t i = 0; i < weights.size(); ++i) {
+    for (std::uint32_t i = 0; i < weights.size(); ++i) {
       if (weights[i] > 0) cells_.push_back({weights[i] / total_, i, i});
     }
     std::vector<cell*> light;
@@ -42,23 +49,22 @@ class alias_table {
 
   [[nodiscard]] double total() const { return total_; }
 
+  [[nodiscard]] std::span<const cell> cells() const { return cells_; }
+
   /// Needs a positive total.
-  std::size_t draw(random_engine& random) const {
-    if (cells_.size() == 1) return cells_[0].own;
-    const double position = random.uniform() * static_cast<double>(cells_.size());
+  std::size_t draw(random_engine& random) const { return draw_among(cells_, random); }
+
+  static std::size_t draw_among(std::span<const cell> cells, random_engine& random) {
+    if (cells.size() == 1) return cells[0].own;
+    const double position = random.uniform() * static_cast<double>(cells.size());
     const auto index = static_cast<std::ptrdiff_t>(position);
-    const cell& chosen = cells_[static_cast<std::size_t>(index)];
+    const cell& chosen = cells[static_cast<std::size_t>(index)];
     // Arithmetic, because a branch here would be mispredicted half the time.
-    const std::size_t keep = position - static_cast<double>(index) < chosen.share ? 1 : 0;
+    const std::uint32_t keep = position - static_cast<double>(index) < chosen.share ? 1 : 0;
     return chosen.alias + keep * (chosen.own - chosen.alias);
   }
 
  private:
-  struct cell {
-    double share;
-    std::size_t own;
-    std::size_t alias;
-  };
   std::vector<cell> cells_;
   double total_ = 0;
 };

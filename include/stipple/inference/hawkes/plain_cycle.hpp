@@ -31,7 +31,14 @@ inline std::vector<double> excess_counts(const events& data, double rate, double
   for (const sequence& run : data.sequences()) {
     for (const interval& piece : run.window().pieces()) {
       const auto [first, last] = run.indices_in(piece);
-      for (const double time : run.times().subspan(first, last - first)) ++excess[bin_at(time)];
+      const std::span<const double> times = run.times().subspan(first, last - first);
+      // A full bin is passed in strides.
+      for (std::size_t i = 0; i < times.size();) {
+        const std::size_t bin = bin_at(times[i]);
+        const std::size_t step = i + 16 < times.size() && bin_at(times[i + 16]) == bin ? 17 : 1;
+        excess[bin] += static_cast<double>(step);
+        i += step;
+      }
       switch_at(piece.start, 1);
       switch_at(piece.end, -1);
     }

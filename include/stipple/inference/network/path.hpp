@@ -102,7 +102,7 @@ class penalty_path {
   }
 
  private:
-  static constexpr double tolerance = 1e-3;
+  static constexpr double tolerance = 1e-4;
 
   [[nodiscard]] ascent penalised(std::size_t target, const linear_design& design, double penalty,
                                  const Eigen::VectorXd& start) const {

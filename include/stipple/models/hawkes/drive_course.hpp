@@ -1,8 +1,10 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <vector>
 
 #include <stipple/links/any.hpp>
@@ -47,17 +49,19 @@ class drive_course {
                           Visit visit) const {
     const std::vector<double> landmarks = effect_->landmarks();
     for (std::size_t i = 0; i < stretches.size(); ++i) {
-      const auto read = [&](double wait) {
-        return read_bend(link, at(wait), stretches[i].positive);
+      const auto read = [&](std::span<const double> waits, link_reading* out) {
+        std::array<double, most_new_nodes> drives;
+        for (std::size_t k = 0; k < waits.size(); ++k) drives[k] = at(waits[k]);
+        read_bends(link, {drives.data(), waits.size()}, stretches[i].positive, out);
       };
       double from = stretches[i].start;
       const double to = i + 1 < stretches.size() ? stretches[i + 1].start : span_.end - span_.start;
       for (const double cut : landmarks) {
         if (cut <= from || cut >= to) continue;
-        for_each_adaptive_node(from, cut, read, visit);
+        for_each_adaptive_node<link_reading>(from, cut, read, visit);
         from = cut;
       }
-      for_each_adaptive_node(from, to, read, visit);
+      for_each_adaptive_node<link_reading>(from, to, read, visit);
     }
   }
 

@@ -4,6 +4,7 @@
 #include <array>
 #include <cmath>
 #include <cstddef>
+#include <span>
 #include <utility>
 
 #include <stipple/links/any.hpp>
@@ -136,9 +137,20 @@ struct two_rate_drive {
       std::array<double, 2> decays;
     };
     excess sums;
-    const auto read = [&](double wait) {
-      const moment at = after(wait);
-      return reading{read_bend(link, value(at), positive), at.decays};
+    const auto read = [&](std::span<const double> waits, reading* out) {
+      const std::size_t count = waits.size();
+      std::array<std::array<double, most_new_nodes>, 2> decays;
+      const std::size_t first = rates[0] == rates[1] ? 1 : 0;
+      for (std::size_t k = first; k < 2; ++k) {
+        for (std::size_t i = 0; i < count; ++i) decays[k][i] = -rates[k] * waits[i];
+        exp_in_place({decays[k].data(), count});
+      }
+      std::array<double, most_new_nodes> drives;
+      std::array<link_reading, most_new_nodes> bends;
+      for (std::size_t i = 0; i < count; ++i)
+        drives[i] = level + heights[0] * decays[first][i] + heights[1] * decays[1][i];
+      read_bends(link, {drives.data(), count}, positive, bends.data());
+      for (std::size_t i = 0; i < count; ++i) out[i] = {bends[i], {decays[first][i], decays[1][i]}};
     };
     const auto add = [&](double wait, double weight, const reading& node) {
       sums.value -= weight * node.value;
@@ -149,7 +161,7 @@ struct two_rate_drive {
         sums.by_rate[k] += weight * node.by_drive * node.decays[k] * wait;
       }
     };
-    if (to > from) for_each_adaptive_node(from, to, read, add);
+    if (to > from) for_each_adaptive_node<reading>(from, to, read, add);
     return sums;
   }
 };

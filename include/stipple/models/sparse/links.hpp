@@ -34,7 +34,7 @@ struct link_table {
   std::vector<std::size_t> firsts;
   /// Of a model of one type: the kernel and the marks.
   std::shared_ptr<const triggering> unit;
-  std::vector<alias_table> choices;
+
   /// A link as its target sees it. `place` is its position among all links.
   struct inbound {
     std::uint32_t source;
@@ -52,7 +52,6 @@ struct link_table {
       return std::pair{each.source, each.target};
     };
     std::ranges::sort(links, {}, pair_of);
-    std::vector<double> ratios;
     for (const network_link& each : links) {
       const auto refuse = [&](const auto&... problem) {
         fail("the link from ", each.source, " to ", each.target, problem...);
@@ -63,16 +62,13 @@ struct link_table {
         refuse(" must be ", rule, ", got ", each.ratio);
       if (&each != links.data() && pair_of(each) == pair_of((&each)[-1])) refuse(" is given twice");
       ++firsts[each.source + 1];
-      ratios.push_back(each.ratio);
     }
     std::partial_sum(firsts.begin(), firsts.end(), firsts.begin());
-    for (std::size_t source = 0; source < types; ++source)
-      choices.emplace_back(
-          std::span{ratios}.subspan(firsts[source], firsts[source + 1] - firsts[source]));
+
     sort_by_target();
   }
 
-  [[nodiscard]] std::size_t types() const { return choices.size(); }
+  [[nodiscard]] std::size_t types() const { return firsts.size() - 1; }
   [[nodiscard]] std::span<const network_link> from(std::size_t source) const {
     return std::span{links}.subspan(firsts[source], firsts[source + 1] - firsts[source]);
   }
@@ -81,7 +77,25 @@ struct link_table {
     return {inbounds.data() + first_inbounds[target], inbounds.data() + first_inbounds[target + 1]};
   }
 
-  /// It is worked out when first asked for, which a fit's many models never do.
+  /// What a simulation reads, packed so that a large network stays in the processor's cache.
+  struct broods {
+    struct brood {
+      double mean;
+      double chance_of_none;
+      std::uint32_t first;
+      std::uint32_t count;
+    };
+    std::vector<brood> by_source;
+    /// One alias table after another, with targets for indices.
+    std::vector<alias_table::cell> cells;
+  };
+
+  /// This and the radius are worked out when first asked for, which a fit's many models never do.
+  [[nodiscard]] const broods& offspring() const {
+    std::call_once(broods_known_, [this] { pack_broods(); });
+    return broods_;
+  }
+
   [[nodiscard]] double radius() const {
     std::call_once(radius_known_, [this] { radius_ = find_radius(); });
     return radius_;
@@ -96,6 +110,22 @@ struct link_table {
     inbounds.resize(links.size());
     for (std::uint32_t place = 0; const auto& [source, target, ratio] : links)
       inbounds[next[target]++] = {static_cast<std::uint32_t>(source), place++, ratio};
+  }
+
+  void pack_broods() const {
+    for (std::size_t source = 0; source < types(); ++source) {
+      std::vector<double> ratios;
+      for (const network_link& each : from(source)) ratios.push_back(each.ratio);
+      const alias_table choice{ratios};
+      const auto target_of = [&](std::size_t k) {
+        return static_cast<std::uint32_t>(from(source)[k].target);
+      };
+      broods_.by_source.push_back({choice.total(), std::exp(-choice.total()),
+                                   static_cast<std::uint32_t>(broods_.cells.size()),
+                                   static_cast<std::uint32_t>(choice.cells().size())});
+      for (const auto& [share, own, alias] : choice.cells())
+        broods_.cells.push_back({share, target_of(own), target_of(alias)});
+    }
   }
 
   /// The power method, with a shift against periodic matrices.
@@ -118,29 +148,37 @@ struct link_table {
 
   mutable std::once_flag radius_known_;
   mutable double radius_ = 0;
+  mutable std::once_flag broods_known_;
+  mutable broods broods_;
 };
 
 class sparse_offspring {
  public:
   sparse_offspring(std::shared_ptr<const link_table> table, double horizon)
       : table_{std::move(table)},
+        broods_{&table_->offspring()},
         horizon_{horizon},
         mass_{table_->unit->laws[0]->drawn_mass(horizon)} {}
 
   std::size_t draw_count(const event& parent, random_engine& random) const {
-    const double mean =
-        table_->choices[parent.type].total() * mass_ * table_->unit->weight(parent.mark);
-    return draw_poisson(mean, std::exp(-mean), random);
+    const link_table::broods::brood& own = broods_->by_source[parent.type];
+    // The children are drawn later, in a loop of their own.
+    __builtin_prefetch(broods_->cells.data() + own.first + own.count / 2);
+    const double factor = mass_ * table_->unit->weight(parent.mark);
+    return draw_poisson(factor * own.mean,
+                        factor == 1 ? own.chance_of_none : std::exp(-factor * own.mean), random);
   }
 
   event draw_child(const event& parent, random_engine& random) const {
+    const link_table::broods::brood& own = broods_->by_source[parent.type];
     const std::size_t target =
-        table_->from(parent.type)[table_->choices[parent.type].draw(random)].target;
+        alias_table::draw_among({&broods_->cells[own.first], own.count}, random);
     return {parent.time + table_->unit->laws[0]->draw(random, mass_, horizon_), target};
   }
 
  private:
   std::shared_ptr<const link_table> table_;
+  const link_table::broods* broods_;
   double horizon_;
   double mass_;
 };
