@@ -91,6 +91,11 @@ TEST_CASE("A network is learned with a delayed kernel, and under a rhythm that a
   check_mentions(all_warnings(st::fit_network(data)), {"cycle", "period of about 24"});
 }
 
+TEST_CASE("A window that is short beside the kernel draws a warning") {
+  const st::sparse_hawkes slow = random_network(10).with("baseline", 10).with("rate", 0.1);
+  check_mentions(all_warnings(st::fit_network(simulated(slow, 60))), {"too short", "trend"});
+}
+
 TEST_CASE("Unrelated types get no links, and a mask is kept to") {
   const st::sparse_hawkes truth = random_network(30);
   CHECK(st::fit_network(simulated(truth.with_links({}), 4000)).model.links().size() <= 1);

@@ -62,6 +62,28 @@ inline bool alike_in_kernel(const sparse_hawkes& one, const sparse_hawkes& other
   return true;
 }
 
+inline void warn_of_choice(network_fit& result, const std::vector<std::size_t>& crowded,
+                           bool settled, double duration) {
+  if (!settled)
+    result.warnings.emplace_back(
+        "the kernel still moved by over a tenth after the links were last chosen, so other links "
+        "may fit better; fix its parameters");
+  const delay_law& law = *access::links_of(result.model)->unit->laws[0];
+  if (result.model.type_count() > 1 && !result.model.links().empty() &&
+      law.cdf(duration / 50) < 0.5 * law.cdf(duration))
+    result.warnings.emplace_back(
+        "the observed time is under fifty of the kernel's median delays, which is too short to "
+        "tell one source from another, or from a trend");
+  std::vector<std::string> names(crowded.size());
+  std::ranges::transform(crowded, names.begin(),
+                         [&](std::size_t target) { return result.model.type_names()[target]; });
+  if (!names.empty())
+    result.warnings.push_back(concat("over ", penalty_path::most_candidates,
+                                     " sources seem to trigger ", listed(names),
+                                     ", and the rest were not tried; a rhythm that all types share "
+                                     "looks like this, and needs a baseline for it (--baseline)"));
+}
+
 inline std::pair<events, events> split_for_choice(const events& data,
                                                   const network_options& options) {
   const interval span = span_of(data);
@@ -80,13 +102,13 @@ template <std::same_as<sparse_hawkes> Process>
 Process with_rough_kernel(const Process& shape, const events& data, const link_mask& mask,
                           const network_options& options) {
   const fit_task task = task_for(shape, data, options.fit);
-  const Process suited = with_suited_baseline(shape, task);
+  Process suited = with_suited_baseline(shape, task);
   const auto shared =
       task.is_free.begin() + static_cast<std::ptrdiff_t>(shape.baseline().values().size());
   if (!options.fit.search || std::find(shared, task.is_free.end(), true) == task.is_free.end())
     return suited;
 
-  const Process scaled = at_likeliest_scale(suited, task, mask);
+  Process scaled = at_likeliest_scale(suited, task, mask);
   const events part = leading_part(data, 10'000 + 1000 * shape.type_count());
   const penalty_path screen{scaled, part, mask, options};
   const Process linked = fitted_roughly(scaled, screen.data(), screen.screened(1.5), options.fit);
@@ -133,18 +155,7 @@ network_fit fit_network(const Process& shape, const events& data,
       model = Process{model.baseline(), {}, result.model.like()}.named(model.type_names());
       continue;
     }
-    if (!settled)
-      result.warnings.emplace_back(
-          "the kernel still moved by over a tenth after the links were last chosen, so other links "
-          "may fit better; fix its parameters");
-    std::vector<std::string> names;
-    for (const std::size_t target : path.crowded) names.push_back(model.type_names()[target]);
-    if (!names.empty())
-      result.warnings.push_back(
-          detail::concat("over ", detail::penalty_path::most_candidates,
-                         " sources seem to trigger ", detail::listed(names),
-                         ", and the rest were not tried; a rhythm that all types share looks like "
-                         "this, and needs a baseline for it (--baseline)"));
+    detail::warn_of_choice(result, path.crowded, settled, data.duration());
     return result;
   }
 }

@@ -30,9 +30,9 @@ inline data_summary summary_of_all(const mpi::share& data, std::size_t types, in
     double shortest_gap;
     bool window_assumed;
   };
-  const auto parts =
-      all.all(figures{whole.scored, whole.ties, whole.duration, whole.longest_span,
-                      whole.scored > 1 ? whole.shortest_gap : infinity, whole.window_assumed});
+  if (whole.scored < 2) whole.shortest_gap = infinity;
+  const auto parts = all.all(figures{whole.scored, whole.ties, whole.duration, whole.longest_span,
+                                     whole.shortest_gap, whole.window_assumed});
   for (int rank = 0; rank < all.count(); ++rank) {
     if (rank == all.own()) continue;
     whole.scored += parts[rank].scored;
@@ -42,6 +42,7 @@ inline data_summary summary_of_all(const mpi::share& data, std::size_t types, in
     whole.shortest_gap = std::min(whole.shortest_gap, parts[rank].shortest_gap);
     whole.window_assumed = whole.window_assumed || parts[rank].window_assumed;
   }
+  whole.shortest_gap = std::min(whole.shortest_gap, whole.longest_span);
   if (const std::vector<stretch>& stretches = share_access::stretches_of(data);
       !stretches.empty()) {
     whole.longest_span = std::max(whole.longest_span,

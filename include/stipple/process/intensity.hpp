@@ -66,10 +66,8 @@ class intensity {
   }
 
  private:
-  static constexpr bool may_feed = requires(const Process& model) {
-    detail::access::triggering_of(model);
-    requires state_of<Process>::exact;
-  };
+  static constexpr bool may_feed =
+      detail::has_exact_memory<Process> && !detail::sparse_process<Process>;
 
   intensity(const Process& model, [[maybe_unused]] const sequence& history, state_of<Process> state)
       : model_{model},

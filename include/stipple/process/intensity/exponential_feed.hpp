@@ -8,7 +8,6 @@
 #include <Eigen/Core>
 
 #include <stipple/core/sequence.hpp>
-#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
 
@@ -29,8 +28,6 @@ class exponential_feed {
     for (std::size_t pair = 0; pair < ratios_.size(); ++pair)
       ratios_[pair] = ratios(pair / types_, pair % types_);
   }
-
-  [[nodiscard]] double time() const { return time_; }
 
   void record(const event& next) {
     const double* const ratios = &ratios_[next.type * types_];

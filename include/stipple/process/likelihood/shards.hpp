@@ -34,7 +34,6 @@ class shards {
     }
   }
 
-  [[nodiscard]] const events& data() const { return data_; }
   /// Without them, the length of a model's memory does not matter.
   [[nodiscard]] bool has_blocks() const { return has_blocks_; }
   [[nodiscard]] double oldest() const { return oldest_; }
