@@ -1,5 +1,6 @@
 // What a second thread gains, and the largest fit.
 
+#include <algorithm>
 #include <cstddef>
 #include <functional>
 #include <iostream>
@@ -39,10 +40,20 @@ void threads(double largest) {
   st::detail::text_table table{
       {"", "one thread, s", "two, s", "gain (target 1.7)", "gain of two copies", "output"}};
   for (const auto& task : tasks) {
-    const double one = seconds([&] { task.second(1); }, 4);
-    const double two = seconds([&] { task.second(2); }, 4);
-    const double copies = seconds(
-        [&] { st::detail::parallel_for(2, 2, [&](std::size_t /*copy*/) { task.second(1); }); }, 4);
+    double one = st::detail::infinity;
+    double two = one;
+    double copies = one;
+    // In turns, so that a slow spell of the machine falls on all three alike.
+    for (int round = 0; round < 10; ++round) {
+      one = std::min(one, seconds([&] { task.second(1); }, 0.01));
+      two = std::min(two, seconds([&] { task.second(2); }, 0.01));
+      copies = std::min(copies, seconds(
+                                    [&] {
+                                      st::detail::parallel_for(
+                                          2, 2, [&](std::size_t /*copy*/) { task.second(1); });
+                                    },
+                                    0.01));
+    }
     table.push_back({task.first, rounded(one, 3), rounded(two, 3), rounded(one / two, 3),
                      rounded(2 * one / copies, 3),
                      task.second(1) == task.second(2) ? "identical" : "DIFFERS"});
