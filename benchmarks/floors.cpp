@@ -29,7 +29,11 @@ struct step_costs {
     for (double& value : values) value = std::exp(-value);
   });
   double multiply_add = on_block([](std::vector<double>& values) {
-    values[0] = st::detail::dot(&values[1], &values[1], 511) > 0 ? 1 : 0;
+    // Enough sums side by side that none waits for another.
+    using lanes = Eigen::Array<double, 32, 1>;
+    lanes sums = lanes::Zero();
+    for (std::size_t i = 0; i < values.size(); i += 32) sums = sums * 0.5 + lanes::Map(&values[i]);
+    lanes::Map(values.data()) = sums * 0.25;
   });
   double draw = on_block([random = st::random_engine{1}](std::vector<double>& values) mutable {
     for (double& value : values) value = random.exponential();

@@ -43,16 +43,14 @@ void threads(double largest) {
     double one = st::detail::infinity;
     double two = one;
     double copies = one;
+    const auto twice = [&] {
+      st::detail::parallel_for(2, 2, [&](std::size_t /*copy*/) { task.second(1); });
+    };
     // In turns, so that a slow spell of the machine falls on all three alike.
     for (int round = 0; round < 10; ++round) {
       one = std::min(one, seconds([&] { task.second(1); }, 0.01));
       two = std::min(two, seconds([&] { task.second(2); }, 0.01));
-      copies = std::min(copies, seconds(
-                                    [&] {
-                                      st::detail::parallel_for(
-                                          2, 2, [&](std::size_t /*copy*/) { task.second(1); });
-                                    },
-                                    0.01));
+      copies = std::min(copies, seconds(twice, 0.01));
     }
     table.push_back({task.first, rounded(one, 3), rounded(two, 3), rounded(one / two, 3),
                      rounded(2 * one / copies, 3),
