@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(stipple VERSION 0.1.0 LANGUAGES CXX
+project(stipple VERSION 0.2.0 LANGUAGES CXX
         DESCRIPTION "Point processes in linear time")
 
 option(STIPPLE_BUILD_PROGRAMS "Build the stipple program, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
@@ -19,8 +19,8 @@ target_compile_features(stipple INTERFACE cxx_std_20)
 target_include_directories(stipple INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(stipple INTERFACE Eigen3::Eigen Boost::headers Threads::Threads)
-stipple_add_io_target()
+target_link_libraries(stipple INTERFACE Eigen3::Eigen Boost::headers Iconv::Iconv Threads::Threads)
+stipple_add_optional_targets()
 
 if(PROJECT_IS_TOP_LEVEL)
   include(cmake/package.cmake)
@@ -28,6 +28,7 @@ endif()
 
 if(STIPPLE_BUILD_PROGRAMS)
   find_package(nlohmann_json 3.11 REQUIRED)
+  find_package(date REQUIRED)
   include(cmake/programs.cmake)
   add_subdirectory(examples)
   add_subdirectory(benchmarks)

@@ -19,8 +19,12 @@ if(NOT TARGET Boost::headers)
   target_include_directories(Boost::headers INTERFACE ${STIPPLE_BOOST_INCLUDE_DIR})
 endif()
 
-# stipple::io adds nlohmann/json, which only model files need. It exists where that is found.
-macro(stipple_add_io_target)
+# Part of the C library on Linux, and so nothing to link there.
+find_package(Iconv REQUIRED)
+
+# stipple::io adds nlohmann/json, which only model files need, and stipple::zones adds Howard
+# Hinnant's tz, which only named time zones need. Each exists where its library is found.
+macro(stipple_add_optional_targets)
   if(NOT TARGET nlohmann_json::nlohmann_json)
     find_package(nlohmann_json 3.11 QUIET)
   endif()
@@ -28,5 +32,13 @@ macro(stipple_add_io_target)
     add_library(stipple-io INTERFACE)
     add_library(stipple::io ALIAS stipple-io)
     target_link_libraries(stipple-io INTERFACE stipple::stipple nlohmann_json::nlohmann_json)
+  endif()
+  if(NOT TARGET date::date-tz)
+    find_package(date QUIET)
+  endif()
+  if(TARGET date::date-tz AND NOT TARGET stipple::zones)
+    add_library(stipple-zones INTERFACE)
+    add_library(stipple::zones ALIAS stipple-zones)
+    target_link_libraries(stipple-zones INTERFACE stipple::stipple date::date-tz)
   endif()
 endmacro()

@@ -1,3 +1,3 @@
 include(${CMAKE_CURRENT_LIST_DIR}/dependencies.cmake)
 include(${CMAKE_CURRENT_LIST_DIR}/stippleTargets.cmake)
-stipple_add_io_target()
+stipple_add_optional_targets()

@@ -2,7 +2,7 @@ find_package(CLI11 2.1 REQUIRED)
 
 file(GLOB program_sources CONFIGURE_DEPENDS stipple/*.cpp)
 stipple_add_program(stipple-cli ${program_sources})
-target_link_libraries(stipple-cli PRIVATE stipple::io CLI11::CLI11)
+target_link_libraries(stipple-cli PRIVATE stipple::io stipple::zones CLI11::CLI11)
 target_compile_definitions(stipple-cli PRIVATE STIPPLE_VERSION="${PROJECT_VERSION}")
 # The commands use the same templates, so they compile faster together. CLI11 stays apart.
 set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -14,7 +14,7 @@ target_compile_options(stipple-tests PRIVATE -O1)
 
 add_library(stipple-test-settings INTERFACE)
 target_include_directories(stipple-test-settings INTERFACE .)
-target_link_libraries(stipple-test-settings INTERFACE stipple::io Catch2::Catch2WithMain)
+target_link_libraries(stipple-test-settings INTERFACE stipple::io stipple::zones Catch2::Catch2WithMain)
 target_compile_options(stipple-test-settings INTERFACE -UNDEBUG -D_GLIBCXX_ASSERTIONS)
 target_compile_definitions(stipple-test-settings INTERFACE
   STIPPLE_SOURCE_DIR="${PROJECT_SOURCE_DIR}"

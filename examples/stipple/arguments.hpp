@@ -2,9 +2,12 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <optional>
+#include <set>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace program {
@@ -25,7 +28,9 @@ struct arguments {
   std::string y;
   std::string longitude;
   std::string latitude;
+  std::string wide;
   std::string date_format;
+  std::string zone;
   std::string start;
   std::string end;
   std::string unit;
@@ -37,9 +42,12 @@ struct arguments {
   std::vector<std::string> closed_hours;
   std::string windows;
   std::string count;
+  bool cumulative = false;
+  bool not_cumulative = false;
   std::vector<std::string> where;
   bool drop_duplicates = false;
   bool skip_bad_rows = false;
+  std::string encoding = "UTF-8";
   std::string separator;
   std::string decimal;
   std::optional<std::size_t> header_line;
@@ -72,7 +80,7 @@ struct arguments {
   std::string space;
   std::string background;
   std::string region;
-  std::optional<double> floor;
+  std::string floor;
   bool area_growth = false;
 
   std::string kernel = "exponential";
@@ -116,12 +124,12 @@ struct arguments {
   std::size_t sweeps = 3;
 
   std::string model;
-  double horizon = 0;
+  std::string horizon;
   std::size_t runs = 1;
   std::size_t paths = 10'000;
   std::size_t max_events = 0;
   std::optional<double> threshold;
-  std::optional<double> period;
+  std::string moving_period;
 
   std::string budget;
   double survival = 0;
@@ -135,6 +143,7 @@ struct arguments {
   std::string map;
 
   std::string output;
+  std::string saved_model;
   std::string report;
   std::string residuals;
   std::string intensities;
@@ -145,7 +154,18 @@ struct arguments {
   bool json = false;
   std::size_t threads = 0;
   std::uint64_t seed = 1;
+  /// The names of the options that were typed.
+  std::set<std::string, std::less<>> typed;
 
+  [[nodiscard]] bool has(std::string_view option) const { return typed.contains(option); }
+  /// Whether an MTD model is asked for, by its name or by an option that only it has.
+  [[nodiscard]] bool mtd() const {
+    return process == "mtd" || order || immigration || by_lag ||
+           !(transition + immigration_law + marginal + season + initial).empty();
+  }
+  [[nodiscard]] bool wants_segments() const {
+    return command == "segment" || segmented || segments + sectors > 0;
+  }
   [[nodiscard]] bool located() const { return !(x + y + longitude + latitude).empty(); }
   [[nodiscard]] bool histogram() const { return kernel == "histogram" || method == "wiener-hopf"; }
 };

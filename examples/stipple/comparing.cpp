@@ -27,9 +27,7 @@ namespace {
 std::vector<std::pair<std::string, st::mtd>> mtd_candidates(const arguments& given,
                                                             const st::event_file& file,
                                                             console& out) {
-  if (given.process == "hawkes" && has_mtd_options(given))
-    throw usage_error{"--transition, --order and the like are for --process mtd"};
-  if (given.process != "mtd" && !has_mtd_options(given)) {
+  if (!given.mtd()) {
     if (given.process == "hawkes" || file.data.type_count() > 1 || given.baseline != "constant" ||
         !given.cycle.empty() || given.link != "identity")
       return {};
@@ -71,9 +69,6 @@ std::vector<st::candidate> hawkes_candidates(const arguments& given, const st::e
             {"excitation", chosen_hawkes(linear, given.kernel, training), options},
             {"background", chosen_hawkes(linear, "none", training), options}};
   }
-  if (given.kernel != "exponential" && !given.histogram())
-    throw usage_error{
-        "without --link, compare tries every kernel with a formula; leave out --kernel"};
   std::vector<st::candidate> candidates{
       {"poisson", chosen_hawkes(given, "none", training), options}};
   for (const std::string kernel : {"exponential", "gamma", "lomax", "omori"})
@@ -84,10 +79,6 @@ std::vector<st::candidate> hawkes_candidates(const arguments& given, const st::e
 /// The background alone, and each kernel in space with the kernel in time that was asked for.
 std::vector<st::candidate> spatial_candidates(const arguments& given,
                                               const st::event_file& training, console& out) {
-  if (!given.space.empty() || given.process == "mtd" || has_mtd_options(given))
-    throw usage_error{
-        "with a location, compare tries every spatial kernel; leave out --space and the options of "
-        "mtd"};
   const st::fit_options fitting = chosen_options(given, out);
   st::space_options options = chosen_space(given, training, out);
   std::vector<st::candidate> candidates;
@@ -105,7 +96,6 @@ std::vector<st::candidate> spatial_candidates(const arguments& given,
 
 std::vector<st::candidate> parametric_candidates(const arguments& given,
                                                  const st::event_file& training, console& out) {
-  check_space_options(given);
   if (given.located()) return spatial_candidates(given, training, out);
   const auto durations = mtd_candidates(given, training, out);
   // Beside a seasonal MTD model, the Hawkes ones get the same harmonics in their baseline.
@@ -118,22 +108,18 @@ std::vector<st::candidate> parametric_candidates(const arguments& given,
   return candidates;
 }
 
-std::vector<st::candidate> chosen_candidates(arguments given, const st::event_file& training,
+std::vector<st::candidate> chosen_candidates(const arguments& given, const st::event_file& training,
                                              console& out) {
-  given.segmented = given.segmented || given.segments + given.sectors > 0;
-  check_histogram_options(given);
-  if (given.draws > 0 && (given.segmented || given.histogram()))
-    throw usage_error{"histograms and segments are not sampled; leave out --draws"};
   // The period may be for the segments alone.
   arguments plain = given;
-  if (given.segmented && given.baseline == "constant") plain.cycle.clear();
+  if (given.wants_segments() && given.baseline == "constant") plain.cycle.clear();
   std::vector<st::candidate> candidates = parametric_candidates(plain, training, out);
   if (given.histogram())
     candidates.emplace_back(
         "histogram", [options = chosen_histogram(plain, training, out)](const st::events& data) {
           return st::fit_histogram(data, options);
         });
-  if (given.segmented)
+  if (given.wants_segments())
     candidates.emplace_back(
         "segmented", [options = chosen_segments(given, training, out)](const st::events& data) {
           return st::segment(data, options);
@@ -171,7 +157,6 @@ void compare_by_sampling(const arguments& given, const std::vector<st::candidate
 }  // namespace
 
 void compare(const arguments& given) {
-  if (given.paper_priors && given.draws == 0) throw usage_error{"--paper-priors needs --draws"};
   console out{given};
   const st::event_file file = read_events(given, out);
   std::optional<double> test_from;

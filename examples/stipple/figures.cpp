@@ -6,6 +6,8 @@
 #include <stipple/io/report.hpp>
 #include <stipple/io/write_checks.hpp>
 
+#include "outputs.hpp"
+
 namespace program {
 
 namespace st = stipple;
@@ -31,17 +33,12 @@ void draw_model(const st::any_process& model, const st::event_file& file, consol
 }
 
 void export_tables(const arguments& given, const st::any_process& model, const st::events& data) {
-  using st::detail::write_file;
-  if (!given.parents.empty()) {
-    const auto* const found = model.get_if<st::any_hawkes>();
-    if (found == nullptr)
-      throw usage_error{"--parents needs a Hawkes model in time, without segments and not sparse"};
-    write_file(given.parents, [&](std::ostream& out) { st::write_parents(out, *found, data); });
-  }
-  if (!given.residuals.empty())
-    write_file(given.residuals, [&](std::ostream& out) { st::write_residuals(out, model, data); });
-  if (!given.intensities.empty())
-    write_file(given.intensities,
+  const auto* const in_time = model.get_if<st::any_hawkes>();
+  if (!given.parents.empty() && in_time == nullptr)
+    throw usage_error{"--parents needs a Hawkes model in time, without segments and not sparse"};
+  write_output(given.parents, [&](std::ostream& out) { st::write_parents(out, *in_time, data); });
+  write_output(given.residuals, [&](std::ostream& out) { st::write_residuals(out, model, data); });
+  write_output(given.intensities,
                [&](std::ostream& out) { st::write_intensities(out, model, data); });
 }
 

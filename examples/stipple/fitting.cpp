@@ -70,7 +70,7 @@ template <class Process>
 void fit_together(const arguments& given, const Process& shape, const st::event_file& file,
                   const st::fit_options& options, console& out) {
   const st::fit_result<Process> fitted = fitted_by(given, shape, file.data, options);
-  out.object.update(fit_json(fitted, fitted.model, file.axis));
+  out.object.update(fit_json(fitted, fitted.model, file));
   out.text << st::detail::summary_of(fitted);
   if constexpr (std::same_as<Process, st::spatial_hawkes>) {
     report_family(fitted.model.in_time(), out);
@@ -102,12 +102,12 @@ void fit_together(const arguments& given, const Process& shape, const st::event_
   out.warn(own_warnings(fitted.warnings, file.data));
   draw_model(fitted.model, file, out);
   export_tables(given, fitted.model, file.data);
-  if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
+  save_model(given.output, fitted.model, file);
 }
 
 void fit_shapes(const arguments& given, const st::event_file& file, console& out) {
   const st::histogram_fit fitted = st::fit_histogram(file.data, chosen_histogram(given, file, out));
-  out.object.update(fit_json(fitted, fitted.model, file.axis));
+  out.object.update(fit_json(fitted, fitted.model, file));
   out.object["effects"] = to_json(fitted.effects);
   if (file.data.type_count() <= 3)
     out.text << st::detail::effects_table(fitted.effects, file.data.type_names()) << '\n';
@@ -117,20 +117,15 @@ void fit_shapes(const arguments& given, const st::event_file& file, console& out
   out.warn(own_warnings(fitted.warnings, file.data));
   draw_model(fitted.model, file, out);
   export_tables(given, fitted.model, file.data);
-  if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
+  save_model(given.output, fitted.model, file);
 }
 
 }  // namespace
 
 void fit(const arguments& given) {
-  if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
-  if (given.each && !(given.residuals + given.intensities + given.parents).empty())
-    throw usage_error{
-        "--residuals, --intensities and --parents are for one model; leave out --each"};
   console out{given};
   const st::fit_options options = chosen_options(given, out);
   const st::event_file file = read_events(given, out);
-  check_histogram_options(given);
   if (given.histogram()) {
     fit_shapes(given, file, out);
     return out.finish();

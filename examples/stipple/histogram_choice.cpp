@@ -1,13 +1,9 @@
 #include "histogram_choice.hpp"
 
-#include <initializer_list>
 #include <string>
-#include <utility>
 
 #include "baseline_choice.hpp"
 #include "inputs.hpp"
-#include "mtd_choice.hpp"
-#include "space_choice.hpp"
 
 namespace program {
 
@@ -18,7 +14,7 @@ st::bin_options chosen_bins(const arguments& given, const st::event_file& file) 
   st::bin_options bins{.count = given.bins};
   if (!given.support.empty())
     bins.support = st::detail::checked("--support", st::domain::positive,
-                                       length_of("--support", given.support, file.axis));
+                                       length_of("--support", given.support, file.unit()));
   if (given.bin_spacing == "even") bins.spacing = st::bin_spacing::even;
   if (given.bin_spacing == "logarithmic") bins.spacing = st::bin_spacing::logarithmic;
   return bins;
@@ -31,32 +27,8 @@ st::histogram_method chosen_method(const arguments& given) {
 
 }  // namespace
 
-void check_histogram_options(const arguments& given) {
-  if (!given.histogram() && !given.segmented &&
-      (!(given.support + given.bin_spacing).empty() || given.bins > 0 || given.smoothness != 0))
-    throw usage_error{
-        "--support, --bins, --bin-spacing and --smoothness are for --kernel histogram"};
-}
-
 st::histogram_options chosen_histogram(const arguments& given, const st::event_file& file,
                                        console& out) {
-  const arguments usual;
-  check_space_options(given);
-  for (const auto& [name, used] : std::initializer_list<std::pair<std::string, bool>>{
-           {"--kernel " + given.kernel,
-            given.kernel != "histogram" && given.kernel != usual.kernel},
-           {"an MTD model", given.process == "mtd" || has_mtd_options(given)},
-           {"a location", given.located()},
-           {"--mark without --min-mark", !given.mark.empty() && !given.min_mark},
-           {"--mark-law", given.mark_law != usual.mark_law || given.max_mark},
-           {"--link", given.link != usual.link},
-           {"--decay self-cross", given.decay == "self-cross"},
-           {"--fix or --free", !given.fixed.empty() || !given.freed.empty()},
-           {"--each", given.each},
-           {"--bootstrap or --surrogates", given.bootstrap + given.surrogates > 0}}) {
-    if (used) throw usage_error{name + " does not go with a histogram kernel"};
-  }
-  if (given.min_mark) out.warn({"a histogram kernel uses the marks only to leave events out"});
   st::histogram_options options{.bins = chosen_bins(given, file),
                                 .method = chosen_method(given),
                                 .smoothness = given.smoothness,
@@ -84,13 +56,12 @@ st::segment_options chosen_segments(const arguments& given, const st::event_file
                               .kernel_method = chosen_method(given),
                               .smoothness = given.smoothness,
                               .threads = given.threads,
-                              .on_progress = out.progress()};
-  if (!given.cycle.empty()) options.period = length_of("--period", given.cycle, file.axis);
+                              .on_progress = out.progress(),
+                              .axis = file.axis};
+  if (!given.cycle.empty()) options.period = length_of("--period", given.cycle, file.unit());
   if (given.rule == "mrs") options.method = st::segment_method::mrs;
   if (given.rule == "gp-mrs") options.method = st::segment_method::gp_mrs;
   if (given.rule == "studentised") options.method = st::segment_method::studentised;
-  if (given.located() || !given.mark.empty())
-    out.warn({"marks and locations play no part in the segments"});
   return options;
 }
 

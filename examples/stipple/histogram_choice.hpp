@@ -7,9 +7,6 @@
 
 namespace program {
 
-/// Refuses the options of a histogram beside another kernel.
-void check_histogram_options(const arguments& given);
-
 stipple::histogram_options chosen_histogram(const arguments& given, const stipple::event_file& file,
                                             console& out);
 stipple::segment_options chosen_segments(const arguments& given, const stipple::event_file& file,

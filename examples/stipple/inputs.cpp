@@ -8,13 +8,14 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/baselines/open_hours.hpp>
-#include <stipple/core/spread.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/any_model_file.hpp>
+#include <stipple/io/read_for_model.hpp>
 #include <stipple/io/read_table.hpp>
+#include <stipple/io/zones.hpp>
 
+#include "outputs.hpp"
 #include "space_choice.hpp"
 
 namespace program {
@@ -26,34 +27,8 @@ std::optional<st::time_unit> unit_named(const std::string& name) {
   return st::detail::unit_named(name);
 }
 
-void spread_over_bins(const arguments& given, st::event_file& file) {
-  if (file.data.sequences()[0].window_assumed())
-    file.notes.emplace_back(
-        "no window was given, so it runs from the first event's bin to the last one's");
-  st::random_engine random{given.seed, 3};
-  auto [data, warnings] = st::spread(
-      file.data, {length_of("--resolution", given.resolution, file.axis), given.keep_ties}, random);
-  file.data = std::move(data);
-  file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
-}
-
-void keep_open_hours(const arguments& given, st::event_file& file) {
-  if (!file.axis)
-    throw usage_error{
-        "--days and --closed-hours need dates; for Unix times give --epoch, and for plain numbers "
-        "--windows"};
-  if (file.data.sequences()[0].window_assumed())
-    file.notes.emplace_back("no window was given, so it runs from the first event to the last");
-  const std::size_t all = file.data.scored_count();
-  if (!given.days.empty()) file.data = st::on_days(file.data, *file.axis, given.days);
-  file.data = st::outside_of(file.data, *file.axis, given.closed_hours);
-  if (all > file.data.scored_count())
-    file.notes.push_back(st::detail::counted(all - file.data.scored_count(), "event") +
-                         " on other days or in closed hours taken as history, and not scored");
-}
-
 st::table_options chosen_layout(const arguments& given) {
-  st::table_options layout{.header_line = given.header_line};
+  st::table_options layout{.header_line = given.header_line, .encoding = given.encoding};
   if (!given.decimal.empty())
     layout.decimal_mark = given.decimal == "comma" || given.decimal == "," ? ',' : '.';
   if (given.separator.size() == 1) layout.separator = given.separator[0];
@@ -71,79 +46,7 @@ st::table_options chosen_layout(const arguments& given) {
   return layout;
 }
 
-std::optional<st::map_projection> projection_for(const arguments& given,
-                                                 const st::spatial_hawkes& model) {
-  // Where to act does not depend on the places.
-  if (!given.located() && given.budget.empty())
-    throw st::data_error{
-        std::string{"the model is in space; name the columns of the locations with "} +
-        (model.projection() ? "--lon and --lat" : "--x and --y")};
-  if (!given.longitude.empty() && !model.projection())
-    throw st::data_error{
-        "the model is in plane coordinates, not on the globe; give those with --x and --y"};
-  return model.projection();
-}
-
-void describe(const st::event_file& file, console& out) {
-  using st::detail::counted, st::detail::rounded;
-  const auto runs = file.data.sequences();
-  out.text << counted(file.data.scored_count(), "event");
-  if (file.data.type_count() > 1) out.text << " of " << file.data.type_count() << " types";
-  if (runs.size() > 1) {
-    out.text << " in " << runs.size() << " sequences";
-  } else {
-    out.text << " from " << rounded(runs[0].window().start(), 12) << " to "
-             << rounded(runs[0].window().end(), 12);
-    out.object["window"] = {{"start", runs[0].window().start()}, {"end", runs[0].window().end()}};
-  }
-  if (file.axis) {
-    out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from "
-             << st::detail::iso_text(file.axis->origin) << ")\n";
-  } else {
-    out.text << " (unit: that of the time column)\n";
-  }
-  if (const auto& map = file.projection)
-    out.text << "distances are in km, on a map centred at longitude " << rounded(map->longitude, 7)
-             << " and latitude " << rounded(map->latitude, 7) << '\n';
-  out.text << '\n';
-  out.object["events"] = file.data.scored_count();
-}
-
-}  // namespace
-
-double length_of(const std::string& option, const std::string& text,
-                 const std::optional<st::time_axis>& axis) {
-  if (const auto number = st::detail::parse_number(text)) return *number;
-  const std::size_t digits = text.find_last_of("0123456789.") + 1;
-  const auto number = st::detail::parse_number(text.substr(0, digits));
-  if (!axis || !number || std::ranges::count(st::detail::unit_names, text.substr(digits)) == 0) {
-    throw usage_error{option + " must be a number" +
-                      (axis ? ", which may have a unit, such as 1min or 7day" : "") + "; got '" +
-                      text + "'"};
-  }
-  return *number * st::detail::nanoseconds_in(st::detail::unit_named(text.substr(digits))) /
-         st::detail::nanoseconds_in(axis->unit);
-}
-
-const st::sequence& only_sequence(const st::event_file& file) {
-  if (file.data.sequences().size() > 1)
-    throw st::data_error{"a forecast or a plan continues one sequence, but the file has several"};
-  return file.data.sequences()[0];
-}
-
-st::event_file training_part(const arguments& given, st::event_file file) {
-  if (!given.test_from.empty()) file.data = file.data.until(file.time_of(given.test_from));
-  return file;
-}
-
-saved_model load_model(const arguments& given) {
-  if (given.model != "-") return st::load_model<st::any_process>(given.model);
-  if (given.file == "-")
-    throw usage_error{"the events and the model cannot both come from standard input"};
-  return st::load_model<st::any_process>(std::cin, "standard input");
-}
-
-st::event_file read_events(const arguments& given, console& out, const saved_model* saved) {
+st::read_options chosen_reading(const arguments& given) {
   st::read_options options{.time = given.time,
                            .type = given.type,
                            .sequence = given.sequence,
@@ -162,43 +65,142 @@ st::event_file read_events(const arguments& given, console& out, const saved_mod
                            .where = given.where,
                            .drop_duplicates = given.drop_duplicates,
                            .skip_bad_rows = given.skip_bad_rows,
-                           .table = chosen_layout(given)};
-  if (!given.windows.empty()) options.windows = st::read_windows(given.windows);
-  if (given.min_mark && given.mark.empty())
-    throw usage_error{"--min-mark needs --mark, the column of marks"};
-  if (given.x.empty() != given.y.empty() || given.longitude.empty() != given.latitude.empty() ||
-      (!given.x.empty() && !given.longitude.empty()))
-    throw usage_error{"a location needs --x with --y, or --lon with --lat"};
-  if (given.keep_ties && given.resolution.empty())
-    out.warn({"without --resolution no event is moved, so ties are kept anyway"});
-  options.projection = map_of_region(given);
-  if (saved != nullptr) {
-    options.type_names = saved->model.type_names();
-    options.axis = saved->axis;
-    if (const auto* const found = saved->model.get_if<st::spatial_hawkes>())
-      options.projection = projection_for(given, *found);
-    if (given.located() && !saved->model.located())
-      out.warn({"the model is not in space, so the locations play no part"});
-    if (saved->model.marked() && given.mark.empty())
-      throw st::data_error{"the model uses marks; name their column with --mark"};
+                           .table = chosen_layout(given),
+                           .projection = map_of_region(given),
+                           .resolution = given.resolution,
+                           .keep_ties = given.keep_ties,
+                           .seed = given.seed,
+                           .closed_hours = given.closed_hours,
+                           .days = given.days};
+  if (!given.windows.empty()) options.windows = st::read_windows(given.windows, given.encoding);
+  if (!given.zone.empty()) options.zone = st::zone_named(given.zone);
+  if (!given.wide.empty())
+    options.wide = given.wide == "rows" ? st::wide_layout::rows : st::wide_layout::columns;
+  if (given.cumulative || given.not_cumulative) options.cumulative = given.cumulative;
+  return options;
+}
+
+st::event_file read_for(const arguments& given, saved_model& saved, std::istream& in,
+                        const std::string& name) {
+  // Where to act does not depend on the places.
+  if (const auto* const found = saved.model.get_if<st::spatial_hawkes>();
+      found != nullptr && !given.located() && given.command != "intervene")
+    throw st::data_error{
+        std::string{"the model is in space; name the columns of the locations with "} +
+        (found->projection() ? "--lon and --lat" : "--x and --y")};
+  if (given.located() && !saved.model.located())
+    throw usage_error{std::string{given.x.empty() ? "--lon" : "--x"} +
+                      " has no effect: the model is not in space"};
+  if (given.has("--mark") && !saved.model.marked() && !saved.reading.min_mark && !given.min_mark)
+    throw usage_error{"--mark has no effect: the model does not use marks"};
+  st::read_options options = chosen_reading(given);
+  if (saved.axis && options.unit && options.unit != saved.axis->unit &&
+      st::detail::parse_number(given.horizon))
+    throw usage_error{st::detail::concat(
+        "the model counts time in the unit ", st::detail::name_of(saved.axis->unit),
+        "; leave out --unit, and give the horizon its own, as in --horizon ", given.horizon,
+        given.unit)};
+  // The file holds only the zone's later rules.
+  const std::string zone{saved.axis ? saved.axis->clock.zone() : ""};
+  if (!options.zone && !zone.empty() && zone != "UTC") options.zone = st::zone_named(zone);
+  st::event_file file = st::read_events_for(saved, in, options, name);
+  saved.axis = file.axis;
+  return file;
+}
+
+void describe(const st::event_file& file, console& out) {
+  using st::detail::counted, st::detail::rounded;
+  const auto runs = file.data.sequences();
+  out.text << counted(file.data.scored_count(), "event");
+  if (file.data.type_count() > 1) out.text << " of " << file.data.type_count() << " types";
+  if (runs.size() > 1) {
+    out.text << " in " << runs.size() << " sequences";
+  } else {
+    out.text << " from " << rounded(runs[0].window().start(), 12) << " to "
+             << rounded(runs[0].window().end(), 12);
+    out.object["window"] = {{"start", runs[0].window().start()}, {"end", runs[0].window().end()}};
   }
-  st::event_file file = given.file == "-" ? st::read_events(std::cin, options, "standard input")
-                                          : st::read_events(given.file, options);
-  if (!given.resolution.empty()) spread_over_bins(given, file);
-  if (!given.days.empty() || !given.closed_hours.empty()) keep_open_hours(given, file);
+  if (file.axis) {
+    out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from "
+             << file.axis->clock.text_at(file.axis->origin)
+             << (file.axis->clock.zone().empty() ? "" : ", in ") << file.axis->clock.zone()
+             << ")\n";
+  } else {
+    out.text << " (unit: "
+             << (file.unit() ? st::detail::name_of(*file.unit()) : "that of the time column")
+             << ")\n";
+  }
+  if (const auto& map = file.projection)
+    out.text << "distances are in km, on a map centred at longitude " << rounded(map->longitude, 7)
+             << " and latitude " << rounded(map->latitude, 7) << '\n';
+  out.text << '\n';
+  out.object["events"] = file.data.scored_count();
+}
+
+}  // namespace
+
+double length_of(const std::string& option, const std::string& text,
+                 std::optional<st::time_unit> unit) {
+  try {
+    return st::detail::length_of(option, text, unit);
+  } catch (const st::argument_error& problem) {
+    throw usage_error{problem.what()};
+  }
+}
+
+std::string length_text(const std::string& text, std::optional<st::time_unit> unit) {
+  return unit && st::detail::parse_number(text)
+             ? st::detail::concat(text, " ", st::detail::name_of(*unit))
+             : text;
+}
+
+st::event_file training_part(const arguments& given, st::event_file file) {
+  if (!given.test_from.empty()) file.data = file.data.until(file.time_of(given.test_from));
+  return file;
+}
+
+saved_model load_model(const arguments& given) {
+  if (given.model == "-" && given.file == "-")
+    throw usage_error{"the events and the model cannot both come from standard input"};
+  saved_model saved = given.model == "-"
+                          ? st::load_model<st::any_process>(std::cin, "standard input")
+                          : st::load_model<st::any_process>(given.model);
+  st::detail::set_open_hours(saved.reading, given.closed_hours, given.days);
+  return saved;
+}
+
+st::event_file read_events(const arguments& given, console& out, saved_model* saved) {
+  std::ifstream opened = given.file == "-" ? std::ifstream{} : st::detail::open_to_read(given.file);
+  std::istream& in = given.file == "-" ? std::cin : opened;
+  const std::string name = given.file == "-" ? "standard input" : given.file;
+  st::event_file file = saved == nullptr ? st::read_events(in, chosen_reading(given), name)
+                                         : read_for(given, *saved, in, name);
   describe(file, out);
   out.warn(file.notes);
   out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));
-  if (saved != nullptr && saved->axis && !file.axis) {
-    out.warn(
-        {"the model was fitted to dates, and these plain numbers are taken as its model time; for "
-         "Unix times give --epoch"});
-  }
-  if (saved != nullptr && !saved->axis && file.axis && given.unit.empty()) {
-    out.warn(
-        {"the model file names no unit of time, so its rates are taken as per day; see --unit"});
-  }
   return file;
+}
+
+std::optional<st::in_open_hours> closing_in(const saved_model& saved, const st::interval& span) {
+  const std::vector<std::string> closed = st::detail::closed_times(saved.reading);
+  if (closed.empty()) return {};
+  if (!saved.axis) throw usage_error{"--days and --closed-hours need a model of dates"};
+  const st::in_open_hours model{saved.model, *saved.axis, closed, span.start};
+  return model.closes_before(span.end) ? std::optional{model} : std::nullopt;
+}
+
+void check_stays_open(const saved_model& saved, const st::interval& span, const arguments& given) {
+  if (closing_in(saved, span))
+    throw st::data_error{
+        "the horizon has closed time (" +
+        st::detail::listed(st::detail::closed_times(saved.reading)) + "), which " + given.command +
+        " cannot allow for, though forecast can. To take all of it as open, give " +
+        (saved.reading.closed_hours.empty() ? "--days all" : "--closed-hours none")};
+}
+
+void save_model(const std::string& path, const st::any_process& model, const st::event_file& file) {
+  write_output(path,
+               [&](std::ostream& out) { st::save_model(out, model, file.axis, file.reading); });
 }
 
 }  // namespace program

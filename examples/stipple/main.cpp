@@ -63,7 +63,7 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
                       "Sample up to this time, and give the predictive likelihood after it");
   sampling.add_option("--horizon", given.horizon, "Also forecast so far, over the posterior");
   sampling.add_option("-o,--output", given.output, "Save the draws, as CSV");
-  sampling.add_option("--save-model", given.model, "Save the model at the posterior means");
+  sampling.add_option("--save-model", given.saved_model, "Save the model at the posterior means");
 
   CLI::App& correlating =
       add_command(app, given, durations, "durations",
@@ -84,7 +84,10 @@ void add_model_commands(CLI::App& app, arguments& given) {
   CLI::App& simulating =
       add_command(app, given, simulate, "simulate", "Simulate a saved model, as CSV");
   add_model_file(simulating, given);
-  simulating.add_option("--end", given.end, "End of each run, in model time or as a date")
+  add_open_hours(simulating, given);
+  simulating
+      .add_option("--end", given.end,
+                  "End of each run, in model time, as a length such as 7day, or as a date")
       ->required();
   simulating.add_option("--start", given.start, "Start of each run; 0 by default");
   simulating.add_option("--runs", given.runs, "Independent runs; 1 by default")
@@ -104,8 +107,8 @@ void add_model_commands(CLI::App& app, arguments& given) {
       ->check(at_least(2));
   add_number(forecasting, "--threshold", given.threshold,
              "Also give the chance of more events than this");
-  add_number(forecasting, "--moving-period", given.period,
-             "Apply the threshold to the count in any period this long");
+  forecasting.add_option("--moving-period", given.moving_period,
+                         "Apply the threshold to the count in any period this long");
   add_event_limit(forecasting, given);
   forecasting.add_option(
       "--map", given.map,
@@ -114,6 +117,7 @@ void add_model_commands(CLI::App& app, arguments& given) {
   CLI::App& solving = add_command(app, given, moments, "moments",
                                   "Mean and variance of the counts from an empty start");
   add_model_file(solving, given);
+  add_open_hours(solving, given);
   add_horizon(solving, given);
 }
 
@@ -217,6 +221,10 @@ int run(int count, char** words) {
   add_planning_command(app, given);
   add_segment_command(app, given);
   add_network_command(app, given);
+  for (CLI::App* const command : app.get_subcommands({})) take_plain_values(*command);
+  app.failure_message([](const CLI::App* /*app*/, const CLI::Error& problem) {
+    return "stipple: " + stipple::detail::printable(problem.what()) + "; see --help\n";
+  });
   try {
     app.parse(count, words);
   } catch (const CLI::ParseError& problem) {
@@ -237,12 +245,12 @@ int main(int count, char** words) {
   try {
     return program::run(count, words);
   } catch (const program::usage_error& problem) {
-    std::cerr << "stipple: " << problem.what() << '\n';
+    std::cerr << "stipple: " << stipple::detail::printable(problem.what()) << '\n';
     return 2;
   } catch (const std::bad_alloc&) {
     std::cerr << "stipple: out of memory\n";
   } catch (const std::exception& problem) {
-    std::cerr << "stipple: " << problem.what() << '\n';
+    std::cerr << "stipple: " << stipple::detail::printable(problem.what()) << '\n';
   }
   return 1;
 }

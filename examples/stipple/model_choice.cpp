@@ -2,10 +2,8 @@
 
 #include <concepts>
 #include <cstddef>
-#include <initializer_list>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include <stipple/kernels/exponential_sum.hpp>
@@ -51,43 +49,14 @@ st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
 }  // namespace
 
 st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out) {
-  check_space_options(given);
-  if (given.process == "hawkes" && has_mtd_options(given))
-    throw usage_error{"--transition, --order and the like are for --process mtd"};
-  if (given.process != "mtd" && !has_mtd_options(given)) {
-    const st::any_hawkes in_time = chosen_hawkes(given, given.kernel, file);
-    if (!given.located()) return in_time;
-    return chosen_in_space(given.space, in_time, chosen_space(given, file, out), file.data);
-  }
-  const arguments usual;
-  for (const auto& [name, used] : std::initializer_list<std::pair<std::string, bool>>{
-           {"a location", given.located()},
-           {"--kernel", given.kernel != usual.kernel},
-           {"--decay", given.decay != usual.decay},
-           {"--link", given.link != usual.link},
-           {"--baseline", given.baseline != usual.baseline && given.baseline != "harmonic"},
-           {"--pieces", given.pieces > 0},
-           {"--edges", !given.edges.empty()},
-           {"--levels", !given.levels.empty()},
-           {"--covariate", !given.covariate.empty()},
-           {"--by-hour", given.by_hour},
-           {"--holiday", !given.holidays.empty()},
-           {"--closed", !given.closed.empty()},
-           {"--plug-in", given.plug_in},
-           {"--mark-law", given.mark_law != usual.mark_law || given.max_mark},
-           {"--method em", given.method == "em"},
-           {"--surrogates", given.surrogates > 0}}) {
-    if (used) throw usage_error{name + " is for Hawkes models, not for --process mtd"};
-  }
-  return chosen_mtd(given, file);
+  if (given.mtd()) return chosen_mtd(given, file);
+  const st::any_hawkes in_time = chosen_hawkes(given, given.kernel, file);
+  if (!given.located()) return in_time;
+  return chosen_in_space(given.space, in_time, chosen_space(given, file, out), file.data);
 }
 
 st::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,
                              const st::event_file& file) {
-  if (given.mark_law != "observed" && given.mark.empty())
-    throw usage_error{"--mark-law needs --mark, the column of marks"};
-  if (given.max_mark && given.mark_law == "observed")
-    throw usage_error{"--max-mark needs --mark-law gutenberg-richter"};
   if (kernel == "histogram")
     throw usage_error{
         "a histogram kernel is for fit, compare and segment, with the identity link and no "

@@ -10,20 +10,12 @@ namespace program {
 
 namespace st = stipple;
 
-bool has_mtd_options(const arguments& given) {
-  return given.order || given.immigration || given.by_lag ||
-         !(given.transition + given.immigration_law + given.marginal + given.season + given.initial)
-              .empty();
-}
-
 st::mtd chosen_mtd(const arguments& given, const st::event_file& file) {
   if (file.data.type_count() > 1)
     throw usage_error{
         "an MTD model has one type of event; leave out --type to take all events together"};
   const std::size_t order = given.order.value_or(3);
   const std::string family = given.transition.empty() ? "lomax" : given.transition;
-  if (!given.marginal.empty() && !family.ends_with("_copula"))
-    throw usage_error{"--marginal needs a copula as the --transition"};
   st::mtd model =
       st::detail::mtd_named(order, family, given.marginal.empty() ? "weibull" : given.marginal);
   if (given.immigration || !given.immigration_law.empty())
@@ -31,12 +23,8 @@ st::mtd chosen_mtd(const arguments& given, const st::event_file& file) {
         model, given.immigration_law.empty() ? "exponential" : given.immigration_law);
   if (given.by_lag) model = model.by_lag();
   if (given.initial == "stationary") model = model.with_start(st::mtd_start::stationary);
-  if (given.cycle.empty()) {
-    if (given.harmonics > 0 || !given.season.empty() || given.baseline == "harmonic")
-      throw usage_error{"a season needs --period, the length of its cycle"};
-    return model;
-  }
-  return model.with_season({length_of("--period", given.cycle, file.axis),
+  if (given.cycle.empty()) return model;
+  return model.with_season({length_of("--period", given.cycle, file.unit()),
                             given.harmonics > 0 ? given.harmonics : 2,
                             st::detail::season_form_named(given.season)});
 }

@@ -7,9 +7,6 @@
 
 namespace program {
 
-/// Whether any option that only an MTD model has was given.
-bool has_mtd_options(const arguments& given);
-
 /// The MTD model that the options ask for, ready to be fitted.
 stipple::mtd chosen_mtd(const arguments& given, const stipple::event_file& file);
 

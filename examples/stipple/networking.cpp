@@ -15,6 +15,7 @@
 #include "figures.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
+#include "outputs.hpp"
 #include "reports.hpp"
 
 namespace program {
@@ -52,10 +53,6 @@ void write_links(std::ostream& out, const st::network_fit& fitted) {
 }  // namespace
 
 void network(const arguments& given) {
-  if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
-  if (given.located()) throw usage_error{"network takes no location"};
-  if (!given.test_from.empty() && given.criterion == "ebic")
-    throw usage_error{"--test-from is for --criterion held-out"};
   console out{given};
   const st::event_file file = read_events(given, out);
   st::network_options options{.strictness = given.strictness,
@@ -66,10 +63,10 @@ void network(const arguments& given) {
     options.criterion = st::network_criterion::held_out;
   if (!given.test_from.empty()) options.test_from = file.time_of(given.test_from);
   if (!given.allowed.empty())
-    options.allowed = st::read_links(given.allowed, file.data.type_names());
+    options.allowed = st::read_links(given.allowed, file.data.type_names(), given.encoding);
 
   const st::network_fit fitted = st::fit_network(chosen_shape(given, file), file.data, options);
-  out.object.update(fit_json(fitted, fitted.model, file.axis));
+  out.object.update(fit_json(fitted, fitted.model, file));
   for (const auto& [penalty, links, log_likelihood, score] : fitted.path)
     out.object["path"].push_back({{"penalty", penalty},
                                   {"links", links},
@@ -83,9 +80,8 @@ void network(const arguments& given) {
   out.warn(own_warnings(fitted.warnings, file.data));
   if (out.reporting()) out.figures = {st::plot_links(fitted), st::plot_path(fitted)};
   draw_model(fitted.model, file, out);
-  if (!given.links.empty())
-    st::detail::write_file(given.links, [&](std::ostream& stream) { write_links(stream, fitted); });
-  if (!given.output.empty()) st::save_model(given.output, fitted.model, file.axis);
+  write_output(given.links, [&](std::ostream& stream) { write_links(stream, fitted); });
+  save_model(given.output, fitted.model, file);
   out.finish();
 }
 

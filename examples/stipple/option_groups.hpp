@@ -2,6 +2,7 @@
 
 // Options that several commands share. Only main.cpp includes this, since CLI11 is slow to compile.
 
+#include <cmath>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -9,7 +10,11 @@
 
 #include <CLI/CLI.hpp>
 
+#include <stipple/core/instant.hpp>
+
 #include "arguments.hpp"
+#include "outputs.hpp"
+#include "rules.hpp"
 
 namespace program {
 
@@ -27,18 +32,45 @@ inline void add_number(CLI::App& command, const std::string& name, std::optional
       name, [&value](double given) { value = given; }, help);
 }
 
+/// Checks a value as it was typed, and spells a whole number as CLI11 must have it: that would take
+/// 010 as octal, nan as a number, and an empty text as none at all.
+inline std::string plain_value(const std::string& type, std::string& text) {
+  if (text.empty()) return "the value is empty";
+  if (!type.starts_with("UINT") && !type.starts_with("FLOAT")) return "";
+  const std::optional<double> number = stipple::detail::parse_number(text);
+  if (!number) return "'" + text + "' is not a finite number";
+  if (type.starts_with("FLOAT")) return "";
+  if (*number < 0 || *number != std::floor(*number) || *number >= 0x1p64)
+    return "'" + text + "' is not a whole number from 0";
+  if (text.find_first_not_of("0123456789") != std::string::npos)
+    text = stipple::detail::decimals(*number, 0);
+  text.erase(0, std::min(text.find_first_not_of('0'), text.size() - 1));
+  return "";
+}
+
+inline void take_plain_values(CLI::App& command) {
+  for (CLI::Option* const option : command.get_options()) {
+    if (option->get_expected_min() == 0) continue;
+    option->transform(CLI::Validator{
+        [type = option->get_type_name()](std::string& text) { return plain_value(type, text); },
+        ""});
+  }
+}
+
 inline CLI::App& add_command(CLI::App& app, arguments& given, void (*run)(const arguments&),
                              const std::string& name, const std::string& help) {
   CLI::App& command = *app.add_subcommand(name, help);
-  command.callback([&given, run, name] {
-    given.command = name;
+  command.callback([&given, &command, run] {
+    given.command = command.get_name();
+    for (const CLI::Option* const option : command.parse_order())
+      given.typed.insert(option->get_name());
+    check_options(given);
+    settle_outputs(given);
     run(given);
   });
   command.add_option("--report", given.report, "Write the result and its plots as one HTML file");
-  command.add_option("--threads", given.threads, "Threads to use; all cores by default")
-      ->check(at_least(0));
-  command.add_option("--seed", given.seed, "Seed of any random draws; 1 by default")
-      ->check(CLI::NonNegativeNumber.description(""));
+  command.add_option("--threads", given.threads, "Threads to use; all cores by default");
+  command.add_option("--seed", given.seed, "Seed of any random draws; 1 by default");
   if (name != "simulate") command.add_flag("--json", given.json, "Print one JSON object");
   return command;
 }
@@ -51,11 +83,13 @@ CLI::Option* add_repeated(CLI::App& command, const std::string& name, std::vecto
 
 inline void add_row_choice(CLI::App& command, arguments& given) {
   add_repeated(command, "--where", given.where,
-               "Read only rows with, say, 'net=ci|nc' or 'depth<70'; may be repeated");
+               "Read only rows with, say, 'net=ci|nc', 'depth<70' or 'mag>=mc'; may be repeated");
   command.add_flag("--drop-duplicates", given.drop_duplicates,
                    "Rows that are alike in every column count once");
   command.add_flag("--skip-bad-rows", given.skip_bad_rows,
                    "Leave out and count the rows that cannot be read");
+  command.add_option("--encoding", given.encoding,
+                     "Of the tables, such as Windows-1252 or UTF-16; UTF-8 by default");
   command.add_option("--separator", given.separator,
                      "comma, semicolon, tab, space, none or one character; detected by default");
   command.add_option("--decimal", given.decimal, "The decimal mark; detected by default")
@@ -76,14 +110,31 @@ inline void add_exports(CLI::App& command, arguments& given) {
     command.add_option("--parents", given.parents, "Save each event's likely parents, as CSV");
 }
 
+inline void add_open_hours(CLI::App& command, arguments& given) {
+  add_repeated(command, "--closed-hours", given.closed_hours,
+               "When nothing is observed, such as 16:00-09:30,Sat,Sun; none sets a model's aside")
+      ->delimiter(',');
+  add_repeated(command, "--days", given.days,
+               "Observe only on these, such as weekdays, weekends, Mon,Fri or all")
+      ->delimiter(',');
+}
+
 inline void add_reading(CLI::App& command, arguments& given) {
   command.add_option("FILE", given.file, "CSV file of events, or - for standard input")->required();
-  command.add_option("--time", given.time, "Time column, or DATE,TIME for two");
-  command.add_option("--type", given.type, "Column of event types");
+  command.add_option("--time", given.time,
+                     "Time column; DATE,TIME for two, or YEAR,MONTH,DAY and up to three more");
+  command.add_option("--type", given.type, "Column of event types, or A,B for each combination");
+  command
+      .add_option("--wide", given.wide,
+                  "All cells are times: a sequence in each row, or a type in each column")
+      ->check(one_of({"rows", "columns"}));
   command.add_option("--sequence", given.sequence, "Column that tells independent sequences apart");
   command.add_option("--mark", given.mark, "Column of marks, such as magnitudes");
-  command.add_option("--count", given.count,
-                     "Column with the number of events in each row, for binned data");
+  command.add_option(
+      "--count", given.count,
+      "Column with the number of events in each row, or none if each row is one event");
+  command.add_flag("--cumulative", given.cumulative, "The counts are running totals");
+  command.add_flag("--no-cumulative", given.not_cumulative, "They are not, though they never fall");
   command.add_option("--x", given.x, "With --y, the columns of a location in the plane");
   command.add_option("--y", given.y);
   command.add_option("--lon", given.longitude,
@@ -91,18 +142,18 @@ inline void add_reading(CLI::App& command, arguments& given) {
   command.add_option("--lat", given.latitude);
   command.add_option("--date-format", given.date_format,
                      "Such as %m/%d/%Y, where the dates are ambiguous");
+  command.add_option(
+      "--zone", given.zone,
+      "Zone of hours, weekdays and dates, such as Europe/Paris; by default the stamps' own clock");
   add_number(command, "--min-mark", given.min_mark, "Leave out events with a smaller mark");
   command.add_option("--start", given.start, "Start of the window; earlier events are history");
   command.add_option("--end", given.end, "End of the window; later events are left out");
   command.add_option("--windows", given.windows,
                      "CSV of start, end and any sequence: when each was observed");
-  add_repeated(command, "--closed-hours", given.closed_hours,
-               "When nothing was observed, such as 16:00-09:30,Sat,Sun")
-      ->delimiter(',');
-  add_repeated(command, "--days", given.days,
-               "Observe only on these, such as weekdays, weekends or Mon,Fri")
-      ->delimiter(',');
-  command.add_option("--unit", given.unit, "Unit of model time for dates; day by default")
+  add_open_hours(command, given);
+  command
+      .add_option("--unit", given.unit,
+                  "Unit of model time for dates, a day by default; or what plain numbers count")
       ->check(one_of({"ns", "us", "ms", "s", "min", "h", "day", "year"}));
   command.add_option("--epoch", given.epoch, "The numbers are Unix times in this unit")
       ->check(one_of({"s", "ms", "us", "ns"}));
@@ -121,7 +172,8 @@ inline void add_baseline_choice(CLI::App& command, arguments& given) {
   command.add_option("--period", given.cycle, "Length of the baseline's cycle, such as 24 or 1day");
   command.add_option("--pieces", given.pieces, "Number of equal pieces; 10, or 24 in a period")
       ->check(at_least(1));
-  add_repeated(command, "--edges", given.edges, "Edges of the pieces, such as 0,8,18,24")
+  add_repeated(command, "--edges", given.edges,
+               "Edges of the pieces, such as 0,8,18,24 or 08:00,18:00 or Mon,Sat")
       ->delimiter(',');
   add_repeated(command, "--levels", given.levels, "Which pieces share a rate, such as 0,1,0")
       ->delimiter(',')
@@ -182,8 +234,9 @@ inline void add_space_choice(CLI::App& command, arguments& given) {
   command.add_option(
       "--region", given.region,
       "Where events are observed: plane, box (around them), X0,X1,Y0,Y1, or a CSV file of corners");
-  add_number(command, "--floor", given.floor,
-             "The least width; by default the least distance between two places");
+  command.add_option(
+      "--floor", given.floor,
+      "The least width, such as 0.1 or 100m; by default the least distance between two places");
 }
 
 inline void add_bins(CLI::App& command, arguments& given) {
@@ -281,7 +334,10 @@ inline void add_model_file(CLI::App& command, arguments& given) {
 }
 
 inline void add_horizon(CLI::App& command, arguments& given) {
-  command.add_option("--horizon", given.horizon, "Length of time, in the model's unit")->required();
+  command
+      .add_option("--horizon", given.horizon,
+                  "Length of time, in the model's unit or with its own, as in 12h")
+      ->required();
 }
 
 inline void add_event_limit(CLI::App& command, arguments& given) {

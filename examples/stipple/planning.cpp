@@ -47,7 +47,8 @@ st::plan_options chosen_planning(const arguments& given, const st::intervention&
   st::plan_options options{
       .effect = {given.survival, given.damping},
       .objective = given.objective == "rate" ? st::objective::rate : st::objective::count,
-      .costs = given.costs.empty() ? planner.costs() : st::read_costs(given.costs, names),
+      .costs = given.costs.empty() ? planner.costs()
+                                   : st::read_costs(given.costs, names, given.encoding),
       .required = types_named("--require", given.required, names),
       .forbidden = types_named("--forbid", given.forbidden, names)};
   const bool is_share = given.budget.ends_with('%');
@@ -181,15 +182,15 @@ class plan_report {
 
 template <class Process>
 void plan_for(const arguments& given, const Process& model, const st::sequence& history,
-              console& out) {
-  const st::intervention planner{model, history, given.horizon};
+              double horizon, console& out) {
+  const st::intervention planner{model, history, horizon};
   plan_report report{planner, chosen_planning(given, planner, model.type_names()),
                      model.type_names(), out};
   st::random_engine random{given.seed};
   std::vector<double> chances;
   if constexpr (st::parametric_process<Process>) {
     if (given.resamples > 0)
-      chances = st::chances_chosen(model, history, given.horizon, report.options(),
+      chances = st::chances_chosen(model, history, horizon, report.options(),
                                    {given.resamples, given.threads, out.progress()}, random);
   } else if (given.resamples > 0) {
     throw usage_error{"--resamples needs a model that can be fitted, which a sparse one cannot"};
@@ -201,7 +202,7 @@ void plan_for(const arguments& given, const Process& model, const st::sequence& 
   if (given.check_paths > 0) {
     const st::forecast_result future = st::simulate_intervention(
         model, history, report.plan().treated, report.options().effect,
-        {given.horizon, given.check_paths, 0, given.threads, out.progress()}, random);
+        {horizon, given.check_paths, 0, given.threads, out.progress()}, random);
     out.object["simulated"] = to_json(future);
     out.text << "\nsimulated count under the plan: mean " << rounded(future.mean()) << ", and "
              << future.quantile(0.05) << " to " << future.quantile(0.95) << " nine times in ten\n";
@@ -214,7 +215,7 @@ void plan_for(const arguments& given, const Process& model, const st::sequence& 
 
 void intervene(const arguments& given) {
   console out{given};
-  const saved_model saved = load_model(given);
+  saved_model saved = load_model(given);
   if (saved.model.get_if<st::mtd>() != nullptr)
     throw st::data_error{
         "an intervention needs a Hawkes model; an MTD model has no types to treat"};
@@ -222,8 +223,11 @@ void intervene(const arguments& given) {
     throw st::data_error{
         "an intervention needs a model that does not change; fit the last segment alone (--start)"};
   const st::event_file file = read_events(given, out, &saved);
+  const st::sequence history = file.history();
+  const double horizon = length_of("--horizon", given.horizon, file.unit());
+  check_stays_open(saved, {history.window().end(), history.window().end() + horizon}, given);
   visit_among<st::any_hawkes, st::spatial_hawkes, st::sparse_hawkes>(
-      saved.model, [&](const auto& model) { plan_for(given, model, only_sequence(file), out); });
+      saved.model, [&](const auto& model) { plan_for(given, model, history, horizon, out); });
   out.warn(
       {"these gains rest on the fitted model, and on the effect of treatment that you have assumed "
        "(--survival, --damping), which the data do not show. Recorded crime also reflects where "

@@ -57,11 +57,11 @@ st::detail::json to_json(const st::marginal& each) {
 }
 
 st::detail::json fit_json(const st::fit_report& fitted, const st::any_process& model,
-                          const std::optional<st::time_axis>& axis) {
+                          const st::event_file& file) {
   Eigen::VectorXd errors(fitted.estimates.size());
   std::ranges::transform(fitted.estimates, errors.data(), &st::estimate::standard_error);
-  st::detail::json object{{"model", st::detail::model_json(model, model.values(), axis)},
-                          {"standard_errors", st::detail::model_json(model, errors, axis)}};
+  st::detail::json object{{"model", st::detail::file_json(model, file.axis, file.reading)},
+                          {"standard_errors", st::detail::model_json(model, errors, file.axis)}};
   for (const st::estimate& each : fitted.estimates) {
     object["estimates"].push_back({{"name", each.name},
                                    {"value", each.value},

@@ -10,6 +10,7 @@
 #include <stipple/inference/fit_result.hpp>
 #include <stipple/inference/histogram/wiener_hopf.hpp>
 #include <stipple/inference/posterior/result.hpp>
+#include <stipple/io/read_events.hpp>
 #include <stipple/models/any_process.hpp>
 #include <stipple/models/mtd.hpp>
 
@@ -29,7 +30,7 @@ stipple::detail::json to_json(double log_likelihood);
 
 stipple::detail::json to_json(const stipple::marginal& each);
 stipple::detail::json fit_json(const stipple::fit_report& fitted, const stipple::any_process& model,
-                               const std::optional<stipple::time_axis>& axis);
+                               const stipple::event_file& file);
 stipple::detail::json posterior_json(const stipple::posterior_report& sampled,
                                      const stipple::any_process& model,
                                      const std::optional<stipple::time_axis>& axis);

@@ -15,6 +15,7 @@
 #include "figures.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
+#include "outputs.hpp"
 #include "reports.hpp"
 #include "sequence_table.hpp"
 
@@ -61,13 +62,16 @@ void sample_together(const arguments& given, const Process& shape, const st::eve
                      const st::events& training, const st::sample_options& options, console& out) {
   const bool tested = !given.test_from.empty();
   const st::events testing = tested ? file.data.after(file.time_of(given.test_from)) : file.data;
-  const st::sequence& history = given.horizon != 0 ? only_sequence(file) : file.data.sequences()[0];
+  const st::sequence history = given.horizon.empty() ? file.data.sequences()[0] : file.history();
+  const double horizon =
+      given.horizon.empty()
+          ? 0
+          : st::detail::checked("--horizon", st::domain::positive,
+                                length_of("--horizon", given.horizon, file.unit()));
   st::random_engine random{given.seed};
   const st::posterior<Process> sampled = st::sample(shape, training, options, random);
-  if (!given.output.empty())
-    st::detail::write_file(given.output,
-                           [&](std::ostream& stream) { st::write_draws(stream, sampled); });
-  if (!given.model.empty()) st::save_model(given.model, sampled.model, file.axis);
+  write_output(given.output, [&](std::ostream& stream) { st::write_draws(stream, sampled); });
+  save_model(given.saved_model, sampled.model, file);
 
   out.object.update(posterior_json(sampled, sampled.model, file.axis));
   out.text << st::detail::summary_of(sampled);
@@ -78,12 +82,19 @@ void sample_together(const arguments& given, const Process& shape, const st::eve
     out.text << "predictive log-likelihood after " << given.test_from << ": "
              << st::detail::decimals(value, 4) << '\n';
   }
-  if (given.horizon != 0) {
-    const st::forecast_result future = st::forecast(
-        sampled, history,
-        {given.horizon, given.paths, given.max_events, given.threads, out.progress()}, random);
+  if (horizon > 0) {
+    const st::forecast_options ahead{horizon, given.paths, given.max_events, given.threads,
+                                     out.progress()};
+    const double now = history.window().end();
+    const auto closing = closing_in({sampled.model, file.axis, file.reading}, {now, now + horizon});
+    const st::forecast_result future =
+        closing ? st::forecast(st::posterior<st::in_open_hours>{sampled, *closing}, history, ahead,
+                               random)
+                : st::forecast(sampled, history, ahead, random);
     out.object["forecast"] = to_json(future);
-    out.text << "\ncounts in the next " << given.horizon << ", over the posterior\n" << future;
+    out.text << "\ncounts in the next " << length_text(given.horizon, file.unit())
+             << ", over the posterior\n"
+             << future;
   }
   out.warn(own_warnings(sampled.warnings, training));
   draw_posterior(sampled, out);
@@ -111,8 +122,7 @@ st::sample_options chosen_sampling(const arguments& given, const st::any_process
     options.priors = st::zheng_kottas_sanso_priors(*found);
   if (const auto* const found = model.get_if<st::any_hawkes>();
       found != nullptr && given.paper_priors)
-    options.priors =
-        st::deutsch_ross_priors(*found, file.axis ? length_of("", "1day", file.axis) : 1);
+    options.priors = st::deutsch_ross_priors(*found, file.unit() ? file.length_of("1day") : 1);
   for (const std::string& setting : given.priors) {
     const std::size_t sign = setting.rfind('=');
     if (sign == std::string::npos)
@@ -125,7 +135,6 @@ st::sample_options chosen_sampling(const arguments& given, const st::any_process
 }
 
 void sample(const arguments& given) {
-  if (given.output == "-") throw usage_error{"-o takes a file name"};
   console out{given};
   const st::event_file file = read_events(given, out);
   const st::event_file training = training_part(given, file);

@@ -20,19 +20,25 @@ namespace program {
 namespace st = stipple;
 namespace {
 
-/// With dates, a date; or on a cycle of a day, a time of day.
+/// With dates, a date; or on a cycle of a day or a week, a time of day.
 std::string time_text(double time, const st::event_file& file, std::optional<double> period) {
   if (!file.axis) return st::detail::rounded(time);
-  const bool daily =
-      period &&
-      std::abs(*period * st::detail::nanoseconds_in(file.axis->unit) / 86400e9 - 1) < 1e-9;
-  if (period && !daily) return st::detail::rounded(time);
-  st::instant moment = file.axis->moment_at(time);
+  const double days = period.value_or(0) / file.length_of("1day");
+  const bool weekly = std::abs(days - 7) < 1e-9;
+  if (period && !weekly && std::abs(days - 1) > 1e-9) return st::detail::rounded(time);
+  // A cycle starts on a Monday at midnight, as does the 5th of January 1970.
+  st::instant reading =
+      period ? st::time_axis{{4 * st::detail::seconds_a_day}, file.axis->unit}.moment_at(time)
+             : file.axis->reading_at(time);
   if (file.axis->unit >= st::time_unit::s)
-    moment = {moment.seconds + (moment.nanoseconds < 500'000'000 ? 0 : 1)};
-  const std::string text = st::detail::iso_text(moment);
-  return st::detail::concat(daily ? text.substr(text.find('T') + 1, 5) : text, " (",
-                            st::detail::rounded(time), ")");
+    reading = {reading.seconds + (reading.nanoseconds < 500'000'000 ? 0 : 1)};
+  std::string text = st::detail::iso_text(reading);
+  if (period) text = text.substr(text.find('T') + 1, 5);
+  if (weekly)
+    text = st::detail::concat(
+        st::detail::weekday_names.at((reading.seconds / st::detail::seconds_a_day + 3) % 7), " ",
+        text);
+  return st::detail::concat(text, " (", st::detail::rounded(time), ")");
 }
 
 void report_hierarchy(const st::cut_hierarchy& hierarchy, console& out) {
@@ -54,7 +60,6 @@ void report_hierarchy(const st::cut_hierarchy& hierarchy, console& out) {
 }  // namespace
 
 void segment(const arguments& given) {
-  if (given.output == "-") throw usage_error{"-o takes a file name; --json prints the model"};
   console out{given};
   const st::event_file file = read_events(given, out);
   const st::segmentation found = st::segment(file.data, chosen_segments(given, file, out));
@@ -75,14 +80,14 @@ void segment(const arguments& given) {
                                       {"effects", to_json(each.effects)}});
   }
   report_hierarchy(found.hierarchy, out);
-  out.object.update(fit_json(found, found.model, file.axis));
+  out.object.update(fit_json(found, found.model, file));
   report_check(found.model, file.data, out);
   out.warn(own_warnings(found.warnings, file.data));
   if (out.reporting())
     out.figures = {st::plot_segments(found, file.axis), st::plot_hierarchy(found, file.axis)};
   draw_model(found.model, file, out);
   export_tables(given, found.model, file.data);
-  if (!given.output.empty()) st::save_model(given.output, found.model, file.axis);
+  save_model(given.output, found.model, file);
   out.finish();
 }
 

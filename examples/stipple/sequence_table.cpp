@@ -6,9 +6,9 @@
 
 #include <Eigen/Core>
 
-#include <stipple/io/file.hpp>
 #include <stipple/io/report.hpp>
 
+#include "outputs.hpp"
 #include "sequence_table.hpp"
 
 namespace program {
@@ -16,20 +16,12 @@ namespace program {
 namespace st = stipple;
 
 sequence_table::sequence_table(const arguments& given, const st::event_file& file)
-    : given_{&given}, file_{&file} {
-  if (given.sequence.empty())
-    throw usage_error{"--each needs --sequence, the column that tells the sequences apart"};
-  if (given.method == "em" || given.bootstrap + given.surrogates > 0 || given.horizon != 0 ||
-      !(given.test_from + given.model).empty())
-    throw usage_error{
-        "--each does not go with --method em, --bootstrap, --surrogates, --horizon, --test-from or "
-        "--save-model"};
-}
+    : given_{&given}, file_{&file} {}
 
 void sequence_table::add(const st::fit_report& fitted, const st::any_process& model) {
   doubt_ = "the fit has not converged for ";
   if (!fitted.converged) doubtful_.push_back(next_name());
-  add_row(fit_json(fitted, model, file_->axis), model, fitted.warnings,
+  add_row(fit_json(fitted, model, *file_), model, fitted.warnings,
           {{"log_likelihood", fitted.log_likelihood}});
 }
 
@@ -111,8 +103,7 @@ void sequence_table::report(console& out) const {
     out.warn({st::detail::concat(warned_,
                                  " of the results come with warnings of their own, which --json "
                                  "lists under each sequence")});
-  if (!given_->output.empty())
-    st::detail::write_file(given_->output, [&](std::ostream& stream) { write_csv(stream); });
+  write_output(given_->output, [&](std::ostream& stream) { write_csv(stream); });
 }
 
 }  // namespace program

@@ -29,7 +29,7 @@ std::variant<st::box, std::vector<st::point>> outline_of(const arguments& given)
   for (std::string part; std::getline(parts, part, ',');)
     numbers.push_back(
         st::detail::parse_number(st::detail::trimmed(part)).value_or(st::detail::not_a_number));
-  if (std::isnan(numbers[0])) return st::read_points(given.region);
+  if (std::isnan(numbers[0])) return st::read_points(given.region, given.encoding);
   if (numbers.size() != 4 || std::isnan(st::detail::sum_of(numbers)))
     throw usage_error{
         "--region takes plane, box, a file of corners, or four numbers X0,X1,Y0,Y1; got '" +
@@ -49,6 +49,19 @@ st::region chosen_region(const arguments& given, const st::event_file& file) {
   if (outline.index() == 0) return std::get<0>(outline);
   return file.projection ? file.projection->to_plane(std::get<1>(outline))
                          : st::region::polygon(std::get<1>(outline));
+}
+
+/// On the globe it may be given in m or km.
+double chosen_floor(const arguments& given) {
+  if (given.floor.empty()) return 0;
+  const std::size_t digits = given.floor.find_last_of("0123456789.") + 1;
+  const std::string unit = given.floor.substr(digits);
+  const std::optional<double> number = st::detail::parse_number(given.floor.substr(0, digits));
+  if (!number || !(unit.empty() || (!given.longitude.empty() && (unit == "m" || unit == "km"))))
+    throw usage_error{
+        "--floor must be a number, which with --lon and --lat may end in m or km; got '" +
+        given.floor + "'"};
+  return st::detail::checked("--floor", st::domain::positive, *number / (unit == "m" ? 1000 : 1));
 }
 
 /// On evenly spread events a kernel density takes clusters for background, and on uneven ones a
@@ -86,23 +99,10 @@ std::optional<st::map_projection> map_of_region(const arguments& given) {
   return st::map_projection::centred_on(std::get<1>(outline_of(given)));
 }
 
-void check_space_options(const arguments& given) {
-  if (!given.located() && (given.floor || given.area_growth ||
-                           !(given.space + given.background + given.region).empty()))
-    throw usage_error{
-        "--space, --background, --region, --floor and --area-growth need a location: --x and --y, "
-        "or --lon and --lat"};
-  if (given.area_growth && given.mark.empty())
-    throw usage_error{"--area-growth needs --mark, the column of marks"};
-  if (given.located() && given.surrogates > 0)
-    throw usage_error{"--surrogates is for models without a location"};
-}
-
 st::space_options chosen_space(const arguments& given, const st::event_file& file, console& out) {
-  st::space_options options{
-      .region = chosen_region(given, file),
-      .floor = given.floor ? st::detail::checked("--floor", st::domain::positive, *given.floor) : 0,
-      .projection = file.projection};
+  st::space_options options{.region = chosen_region(given, file),
+                            .floor = chosen_floor(given),
+                            .projection = file.projection};
   if (given.area_growth) options.area_growth = 0.5;
   if (given.background == "addresses")
     options.background = st::kernel_density_background{.address_share = 0.2};

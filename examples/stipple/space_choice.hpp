@@ -10,9 +10,6 @@
 
 namespace program {
 
-/// Refuses options for space when the events have no location.
-void check_space_options(const arguments& given);
-
 /// A map is truest at its centre, so that goes to the middle of a given region.
 std::optional<stipple::map_projection> map_of_region(const arguments& given);
 

@@ -15,7 +15,8 @@
 namespace {
 
 /// Monday the 27th of December 2021, half an hour before eight.
-const st::time_axis late_december{*st::detail::parse_iso("2021-12-27T07:30"), st::time_unit::h};
+const st::time_axis late_december{st::detail::parse_iso("2021-12-27T07:30")->moment(),
+                                  st::time_unit::h};
 
 st::any_hawkes on_baseline(const st::any_baseline& background) {
   return st::hawkes{background, st::branching{{0.3, 0.1}, {0.2, 0.2}}, st::exponential_kernel{{2}},
@@ -106,7 +107,7 @@ TEST_CASE("The mean count on a piecewise baseline is right") {
 TEST_CASE("A calendar knows its days, hours, holidays and closures") {
   const st::any_hawkes model = shop();
   const auto rate_at = [&](const std::string& stamp) {
-    return model.baseline().rate(0, late_december.time_of(*st::detail::parse_iso(stamp)));
+    return model.baseline().rate(0, late_december.time_of(st::detail::parse_iso(stamp)->moment()));
   };
   CHECK(rate_at("2021-12-27T07:59:59.9") == 0.5);
   CHECK(rate_at("2021-12-27T08:00") == 1.5);

@@ -4,9 +4,11 @@
 #include <cstddef>
 #include <cstdint>
 #include <cstdlib>
+#include <regex>
 #include <sstream>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_events.hpp>
@@ -20,9 +22,9 @@ void require(bool holds) {
   if (!holds) std::abort();
 }
 
-/// The first byte chooses the options.
+/// The first two bytes choose the options.
 void fuzz_csv(std::string_view bytes) {
-  if (bytes.empty()) return;
+  if (bytes.size() < 2) return;
   const auto has = [&](unsigned bit) {
     return (static_cast<unsigned char>(bytes[0]) >> bit & 1U) != 0;
   };
@@ -34,9 +36,23 @@ void fuzz_csv(std::string_view bytes) {
   if (has(6)) options.epoch = st::time_unit::ms;
   if (has(7)) options.longitude = "longitude";
   if (has(7)) options.latitude = "latitude";
-  std::istringstream in{std::string{bytes.substr(1)}};
+  static const std::regex large_number{"[0-9.][eE]|[0-9]{3}"};
+  const auto more = static_cast<unsigned char>(bytes[1]);
+  if (more % 4 == 1) options = {.wide = has(0) ? st::wide_layout::rows : st::wide_layout::columns};
+  if (more % 4 == 2) options.time = "y,m,d,h";
+  if (more / 4 % 4 == 1) options.table.encoding = has(1) ? "UTF-16" : "Shift_JIS";
+  if (more / 4 % 4 == 2) options.sequence = "net,id";
+  if (more / 16 % 4 == 1)
+    options.zone =
+        st::wall_clock::of_zone("Z", {{0, 3600}, {1'616'893'200, 7200}, {1'635'642'000, 3600}});
+  if (more / 16 % 4 == 2) options.where = {"mag>=mc", "net=id"};
+  if (more / 64 == 1) options.cumulative = true;
+  // Counts are expanded into events, and a large one would only take long.
+  if (more / 64 == 1 && !std::regex_search(bytes.begin(), bytes.end(), large_number))
+    options.count = "n";
+  std::istringstream in{std::string{bytes.substr(2)}};
   const st::events data = st::read_events(in, options).data;
-  for (const std::string& name : data.type_names()) require(st::detail::is_utf8(name));
+  for (const std::string& name : data.type_names()) require(name.find('\0') == std::string::npos);
   std::ostringstream out;
   st::write_events(out, data);
 }
@@ -49,13 +65,19 @@ void fuzz_dates(std::string_view bytes) {
   std::string format;
   std::getline(std::getline(std::getline(in, date), clock), format);
   const st::detail::date_reader reader{format};
-  for (const auto& moment : {reader.read(date, clock, true), reader.read(date, clock, false),
-                             st::detail::parse_iso(date), st::detail::parse_epoch(date, 1),
-                             st::detail::parse_epoch(date, 1'000'000'000)}) {
+  std::vector moments{st::detail::parse_epoch(date, 1),
+                      st::detail::parse_epoch(date, 1'000'000'000)};
+  for (const auto& written : {reader.read(date, clock, true), reader.read(date, clock, false),
+                              st::detail::parse_iso(date)}) {
+    if (written) moments.emplace_back(written->moment());
+  }
+  for (const auto& moment : moments) {
     // The years 1 to 9999 have one spelling.
     if (moment && moment->seconds > -62'135'596'800 && moment->seconds < 253'402'300'800)
-      require(st::detail::parse_iso(st::detail::iso_text(*moment)) == moment);
+      require(st::detail::parse_iso(st::detail::iso_text(*moment))->moment() == moment);
   }
+  (void)st::detail::packed_format(date);
+  (void)st::detail::parse_length(clock);
 }
 
 /// What opens must be saved, and open again with as many values.
@@ -64,7 +86,7 @@ void fuzz_model_file(std::string_view bytes) {
   const auto loaded = st::load_model<st::any_process>(in);
   std::stringstream file;
   try {
-    st::save_model(file, loaded.model, loaded.axis);
+    st::save_model(file, loaded.model, loaded.axis, loaded.reading);
     require(st::load_model<st::any_process>(file).model.values().size() ==
             loaded.model.values().size());
   } catch (const st::error&) {

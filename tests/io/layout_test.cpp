@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <sstream>
 #include <string>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -32,21 +33,18 @@ std::string written(const st::events& data) {
   return out.str();
 }
 
-std::vector<double> times_in(const std::string& text, const st::read_options& options = {}) {
-  const st::sequence run = read_text(text, options).data.sequences()[0];
-  return {run.times().begin(), run.times().end()};
-}
-
-std::string all_notes(const st::event_file& file) { return st::detail::listed(file.notes); }
-
 }  // namespace
 
 TEST_CASE("The shipped samples give the same events however they are saved") {
-  // Without the quoted places, so that every comma is a separator.
+  // Only the first six columns, so that every comma is a separator.
   std::string quakes;
   std::istringstream lines{text_of(source_path("examples/data/usgs_week_2018_02.csv"))};
-  for (std::string line; std::getline(lines, line);)
-    quakes += line.substr(0, std::min(line.find(",\""), line.rfind(','))) + "\n";
+  for (std::string line; std::getline(lines, line); quakes.back() = '\n') {
+    std::istringstream cells{line};
+    std::string cell;
+    for (int column = 0; column < 6 && std::getline(cells, cell, ','); ++column)
+      quakes += cell + ",";
+  }
   for (const auto& [text, options] : std::vector<std::pair<std::string, st::read_options>>{
            {quakes, {.time = "time", .type = "net", .mark = "mag"}},
            {text_of(source_path("examples/data/coal.csv")), {}}}) {
@@ -54,29 +52,26 @@ TEST_CASE("The shipped samples give the same events however they are saved") {
     const std::u16string wide{text.begin(), text.end()};
     const std::size_t body = text.find('\n') + 1;
     for (const std::string& form :
-         {replaced(text, ",", ";"),
-          replaced(text, ",", "\t"),
-          replaced(text, ",", "   "),
-          replaced(text, ",", " | "),
-          replaced(replaced(text, ",", ";"), ".", ","),
-          replaced(text, "\n", "\r"),
-          replaced(text, "\n", ",\r\n"),
+         {replaced(text, ",", ";"), replaced(text, ",", "\t"), replaced(text, ",", "   "),
+          replaced(text, ",", " | "), replaced(replaced(text, ",", ";"), ".", ","),
+          replaced(text, "\n", "\r"), replaced(text, "\n", ",\r\n"),
           "\"" + replaced(replaced(text.substr(0, text.size() - 1), ",", "\",\""), "\n", "\"\n\"") +
               "\"",
-          "\xEF\xBB\xBF" + text,
-          in_utf16(u"\uFEFF" + wide, false),
-          in_utf16(u"\uFEFF" + wide, true),
-          in_utf16(wide, false),
-          "Events, 5\" scale\n\n" + text,
-          "Source,survey\nExported,2024-01-01\n\n" + text,
-          "sep=,\n" + text,
-          "# made by hand\n" + text + "# the end\n\n",
-          "# " + text,
-          "```csv\n" + text + "```\n",
+          "\xEF\xBB\xBF" + text, "Events, 5\" scale\n\n" + text,
+          "Source,survey\nExported,2024-01-01\n\n" + text, "sep=,\n" + text,
+          "# made by hand\n" + text + "# the end\n\n", "# " + text, "```csv\n" + text + "```\n",
           text.substr(0, body) + "\n" + text.substr(body),
           replaced(replaced(text, "time", "TIME"), "date", " Date ")}) {
       INFO(form.substr(0, 120));
       CHECK(written(read_text(form, options).data) == clean);
+    }
+    for (const auto& [form, encoding] : {std::pair{in_utf16(u"\uFEFF" + wide, false), "UTF-16"},
+                                         {in_utf16(u"\uFEFF" + wide, true), "UTF-16"},
+                                         {in_utf16(wide, false), "UTF-16LE"}}) {
+      CHECK_REFUSED(read_text(form, options), {"line 1", "--encoding"});
+      st::read_options named = options;
+      named.table.encoding = encoding;
+      CHECK(written(read_text(form, named).data) == clean);
     }
     st::read_options by_number = options;
     if (!options.time.empty()) by_number = {.time = "1", .type = "6", .mark = "5"};
@@ -120,16 +115,54 @@ TEST_CASE("Dates with spaces and commas stay whole, and a clock beside a date is
                 {"day or its month first"});
 }
 
-TEST_CASE("Names come out the same in every encoding, and never as a formula") {
-  for (const std::string& text :
-       {std::string{"time,k\n1,Zo\u00EB \u20AC\n"},
-        std::string{"time,k\n1,Zoe\u0308\u00A0\u20AC\n"}, std::string{"time,k\n1,Zo\xEB \x80\n"},
-        in_utf16(u"\uFEFFtime,k\n1,Zo\u00EB \u20AC\n", false)})
-    CHECK(read_text(text, {.type = "k"}).data.type_names()[0] == "Zo\u00EB \u20AC");
-  CHECK(read_text(in_utf16(u"\uFEFFtime,k\n1,\U0001F30B\n", true), {.type = "k"})
-            .data.type_names()[0] == "\U0001F30B");
+TEST_CASE("Names are read in the encoding that is named, and are refused in any other") {
+  for (const auto& [bytes, encoding, name] :
+       {std::tuple{"Zo\xEB \x80", "Windows-1252", "Zo\u00EB \u20AC"},
+        {"\x93\x8C\x8B\x9E", "Shift_JIS", "\u6771\u4EAC"},
+        {"\xCA\xE8\xBF\xE2", "Windows-1251", "\u041A\u0438\u0457\u0432"}}) {
+    const std::string text = std::string{"time,k\n1,A\n2,"} + bytes + "\n";
+    CHECK_REFUSED(read_text(text, {.type = "k", .skip_bad_rows = true}), {"line 3", "--encoding"});
+    CHECK(
+        read_text(text, {.type = "k", .table = {.encoding = encoding}}).data.type_names().back() ==
+        name);
+  }
+  CHECK_REFUSED(read_text("time\n1\n", {.table = {.encoding = "Klingon"}}),
+                {"'Klingon'", "unknown"});
+  CHECK_REFUSED(read_text("time,k\n1,\xE6\x9D"), {"line 2", "--encoding"});
+  // Characters of three bytes straddle the parts in which a file is read.
+  std::string text = "time,k\n";
+  for (int row = 0; row < 20'000; ++row) text += st::detail::concat(row, ",\u6771\u4EAC\n");
+  CHECK(read_text(text, {.type = "k"}).data.type_count() == 1);
+  CHECK_REFUSED(read_text(text + "1,\xFF\n"), {"line 20002"});
+}
+
+TEST_CASE("A file of another format is said to be no text table") {
+  for (const auto& [start, format] : {std::pair{"PAR1\x15\x04\x15", "Parquet"},
+                                      {"BZh91AY&SY", "bzip2"},
+                                      {"\xFD\x37zXZ", "xz"},
+                                      {"PK\3\4", "spreadsheet"},
+                                      {"{\n  \"type\": \"FeatureCollection\"}", "JSON"},
+                                      {"[{\"time\": 1}]", "JSON"},
+                                      {"[1.5, 2.5]", "JSON"},
+                                      {"<?xml version=\"1.0\"?>\n<q:quakeml>", "XML"},
+                                      {"<q:quakeml xmlns:q=\"q\">", "XML"}})
+    CHECK_REFUSED(read_text(start), {"no text table", format});
+  CHECK(times_in("<TIME>,<PRICE>\n1,2.5\n2,3.5\n", {.time = "<TIME>"}) == std::vector{1.0, 2.0});
+  CHECK(times_in("[time]\n1\n2\n") == std::vector{1.0, 2.0});
+}
+
+TEST_CASE(
+    "Names that look alike are pointed out, and none is written as a formula or a control code") {
+  check_mentions(all_notes(read_text("time,k\n1,ci\n2,\uFF43\uFF49\n", {.type = "k"})),
+                 {"differ only"});
+  check_mentions(all_notes(read_text("time,k\n1,Zo\u00EB\n2,Zoe\u0308\n", {.type = "k"})),
+                 {"differ only"});
+  CHECK(read_text("time,k\n1,Zo\u00EB\n2,Zo\u00E9\n", {.type = "k"}).notes.empty());
+  const st::events loud{st::sequence{{1}, st::window{0, 5}}, {"a\x1B[2J\u009B"}};
+  CHECK(written(loud) == "time,type\n1,a\\u001b[2J\\u009b\n");
+  CHECK(read_text(written(loud), {.type = "type", .type_names = loud.type_names()})
+            .data.scored_count() == 1);
   check_mentions(all_notes(read_text("time,k\n1,ci\n2,CI.\n", {.type = "k"})), {"'CI.' and 'ci'"});
-  CHECK_REFUSED(read_text("PK\3\4"), {"spreadsheet", "CSV"});
 
   const st::events data{st::sequence{{1, 2, 3}, {0, 1, 2}, st::window{0, 5}},
                         {"'=1", "-1", "=SUM(A1)"}};

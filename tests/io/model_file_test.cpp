@@ -43,14 +43,19 @@ TEST_CASE("Every built-in model in space is saved and loaded whole") {
   CHECK_REFUSED(model_from<st::any_process>(file), {"/space/kernel/sigma", "positive"});
 }
 
-TEST_CASE("The files of format version 1 open, and mean what they did") {
+TEST_CASE("The files of every format version open, and mean what they did") {
   std::size_t opened = 0;
   for (const auto& entry : std::filesystem::directory_iterator{source_path("tests/data/models")}) {
     INFO(entry.path());
     const auto loaded = st::load_model<st::any_process>(entry.path());
+    auto wanted = nlohmann::json::parse(text_of(entry.path()));
+    if (wanted["version"] == 1 && wanted.contains("time")) {
+      wanted["time"]["origin"] = wanted["time"]["origin"].get<std::string>() + "Z";
+      if (entry.path().stem() == "v1_calendar") wanted["time"]["zone"] = "UTC";
+    }
+    wanted["version"] = 2;
     CHECK(nlohmann::json::parse(
-              st::detail::model_json(loaded.model, loaded.model.values(), loaded.axis).dump()) ==
-          nlohmann::json::parse(text_of(entry.path())));
+              st::detail::file_json(loaded.model, loaded.axis, loaded.reading).dump()) == wanted);
     ++opened;
   }
   CHECK(opened >= 4);
@@ -67,7 +72,7 @@ TEST_CASE("A bad model file is refused with the cause and the place") {
   CHECK_REFUSED(changed("/branching/1", {0.1}), {"/branching/1", "2 values, got 1"});
   CHECK_REFUSED(changed("/kernel/family", "cauchy"), {"/kernel/family", "'cauchy'", "gamma"});
   CHECK_REFUSED(changed("/kernel/decay", 1), {"/kernel", "unknown key 'decay'"});
-  CHECK_REFUSED(changed("/version", 2), {"/version is 2", "reads version 1"});
+  CHECK_REFUSED(changed("/version", 3), {"/version is 3", "reads versions 1 to 2"});
   CHECK_REFUSED(changed("/types/1", "a"), {"two types are named 'a'"});
   CHECK_REFUSED(model_from(json::object()), {"lacks 'format'"});
 

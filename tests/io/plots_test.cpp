@@ -21,7 +21,7 @@ TEST_CASE("A plot's bins hold the counts, the observed time and the compensator"
 }
 
 TEST_CASE("Plots have dates and units, and do not grow with the events") {
-  const st::time_axis axis{*st::detail::parse_iso("2021-03-01"), st::time_unit::h};
+  const st::time_axis axis{st::detail::parse_iso("2021-03-01")->moment(), st::time_unit::h};
   check_mentions(st::plot_events(simulated(base_model(), 100), axis).svg,
                  {">2021-03-02<", "events per h"});
   const st::sequence many = simulated(base_model(), 200'000);
@@ -37,7 +37,7 @@ TEST_CASE("Names stay text in a report") {
   st::write_report(out,
                    {name, name, {name}, {st::plot_branching(model), st::plot_kernels(model, 10)}});
   CHECK(out.str().find("<b>") == std::string::npos);
-  CHECK(st::detail::is_utf8(out.str()));
+  CHECK(st::detail::printable(out.str(), U"\n") == out.str());
   check_mentions(out.str(), {"&lt;b&gt;&amp;&#39;&quot;"});
 }
 

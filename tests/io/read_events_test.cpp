@@ -58,7 +58,7 @@ TEST_CASE("Case 5: a bad row is refused with its line, column and text") {
 
 TEST_CASE("Stamps are read with offsets, leap seconds and signs") {
   const auto seconds = [](const std::string& text, std::optional<st::time_unit> epoch = {}) {
-    return read_text("time\n" + text + "\n", {.start = "1970-01-01",
+    return read_text("time\n" + text + "\n", {.start = "1970-01-01T00:00Z",
                                               .end = "1971-01-01",
                                               .unit = st::time_unit::s,
                                               .epoch = epoch})

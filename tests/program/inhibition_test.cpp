@@ -74,7 +74,8 @@ TEST_CASE("The program refuses options that do not go together") {
   check_mentions(refusal_of("fit base.csv --baseline daily"), {"--period"});
   check_mentions(refusal_of("fit base.csv --baseline calendar"), {"needs dates"});
   check_mentions(refusal_of("fit base.csv --period 24"), {"--baseline"});
-  check_mentions(refusal_of("fit base.csv --resolution 1min"), {"must be a number", "1min"});
+  check_mentions(refusal_of("fit base.csv --baseline daily --period 1min"),
+                 {"plain numbers", "1min"});
   check_mentions(refusal_of("sample base.csv --prior rate"), {"NAME=LAW"});
 }
 

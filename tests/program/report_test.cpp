@@ -121,8 +121,8 @@ TEST_CASE("Under a cap of 1 GB, input past a limit gets its message and spoils n
            {"(echo time,id; seq 99999999 | sed 's/.*/&,e&/') | stipple fit - --type id",
             "looks like an id"},
            {"yes [ | stipple moments --model - --horizon 1", "nested"},
-           {"stipple simulate --model base.json --end 1e9 -o out.csv", "expected to give"},
-           {"stipple simulate --model base.json --end 1e5 --runs 100000 -o out.csv",
+           {"stipple simulate --model base.json --end 1e9 -o runs.csv", "expected to give"},
+           {"stipple simulate --model base.json --end 1e5 --runs 100000 -o runs.csv",
             "expected to give"},
            {"stipple forecast base.csv --model base.json --horizon 1e12", "expected to give"},
            {"stipple forecast base.csv --model base.json --horizon 1 --paths 1000000000",
@@ -133,6 +133,7 @@ TEST_CASE("Under a cap of 1 GB, input past a limit gets its message and spoils n
     check_mentions(done.err, {message});
   }
   CHECK(text_of(here / "out.csv") == "old");
+  CHECK(!std::filesystem::exists(here / "runs.csv"));
 }
 
 TEST_CASE("Every real data set fits as it stands", "[.real-data]") {

@@ -54,7 +54,7 @@ TEST_CASE("The program simulates, fits, scores, maps and plans in space") {
         {"intervene base.csv --model relu.json --horizon 1 --budget 9 --survival 0 --damping 1", 1,
          "do not add up"},
         {"score run.csv --type type --model fit.json", 1, "--x"},
-        {"fit run.csv --space gaussian", 2, "need a location"},
+        {"fit run.csv --space gaussian", 2, "needs a location"},
         {"fit" + run + " --region 10,11,10,11", 1, "inside the"},
         {"fit" + run + " --region 1,2,3", 2, "four numbers"}}) {
     const outcome done = here.run("stipple " + line);

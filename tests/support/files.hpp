@@ -6,6 +6,7 @@
 #include <random>
 #include <sstream>
 #include <string>
+#include <vector>
 
 #include <stipple/io/read_events.hpp>
 
@@ -20,6 +21,19 @@ inline st::event_file read_text(const std::string& text, const st::read_options&
   std::istringstream in{text};
   return st::read_events(in, options, "events.csv");
 }
+
+/// A small made-up input that was once misread.
+inline std::filesystem::path fault_file(const std::string& name) {
+  return source_path("tests/data/faults") / name;
+}
+
+/// The times of the first sequence.
+inline std::vector<double> times_in(const std::string& text, const st::read_options& options = {}) {
+  const st::sequence run = read_text(text, options).data.sequences()[0];
+  return {run.times().begin(), run.times().end()};
+}
+
+inline std::string all_notes(const st::event_file& file) { return st::detail::listed(file.notes); }
 
 /// A data set that may not be shipped. Tests that use one carry the tag [.real-data].
 inline std::filesystem::path real_data(const std::string& name) {

@@ -21,6 +21,7 @@ class workplace : public scratch_folder {
  public:
   workplace() {
     std::filesystem::create_directory_symlink(source_path("examples"), *this / "examples");
+    std::filesystem::create_directory_symlink(source_path("tests/data/faults"), *this / "faults");
     write("base.csv", "time\n1\n2\n4\n");
     st::save_model(*this / "base.json", base_model());
   }
@@ -39,5 +40,14 @@ class workplace : public scratch_folder {
     INFO(line << "\n" << done.err);
     REQUIRE(done.status == 0);
     return json::parse(done.out);
+  }
+
+  /// Runs a command that must fail without a result, and whose message must mention some things.
+  void check_refused(const std::string& line, std::initializer_list<std::string_view> parts) const {
+    const outcome done = run(line);
+    INFO(line);
+    CHECK((done.status == 1 || done.status == 2));
+    CHECK(done.out.empty());
+    check_mentions(done.err, parts);
   }
 };

@@ -216,7 +216,7 @@ inline segmentation segment(const events& data, const segment_options& options =
   const detail::delay_range delays =
       times.empty() ? detail::delays_for(data, histogram_options{.bins = options.bins})
                     : plan.delays;
-  const detail::segment_clock clock{times, options.period};
+  const detail::segment_clock clock{times, options.period, options.axis};
   std::vector<std::optional<detail::segment_fit>> fits(clock.count());
   detail::parallel_for(
       fits.size(), options.threads,
@@ -226,12 +226,12 @@ inline segmentation segment(const events& data, const segment_options& options =
   models.reserve(fits.size());
   for (const auto& each : fits) models.push_back(each->fit.model);
 
-  segmentation result{
-      {{.converged = true, .settings = times.size()}, {std::move(models), times, options.period}},
-      std::move(cuts),
-      dropped,
-      {},
-      detail::published(ranked, plan.grid)};
+  segmentation result{{{.converged = true, .settings = times.size()},
+                       {std::move(models), times, options.period, options.axis}},
+                      std::move(cuts),
+                      dropped,
+                      {},
+                      detail::published(ranked, plan.grid)};
   for (const auto& each : fits) detail::add_segment(result, *each);
   for (std::size_t i = 0; const model_parameter& each : result.model.parameters())
     result.estimates[i++].name = each.name();

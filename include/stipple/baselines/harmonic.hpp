@@ -4,12 +4,14 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <stipple/concepts/policies.hpp>
+#include <stipple/core/cycle_clock.hpp>
 #include <stipple/numeric/piecewise_polynomial.hpp>
 #include <stipple/numeric/waves.hpp>
 
@@ -22,6 +24,8 @@ struct harmonic_values {
   /// By type and then harmonic; 0 by default.
   std::vector<std::vector<double>> sines{};
   std::vector<std::vector<double>> cosines{};
+  /// With this, the cycle goes by its clock, as that of a `piecewise_baseline` does.
+  std::optional<time_axis> axis{};
 };
 
 /// A smooth cycle: rate * exp(sum over k of sine[k] sin(k x) + cosine[k] cos(k x)), where x is
@@ -32,7 +36,8 @@ class harmonic_baseline {
 
   explicit harmonic_baseline(const harmonic_values& given)
       : period_{detail::checked("baseline: period", domain::positive, given.period)},
-        harmonics_{given.harmonics} {
+        harmonics_{given.harmonics},
+        clock_{period_, given.axis} {
     if (harmonics_ == 0 || harmonics_ > 100)
       detail::fail("baseline: harmonics must be from 1 to 100, got ", harmonics_);
     if (given.rates.empty()) detail::fail("harmonic_baseline needs a rate for at least one type");
@@ -78,13 +83,15 @@ class harmonic_baseline {
 
   [[nodiscard]] double period() const { return period_; }
   [[nodiscard]] std::size_t harmonics() const { return harmonics_; }
+  /// Nothing unless the cycle goes by a clock.
+  [[nodiscard]] std::optional<time_axis> axis() const { return clock_.axis(); }
   [[nodiscard]] std::size_t type_count() const { return values_.size() / stride(); }
 
   [[nodiscard]] double rate(std::size_t type, double time) const {
     return values_[type * stride()] * shape(type, time);
   }
-  [[nodiscard]] rate_bound bound(std::size_t type, double /*time*/) const {
-    return {.rate = values_[type * stride()] * std::exp(amplitude(type, 0))};
+  [[nodiscard]] rate_bound bound(std::size_t type, double time) const {
+    return {values_[type * stride()] * std::exp(amplitude(type, 0)), clock_.at(time).until};
   }
   [[nodiscard]] value_range range(std::size_t type, double from, double to) const {
     const double middle = rate(type, (from + to) / 2);
@@ -143,7 +150,7 @@ class harmonic_baseline {
   /// Calls visit(entry, value) for each sine and cosine, with its place among a type's values.
   template <class Visit>
   void for_each_wave(double time, Visit visit) const {
-    const double angle = detail::angle_in_cycle(time, period_);
+    const double angle = detail::angle_in_cycle(time + clock_.at(time).shift, period_);
     detail::for_each_harmonic(std::sin(angle), std::cos(angle), harmonics_,
                               [&](std::size_t k, double sine, double cosine) {
                                 visit(k, sine);
@@ -184,13 +191,18 @@ class harmonic_baseline {
             [&](double time, double weight) { visit(start + time, times * weight); });
       }
     };
-    const double cycles = std::floor((to - from) / period_);
-    if (cycles > 0) cover(0, period_, cycles);
-    cover(from, std::max(to - from - cycles * period_, 0.0), 1);
+    while (from < to) {
+      const double until = std::min(clock_.at(from).until, to);
+      const double cycles = std::floor((until - from) / period_);
+      if (cycles > 0) cover(from, period_, cycles);
+      cover(from, std::max(until - from - cycles * period_, 0.0), 1);
+      from = until;
+    }
   }
 
   double period_;
   std::size_t harmonics_;
+  detail::cycle_clock clock_;
   std::vector<double> values_;  // For each type its rate, its sines and its cosines.
 };
 

@@ -10,14 +10,36 @@
 #include <stipple/core/events.hpp>
 
 namespace stipple {
+namespace detail {
+
+inline calendar_baseline closing_calendar(const time_axis& axis,
+                                          const std::vector<std::string>& closed) {
+  return calendar_baseline{
+      {.axis = axis, .by_weekday = false, .by_month = false, .closed = closed}};
+}
+
+/// The days of the week that are not among these.
+inline std::vector<std::string> other_days(const std::vector<std::string>& days) {
+  if (days.empty()) fail("name at least one day of the week");
+  std::vector<std::string> others{weekday_names.begin(), weekday_names.end()};
+  for (const std::string& day : days) {
+    if (day != "weekdays" && day != "weekends" && std::ranges::count(weekday_names, day) == 0)
+      fail("'", day, "' is no day; use ", listed(weekday_names), ", weekdays or weekends");
+    std::erase_if(others, [&](const std::string& other) {
+      return day == other || day == (other[0] == 'S' ? "weekends" : "weekdays");
+    });
+  }
+  return others;
+}
+
+}  // namespace detail
 
 /// The part of a data set outside some closed times, which are spelled as a calendar's are: "Sat",
 /// "16:00-09:30" or "2020-12-25". Events in those stay, as history.
 inline events outside_of(const events& data, const time_axis& axis,
                          const std::vector<std::string>& closed) {
   if (closed.empty()) return data;
-  const calendar_baseline calendar{
-      {.axis = axis, .by_weekday = false, .by_month = false, .closed = closed}};
+  const calendar_baseline calendar = detail::closing_calendar(axis, closed);
   std::vector<sequence> runs;
   for (const sequence& run : data.sequences()) {
     std::vector<interval> pieces;
@@ -42,17 +64,7 @@ inline events outside_of(const events& data, const time_axis& axis,
 /// The part that was observed on some days of the week: "Mon" to "Sun", "weekdays" or "weekends".
 inline events on_days(const events& data, const time_axis& axis,
                       const std::vector<std::string>& days) {
-  const std::vector<std::string> week{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"};
-  std::vector<std::string> others = week;
-  for (const std::string& day : days) {
-    if (day != "weekdays" && day != "weekends" && std::ranges::count(week, day) == 0)
-      detail::fail("'", day, "' is no day; use ", detail::listed(week), ", weekdays or weekends");
-    std::erase_if(others, [&](const std::string& other) {
-      return day == other || day == (other[0] == 'S' ? "weekends" : "weekdays");
-    });
-  }
-  if (days.empty()) detail::fail("name at least one day of the week");
-  return outside_of(data, axis, others);
+  return outside_of(data, axis, detail::other_days(days));
 }
 
 }  // namespace stipple

@@ -31,6 +31,9 @@ struct piecewise_values {
   /// A known number for each piece. It multiplies a type's rate by exp(effect * covariate).
   std::vector<double> covariate{};
   std::vector<double> effects{};  ///< By type; 0 by default.
+  /// With this, a period of hours, days or weeks goes by its clock, from Monday at midnight, and a
+  /// year from New Year. Otherwise cycles are counted from time 0.
+  std::optional<time_axis> axis{};
 };
 
 /// The edges of so many equal pieces.
@@ -94,6 +97,8 @@ class piecewise_baseline {
 
   [[nodiscard]] const std::vector<double>& edges() const { return layout_->grid.edges(); }
   [[nodiscard]] std::optional<double> period() const { return layout_->grid.period(); }
+  /// Nothing unless the cycle goes by a clock.
+  [[nodiscard]] std::optional<time_axis> axis() const { return layout_->grid.axis(); }
   [[nodiscard]] const std::vector<std::size_t>& levels() const { return layout_->levels; }
   [[nodiscard]] const std::vector<double>& covariate() const { return layout_->covariate; }
 
@@ -157,7 +162,7 @@ class piecewise_baseline {
   };
 
   static std::shared_ptr<const layout> layout_of(const piecewise_values& given) {
-    layout made{{given.edges, given.period}, given.levels, given.covariate};
+    layout made{{given.edges, given.period, given.axis}, given.levels, given.covariate};
     const std::size_t pieces = made.grid.size();
     for (std::size_t k = 0; given.levels.empty() && k < pieces; ++k)
       made.levels.push_back(given.covariate.empty() ? k : 0);

@@ -25,6 +25,19 @@ struct instant {
 namespace detail {
 
 inline constexpr std::int64_t billion = 1'000'000'000;
+inline constexpr std::int64_t seconds_a_day = 86'400;
+
+/// A date and time as it was written: what the clock showed, and any offset from UTC in seconds.
+struct stamp {
+  instant reading{};
+  std::optional<std::int64_t> offset{};
+
+  /// Without an offset, the reading is taken as UTC.
+  [[nodiscard]] instant moment() const {
+    return {reading.seconds - offset.value_or(0), reading.nanoseconds};
+  }
+  bool operator==(const stamp&) const = default;
+};
 
 inline instant normalised(std::int64_t seconds, std::int64_t nanoseconds) {
   const std::int64_t carry = nanoseconds / billion - (nanoseconds % billion < 0 ? 1 : 0);
@@ -56,6 +69,10 @@ class scanner {
   }
 
   [[nodiscard]] std::size_t left() const { return rest_.size(); }
+  /// How many digits come next.
+  [[nodiscard]] std::size_t digits_ahead() const {
+    return std::min(rest_.find_first_not_of("0123456789"), rest_.size());
+  }
 
   /// From `least` to `most` digits, or else -1.
   std::int64_t number(std::size_t least, std::size_t most) {
@@ -95,21 +112,24 @@ inline std::optional<double> parse_number(std::string_view text) {
   return value;
 }
 
-/// The seconds by which a stamp is ahead of UTC.
-inline std::optional<std::int64_t> parse_offset(scanner& in) {
+/// Reads the seconds by which a stamp is ahead of UTC, if it goes on. False if what follows is no
+/// offset.
+inline bool take_offset(scanner& in, std::optional<std::int64_t>& offset) {
   in.take(" ");
-  if (in.done() || in.take("Zz")) return 0;
-  if ((in.take_word("utc") || in.take_word("gmt")) && in.done()) return 0;
+  if (in.done()) return true;
+  offset = 0;
+  if (in.take("Zz") || ((in.take_word("utc") || in.take_word("gmt")) && in.done())) return true;
   const bool behind = in.take("-");
-  if (!behind && !in.take("+")) return {};
+  if (!behind && !in.take("+")) return false;
   const std::int64_t hours = in.number(2, 2);
   const std::int64_t minutes = in.take(":") || !in.done() ? in.number(2, 2) : 0;
-  if (hours < 0 || hours > 23 || minutes < 0 || minutes > 59) return {};
-  return (behind ? -60 : 60) * (60 * hours + minutes);
+  const std::int64_t seconds = in.take(":") ? in.number(2, 2) : 0;
+  offset = (behind ? -1 : 1) * (3600 * hours + 60 * minutes + seconds);
+  return std::min({hours, minutes, seconds}) >= 0 && hours < 24 && minutes < 60 && seconds < 60;
 }
 
 /// ISO 8601, from 2021-03-01 to 2021-03-01T12:30:05.25+01:00; a space may stand for the T.
-inline std::optional<instant> parse_iso(std::string_view text) {
+inline std::optional<stamp> parse_iso(std::string_view text) {
   scanner in{text};
   const auto year = static_cast<int>(in.number(4, 4));
   const auto month = static_cast<int>(in.take("-/") ? in.number(1, 2) : -1);
@@ -118,21 +138,21 @@ inline std::optional<instant> parse_iso(std::string_view text) {
   const std::chrono::year_month_day date = std::chrono::year{year} / month / day;
   if (!date.ok()) return {};
   const std::int64_t midnight =
-      86400 * std::int64_t{std::chrono::sys_days{date}.time_since_epoch().count()};
-  if (in.done()) return instant{midnight};
+      seconds_a_day * std::int64_t{std::chrono::sys_days{date}.time_since_epoch().count()};
+  if (in.done()) return stamp{{midnight}};
 
   const std::int64_t hour = in.take("Tt ") ? in.number(1, 2) : -1;
   const std::int64_t minute = in.take(":") ? in.number(2, 2) : -1;
   const bool has_seconds = in.take(":");
   const std::int64_t second = has_seconds ? in.number(2, 2) : 0;
   const std::int64_t nanoseconds = has_seconds && in.take(".,") ? in.fraction(billion) : 0;
-  const std::optional<std::int64_t> offset = parse_offset(in);
+  std::optional<std::int64_t> offset;
+  if (!take_offset(in, offset) || !in.done()) return {};
   // Catalogues hold leap seconds, and seconds that were rounded up to 60.
-  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60 || !offset || !in.done())
-    return {};
+  if (hour < 0 || minute < 0 || minute > 59 || second < 0 || second > 60) return {};
   const std::int64_t clock = 3600 * hour + 60 * minute + second;
-  if (hour > 23 && (clock > 86400 || nanoseconds > 0)) return {};
-  return instant{midnight + clock - *offset, nanoseconds};
+  if (hour > 23 && (clock > seconds_a_day || nanoseconds > 0)) return {};
+  return stamp{{midnight + clock, nanoseconds}, offset};
 }
 
 /// A Unix time in ticks of so many nanoseconds, up to a second.
@@ -158,11 +178,20 @@ inline std::optional<instant> parse_epoch(std::string_view text, std::int64_t ti
   return normalised(sign * (whole / per_second), sign * (whole % per_second * tick + part));
 }
 
+inline std::string padded(std::int64_t value, std::size_t width) {
+  const std::string digits = to_text(value);
+  return std::string(width - std::min(width, digits.size()), '0') + digits;
+}
+
+/// "Z" or "+01:00". Local mean times also have seconds.
+inline std::string offset_text(std::int64_t offset) {
+  if (offset == 0) return "Z";
+  const std::int64_t size = std::abs(offset);
+  return concat(offset < 0 ? "-" : "+", padded(size / 3600, 2), ":", padded(size / 60 % 60, 2),
+                size % 60 == 0 ? "" : ":" + padded(size % 60, 2));
+}
+
 inline std::string iso_text(const instant& moment) {
-  const auto padded = [](std::int64_t value, std::size_t width) {
-    const std::string digits = to_text(value);
-    return std::string(width - std::min(width, digits.size()), '0') + digits;
-  };
   const std::chrono::sys_seconds point{std::chrono::seconds{moment.seconds}};
   const auto midnight = std::chrono::floor<std::chrono::days>(point);
   const std::chrono::year_month_day date{midnight};

@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include <stipple/core/instant.hpp>
+#include <stipple/core/wall_clock.hpp>
 
 namespace stipple {
 
@@ -27,6 +27,8 @@ inline double nanoseconds_in(time_unit unit) {
   return lengths.at(static_cast<std::size_t>(unit));
 }
 
+inline double seconds_in(time_unit unit) { return nanoseconds_in(unit) / 1e9; }
+
 inline time_unit unit_named(std::string_view name) {
   for (std::size_t i = 0; i < unit_names.size(); ++i) {
     if (unit_names.at(i) == name) return static_cast<time_unit>(i);
@@ -40,6 +42,8 @@ inline time_unit unit_named(std::string_view name) {
 struct time_axis {
   instant origin{};
   time_unit unit = time_unit::day;
+  /// Hours, weekdays and dates are read from this.
+  wall_clock clock{};
 
   [[nodiscard]] double time_of(const instant& moment) const {
     return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 +
@@ -49,12 +53,20 @@ struct time_axis {
 
   /// To the nearest nanosecond that the time can tell.
   [[nodiscard]] instant moment_at(double time) const {
-    const double seconds = time * (detail::nanoseconds_in(unit) / 1e9);
+    const double seconds = time * detail::seconds_in(unit);
     if (!(std::abs(seconds) < 1e12))
       detail::fail("the time ", time, " is too far from its origin to be a date");
     const double whole = std::floor(seconds);
     return detail::normalised(origin.seconds + static_cast<std::int64_t>(whole),
                               origin.nanoseconds + std::llround((seconds - whole) * 1e9));
+  }
+
+  /// What the clock shows at a time.
+  [[nodiscard]] instant reading_at(double time) const { return clock.reading_at(moment_at(time)); }
+
+  /// The time at which the clock first shows a reading.
+  [[nodiscard]] double time_of_reading(const instant& reading) const {
+    return time_of(clock.moments_of(reading).first);
   }
 
   bool operator==(const time_axis&) const = default;

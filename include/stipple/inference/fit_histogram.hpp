@@ -81,7 +81,7 @@ inline histogram_estimate by_em(const events& data, const std::vector<double>& e
   const piecewise_baseline pieces = pieces_of(options);
   const std::size_t types = data.type_count();
   const std::size_t levels = std::ranges::max(pieces.levels()) + 1;
-  const lag_design design{data, edges, types, {pieces.edges(), pieces.period()}};
+  const lag_design design{data, edges, types, {pieces.edges(), pieces.period(), pieces.axis()}};
   histogram_estimate found{
       {.estimates = std::vector<estimate>(types * (levels + types)), .converged = true},
       no_effects(edges, types)};

@@ -89,10 +89,11 @@ template <>
 struct model_reader<segmented_hawkes> {
   static segmented_hawkes read(const json_view& file) {
     (void)file["model"].one_of({"segmented"});
-    file.allow_only({"format", "version", "model", "time", "types", "cuts", "period", "segments"});
+    file.allow_only(
+        {"format", "version", "model", "time", "types", "cuts", "period", "on_clock", "segments"});
     (void)read_type_names(file);
     json shared = file.copy();
-    for (const char* own : {"cuts", "period", "segments"}) shared.erase(own);
+    for (const char* own : {"cuts", "period", "on_clock", "segments"}) shared.erase(own);
     shared["model"] = "hawkes";
     std::vector<any_hawkes> segments;
     for (const json_view& part : file["segments"].entries()) {
@@ -104,7 +105,8 @@ struct model_reader<segmented_hawkes> {
     std::optional<double> period;
     if (file.has("period")) period = file["period"].number(domain::positive);
     return file.made_by([&] {
-      return segmented_hawkes{segments, file["cuts"].numbers(domain::real), period};
+      return segmented_hawkes{segments, file["cuts"].numbers(domain::real), period,
+                              axis_if_on_clock(file, read_preamble(file))};
     });
   }
 };

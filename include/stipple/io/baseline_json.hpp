@@ -13,7 +13,7 @@
 #include <stipple/baselines/constant.hpp>
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
-#include <stipple/io/json_view.hpp>
+#include <stipple/io/reading_json.hpp>
 
 namespace stipple::detail {
 
@@ -26,6 +26,7 @@ inline std::vector<double> take(std::span<const double>& values, std::size_t cou
 inline json piecewise_json(const piecewise_baseline& policy, std::span<const double> values) {
   json part{{"family", "piecewise"}, {"edges", policy.edges()}};
   if (const auto period = policy.period()) part["period"] = *period;
+  if (policy.axis()) part["on_clock"] = true;
   const std::size_t levels = std::ranges::max(policy.levels()) + 1;
   for (std::size_t type = 0; type < policy.type_count(); ++type)
     part["rate"].push_back(take(values, levels));
@@ -40,6 +41,7 @@ inline json piecewise_json(const piecewise_baseline& policy, std::span<const dou
 
 inline json harmonic_json(const harmonic_baseline& policy, std::span<const double> values) {
   json part{{"family", "harmonic"}, {"period", policy.period()}};
+  if (policy.axis()) part["on_clock"] = true;
   while (!values.empty()) {
     part["rate"].push_back(take(values, 1)[0]);
     for (const char* wave : {"sin", "cos"}) part[wave].push_back(take(values, policy.harmonics()));
@@ -75,11 +77,14 @@ inline json baseline_json(const any_baseline& background, std::span<const double
   return {{"family", "constant"}, {"rate", take(values, values.size())}};
 }
 
-inline any_baseline read_piecewise(const json_view& part, std::size_t types) {
-  part.allow_only({"family", "edges", "period", "rate", "levels", "covariate", "effect"});
+inline any_baseline read_piecewise(const json_view& part, std::size_t types,
+                                   const std::optional<time_axis>& axis) {
+  part.allow_only(
+      {"family", "edges", "period", "on_clock", "rate", "levels", "covariate", "effect"});
   piecewise_values given{part["edges"].numbers(domain::real),
                          part["rate"].rows(domain::non_negative, types)};
   if (part.has("period")) given.period = part["period"].number(domain::positive);
+  given.axis = axis_if_on_clock(part, axis);
   if (part.has("levels")) {
     for (const json_view& level : part["levels"].entries()) given.levels.push_back(level.index());
   }
@@ -90,12 +95,16 @@ inline any_baseline read_piecewise(const json_view& part, std::size_t types) {
   return part.made_by([&] { return piecewise_baseline{given}; });
 }
 
-inline any_baseline read_harmonic(const json_view& part, std::size_t types) {
-  part.allow_only({"family", "period", "rate", "sin", "cos"});
+inline any_baseline read_harmonic(const json_view& part, std::size_t types,
+                                  const std::optional<time_axis>& axis) {
+  part.allow_only({"family", "period", "on_clock", "rate", "sin", "cos"});
   const std::vector<std::vector<double>> sines = part["sin"].rows(domain::real, types);
-  const harmonic_values given{part["period"].number(domain::positive), sines[0].size(),
-                              part["rate"].numbers(domain::non_negative, types), sines,
-                              part["cos"].rows(domain::real, types)};
+  const harmonic_values given{part["period"].number(domain::positive),
+                              sines[0].size(),
+                              part["rate"].numbers(domain::non_negative, types),
+                              sines,
+                              part["cos"].rows(domain::real, types),
+                              axis_if_on_clock(part, axis)};
   return part.made_by([&] { return harmonic_baseline{given}; });
 }
 
@@ -138,8 +147,8 @@ inline any_baseline read_baseline(const json_view& part, std::size_t types,
                                   const std::optional<time_axis>& axis) {
   const std::string family =
       part["family"].one_of({"constant", "piecewise", "harmonic", "calendar"});
-  if (family == "piecewise") return read_piecewise(part, types);
-  if (family == "harmonic") return read_harmonic(part, types);
+  if (family == "piecewise") return read_piecewise(part, types, axis);
+  if (family == "harmonic") return read_harmonic(part, types, axis);
   if (family == "calendar") return read_calendar(part, types, axis);
   part.allow_only({"family", "rate"});
   return constant_baseline{part["rate"].numbers(domain::non_negative, types)};

@@ -6,7 +6,6 @@
 #include <string_view>
 
 #include <stipple/core/instant.hpp>
-#include <stipple/io/encoding.hpp>
 
 namespace stipple::detail {
 
@@ -14,6 +13,14 @@ inline std::string_view trimmed(std::string_view text) {
   while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
   while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
   return text;
+}
+
+inline void replace_all(std::string& text, std::string_view old, std::string_view fresh) {
+  std::string result;
+  std::size_t from = 0;
+  for (std::size_t at = 0; (at = text.find(old, from)) != std::string::npos; from = at + old.size())
+    result.append(text, from, at - from).append(fresh);
+  if (from > 0) text = result.append(text, from);
 }
 
 inline std::string lower_case(std::string text) {
@@ -26,10 +33,7 @@ inline std::string lower_case(std::string text) {
 inline std::string shown(std::string_view text) {
   std::size_t kept = std::min<std::size_t>(text.size(), 60);
   while (kept > 56 && kept < text.size() && (text[kept] & 0xC0) == 0x80) --kept;
-  std::string result = as_utf8(text.substr(0, kept));
-  std::ranges::replace_if(
-      result, [](unsigned char byte) { return byte < 0x20; }, '?');
-  return concat("'", result, kept < text.size() ? "...'" : "'");
+  return concat("'", printable(text.substr(0, kept)), kept < text.size() ? "...'" : "'");
 }
 
 /// Whether a spreadsheet would run it, once any apostrophes in front were gone.
@@ -40,9 +44,12 @@ inline bool is_formula(std::string_view text) {
          !parse_number(text);
 }
 
+/// A name as a table holds it, which is safe to print.
+inline std::string table_spelling(std::string_view name) { return printable(name, U"\t\n"); }
+
 /// A name as one field of CSV. An apostrophe keeps a formula from running.
 inline std::string csv_field(std::string_view text) {
-  std::string result = concat(is_formula(text) ? "'" : "", text);
+  std::string result = concat(is_formula(text) ? "'" : "", table_spelling(text));
   if (text.find_first_of(",;|\t\"\r\n") == std::string_view::npos && trimmed(text) == text &&
       !text.starts_with('#'))
     return result;
@@ -53,7 +60,7 @@ inline std::string csv_field(std::string_view text) {
 /// The name that a field stands for, in one spelling.
 inline std::string name_in(std::string_view field) {
   if (field.starts_with('\'') && is_formula(field.substr(1))) field.remove_prefix(1);
-  std::string name = composed(as_utf8(field));
+  std::string name{field};
   replace_all(name, "\u00A0", " ");
   replace_all(name, "\r\n", "\n");
   return std::string{trimmed(name)};

@@ -11,6 +11,7 @@
 #include <vector>
 
 #include <stipple/io/cell_text.hpp>
+#include <stipple/io/encoding.hpp>
 
 namespace stipple::detail {
 
@@ -32,7 +33,8 @@ class row_splitter {
   std::size_t inner_lines = 0;
   bool quoted = false;
 
-  explicit row_splitter(char separator) : separator_{separator} {
+  explicit row_splitter(char separator, std::size_t most_fields = most_columns)
+      : separator_{separator}, most_fields_{most_fields} {
     for (const char letter : {separator, '\n', '\r', separator == ' ' ? '\t' : '\n'})
       ends_.at(static_cast<unsigned char>(letter)) = true;
   }
@@ -55,7 +57,7 @@ class row_splitter {
         while (at < text.size() && !ends_field(text[at])) ++at;
         fields.push_back(trimmed({text.data() + first, at - first}));
       }
-      if (fields.size() > most_columns) result = outcome::too_wide;
+      if (fields.size() > most_fields_) result = outcome::too_wide;
       if (separator_ == ' ') at = past_spaces(text, at);
       if (at == text.size() || text[at] == '\n' || text[at] == '\r') break;
       if (separator_ != ' ') ++at;
@@ -91,13 +93,15 @@ class row_splitter {
   }
 
   char separator_;
+  std::size_t most_fields_;
   std::array<bool, 256> ends_{};
 };
 
 /// Reads a stream row by row, in bounded memory.
 class csv_reader {
  public:
-  csv_reader(std::istream& in, std::string name) : source_{in, name}, name_{std::move(name)} {
+  csv_reader(std::istream& in, std::string name, const std::string& encoding)
+      : source_{in, name, encoding}, name_{std::move(name)} {
     refill();
   }
 
@@ -114,7 +118,9 @@ class csv_reader {
                : text.substr(0, last + 1);
   }
 
-  void separate_by(char separator) { row_ = row_splitter{separator}; }
+  void separate_by(char separator, std::size_t most_fields) {
+    row_ = row_splitter{separator, most_fields};
+  }
 
   /// Passes over some lines of the head, whatever they hold.
   void skip_lines(std::size_t count) {
@@ -163,12 +169,24 @@ class csv_reader {
   [[nodiscard]] std::string_view text() const { return text_; }
   /// The file and the line on which the row begins, for messages.
   [[nodiscard]] std::string place() const { return concat(name_, ", line ", line_); }
+  [[nodiscard]] std::size_t line() const { return line_; }
   [[nodiscard]] const std::string& name() const { return name_; }
 
  private:
   void refill() {
     buffer_.erase(0, std::exchange(position_, 0));
-    while (buffer_.size() < 4 * longest_row && !ended_) ended_ = !source_.append_to(buffer_);
+    while (buffer_.size() < 4 * longest_row && !ended_) {
+      const text_source::outcome read = source_.append_to(buffer_);
+      ended_ = read == text_source::outcome::ended;
+      if (read != text_source::outcome::not_text) continue;
+      fail<data_error>(
+          name_, ", line ",
+          next_line_ +
+              std::max(std::ranges::count(buffer_, '\n'), std::ranges::count(buffer_, '\r')),
+          ": this is not text in ", source_.encoding(),
+          ". If the file is a text table, name its encoding (--encoding), such as UTF-16, "
+          "Windows-1252, Windows-1251 or Shift_JIS");
+    }
   }
 
   void undouble_quotes() {

@@ -9,23 +9,17 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/io/event_rows.hpp>
+#include <stipple/io/event_times.hpp>
 
 namespace stipple::detail {
 
-/// Puts the rows and the windows on one axis of model time, and splits them into sequences.
+/// Splits the rows into sequences, each with its window.
 class event_assembly {
  public:
-  std::optional<time_axis> axis;
-
-  event_assembly(event_rows& rows, const read_options& options, std::string file)
-      : rows_{&rows}, file_{std::move(file)} {
-    if (rows.dated) place_stamps(options);
-    if (!rows.dated && options.unit)
-      rows.notes.emplace_back(
-          "the times are plain numbers, so the unit has no effect; for Unix times give --epoch");
-    start_ = edge("start", options.start);
-    end_ = edge("end", options.end);
+  event_assembly(event_rows& rows, const event_times& times, const read_options& options)
+      : rows_{&rows},
+        start_{times.edge("start", options.start)},
+        end_{times.edge("end", options.end)} {
     const auto check_order = [](double start, double end, const std::string& start_text,
                                 const std::string& end_text) {
       if (end < start)
@@ -33,7 +27,8 @@ class event_assembly {
     };
     if (start_ && end_) check_order(*start_, *end_, options.start, options.end);
     for (const auto& [name, start, end] : options.windows) {
-      const interval piece{edge("start", start).value_or(0), edge("end", end).value_or(0)};
+      const interval piece{times.edge("start", start).value_or(0),
+                           times.edge("end", end).value_or(0)};
       check_order(piece.start, piece.end, start, end);
       stretches_[name].push_back(piece);
     }
@@ -67,43 +62,6 @@ class event_assembly {
   }
 
  private:
-  [[nodiscard]] instant stamp_of(std::string_view which, const std::string& text) const {
-    const std::optional<instant> stamp = rows_->dates.parse(text);
-    if (!stamp)
-      fail("the window's ", which, ", ", shown(text),
-           ", is not a valid date, as the times in the file are");
-    return *stamp;
-  }
-
-  [[nodiscard]] std::optional<double> edge(std::string_view which, const std::string& text) const {
-    if (text.empty()) return {};
-    if (axis) return axis->time_of(stamp_of(which, text));
-    const std::optional<double> value =
-        parse_number_with(text, mark_shown_by(text) == ',' ? ',' : '.');
-    if (!value || (!parse_number(text) && mark_shown_by(text) == 0))
-      fail("the window's ", which, ", ", shown(text),
-           ", is not a finite number, as the times in the file are");
-    return value;
-  }
-
-  void place_stamps(const read_options& options) {
-    std::vector<instant>& stamps = rows_->dates.stamps;
-    std::vector<instant> starts;
-    if (!options.start.empty()) starts.push_back(stamp_of("start", options.start));
-    for (const observed_stretch& each : options.windows)
-      starts.push_back(stamp_of("start", each.start));
-    if (starts.empty()) starts.push_back(stamps.empty() ? instant{} : std::ranges::min(stamps));
-    const time_axis chosen = options.axis.value_or(
-        time_axis{std::ranges::min(starts), options.unit.value_or(time_unit::day)});
-    if (options.unit && options.unit != chosen.unit)
-      rows_->notes.push_back(
-          concat("the model's own unit of time, ", name_of(chosen.unit), ", is used"));
-    rows_->columns.times.reserve(stamps.size());
-    for (const instant& stamp : stamps) rows_->columns.times.push_back(chosen.time_of(stamp));
-    stamps = std::vector<instant>{};
-    axis = chosen;
-  }
-
   /// A bin without events was observed too, and so was the whole of the last one.
   void find_bin_width() {
     if (end_ || !stretches_.empty()) return;
@@ -121,7 +79,7 @@ class event_assembly {
   [[nodiscard]] std::optional<window> window_of(std::size_t part, const interval& span) const {
     const std::string name = rows_->sequence_names.empty() ? "" : rows_->sequence_names[part];
     const auto refuse = [&](std::string_view problem) {
-      fail<data_error>(file_, name.empty() ? "" : concat(", sequence ", shown(name)), ": ",
+      fail<data_error>(rows_->file(), name.empty() ? "" : concat(", sequence ", shown(name)), ": ",
                        problem);
     };
     if (!stretches_.empty()) {
@@ -131,7 +89,7 @@ class event_assembly {
     }
     if (start_ && end_) return window{*start_, *end_};
     if (span.start > span.end)
-      refuse("there are no events, so the window needs a start and an end");
+      refuse("there are no events, so the window needs a start and an end (--start, --end)");
     if (!start_ && !end_ && rows_->counts.empty()) return {};
     if (end_.value_or(span.end) < start_.value_or(span.start))
       refuse(start_ ? "all events are before the start, so give an end too"
@@ -162,7 +120,6 @@ class event_assembly {
   }
 
   event_rows* rows_;
-  std::string file_;
   std::optional<double> start_;
   std::optional<double> end_;
   std::map<std::string, std::vector<interval>> stretches_;

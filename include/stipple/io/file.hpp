@@ -1,14 +1,16 @@
 #pragma once
 
+#include <sys/stat.h>
+#include <unistd.h>
+
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
 #include <functional>
 #include <ostream>
-#include <random>
 #include <system_error>
 
-#include <stipple/support/error.hpp>
+#include <stipple/io/draft.hpp>
 
 namespace stipple::detail {
 
@@ -22,36 +24,63 @@ inline std::ifstream open_to_read(const std::filesystem::path& path) {
   return in;
 }
 
+/// Whether it names an open descriptor, as /dev/fd/1 does.
+inline bool is_descriptor(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return std::filesystem::equivalent(path.parent_path(), "/dev/fd", ignored);
+}
+
+/// Where writing to a path ends up, though nothing may be there yet.
+inline std::filesystem::path link_target(const std::filesystem::path& given) {
+  namespace fs = std::filesystem;
+  constexpr int most_links = 40;
+  fs::path path = fs::absolute(given);
+  std::error_code ignored;
+  for (int links = 0; fs::is_symlink(path, ignored) && !is_descriptor(path); ++links) {
+    if (links == most_links) fail_to_write(given, ELOOP);
+    path = path.parent_path() / fs::read_symlink(path);
+  }
+  return fs::weakly_canonical(path.parent_path(), ignored) / path.filename();
+}
+
+/// A device, a pipe or an open descriptor: it is added to, and never replaced.
+inline bool is_stream(const std::filesystem::path& target) {
+  std::error_code ignored;
+  return is_descriptor(target) || std::filesystem::is_other(target, ignored);
+}
+
+/// Throws what `write_file` would at its start.
+inline void check_writable(const std::filesystem::path& path) {
+  const std::filesystem::path target = link_target(path);
+  struct stat old {};
+  if (::stat(target.c_str(), &old) == 0) {
+    if (S_ISDIR(old.st_mode)) fail_to_write(path, EISDIR);
+    // The superuser may write anything, but a read-only file is still meant to be kept.
+    if ((old.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH)) == 0 || ::access(target.c_str(), W_OK) != 0)
+      fail<data_error>(path.string(), ": cannot be written: it is read-only");
+  } else if (errno != ENOENT) {
+    fail_to_write(path, errno);
+  }
+  if (!is_stream(target) && ::access(target.parent_path().c_str(), W_OK) != 0)
+    fail_to_write(path, errno);
+}
+
 /// Writes a file whole or not at all: a draft beside it takes its place once it is complete.
 inline void write_file(const std::filesystem::path& path,
                        const std::function<void(std::ostream&)>& write) {
-  namespace fs = std::filesystem;
-  const auto write_to = [&](const fs::path& place) {
-    std::ofstream out{place, std::ios::binary};
+  check_writable(path);
+  const std::filesystem::path target = link_target(path);
+  if (is_stream(target)) {
+    std::ofstream out{target, std::ios::binary | std::ios::app};
     if (out) write(out);
-    if (out) out.close();
-    if (!out)
-      fail<data_error>(path.string(),
-                       ": cannot be written: ", std::generic_category().message(errno));
-  };
-  std::error_code problem;
-  const fs::file_status old = fs::status(path, problem);
-  // A device or a pipe must not be replaced.
-  if (fs::exists(old) && !fs::is_regular_file(old)) {
-    write_to(path);
+    if (!out.flush()) fail_to_write(path, errno);
     return;
   }
-  const fs::path target = fs::exists(old) ? fs::canonical(path) : path;
-  const fs::path draft = concat(target.string(), ".", std::random_device{}(), ".tmp");
-  try {
-    write_to(draft);
-    if (fs::exists(old)) fs::permissions(draft, old.permissions(), problem);
-    fs::rename(draft, target, problem);
-    if (problem) fail<data_error>(path.string(), ": cannot be written: ", problem.message());
-  } catch (...) {
-    fs::remove(draft, problem);
-    throw;
-  }
+  draft file{target, path};
+  std::ostream out{&file};
+  out.exceptions(std::ios::badbit);
+  write(out);
+  file.replace_target();
 }
 
 }  // namespace stipple::detail

@@ -41,9 +41,9 @@ inline json parse_json(std::istream& in, const std::string& name) {
   }
 }
 
-/// Text that is not UTF-8 is mended, so that a name from an old file cannot lose a result.
+/// Safe to print. Text that is not UTF-8 is mended, so that a bad name cannot lose a result.
 inline std::string json_text(const json& value) {
-  return value.dump(2, ' ', false, json::error_handler_t::replace) + "\n";
+  return printable(value.dump(2, ' ', false, json::error_handler_t::replace) + "\n", U"\n");
 }
 
 /// A part of a JSON document that knows its place, for messages.
@@ -92,6 +92,14 @@ class json_view {
   [[nodiscard]] std::string text() const {
     if (!value_->is_string()) refuse("must be a text, got ", described());
     return value_->get<std::string>();
+  }
+
+  /// The truth value under a key; false if there is none.
+  [[nodiscard]] bool flag(const std::string& key) const {
+    if (!has(key)) return false;
+    const json_view entry = (*this)[key];
+    if (!entry.value_->is_boolean()) entry.refuse("must be true or false, got ", entry.described());
+    return entry.value_->get<bool>();
   }
 
   [[nodiscard]] std::string one_of(const std::vector<std::string>& choices) const {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -9,6 +10,7 @@
 #include <string>
 #include <string_view>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include <stipple/io/cell_text.hpp>
@@ -19,11 +21,13 @@ namespace stipple::detail {
 class label_index {
  public:
   [[nodiscard]] std::size_t size() const { return numbers_.size(); }
-  [[nodiscard]] bool recoded() const { return recoded_; }
 
   /// For a name as it is spelled in a model.
   std::uint32_t add(const std::string& name) {
-    return numbers_.emplace(name, static_cast<std::uint32_t>(numbers_.size())).first->second;
+    const auto [entry, fresh] = numbers_.emplace(name, static_cast<std::uint32_t>(numbers_.size()));
+    if (fresh && table_spelling(name) != name)
+      spellings_.emplace(table_spelling(name), entry->second);
+    return entry->second;
   }
 
   /// For a field of a file. A name that is new gets a number only if `open`.
@@ -31,7 +35,6 @@ class label_index {
     if (const auto found = spellings_.find(field); found != spellings_.end()) return found->second;
     const std::string name = numbers_.contains(field) ? std::string{field} : name_in(field);
     if (!open && !numbers_.contains(name)) return {};
-    recoded_ = recoded_ || !is_utf8(field);
     return spellings_.emplace(field, add(name)).first->second;
   }
 
@@ -58,7 +61,7 @@ class label_index {
       const auto [other, fresh] = seen.emplace(outline_of(name), name);
       if (!fresh) return concat(shown(other->second), " and ", shown(name));
     }
-    return "";
+    return accent_twins();
   }
 
  private:
@@ -66,13 +69,39 @@ class label_index {
     using is_transparent = void;
   };
 
+  /// A name whose accents follow their letters, as macOS leaves them, beside one that may be the
+  /// same with its accents joined; or nothing.
+  [[nodiscard]] std::string accent_twins() const {
+    std::map<std::u32string, std::array<std::string_view, 2>> seen;
+    for (const auto& [name, position] : numbers_) {
+      std::u32string outline;
+      bool apart = false;
+      for (std::string_view rest = name; !rest.empty();) {
+        const char32_t code = take_character(rest);
+        const bool is_accent = code >= 0x300 && code < 0x370 && !outline.empty();
+        const bool has_accent = (code >= 0xC0 && code < 0x250) || (code >= 0x1E00 && code < 0x1F00);
+        if (is_accent) outline.pop_back();
+        outline += is_accent || has_accent ? replacement_character : code;
+        apart = apart || is_accent;
+      }
+      std::array<std::string_view, 2>& forms = seen[outline];
+      forms.at(apart ? 1 : 0) = name;
+      if (!forms[0].empty() && !forms[1].empty())
+        return concat(shown(forms[0]), " and ", shown(forms[1]));
+    }
+    return "";
+  }
+
   /// Without case, full-width letters, spaces and a full stop; or the number that it is.
   static std::string outline_of(std::string name) {
     if (const auto value = parse_number(name); value && name.size() < 16) return to_text(*value);
-    for (char letter = '!'; letter <= '~' && name.find('\xEF') != std::string::npos; ++letter) {
-      std::string wide;
-      append_utf8(wide, 0xFEE0U + static_cast<unsigned char>(letter));
-      replace_all(name, wide, {&letter, 1});
+    constexpr char32_t full_width_shift = 0xFEE0;
+    const std::string given = std::exchange(name, "");
+    for (std::string_view rest = given; !rest.empty();) {
+      const char* const first = rest.data();
+      const char32_t narrow = take_character(rest) - full_width_shift;
+      narrow > ' ' && narrow <= '~' ? name.append(1, static_cast<char>(narrow))
+                                    : name.append(first, rest.data());
     }
     std::erase_if(name, [](unsigned char letter) { return letter <= ' '; });
     if (name.ends_with('.')) name.pop_back();
@@ -81,7 +110,6 @@ class label_index {
 
   std::map<std::string, std::uint32_t, std::less<>> numbers_;
   std::unordered_map<std::string, std::uint32_t, text_hash, std::equal_to<>> spellings_;
-  bool recoded_ = false;
 };
 
 }  // namespace stipple::detail

@@ -17,10 +17,6 @@
 
 namespace stipple::detail {
 
-inline bool is_date(std::string_view text) {
-  return date_reader{}.read(text, "", true) || date_reader{}.read(text, "", false);
-}
-
 /// A number, or what looks like a date or a time of day.
 inline bool is_value(std::string_view text) {
   const auto digits = static_cast<std::size_t>(
@@ -124,23 +120,31 @@ class table_layout {
            });
   }
 
+  /// A column's first cells, other than empty ones.
+  [[nodiscard]] std::vector<std::string_view> cells_in(std::size_t column) const {
+    std::vector<std::string_view> cells;
+    for (const row& each : std::span{rows}.subspan(body)) {
+      if (!is_blank(each) && column < each.fields.size() && !each.fields[column].empty())
+        cells.push_back(each.fields[column]);
+    }
+    return cells;
+  }
+
   /// Whether any of a column's first values passes a test.
   template <class Test>
   [[nodiscard]] bool any_in(std::size_t column, Test test) const {
-    return std::any_of(rows.data() + body, rows.data() + rows.size(), [&](const row& each) {
-      return !is_blank(each) && column < each.fields.size() && test(each.fields[column]);
-    });
+    return std::ranges::any_of(cells_in(column), test);
+  }
+
+  static bool is_blank(const row& each) {
+    return is_empty_row(each.text, each.fields) || each.text.starts_with("# ") ||
+           each.text.starts_with("```") || (each.lines_before == 0 && names_separator(each.text));
   }
 
  private:
   static std::size_t inner_lines_of(std::string_view text) {
     while (text.ends_with('\n') || text.ends_with('\r')) text.remove_suffix(1);
     return std::max(std::ranges::count(text, '\n'), std::ranges::count(text, '\r'));
-  }
-
-  static bool is_blank(const row& each) {
-    return is_empty_row(each.text, each.fields) || each.text.starts_with("# ") ||
-           each.text.starts_with("```") || (each.lines_before == 0 && names_separator(each.text));
   }
 
   void find_values() {
@@ -213,9 +217,48 @@ class table_layout {
   std::vector<char> marks_;
 };
 
+/// What is known of a table beforehand.
+struct table_hints {
+  /// The name of a column.
+  std::string wanted{};
+  date_reader dates{};
+  /// Its rows are lists of times, of any length.
+  bool ragged = false;
+};
+
+/// The layout under the separator that makes the most cells into times, and the fewest into
+/// anything else.
+inline table_layout detect_ragged_layout(std::string_view head, const date_reader& dates) {
+  std::optional<table_layout> best;
+  std::ptrdiff_t best_score = 0;
+  for (const char separator : {'\t', ';', '|', ',', ' '}) {
+    table_layout next{head, separator, ""};
+    std::ptrdiff_t score = 0;
+    for (const table_layout::row& each : next.rows) {
+      for (const std::string_view field : each.fields)
+        score += field.empty() ? 0 : (is_number(field) || dates.reads(field) ? 1 : -1);
+    }
+    if (best && score <= best_score) continue;
+    best = std::move(next);
+    best_score = score;
+  }
+  return *std::move(best);
+}
+
 /// The layout under the separator that makes most rows of one width.
-inline table_layout detect_layout(std::string_view head, const std::string& wanted) {
+inline table_layout detect_layout(std::string_view head, const table_hints& hints) {
+  const std::string& wanted = hints.wanted;
+  // In "2021-03-01 125", the number is more likely a column of its own than the time 1:25.
+  const auto is_whole_date = [&](std::string_view line) {
+    const std::size_t last = line.find_last_not_of("0123456789");
+    const bool ends_in_number =
+        last != std::string_view::npos && (line[last] == ' ' || line[last] == ',') &&
+        line.find(':') == std::string_view::npos && is_date(line.substr(0, last));
+    return (!ends_in_number || hints.dates.has_clock()) &&
+           (hints.dates.reads(line) || is_date(line));
+  };
   if (names_separator(head)) return {head, head[4], wanted};
+  if (hints.ragged) return detect_ragged_layout(head, hints.dates);
   std::optional<table_layout> best;
   const auto rank = [](const table_layout& each) {
     return std::pair{each.header.has_value(), each.support};
@@ -230,7 +273,7 @@ inline table_layout detect_layout(std::string_view head, const std::string& want
     // In "12:00:00,5" the comma may start a fraction, but under a header of two names it does not.
     const bool may_be_whole =
         separator == ' ' || (!next.header && (next.body > 0 || !next.any_in(0, is_date)));
-    if (may_be_whole && next.lines_are(is_date)) continue;
+    if (may_be_whole && next.lines_are(is_whole_date)) continue;
     if (!next.header && next.body > 0 && next.lines_are(is_number)) continue;
     if (!best || rank(next) > rank(*best)) best = std::move(next);
   }

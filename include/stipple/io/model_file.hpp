@@ -30,26 +30,39 @@ struct model_file {
   Process model;
   /// Only for a model of dates or Unix times.
   std::optional<time_axis> axis{};
+  /// How its events were read; `read_events_for` reads others in the same way.
+  event_reading reading{};
 };
 
 namespace detail {
 
-inline constexpr int model_format_version = 1;
+inline constexpr int model_format_version = 2;
 
 inline json preamble_json(std::string_view family, const std::optional<time_axis>& axis) {
   json file{{"format", "stipple-model"}, {"version", model_format_version}, {"model", family}};
-  if (axis) file["time"] = {{"origin", iso_text(axis->origin)}, {"unit", name_of(axis->unit)}};
+  if (axis) file["time"] = axis_json(*axis);
   return file;
 }
 
-/// A calendar has an axis of its own.
-inline std::optional<time_axis> axis_for(const any_baseline& background,
-                                         const std::optional<time_axis>& axis) {
-  const auto* const calendar = background.get_if<calendar_baseline>();
-  if (calendar == nullptr) return axis;
-  if (axis && axis != calendar->options().axis)
+/// A part that goes by the clock has an axis of its own, which must be the one that is given.
+inline std::optional<time_axis> axis_for(const std::optional<time_axis>& own,
+                                         const std::optional<time_axis>& given) {
+  if (!own) return given;
+  if (given && (given->unit != own->unit ||
+                (given->origin != own->origin && given->reading_at(0) != own->reading_at(0))))
     fail("the model's calendar has another origin or unit of time than the one given");
-  return calendar->options().axis;
+  return own;
+}
+
+inline std::optional<time_axis> axis_for(const any_baseline& background,
+                                         const std::optional<time_axis>& given) {
+  if (const auto* const found = background.get_if<calendar_baseline>())
+    return axis_for(found->options().axis, given);
+  if (const auto* const found = background.get_if<piecewise_baseline>())
+    return axis_for(found->axis(), given);
+  if (const auto* const found = background.get_if<harmonic_baseline>())
+    return axis_for(found->axis(), given);
+  return given;
 }
 
 inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
@@ -94,11 +107,13 @@ inline json sparse_json(const sparse_hawkes& model, std::span<const double> valu
 
 inline json segmented_json(const segmented_hawkes& model, std::span<const double> values,
                            std::optional<time_axis> axis) {
+  axis = axis_for(model.axis(), axis);
   for (const any_hawkes& each : model.segments()) axis = axis_for(each.baseline(), axis);
   json file = preamble_json("segmented", axis);
   file["types"] = model.type_names();
   file["cuts"] = model.cuts();
   if (const auto period = model.period()) file["period"] = *period;
+  if (model.axis()) file["on_clock"] = true;
   for (const any_hawkes& each : model.segments()) {
     json part = hawkes_json(each, take(values, each.parameters().size()), axis);
     for (const char* shared : {"format", "version", "model", "time", "types"}) part.erase(shared);
@@ -128,22 +143,30 @@ inline json model_json(const any_process& model, const Eigen::VectorXd& numbers,
   return file;
 }
 
-/// Checks what every model file starts with, and reads its axis.
+inline json file_json(const any_process& model, const std::optional<time_axis>& axis,
+                      const event_reading& reading) {
+  json file = model_json(model, model.values(), axis);
+  if (reading != event_reading{}) file["reading"] = reading_json(reading);
+  return file;
+}
+
+/// Version 1 kept no clock: its origin is a moment in UTC, and so are the hours of its calendars.
+inline void migrate_from_version_1(json& file) {
+  if (!file.contains("time")) return;
+  json& time = file["time"];
+  time["origin"] = iso_text(parse_iso(time["origin"].get<std::string>())->moment()) + "Z";
+  const auto has_calendar = [](const json& part) {
+    const json::json_pointer family{"/baseline/family"};
+    return part.contains(family) && part[family] == "calendar";
+  };
+  if (has_calendar(file) ||
+      std::ranges::any_of(file.value("segments", json::array()), has_calendar))
+    time["zone"] = "UTC";
+}
+
 inline std::optional<time_axis> read_preamble(const json_view& file) {
-  (void)file["format"].one_of({"stipple-model"});
-  const double version = file["version"].number();
-  if (version != model_format_version) {
-    file["version"].refuse("is ", version, ", but this release of stipple reads version ",
-                           model_format_version);
-  }
   if (!file.has("time")) return {};
-  const json_view time = file["time"];
-  time.allow_only({"origin", "unit"});
-  const std::optional<instant> origin = parse_iso(time["origin"].text());
-  if (!origin)
-    time["origin"].refuse("must be an ISO 8601 date, got ", shown(time["origin"].text()));
-  return time_axis{*origin,
-                   unit_named(time["unit"].one_of({unit_names.begin(), unit_names.end()}))};
+  return read_axis(file["time"]);
 }
 
 inline std::vector<std::string> read_type_names(const json_view& file) {
@@ -198,27 +221,54 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
   }
 };
 
+template <process Process>
+model_file<Process> read_model_file(json document, const std::string& name) {
+  const json_view file{document, name};
+  (void)file["format"].one_of({"stipple-model"});
+  const std::size_t version = file["version"].index();
+  if (version < 1 || version > model_format_version)
+    file["version"].refuse("is ", version, ", but this release of stipple reads versions 1 to ",
+                           model_format_version);
+  std::optional<time_axis> axis = read_preamble(file);
+  if (version == 1) {
+    migrate_from_version_1(document);
+    axis = read_preamble(file);
+  }
+  const event_reading reading =
+      file.has("reading") ? read_reading(file["reading"]) : event_reading{};
+  document.erase("reading");
+  return {model_reader<Process>::read(file), axis, reading};
+}
+
+/// The same model on an axis that knows more of its clock.
+template <process Process>
+model_file<Process> on_axis(const model_file<Process>& saved, const time_axis& axis) {
+  json file = file_json(saved.model, saved.axis, saved.reading);
+  file["time"] = axis_json(axis, true);
+  return read_model_file<Process>(std::move(file), "the model");
+}
+
 }  // namespace detail
 
+/// `axis` and `reading` are those of the `event_file` that the model was fitted to.
 inline void save_model(std::ostream& out, const any_process& model,
-                       const std::optional<time_axis>& axis = {}) {
-  out << detail::json_text(detail::model_json(model, model.values(), axis));
+                       const std::optional<time_axis>& axis = {},
+                       const event_reading& reading = {}) {
+  out << detail::json_text(detail::file_json(model, axis, reading));
 }
 
 /// The file is written whole or not at all.
 inline void save_model(const std::filesystem::path& path, const any_process& model,
-                       const std::optional<time_axis>& axis = {}) {
-  detail::write_file(path, [&](std::ostream& out) { save_model(out, model, axis); });
+                       const std::optional<time_axis>& axis = {},
+                       const event_reading& reading = {}) {
+  detail::write_file(path, [&](std::ostream& out) { save_model(out, model, axis, reading); });
 }
 
 /// Reads a model of a known type. For any but a `hawkes`, include
 /// <stipple/io/any_model_file.hpp>.
 template <process Process>
 model_file<Process> load_model(std::istream& in, const std::string& name = "input") {
-  const detail::json document = detail::parse_json(in, name);
-  const detail::json_view file{document, name};
-  const std::optional<time_axis> axis = detail::read_preamble(file);
-  return {detail::model_reader<Process>::read(file), axis};
+  return detail::read_model_file<Process>(detail::parse_json(in, name), name);
 }
 
 template <process Process>

@@ -14,7 +14,7 @@ namespace stipple::detail {
 /// apostrophe.
 inline std::optional<double> parse_number_with(std::string_view given, char mark) {
   if (given.size() > 400 || given.find_first_of("0123456789") == std::string_view::npos) return {};
-  std::string text = as_utf8(given);
+  std::string text{given};
   replace_all(text, "\u2212", "-");
   for (const std::string_view space : {"\u00A0", "\u202F", "'", "\u2019"})
     replace_all(text, space, " ");

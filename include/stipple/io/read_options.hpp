@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -10,13 +11,22 @@
 
 namespace stipple {
 
-/// How a file is laid out. What is not given is detected.
+/// How a file is laid out. What is not given is detected, except for the encoding.
 struct table_options {
   /// '\n' stands for none, in a file of one column.
   char separator = 0;
   char decimal_mark = 0;
   /// From 1; 0 says that there is no header.
   std::optional<std::size_t> header_line{};
+  /// Any name that iconv knows.
+  std::string encoding = "UTF-8";
+};
+
+/// A table without a time column, in which every cell is a time.
+enum class wide_layout {
+  none,
+  rows,    ///< Each line holds a sequence's times.
+  columns  ///< Each column holds a type's times.
 };
 
 /// A stretch in which a sequence was observed. Its ends are spelled like the times or in ISO 8601.
@@ -29,8 +39,10 @@ struct observed_stretch {
 
 /// Columns go by their names, in any case; without a header, by their numbers from 1.
 struct read_options {
-  /// One column, or "DATE,TIME" for two. It may be left out where only one can be meant.
+  /// One column, "DATE,TIME" for two, or "Y,M,D,h,m,s" for up to six. It may be left out where only
+  /// one can be meant.
   std::string time{};
+  /// One column; or several, as in "A,B", for a type or a sequence for each combination.
   std::string type{};
   std::string sequence{};
   std::string mark{};
@@ -39,21 +51,24 @@ struct read_options {
   std::string y{};
   std::string longitude{};
   std::string latitude{};
-  /// The window, spelled like the times or in ISO 8601. By default, the first and the last event.
+  /// The window, spelled like the times or in ISO 8601. By default, the first and the last event. A
+  /// time of day alone is on the day of that event.
   std::string start{};
   std::string end{};
-  /// Of model time, for dates and Unix times; a day by default. Plain numbers are taken as they
-  /// are.
+  /// Of model time, for dates and Unix times; a day by default. For plain numbers, it says what
+  /// they count.
   std::optional<time_unit> unit{};
   /// Says that the numbers are Unix times, in this unit.
   std::optional<time_unit> epoch{};
-  /// strptime's codes, such as "%d/%m/%Y". It is needed only where the dates are ambiguous.
+  /// strptime's codes, such as "%d/%m/%Y". It is needed only where the dates are ambiguous. "none"
+  /// says that numbers are no dates, though they look like some.
   std::string date_format{};
   /// Events with a smaller mark are left out.
   std::optional<double> min_mark{};
-  /// A column that says how many events each row stands for.
+  /// A column that says how many events each row stands for. "none" says that each row is one
+  /// event, though the table looks like one of counts.
   std::string count{};
-  /// Only rows that pass all of these are read: "net=ci|nc", "kind!=test" or "depth<70".
+  /// Only rows that pass all of these are read: "net=ci|nc", "kind!=test", "depth<70" or "mag>=mc".
   std::vector<std::string> where{};
   /// Rows that are alike in every column count once.
   bool drop_duplicates = false;
@@ -61,10 +76,40 @@ struct read_options {
   /// In place of `start` and `end`. A sequence may have several, and need not have any event.
   std::vector<observed_stretch> windows{};
   table_options table{};
-  /// A model's own types, axis and map, when the events are read for it.
+  /// A model's own types, axis and map, when the events are read for it. `read_events_for` sets
+  /// them.
   std::vector<std::string> type_names{};
   std::optional<time_axis> axis{};
   std::optional<map_projection> projection{};
+  /// The clock of hours, weekdays and dates, from `zone_named`. By default, the stamps' own.
+  std::optional<wall_clock> zone{};
+  wide_layout wide = wide_layout::none;
+  /// Whether the counts are running totals. It must be said if they look like some.
+  std::optional<bool> cumulative{};
+  /// The times are rounded down to this length, such as "1" or "1day", and are spread over their
+  /// bins. With `keep_ties`, events that are stamped alike move together.
+  std::string resolution{};
+  bool keep_ties = false;
+  std::uint64_t seed = 1;
+  /// Nothing was observed at these times, such as "16:00-09:30" or "Sat", nor on other days than
+  /// these. {"none"} and {"all"} set those of a model aside.
+  std::vector<std::string> closed_hours{};
+  std::vector<std::string> days{};
+};
+
+/// What of the reading gives a model its meaning, and so goes into its file.
+struct event_reading {
+  std::optional<double> min_mark{};
+  /// In model time; 0 for exact times.
+  double resolution = 0;
+  bool keep_ties = false;
+  std::vector<std::string> closed_hours{};
+  std::vector<std::string> days{};
+  std::vector<std::string> where{};
+  /// What plain numbers count, if that was said.
+  std::optional<time_unit> unit{};
+
+  bool operator==(const event_reading&) const = default;
 };
 
 }  // namespace stipple

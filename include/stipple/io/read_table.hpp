@@ -26,9 +26,10 @@ namespace detail {
 /// Calls visit(table) for each row of a file of two columns, and gives their names.
 template <class Visit>
 std::array<std::string, 2> for_each_pair_in(const std::filesystem::path& path,
-                                            std::string_view wanted, Visit visit) {
+                                            const std::string& encoding, std::string_view wanted,
+                                            Visit visit) {
   std::ifstream in = open_to_read(path);
-  table_reader table{in, path.string()};
+  table_reader table{in, path.string(), {.encoding = encoding}};
   if (table.names().size() != 2)
     fail<data_error>(path.string(), ": got ", counted(table.names().size(), "field"),
                      ", but the file needs two: ", wanted);
@@ -64,11 +65,12 @@ class type_finder {
 /// For `network_options::allowed`, from rows of a source's name and a target's. A header may put
 /// them the other way round.
 inline std::vector<std::pair<std::size_t, std::size_t>> read_links(
-    const std::filesystem::path& path, const std::vector<std::string>& type_names) {
+    const std::filesystem::path& path, const std::vector<std::string>& type_names,
+    const std::string& encoding = "UTF-8") {
   const detail::type_finder types{type_names};
   std::vector<std::pair<std::size_t, std::size_t>> links;
-  const auto header =
-      detail::for_each_pair_in(path, "source and target", [&](detail::table_reader& table) {
+  const auto header = detail::for_each_pair_in(
+      path, encoding, "source and target", [&](detail::table_reader& table) {
         const std::size_t first = types.in(table.row(), 0);
         links.emplace_back(first, types.in(table.row(), 1));
       });
@@ -80,10 +82,11 @@ inline std::vector<std::pair<std::size_t, std::size_t>> read_links(
 
 /// The cost of treating each type, from rows of a type's name and its cost.
 inline std::vector<double> read_costs(const std::filesystem::path& path,
-                                      const std::vector<std::string>& type_names) {
+                                      const std::vector<std::string>& type_names,
+                                      const std::string& encoding = "UTF-8") {
   const detail::type_finder types{type_names};
   std::vector<double> costs(type_names.size(), detail::not_a_number);
-  detail::for_each_pair_in(path, "type and cost", [&](detail::table_reader& table) {
+  detail::for_each_pair_in(path, encoding, "type and cost", [&](detail::table_reader& table) {
     const detail::csv_reader& rows = table.row();
     double& cost = costs[types.in(rows, 0)];
     if (!std::isnan(cost))
@@ -102,10 +105,11 @@ inline std::vector<double> read_costs(const std::filesystem::path& path,
 
 /// Points from rows of x and y, or of longitude and latitude. A header may put them the other way
 /// round.
-inline std::vector<point> read_points(const std::filesystem::path& path) {
+inline std::vector<point> read_points(const std::filesystem::path& path,
+                                      const std::string& encoding = "UTF-8") {
   std::vector<point> points;
   const auto header = detail::for_each_pair_in(
-      path, "x and y, or longitude and latitude", [&](detail::table_reader& table) {
+      path, encoding, "x and y, or longitude and latitude", [&](detail::table_reader& table) {
         points.push_back({table.number(0), table.number(1)});
       });
   for (point& each : points)
@@ -115,9 +119,10 @@ inline std::vector<point> read_points(const std::filesystem::path& path) {
 
 /// For `read_options::windows`, from the columns `start` and `end`. Any other one names the
 /// sequence.
-inline std::vector<observed_stretch> read_windows(const std::filesystem::path& path) {
+inline std::vector<observed_stretch> read_windows(const std::filesystem::path& path,
+                                                  const std::string& encoding = "UTF-8") {
   std::ifstream in = detail::open_to_read(path);
-  detail::table_reader table{in, path.string(), {}, "start"};
+  detail::table_reader table{in, path.string(), {.encoding = encoding}, {"start"}};
   const std::size_t start = table.find("start");
   const std::size_t end = table.find("end");
   std::optional<std::size_t> sequence;

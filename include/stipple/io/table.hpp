@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include <stipple/io/layout.hpp>
@@ -13,26 +14,35 @@
 
 namespace stipple::detail {
 
+/// A cell that cannot be read.
+struct bad_cell : data_error {
+  bad_cell(const std::string& message, std::string leaving_out)
+      : data_error{printable(message)}, condition{std::move(leaving_out)} {}
+
+  /// The one that leaves out every row with this text in this column.
+  std::string condition;
+};
+
 /// The rows of the table in a file, without titles, comments and empty rows.
 class table_reader {
  public:
-  /// `wanted` is the name of a column, if one is known.
   table_reader(std::istream& in, const std::string& name, const table_options& options = {},
-               const std::string& wanted = "")
-      : rows_{in, name}, decimal_{options.decimal_mark} {
+               const table_hints& hints = {})
+      : rows_{in, name, options.encoding}, decimal_{options.decimal_mark}, ragged_{hints.ragged} {
     if (decimal_ != 0 && decimal_ != '.' && decimal_ != ',')
       fail("the decimal mark must be a point or a comma");
     if (options.separator == '"' || options.separator == '\r')
       fail("a quote or a line end cannot be the separator");
     head_ = rows_.head();
-    layout_ = options.separator == 0 ? detect_layout(head_, wanted)
-                                     : table_layout{head_, options.separator, wanted};
+    layout_ = options.separator == 0 ? detect_layout(head_, hints)
+                                     : table_layout{head_, options.separator, hints.wanted};
+    if (ragged_) start_at_times(hints.dates);
     if (options.header_line) place_header(*options.header_line);
-    if (layout_.width > most_columns)
+    if (layout_.width > most_columns && !ragged_)
       fail<limit_error>(name, ": the table has more columns than the limit, ", most_columns);
     if (layout_.filled == 0) fail<data_error>(name, ": the file is empty");
     if (!layout_.header && layout_.body == layout_.rows.size()) layout_.body = 0;
-    rows_.separate_by(layout_.separator);
+    rows_.separate_by(layout_.separator, ragged_ ? longest_row : most_columns);
     const std::size_t first = layout_.header.value_or(layout_.body);
     rows_.skip_lines(layout_.rows[first].lines_before);
     titles_ = std::count_if(layout_.rows.data(), &layout_.rows[first],
@@ -47,8 +57,7 @@ class table_reader {
                                      ? field.substr(1)
                                      : field));
     }
-    while (!layout_.header && names_.size() < layout_.width)
-      names_.push_back(to_text(names_.size() + 1));
+    if (!layout_.header || ragged_) number_columns(layout_.width);
     for (needed_ = names_.size(); needed_ > 1 && names_[needed_ - 1].empty();) --needed_;
   }
 
@@ -67,16 +76,24 @@ class table_reader {
       } else if (is_comment(rows_.text(), rows_.size(), names_.size())) {
         ++comments_;
       } else {
-        empty_ += empty;
+        empty_ += empty_before_ = empty;
+        if (ragged_) number_columns(rows_.size());
         return true;
       }
     }
     return false;
   }
 
+  /// The empty rows between the present one and the one before it.
+  [[nodiscard]] std::size_t empty_before() const { return empty_before_; }
+
+  /// Lets rows end early, where that cannot move a cell into another column.
+  void allow_short_rows() { needed_ = layout_.separator == ' ' ? needed_ : 1; }
+
   /// Refuses a row that does not fit the header.
   void check_row() const {
     rows_.check_quotes();
+    if (ragged_) return;
     if (rows_.is_last() && is_total(rows_[0]) &&
         std::ranges::count_if(layout_.rows,
                               [](const auto& row) { return is_total(row.fields[0]); }) < 2)
@@ -86,14 +103,21 @@ class table_reader {
         std::ranges::all_of(rows_.fields().subspan(std::min(names_.size(), rows_.size())),
                             &std::string_view::empty))
       return;
-    fail<data_error>(rows_.place(), ": the row has ", counted(rows_.size(), "field"), ", but the ",
-                     layout_.header ? "header has " : "others have ", names_.size());
+    fail<data_error>(
+        rows_.place(), ": the row has ", counted(rows_.size(), "field"), ", but the ",
+        layout_.header ? "header has " : "others have ", names_.size(),
+        layout_.header ? "" : "; if each line holds a sequence's times, give --wide rows");
   }
 
   [[noreturn]] void refuse(std::size_t column, std::string_view text,
                            std::string_view problem) const {
-    fail<data_error>(rows_.place(), ", column ", shown(names_[column]), ": ", shown(text), " ",
-                     problem);
+    const bool is_list = layout_.separator == no_separator &&
+                         text.find_first_of(" \t,;") != text.npos &&
+                         parse_number(text.substr(0, text.find_first_of(" \t,;")));
+    throw bad_cell{
+        concat(rows_.place(), ", column ", shown(names_[column]), ": ", shown(text), " ", problem,
+               is_list ? "; if each line holds a sequence's times, give --wide rows" : ""),
+        concat(names_[column], "!=", cell(column))};
   }
 
   /// It may be empty.
@@ -108,7 +132,7 @@ class table_reader {
 
   double number(std::size_t column) {
     if (numbers_.size() <= column) numbers_.resize(column + 1);
-    std::optional<number_reader>& reader = numbers_[column];
+    std::optional<number_reader>& reader = numbers_[ragged_ ? 0 : column];
     if (!reader && decimal_ == 0 && layout_.mark_is_in_doubt(column))
       fail(rows_.name(), ", column ", shown(names_[column]),
            ": its points may be decimal marks or stand between thousands, since other columns have "
@@ -151,16 +175,28 @@ class table_reader {
     return found[0];
   }
 
+  /// One column, or several whose names are joined by commas.
+  [[nodiscard]] std::vector<std::size_t> find_all(const std::string& names) const {
+    if (!columns_named(names).empty()) return {find(names)};
+    std::vector<std::size_t> found;
+    for (std::size_t from = 0, to = 0; to != std::string::npos; from = to + 1) {
+      to = names.find(',', from);
+      found.push_back(find(names.substr(from, to - from)));
+      if (std::ranges::count(found, found.back()) > 1) fail(shown(names), " names a column twice");
+    }
+    return found;
+  }
+
   /// What was passed over or assumed so far.
   [[nodiscard]] std::vector<std::string> notes() const {
     std::vector<std::string> result;
-    if (!layout_.header)
+    if (!layout_.header && !ragged_)
       result.emplace_back("the file has no header, so its columns go by number, from 1");
     if (titles_ > 0)
       result.push_back(
           concat(counted(titles_, "line"), " above the table left out (see --header-line)"));
     if (comments_ > 0) result.push_back(concat(counted(comments_, "comment line"), " left out"));
-    if (empty_ > 0 && names_.size() == 1)
+    if (empty_ > 0 && names_.size() == 1 && !ragged_)
       result.push_back(
           concat(counted(empty_, "empty line"),
                  " among the rows left out; in a file of one column, that may be a missing time"));
@@ -171,6 +207,22 @@ class table_reader {
   static bool is_total(std::string_view text) {
     const std::string lower = lower_case(std::string{text});
     return lower == "total" || lower == "totals" || lower == "sum" || lower == "grand total";
+  }
+
+  void number_columns(std::size_t count) {
+    while (names_.size() < count) names_.push_back(to_text(names_.size() + 1));
+  }
+
+  /// A ragged table has no header, and begins with its first time.
+  void start_at_times(const date_reader& dates) {
+    layout_.header.reset();
+    layout_.body =
+        std::ranges::find_if(layout_.rows,
+                             [&](const table_layout::row& each) {
+                               return !table_layout::is_blank(each) &&
+                                      (is_number(each.fields[0]) || dates.reads(each.fields[0]));
+                             }) -
+        layout_.rows.begin();
   }
 
   void place_header(std::size_t line) {
@@ -186,6 +238,7 @@ class table_reader {
 
   csv_reader rows_;
   char decimal_;
+  bool ragged_;
   std::string head_;
   table_layout layout_{"", ',', ""};
   std::vector<std::string> names_;
@@ -194,6 +247,7 @@ class table_reader {
   std::size_t titles_ = 0;
   std::size_t comments_ = 0;
   std::size_t empty_ = 0;
+  std::size_t empty_before_ = 0;
 };
 
 }  // namespace stipple::detail

@@ -15,7 +15,8 @@ namespace stipple {
 
 /// Writes CSV that `read_events` reads back exactly: `time,type`, then `sequence` (from 0) if there
 /// are several, `mark` if there are marks, and `x,y` if there are locations. With a projection,
-/// `longitude,latitude` follow. Times are in model time.
+/// `longitude,latitude` follow. Times are in model time. Among several sequences, an empty one has
+/// a row with no other cell.
 inline void write_events(std::ostream& out, const events& data,
                          const std::optional<map_projection>& projection = {}) {
   const auto runs = data.sequences();
@@ -29,6 +30,9 @@ inline void write_events(std::ostream& out, const events& data,
       << (located ? ",x,y" : "") << (located && projection ? ",longitude,latitude" : "") << '\n';
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::string label = runs.size() > 1 ? detail::concat(",", run) : "";
+    if (runs.size() > 1 && runs[run].size() == 0)
+      out << ',' << label << (marked ? "," : "") << (located ? ",," : "")
+          << (located && projection ? ",," : "") << '\n';
     for (std::size_t i = 0; i < runs[run].size(); ++i) {
       const event row = runs[run][i];
       std::string line = detail::concat(row.time, ",", names[row.type], label);

@@ -24,11 +24,13 @@ namespace detail {
 /// Which segment holds at each time.
 class segment_clock {
  public:
-  segment_clock(const std::vector<double>& cuts, std::optional<double> period)
-      : grid_{edges_for(cuts, period), period},
+  segment_clock(const std::vector<double>& cuts, std::optional<double> period,
+                const std::optional<time_axis>& axis)
+      : grid_{edges_for(cuts, period), period, axis},
         count_{period ? std::max<std::size_t>(cuts.size(), 1) : cuts.size() + 1} {}
 
   [[nodiscard]] std::size_t count() const { return count_; }
+  [[nodiscard]] std::optional<time_axis> axis() const { return grid_.axis(); }
 
   /// The piece is the segment.
   [[nodiscard]] step_grid::place at(double time) const {
@@ -135,15 +137,16 @@ class segmented_state {
 /// own Hawkes model, applied to all earlier events, whichever segment they fell in.
 ///
 /// On a line there is one more segment than there are cuts, and the outer ones go on for ever. With
-/// a period, each cut starts a segment, and the last runs round to the first cut.
+/// a period, each cut starts a segment, and the last runs round to the first cut. With an axis too,
+/// the cycle goes by its clock, as that of a `piecewise_baseline` does.
 class segmented_hawkes {
  public:
   segmented_hawkes(std::vector<any_hawkes> segments, std::vector<double> cuts,
-                   std::optional<double> period = {})
+                   std::optional<double> period = {}, const std::optional<time_axis>& axis = {})
       : segments_{std::move(segments)},
         cuts_{std::move(cuts)},
         period_{period},
-        clock_{std::make_shared<const detail::segment_clock>(cuts_, period)} {
+        clock_{std::make_shared<const detail::segment_clock>(cuts_, period, axis)} {
     if (segments_.size() != clock_->count())
       detail::fail(detail::counted(cuts_.size(), "cut"), period ? " on a cycle" : "",
                    " must go with ", detail::counted(clock_->count(), "segment"), ", got ",
@@ -159,6 +162,8 @@ class segmented_hawkes {
   [[nodiscard]] const std::vector<any_hawkes>& segments() const { return segments_; }
   [[nodiscard]] const std::vector<double>& cuts() const { return cuts_; }
   [[nodiscard]] std::optional<double> period() const { return period_; }
+  /// Nothing unless the cycle goes by a clock.
+  [[nodiscard]] std::optional<time_axis> axis() const { return clock_->axis(); }
   [[nodiscard]] std::size_t segment_at(double time) const {
     return clock_->at(detail::checked("the time", domain::real, time)).piece;
   }

@@ -40,7 +40,7 @@ namespace detail {
 
 template <class Error = argument_error, class... Parts>
 [[noreturn, gnu::cold, gnu::noinline]] void fail(const Parts&... parts) {
-  throw Error{concat(parts...)};
+  throw Error{printable(concat(parts...))};
 }
 
 }  // namespace detail

@@ -5,17 +5,20 @@
 #include <string>
 #include <vector>
 
+#include <stipple/support/printable.hpp>
+
 namespace stipple::detail {
 
 using text_table = std::vector<std::vector<std::string>>;
 
 /// The first column is set flush left and the others flush right.
-inline std::string aligned(const text_table& rows) {
+inline std::string aligned(text_table rows) {
   const auto width_of = [](const std::string& cell) -> std::size_t {
     return std::ranges::count_if(cell, [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; });
   };
   std::vector<std::size_t> widths;
-  for (const auto& row : rows) {
+  for (auto& row : rows) {
+    for (std::string& cell : row) cell = printable(cell);
     widths.resize(std::max(widths.size(), row.size()));
     for (std::size_t i = 0; i < row.size(); ++i) widths[i] = std::max(widths[i], width_of(row[i]));
   }

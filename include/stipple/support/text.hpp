@@ -8,6 +8,8 @@
 #include <string_view>
 #include <type_traits>
 
+#include <stipple/support/printable.hpp>
+
 namespace stipple::detail {
 
 /// The shortest text that reads back as the same number, in any locale.
@@ -58,7 +60,7 @@ std::string listed(const Names& names, std::size_t most = 12) {
   std::size_t shown = 0;
   for (const auto& name : names) {
     if (shown == most) return concat(text, " and ", names.size() - most, " more");
-    text += concat(shown++ == 0 ? "" : ", ", name);
+    text += concat(shown++ == 0 ? "" : ", ", printable(to_text(name)));
   }
   return text;
 }

@@ -36,7 +36,7 @@ inline double tail_of_maximum(double statistic, std::size_t freedom, double shar
 /// The sequences, or the turns of the cycle, dealt into some groups; none if there are few.
 inline std::vector<events> replicates_of(const events& data, const step_grid& grid) {
   if (data.duration() < 6 * (grid.edges().back() - grid.edges()[0])) return {};
-  const step_grid turns{{0, grid.period().value_or(1)}, grid.period()};
+  const step_grid turns{{0, grid.period().value_or(1)}, grid.period(), grid.axis()};
   std::vector<std::vector<sequence>> groups(16);
   std::size_t next = 0;
   for (const sequence& run : data.sequences()) {
@@ -75,7 +75,7 @@ class cut_judge {
         sector_{2047 / plan.grid.size() + 1},
         grid_{
             even_edges(plan.grid.edges()[0], plan.grid.edges().back(), sector_ * plan.grid.size()),
-            plan.grid.period()},
+            plan.grid.period(), plan.grid.axis()},
         design_{data, ladder_for(data, plan), 1, grid_},
         near_columns_(std::ranges::lower_bound(design_.edges(), plan.delays.support) -
                       design_.edges().begin()) {

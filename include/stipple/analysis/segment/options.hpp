@@ -35,6 +35,8 @@ struct segment_options {
   /// Over segments; 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
   progress_callback on_progress{};
+  /// With this, the cycle goes by its clock, as that of a `piecewise_baseline` does.
+  std::optional<time_axis> axis{};
 };
 
 }  // namespace stipple

@@ -185,13 +185,14 @@ inline sector_plan plan_sectors(const events& data, const segment_options& optio
             : "");
   const double width = (span.end - span.start) / static_cast<double>(sectors);
   // With a rate for each sector, a change does not pass for slow triggering.
-  const piecewise_baseline levels{
-      {.edges = even_edges(span.start, span.end, sectors), .period = options.period}};
+  const piecewise_baseline levels{{.edges = even_edges(span.start, span.end, sectors),
+                                   .period = options.period,
+                                   .axis = options.axis}};
   const delay_range delays = delays_for(data, options.bins, levels, width / 4);
   if (delays.support >= width)
     fail("the support, ", rounded(delays.support), ", must be shorter than a sector, ",
          rounded(width), "; shorten it (--support), or use fewer sectors (--sectors)");
-  return {{levels.edges(), options.period}, delays};
+  return {{levels.edges(), options.period, options.axis}, delays};
 }
 
 }  // namespace stipple::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <chrono>
 #include <cstdint>
 #include <optional>
@@ -8,6 +9,9 @@
 #include <stipple/core/instant.hpp>
 
 namespace stipple::detail {
+
+inline constexpr std::array<std::string_view, 7> weekday_names{"Mon", "Tue", "Wed", "Thu",
+                                                               "Fri", "Sat", "Sun"};
 
 /// Dates as the numbers yyyymmdd, or as mmdd if they come every year. Both ends belong to it.
 struct date_range {

@@ -14,12 +14,12 @@
 
 #include <stipple/baselines/calendar/date_range.hpp>
 #include <stipple/concepts/policies.hpp>
-#include <stipple/core/time_axis.hpp>
+#include <stipple/core/cycle_clock.hpp>
 
 namespace stipple {
 
 struct calendar_options {
-  /// What model time means; `read_events` gives it.
+  /// What model time means, and on which clock; `read_events` gives it.
   time_axis axis{};
   bool by_weekday = true;
   bool by_month = true;
@@ -47,8 +47,10 @@ class calendar_layout {
 
   explicit calendar_layout(calendar_options given)
       : options_{std::move(given)},
-        seconds_per_unit_{nanoseconds_in(options_.axis.unit) / 1e9},
+        seconds_per_unit_{seconds_in(options_.axis.unit)},
+        offsets_{options_.axis},
         first_day_{options_.axis.origin.seconds / 86400 - 1} {
+    options_.axis.clock.check_is_one("an hour, a weekday or a date");
     name_factors();
     std::vector<clock_range> closed_hours;
     for (const std::string& text : options_.closed) {
@@ -74,19 +76,22 @@ class calendar_layout {
   [[nodiscard]] std::size_t one() const { return factors_.size(); }
 
   [[nodiscard]] place at(double time) const {
-    const auto [day, slot] = locate(time);
+    const offset_table::stretch& steady = offsets_.at(time);
+    const auto [day, slot] = locate(time, steady);
     const day_kind kind = kind_of(day);
-    return {{kind.first, kind.second, slots_[slot].hour},
-            kind.open && slots_[slot].open,
-            kind.open ? time_of(day, slots_[slot + 1].start) : time_of(day + 1, 0)};
+    return {
+        {kind.first, kind.second, slots_[slot].hour},
+        kind.open && slots_[slot].open,
+        std::min(time_of(day, kind.open ? slots_[slot + 1].start : 86400, steady), steady.until)};
   }
 
   [[nodiscard]] opening opening_at(double time) const {
-    const auto [day, slot] = locate(time);
-    if (!kind_of(day).open) return {false, time_of(day + 1, 0)};
+    const offset_table::stretch& steady = offsets_.at(time);
+    const auto [day, slot] = locate(time, steady);
+    if (!kind_of(day).open) return {false, std::min(time_of(day + 1, 0, steady), steady.until)};
     std::size_t next = slot + 1;
     while (next + 1 < slots_.size() && slots_[next].open == slots_[slot].open) ++next;
-    return {slots_[slot].open, time_of(day, slots_[next].start)};
+    return {slots_[slot].open, std::min(time_of(day, slots_[next].start, steady), steady.until)};
   }
 
   /// Calls visit(cell, length) so that the lengths add up to each cell's open time in [from, to].
@@ -99,19 +104,21 @@ class calendar_layout {
         from = std::min(here.until, end);
       }
     };
-    if ((to - from) * seconds_per_unit_ > 3 * 86400) {
-      const std::int64_t first = locate(from).first + 1;
-      const std::int64_t last = locate(to).first;
-      step_until(time_of(first, 0));
-      visit_days(first, last, visit);
-      from = time_of(last, 0);
+    while (from < to) {
+      const offset_table::stretch& steady = offsets_.at(from);
+      const double until = std::min(steady.until, to);
+      if ((until - from) * seconds_per_unit_ > 3 * 86400) {
+        const std::int64_t first = locate(from, steady).first + 1;
+        const std::int64_t last = locate(until, steady).first;
+        step_until(time_of(first, 0, steady));
+        visit_days(first, last, visit);
+        from = time_of(last, 0, steady);
+      }
+      step_until(until);
     }
-    step_until(to);
   }
 
  private:
-  static constexpr std::array<std::string_view, 7> weekday_names{"Mon", "Tue", "Wed", "Thu",
-                                                                 "Fri", "Sat", "Sun"};
   static constexpr std::array<std::string_view, 12> month_names{
       "Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec"};
 
@@ -165,8 +172,9 @@ class calendar_layout {
 
   /// By the sum that placed the events, so that one stamped 09:00 falls in the hour that starts
   /// then.
-  [[nodiscard]] double time_of(std::int64_t day, std::int64_t second) const {
-    return options_.axis.time_of({86400 * day + second});
+  [[nodiscard]] double time_of(std::int64_t day, std::int64_t second,
+                               const offset_table::stretch& steady) const {
+    return options_.axis.time_of({86400 * day + second - steady.offset});
   }
 
   [[noreturn, gnu::noinline]] static void refuse(double time) {
@@ -174,9 +182,10 @@ class calendar_layout {
   }
 
   /// The day since 1970, and the slot in it.
-  [[nodiscard]] std::pair<std::int64_t, std::size_t> locate(double time) const {
-    const double seconds =
-        static_cast<double>(options_.axis.origin.seconds) + time * seconds_per_unit_;
+  [[nodiscard]] std::pair<std::int64_t, std::size_t> locate(
+      double time, const offset_table::stretch& steady) const {
+    const double seconds = static_cast<double>(options_.axis.origin.seconds + steady.offset) +
+                           time * seconds_per_unit_;
     if (!(seconds > -6e10 && seconds < 2.5e11)) refuse(time);
     // Rounding and the origin's fraction can only leave this a moment late, which is put right
     // below.
@@ -185,7 +194,7 @@ class calendar_layout {
         static_cast<std::int64_t>(seconds + 1.5 + 86400.0 * days_before) / 60;
     std::int64_t day = minute / 1440 - days_before;
     std::size_t slot = slot_of_minute_[minute % 1440];
-    if (time < time_of(day, slots_[slot].start)) {
+    if (time < time_of(day, slots_[slot].start, steady)) {
       if (slot == 0) --day;
       slot = (slot == 0 ? slots_.size() - 1 : slot) - 1;
     }
@@ -236,6 +245,7 @@ class calendar_layout {
 
   calendar_options options_;
   double seconds_per_unit_;
+  offset_table offsets_;
   std::int64_t first_day_;
   std::vector<day_kind> first_days_;  // Most events fall in these, and a fit asks again and again.
   std::vector<model_parameter> factors_;

@@ -79,7 +79,7 @@ inline delay_range find_delays(const events& data, const piecewise_baseline& bac
   const lag_design design{screen,
                           ladder(finest_lag(screen), limit, 2, 24),
                           1,
-                          {background.edges(), background.period()}};
+                          {background.edges(), background.period(), background.axis()}};
   const double price = 1 + static_cast<double>(design.types()) / 2;
   std::vector<ascent> peaks(design.types());
   delay_range best;

@@ -26,6 +26,10 @@ class cell_tally {
   void add(const interval& stretch) {
     const step_grid::place from = grid_->at(stretch.start);
     if (stretch.end <= from.until) return add(from.piece, stretch.end - stretch.start);
+    if (stretch.end >= from.steady_until) {
+      add({stretch.start, std::nextafter(from.steady_until, -infinity)});
+      return add({from.steady_until, stretch.end});
+    }
     const step_grid::place to = grid_->at(stretch.end);
     parts_[from.piece] -= stretch.start - from.origin - grid_->edges()[from.piece];
     parts_[to.piece] += stretch.end - to.origin - grid_->edges()[to.piece];

@@ -68,14 +68,14 @@ inline std::vector<tick> power_ticks(const interval& range, double most) {
 inline std::vector<tick> month_ticks(const interval& range, const time_axis& axis, int step) {
   namespace chrono = std::chrono;
   const chrono::year_month_day first{chrono::floor<chrono::days>(
-      chrono::sys_seconds{chrono::seconds{axis.moment_at(range.start).seconds}})};
+      chrono::sys_seconds{chrono::seconds{axis.reading_at(range.start).seconds}})};
   std::vector<tick> ticks;
   for (int month = 12 * int{first.year()} / step * step; month >= 0 && month < 120'000;
        month += step) {
     const instant moment{86400LL * chrono::sys_days{chrono::year{month / 12} / (month % 12 + 1) / 1}
                                        .time_since_epoch()
                                        .count()};
-    const double time = axis.time_of(moment);
+    const double time = axis.time_of_reading(moment);
     if (time > range.end) break;
     if (time >= range.start) ticks.push_back({time, iso_text(moment).substr(0, step < 12 ? 7 : 4)});
   }
@@ -84,23 +84,23 @@ inline std::vector<tick> month_ticks(const interval& range, const time_axis& axi
 
 /// Round moments of the calendar. The first of some times of day also has its date.
 inline std::vector<tick> date_ticks(const interval& range, const time_axis& axis, double most) {
-  const double unit = nanoseconds_in(axis.unit) / 1e9;
+  const double unit = seconds_in(axis.unit);
   const double least = (range.end - range.start) * unit / most;
   if (least < 0.5 || std::max(-range.start, range.end) * unit > 1e11) return {};
   for (const std::int64_t step : {1, 5, 15, 60, 300, 900, 3600, 10'800, 21'600, 43'200, 86'400,
                                   172'800, 604'800, 1'209'600}) {
     if (static_cast<double>(step) < least) continue;
     std::vector<tick> ticks;
-    for (instant moment{(axis.moment_at(range.start).seconds / step - 1) * step};
-         axis.time_of(moment) <= range.end; moment.seconds += step) {
-      if (axis.time_of(moment) < range.start) continue;
+    for (instant moment{(axis.reading_at(range.start).seconds / step - 1) * step};
+         axis.time_of_reading(moment) <= range.end; moment.seconds += step) {
+      const double time = axis.time_of_reading(moment);
+      if (time < range.start) continue;
       const std::string text = iso_text(moment);
       const std::string clock = text.substr(11, step < 60 ? 8 : 5);
       if (moment.seconds % 86'400 == 0) {
-        ticks.push_back({axis.time_of(moment), text.substr(0, 10)});
+        ticks.push_back({time, text.substr(0, 10)});
       } else {
-        ticks.push_back(
-            {axis.time_of(moment), ticks.empty() ? concat(text.substr(0, 10), " ", clock) : clock});
+        ticks.push_back({time, ticks.empty() ? concat(text.substr(0, 10), " ", clock) : clock});
       }
     }
     return ticks;

@@ -26,9 +26,7 @@ namespace detail {
 
 /// Text that stays text in HTML and SVG.
 inline std::string escaped(std::string_view given) {
-  std::string text = as_utf8(given);
-  std::ranges::replace_if(
-      text, [](unsigned char byte) { return byte < 0x20 && byte != '\n'; }, ' ');
+  std::string text = printable(given, U"\n");
   for (const auto& [letter, entity] : {std::pair{"&", "&amp;"},
                                        {"<", "&lt;"},
                                        {">", "&gt;"},

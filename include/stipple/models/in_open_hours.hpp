@@ -1,0 +1,114 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/baselines/open_hours.hpp>
+#include <stipple/models/any_process.hpp>
+
+namespace stipple {
+namespace detail {
+
+/// A state in which nothing happens while a calendar is closed.
+class open_hours_state {
+ public:
+  open_hours_state(any_state inner, std::shared_ptr<const calendar_baseline> calendar, double from)
+      : inner_{std::move(inner)},
+        calendar_{std::move(calendar)},
+        from_{from},
+        now_{opening_at(inner_.time())} {}
+
+  [[nodiscard]] double time() const { return inner_.time(); }
+  void advance(double time) { move_to(time, true); }
+  void skip(double time) { move_to(time, false); }
+  void restart(double time) {
+    inner_.restart(time);
+    now_ = opening_at(time);
+  }
+  void record(const event& next) { inner_.record(next); }
+  [[nodiscard]] bool scores(double time) const { return inner_.scores(time); }
+  double intensity(std::size_t type) { return now_.open ? inner_.intensity(type) : 0; }
+  double compensator(std::size_t type) { return inner_.compensator(type); }
+  double score(const event& next) { return now_.open ? inner_.score(next) : -infinity; }
+  rate_bound bound() {
+    const rate_bound own = now_.open ? inner_.bound() : rate_bound{.rate = 0};
+    return {own.rate, std::min(own.until, now_.until)};
+  }
+  [[nodiscard]] bool covers(const event& next) const { return inner_.covers(next); }
+  void draw_place(event& next, random_engine& random) { inner_.draw_place(next, random); }
+
+ private:
+  [[nodiscard]] opening opening_at(double time) const {
+    return time < from_ ? opening{true, from_} : calendar_->opening(time);
+  }
+
+  void move_to(double time, bool observed) {
+    const auto step = [&](double to) {
+      observed&& now_.open ? inner_.advance(to) : inner_.skip(to);
+    };
+    while (now_.until <= time) {
+      const opening before = now_;
+      step(before.until);
+      now_ = opening_at(before.until);
+      // As in a fit, no duration spans closed hours.
+      if (now_.open && !before.open) inner_.restart(before.until);
+    }
+    step(time);
+  }
+
+  any_state inner_;
+  std::shared_ptr<const calendar_baseline> calendar_;
+  double from_;
+  opening now_;
+};
+
+}  // namespace detail
+
+/// What a model would be seen to do if, from some time on, nothing happened at some closed times.
+/// They are spelled as a calendar's are: "Sat", "16:00-09:30" or "2020-12-25". Use it to simulate
+/// or forecast a model that was fitted `outside_of` those times.
+class in_open_hours {
+ public:
+  in_open_hours(any_process model, const time_axis& axis, const std::vector<std::string>& closed,
+                double from)
+      : model_{std::move(model)},
+        calendar_{
+            std::make_shared<const calendar_baseline>(detail::closing_calendar(axis, closed))},
+        from_{from} {}
+
+  /// Whether any time from `from` up to this one is closed.
+  [[nodiscard]] bool closes_before(double end) const {
+    for (opening now{true, from_}; now.until < end;) {
+      now = calendar_->opening(now.until);
+      if (!now.open) return true;
+    }
+    return false;
+  }
+
+  [[nodiscard]] std::size_t type_count() const { return model_.type_count(); }
+  [[nodiscard]] const std::vector<std::string>& type_names() const { return model_.type_names(); }
+  [[nodiscard]] bool marked() const { return model_.marked(); }
+  [[nodiscard]] bool located() const { return model_.located(); }
+  [[nodiscard]] std::vector<model_parameter> parameters() const { return model_.parameters(); }
+  [[nodiscard]] Eigen::VectorXd values() const { return model_.values(); }
+  [[nodiscard]] in_open_hours with_values(const Eigen::VectorXd& values) const {
+    in_open_hours result = *this;
+    result.model_ = model_.with_values(values);
+    return result;
+  }
+  double draw_mark(random_engine& random) const { return model_.draw_mark(random); }
+  [[nodiscard]] detail::open_hours_state start(const walk_plan& plan) const {
+    return {model_.start(plan), calendar_, from_};
+  }
+
+ private:
+  any_process model_;
+  std::shared_ptr<const calendar_baseline> calendar_;
+  double from_;
+};
+
+}  // namespace stipple
