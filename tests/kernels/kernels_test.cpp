@@ -1,6 +1,8 @@
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstdint>
+#include <numbers>
 
 #include "support/kernel_cases.hpp"
 
@@ -101,4 +103,22 @@ TEST_CASE("Impossible kernel parameters are refused") {
   CHECK_REFUSED(st::omori_kernel({.power = 0.9}), {"reach", "positive"});
   CHECK_REFUSED(st::lomax_kernel({.tolerance = 0}), {"tolerance", "1e-14"});
   CHECK_REFUSED(st::exponential_sum_kernel<2>({{1, 2}, {0.5, 0.6}}), {"sum to 1", "1.1"});
+}
+
+TEST_CASE("Extreme values give the library's own error, and never Boost's") {
+  CHECK_THROWS_AS(st::gamma_kernel({.shape = 1e11, .scale = 1e-11}), st::limit_error);
+  const st::hawkes narrow{st::constant_baseline{0.5}, st::branching{0.5},
+                          st::gamma_kernel{{.shape = 1, .scale = 1e-11}}};
+  CHECK_REFUSED(st::log_likelihood(narrow.with("shape", 1e11), base_events()),
+                {"Gamma shape", "1e+11"});
+  CHECK_THROWS_AS(st::moments{narrow.with("shape", 1e11)}.from_empty(3), st::limit_error);
+  CHECK_THROWS_AS(st::gamma_transition::log_survival(1.0, 1.0, {1e11, 1e-11, 0}), st::limit_error);
+  // At the largest shape, the law is normal but for its skewness.
+  CHECK_THAT(st::gamma_kernel{}.cdf(1, std::array{1e7, 1e-7}),
+             near(0.5 + 1 / (3 * std::sqrt(2e7 * std::numbers::pi))));
+
+  CHECK_THROWS_AS(st::detail::log_gamma(0.0), st::error);
+  CHECK_THROWS_AS(st::detail::digamma(0.0), st::error);
+  CHECK_THROWS_AS(st::detail::normal_quantile(1.5), st::error);
+  CHECK_THROWS_AS(st::detail::root_between([](double x) { return x; }, 1, 2), st::error);
 }

@@ -33,7 +33,9 @@ class gamma_kernel {
   gamma_kernel() = default;
   explicit gamma_kernel(const gamma_values& given)
       : values_{detail::checked("Gamma kernel", parameters, {given.shape, given.scale})},
-        tolerance_{detail::checked_tolerance("Gamma kernel", given.tolerance)} {}
+        tolerance_{detail::checked_tolerance("Gamma kernel", given.tolerance)} {
+    detail::check_gamma_shape(given.shape);
+  }
 
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
@@ -86,6 +88,7 @@ class gamma_kernel {
   [[nodiscard]] expansion<Scalar> expand(double oldest, const std::array<Scalar, 2>& p) const {
     using detail::log_gamma, detail::value_of, std::exp, std::log;
     const auto& [shape, scale] = p;
+    detail::check_gamma_shape(value_of(shape));
     const double whole = std::ceil(value_of(shape));
     const auto stages = static_cast<std::size_t>(whole);
     // The cost grows with the square of the stages, while so narrow a kernel reaches few events.

@@ -72,6 +72,7 @@ Scalar normal_score(const Scalar& log_tail) {
 template <class Scalar>
 Scalar gamma_log_tail(const Scalar& shape, const Scalar& x) {
   using std::log, std::log1p;
+  check_gamma_shape(value_of(shape));
   if (x < shape + 1.0) return log1p(-gamma_p(shape, x));
   // Legendre's continued fraction, at a fixed depth: at a whole shape its value ends early, but
   // its derivative does not.
@@ -89,6 +90,7 @@ template <class Scalar>
 Scalar damped_gamma_log_tail(const Scalar& shape, const Scalar& damping, const Scalar& from) {
   using std::exp, std::log, std::log1p;
   const double a = value_of(shape);
+  check_gamma_shape(a);
   const double start = value_of(from);
   const double step = std::min(0.22, 0.5 / std::sqrt(a));
   const double log_unit =

@@ -6,6 +6,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <stipple/numeric/boost_errors.hpp>
 #include <stipple/numeric/constants.hpp>
 
 namespace stipple::detail {
@@ -25,7 +26,10 @@ double root_between(Function function, double low, double high) {
   }
   std::uintmax_t steps = 200;
   const auto close = [](double a, double b) { return b - a <= 1e-14 * std::abs(b); };
-  return boost::math::tools::toms748_solve(function, low, high, below, above, close, steps).second;
+  return with_own_errors("the search for a root", [&] {
+    return boost::math::tools::toms748_solve(function, low, high, below, above, close, steps)
+        .second;
+  });
 }
 
 /// The first x in (0, limit] where a rising function reaches zero, or infinity if it never does.

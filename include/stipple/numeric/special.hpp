@@ -9,6 +9,8 @@
 #include <boost/math/special_functions/erf.hpp>
 #include <boost/math/special_functions/gamma.hpp>
 
+#include <stipple/numeric/boost_errors.hpp>
+
 namespace stipple::detail {
 
 /// Without this Boost works in long double, which is several times slower.
@@ -21,17 +23,21 @@ using math_policy = boost::math::policies::policy<
 /// std::lgamma writes a global, so threads cannot share it.
 template <std::floating_point Real>
 Real log_gamma(Real x) {
-  return boost::math::lgamma(x, math_policy{});
+  return with_own_errors("the Gamma function",
+                         [&] { return boost::math::lgamma(x, math_policy{}); });
 }
 
 template <std::floating_point Real>
 Real digamma(Real x) {
-  return boost::math::digamma(x, math_policy{});
+  return with_own_errors("the digamma function",
+                         [&] { return boost::math::digamma(x, math_policy{}); });
 }
 
 template <std::floating_point Real>
 Real normal_quantile(Real probability) {
-  return -std::numbers::sqrt2 * boost::math::erfc_inv(2 * probability, math_policy{});
+  return -std::numbers::sqrt2 * with_own_errors("the normal quantile", [&] {
+    return boost::math::erfc_inv(2 * probability, math_policy{});
+  });
 }
 
 /// For whole degrees of freedom the tail is a finite sum.

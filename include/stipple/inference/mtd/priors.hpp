@@ -21,8 +21,10 @@ template <std::floating_point Real>
 std::vector<Real> dirichlet_shapes(Real precision, Real first_shape, Real second_shape,
                                    std::size_t order) {
   const auto tail = [&](std::size_t lag) {
-    return boost::math::ibetac(first_shape, second_shape,
-                               static_cast<Real>(lag) / static_cast<Real>(order), math_policy{});
+    return with_own_errors("the CDP prior", [&] {
+      return boost::math::ibetac(first_shape, second_shape,
+                                 static_cast<Real>(lag) / static_cast<Real>(order), math_policy{});
+    });
   };
   std::vector<Real> shapes(order);
   for (std::size_t lag = 0; lag < order; ++lag)
