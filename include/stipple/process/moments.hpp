@@ -35,8 +35,9 @@ struct regimes {
 };
 
 /// Means and covariances of counts, without simulation, for any kernel. Numerical solutions are
-/// good to about nine digits. `mean_after`, `total_after` and `stationary_rates` cost by the links;
-/// the others hold all pairs of types.
+/// good to about nine digits. Near a spectral radius of 1, rounding leaves fewer after millions of
+/// generations; with under six left, or on overflow, `limit_error` is thrown. `mean_after`,
+/// `total_after` and `stationary_rates` cost by the links; the others hold all pairs of types.
 template <class Process>
   requires detail::hawkes_process<Process> || detail::sparse_process<Process>
 class moments {
@@ -74,8 +75,8 @@ class moments {
       }
       return products;
     });
-    return {detail::sum_over_clusters(model_, state, horizon, sizes),
-            square(detail::sum_over_clusters(model_, state, horizon, squares))};
+    return {sum_after(history, state, horizon, sizes),
+            square(sum_after(history, state, horizon, squares))};
   }
 
   /// The mean alone, which costs less and exists under heavier marks.
@@ -89,7 +90,7 @@ class moments {
     }
     const auto state =
         detail::state_after(model_, history, history.window().end() + checked(horizon));
-    return detail::sum_over_clusters(model_, state, horizon, cluster_sizes({network_, horizon}));
+    return sum_after(history, state, horizon, cluster_sizes({network_, horizon}));
   }
 
   /// Of the count of all types together, as if they were one.
@@ -107,8 +108,7 @@ class moments {
         products(root) = size[root] * size[root] + spread * std::pow(size[root] - 1, 2);
       return products;
     });
-    return {detail::sum_over_clusters(model_, state, horizon, sizes),
-            detail::sum_over_clusters(model_, state, horizon, squares)};
+    return {sum_after(history, state, horizon, sizes), sum_after(history, state, horizon, squares)};
   }
 
   /// The long-run rate of each type.
@@ -132,9 +132,11 @@ class moments {
   [[nodiscard]] Eigen::MatrixXd autocovariance(double width, double lag) const {
     const Eigen::VectorXd rates = stationary_rates();
     const double spread = productivity_spread();
+    // A cluster takes about as many delays to die out as it has members.
     const double oldest =
-        1e8 * (checked(width) + detail::checked("moments: lag", domain::non_negative, lag) +
-               network_.delay_range().end);
+        std::max(1e8, 100 * whole_clusters().maxCoeff()) *
+        (checked(width) + detail::checked("moments: lag", domain::non_negative, lag) +
+         network_.delay_range().end);
     const auto sizes = cluster_sizes({network_, oldest + width + lag});
     // What an event adds to a bin that ends `age` after it: in all, and by its descendants alone.
     const auto effect = [&](double age) {
@@ -160,7 +162,7 @@ class moments {
                              spread * weighted(early_descendants, rates, late_descendants));
           });
     }
-    return sum;
+    return detail::checked_moments(std::move(sum));
   }
 
   /// The normal law that counts tend to over long times: both moments grow in proportion.
@@ -203,6 +205,21 @@ class moments {
 
   [[nodiscard]] Eigen::Index types() const { return static_cast<Eigen::Index>(network_.types); }
 
+  /// `state` is that at the end of the history.
+  [[nodiscard]] Eigen::VectorXd sum_after(const sequence& history, const state_of<Process>& state,
+                                          double horizon,
+                                          const detail::piecewise_polynomial& of_cluster) const {
+    std::vector<double> children(types());
+    for (const auto& [law, links] : network_.groups) {
+      for (const auto& [source, target, ratio] : links)
+        children[source] += ratio / network_.mean_weight;
+    }
+    double past_children = 0;
+    for (std::size_t i = 0; i < history.size(); ++i)
+      past_children += children[history[i].type] * network_.source->weight(history[i].mark);
+    return detail::sum_over_clusters(model_, state, horizon, of_cluster, past_children);
+  }
+
   void check_pairs_fit() const {
     if (types() > 64)
       detail::fail<limit_error>("moments: covariances are limited to 64 types, got ", types(),
@@ -221,9 +238,13 @@ class moments {
     Eigen::VectorXd total = baseline_rates();
     Eigen::VectorXd parents = total;
     for (int generation = 0; parents.sum() > 1e-16 * total.sum(); ++generation) {
-      if (generation == 100'000 || !(total.sum() < 1e100))
+      if (!(total.sum() < 1e100))
         detail::fail(
             "moments: the model has no stationary state, since its generations do not die out");
+      if (generation == 100'000)
+        detail::fail<limit_error>(
+            "moments: the spectral radius is too near 1 to find a stationary state of so many "
+            "types");
       Eigen::VectorXd children = detail::filled(types(), 0);
       for (const auto& [law, links] : network_.groups) {
         const double mass = law->mass();
@@ -254,10 +275,8 @@ class moments {
   }
 
   [[nodiscard]] count_moments scalar(double mean, double variance) const {
-    if (!std::isfinite(variance))
-      detail::fail<limit_error>(
-          "the moments overflow: the model is explosive, so shorten the horizon");
-    return {mean * baseline_rates(), variance * baseline_rates()};
+    return {detail::checked_moments<Eigen::VectorXd>(mean * baseline_rates()),
+            detail::checked_moments<Eigen::VectorXd>(variance * baseline_rates())};
   }
 
   /// The variance of the productivity over its squared mean.

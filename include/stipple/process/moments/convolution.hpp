@@ -32,6 +32,7 @@ class convolution {
         fail("the kernel's cdf is not the integral of its density near age ", from);
       edges_.push_back(from + width);
       negligible_.push_back(whole < 1e-30);
+      if (!negligible_.back()) spent_from_ = edges_.back();
       width = std::min(2 * width, edges_.back());
     }
   }
@@ -64,6 +65,9 @@ class convolution {
   }
 
   [[nodiscard]] double density(double age) const { return law_->density(age); }
+  [[nodiscard]] double cdf(double age) const { return law_->cdf(age); }
+  /// Whether the kernel is negligible from this age on.
+  [[nodiscard]] bool is_spent(double age) const { return age >= spent_from_; }
 
   /// The narrowest stretch, at this age or later, on which the kernel is one polynomial.
   [[nodiscard]] double resolution(double age) const {
@@ -86,6 +90,7 @@ class convolution {
   std::vector<double> edges_;
   std::vector<bool> negligible_;
   double at_once_;
+  double spent_from_ = edges_.front();
 };
 
 }  // namespace stipple::detail

@@ -95,6 +95,9 @@ class network_response {
     for (std::size_t group = 0; group < model_.groups.size(); ++group)
       add_history(model_.groups[group], equation.kernels()[group], sizes.edges, values);
     add_baseline(sizes.edges, values);
+    for (Eigen::VectorXd* each :
+         {&from_baseline.count, &from_baseline.rate, &from_history.count, &from_history.rate})
+      *each = checked_moments(std::move(*each));
   }
 
   [[nodiscard]] std::size_t types() const { return model_.types; }
@@ -138,7 +141,7 @@ class network_response {
         result.rate[target] += ratio * effects[source];
       }
     }
-    return result;
+    return {checked_moments(std::move(result.count)), checked_moments(std::move(result.rate))};
   }
 
  private:

@@ -6,16 +6,22 @@
 #include <utility>
 
 #include <stipple/numeric/piecewise_polynomial.hpp>
+#include <stipple/process/moments/renewal.hpp>
 #include <stipple/process/walk.hpp>
 
 namespace stipple::detail {
 
 /// Sums a quantity over the clusters that begin between a state's time and `horizon` later. Their
 /// roots come at the intensity that the state has if no event follows; `of_cluster` gives the
-/// quantity by root type and age.
+/// quantity by root type and age. `past_children` is the mean number of children that the state's
+/// events have at all delays.
 template <cluster_process Process>
 Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state, double horizon,
-                                  const piecewise_polynomial& of_cluster) {
+                                  const piecewise_polynomial& of_cluster, double past_children) {
+  constexpr int most_unresolved = 1'000'000;
+  // A compensator is all children less those still to come, and so has the rounding of the first.
+  const double rounding = 1e-14 * past_children;
+  int unresolved = 0;
   const std::size_t types = model.type_count();
   const Eigen::Index height = of_cluster.panels[0].rows() / types;
   const double start = state.time();
@@ -51,9 +57,15 @@ Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state,
     Eigen::VectorXd missed(types);
     for (std::size_t type = 0; type < types; ++type)
       missed[type] = trial.compensator(type) - state.compensator(type) - roots[type];
-    const double noise = 1e-12 * (1 + total_compensator(trial, types)) +
+    const double noise = rounding + 1e-12 * (1 + total_compensator(trial, types)) +
                          1e-15 * std::abs(start + to) * roots.sum() / (to - from);
-    if (missed.cwiseAbs().sum() > 1e-9 * roots.sum() + noise && width > finest) {
+    const double all_missed = missed.cwiseAbs().sum();
+    if (all_missed <= rounding) missed.setZero();
+    const bool resolved = !(all_missed > 1e-9 * roots.sum() + noise);
+    if (!resolved && width <= finest && ++unresolved > most_unresolved)
+      fail<limit_error>(
+          "the moments cannot be resolved: the intensity after the history is lost in rounding");
+    if (!resolved && width > finest) {
       width = std::min(width, to - from) / 2;
       continue;
     }
@@ -64,7 +76,7 @@ Eigen::VectorXd sum_over_clusters(const Process& model, state_of<Process> state,
     from = to;
     width = std::max(std::min(2 * width, to), finest);
   }
-  return total;
+  return checked_moments(std::move(total));
 }
 
 }  // namespace stipple::detail
