@@ -14,10 +14,11 @@ namespace stipple::detail {
 inline json marks_json(const exponential_marks& marks, double alpha) {
   json part{{"family", "exponential"}, {"alpha", alpha}, {"reference", marks.reference()}};
   if (const auto* law = std::get_if<gutenberg_richter>(&marks.distribution())) {
-    const auto [b_value, minimum, maximum] = law->values();
+    const auto [b_value, minimum, maximum, bin_width] = law->values();
     part["distribution"] = {
         {"family", "gutenberg_richter"}, {"b_value", b_value}, {"minimum", minimum}};
     if (std::isfinite(maximum)) part["distribution"]["maximum"] = maximum;
+    if (bin_width > 0) part["distribution"]["bin_width"] = bin_width;
   }
   if (const auto* seen = std::get_if<observed_marks>(&marks.distribution())) {
     std::vector<double> values;
@@ -36,10 +37,11 @@ inline json marks_json(const exponential_marks& marks, double alpha) {
 
 inline mark_distribution read_mark_distribution(const json_view& part) {
   if (part["family"].one_of({"gutenberg_richter", "observed"}) == "gutenberg_richter") {
-    part.allow_only({"family", "b_value", "minimum", "maximum"});
-    const gutenberg_richter_values given{part["b_value"].number(domain::positive),
-                                         part["minimum"].number(),
-                                         part.has("maximum") ? part["maximum"].number() : infinity};
+    part.allow_only({"family", "b_value", "minimum", "maximum", "bin_width"});
+    const gutenberg_richter_values given{
+        part["b_value"].number(domain::positive), part["minimum"].number(),
+        part.has("maximum") ? part["maximum"].number() : infinity,
+        part.has("bin_width") ? part["bin_width"].number(domain::non_negative) : 0};
     return part.made_by([&] { return gutenberg_richter{given}; });
   }
   part.allow_only({"family", "values", "counts"});

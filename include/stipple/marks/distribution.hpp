@@ -12,7 +12,9 @@
 
 #include <stipple/core/events.hpp>
 #include <stipple/core/parameter.hpp>
+#include <stipple/marks/bins.hpp>
 #include <stipple/numeric/power_sum.hpp>
+#include <stipple/numeric/roots.hpp>
 #include <stipple/support/random.hpp>
 
 namespace stipple {
@@ -37,6 +39,8 @@ struct gutenberg_richter_values {
   double b_value = 1;
   double minimum = 0;
   double maximum = detail::infinity;
+  /// Unless it is 0, the marks are `minimum` and every `bin_width` from there up to `maximum`.
+  double bin_width = 0;
 };
 
 /// Magnitudes above a minimum, ten times rarer with every step of 1 / b_value.
@@ -45,49 +49,115 @@ class gutenberg_richter {
   explicit gutenberg_richter(const gutenberg_richter_values& given) : values_{given} {
     detail::checked("Gutenberg-Richter: b_value", domain::positive, given.b_value);
     detail::checked("Gutenberg-Richter: minimum", domain::real, given.minimum);
+    detail::checked("Gutenberg-Richter: bin_width", domain::non_negative, given.bin_width);
     if (!(given.maximum > given.minimum)) {
       detail::fail("Gutenberg-Richter: the maximum (", given.maximum,
                    ") must be above the minimum (", given.minimum, ")");
     }
   }
 
-  /// Aki's estimate of the b-value. For magnitudes rounded to 0.1, lower `minimum` by 0.05.
+  /// By maximum likelihood, allowing for the maximum and for rounded marks. Their bins are found
+  /// from the marks, and the law then has the same ones, from the first that is not below
+  /// `minimum`.
   static gutenberg_richter estimated_from(const events& data, double minimum,
                                           double maximum = detail::infinity) {
-    double excess = 0;
     const std::vector<double> marks = detail::marks_in(data);
+    const auto count = static_cast<double>(marks.size());
+    const detail::mark_bins bins = detail::bins_of(marks);
+    const double least = bins.first_from(minimum);
+    double excess = 0;
     for (const double mark : marks) {
       if (mark < minimum || mark > maximum)
         detail::fail<data_error>("the mark ", mark, " is outside the range from ", minimum, " to ",
                                  maximum);
-      excess += mark - minimum;
+      excess += (mark - least) / count;
     }
-    if (excess == 0)
+    if (!(excess > 0))
       detail::fail<data_error>("all marks are equal to the minimum, so they have no b-value");
-    return gutenberg_richter{
-        {static_cast<double>(marks.size()) / excess / std::numbers::ln10, minimum, maximum}};
+    gutenberg_richter law{{1, least, maximum, bins.width}};
+    // At a b-value of 0 the marks are even, and their mean is in the middle.
+    if (excess > (0.5 - 1e-6) * (law.range() - bins.width))
+      detail::fail<data_error>("the marks do not grow rarer between ", least, " and the maximum, ",
+                               maximum, ", so they have no b-value");
+    law.values_.b_value = detail::positive_root(
+        [&](double b_value) {
+          law.values_.b_value = b_value;
+          return excess - law.excess_moments().first;
+        },
+        1 / excess);
+    law.standard_error_ = 1 / (std::sqrt(count * law.excess_moments().second) * std::numbers::ln10);
+    return law;
   }
 
   [[nodiscard]] const gutenberg_richter_values& values() const { return values_; }
+  /// Of the b-value, from the Fisher information; NaN unless the law comes from `estimated_from`.
+  [[nodiscard]] double standard_error() const { return standard_error_; }
 
   /// The mean of exp(slope * (mark - reference)); it may be infinite.
   [[nodiscard]] double exponential_moment(double slope, double reference) const {
-    const double at_minimum = std::exp(slope * (values_.minimum - reference));
-    if (std::isinf(range()))
-      return slope < rate() ? at_minimum * rate() / (rate() - slope) : detail::infinity;
-    return at_minimum * detail::exprel((slope - rate()) * range()) /
-           detail::exprel(-rate() * range());
+    return std::exp(slope * (values_.minimum - reference)) * sum_at(rate() - slope) /
+           sum_at(rate());
   }
 
   double draw(random_engine& random) const {
-    return values_.minimum - std::log1p(random.uniform() * std::expm1(-rate() * range())) / rate();
+    const double excess = -std::log1p(random.uniform() * std::expm1(-rate() * range())) / rate();
+    if (values_.bin_width == 0) return values_.minimum + excess;
+    return mark_in_bin(
+        std::floor(std::min(excess, range() - values_.bin_width / 2) / values_.bin_width));
+  }
+
+  /// Calls visit(mark, chance) for each bin, or for thin slices of a law that has none or very
+  /// many, until the marks have grown 1e30 times rarer.
+  template <class Visit>
+  void for_each_mark(Visit visit) const {
+    constexpr double most_slices = 3000;
+    const double length = std::min(range(), 30 / values_.b_value);
+    const double step = std::max(values_.bin_width, length / most_slices);
+    for (int slice = 0; slice + 0.5 < std::max(length / step, 1.0); ++slice)
+      visit(values_.minimum + slice * step + (step - values_.bin_width) / 2,
+            std::exp(-rate() * slice * step) * std::expm1(-rate() * step) /
+                std::expm1(-rate() * range()));
   }
 
  private:
   [[nodiscard]] double rate() const { return values_.b_value * std::numbers::ln10; }
-  [[nodiscard]] double range() const { return values_.maximum - values_.minimum; }
+
+  /// From the minimum to the far edge of the last bin.
+  [[nodiscard]] double range() const {
+    const double length = values_.maximum - values_.minimum;
+    if (values_.bin_width == 0) return length;
+    return values_.bin_width * (std::floor(length / values_.bin_width + detail::bin_slack) + 1);
+  }
+
+  [[nodiscard]] double mark_in_bin(double bin) const {
+    const double mark = values_.minimum + bin * values_.bin_width;
+    return std::clamp(detail::nearest_decimal(mark, 1e-6 * values_.bin_width), values_.minimum,
+                      values_.maximum);
+  }
+
+  /// The integral of exp(-decay * excess) over the marks, or its sum over the bins times their
+  /// width.
+  [[nodiscard]] double sum_at(double decay) const {
+    if (std::isinf(range()) && decay <= 0) return detail::infinity;
+    return (std::isinf(range()) ? 1 / decay : range() * detail::exprel(-decay * range())) /
+           detail::exprel(-decay * values_.bin_width);
+  }
+
+  /// The mean and the variance of a mark's excess over the minimum.
+  [[nodiscard]] std::pair<double, double> excess_moments() const {
+    // Rounding down to a length, and cutting off at one, take away the same kind of term.
+    const auto terms = [&](double length) {
+      if (std::isinf(length)) return std::pair{0.0, 0.0};
+      const double mean = 1 / detail::exprel(rate() * length);
+      return std::pair{mean, mean / detail::exprel(-rate() * length)};
+    };
+    const auto [bin_mean, bin_variance] = terms(values_.bin_width);
+    const auto [cut_mean, cut_variance] = terms(range());
+    return {(bin_mean - cut_mean) / rate(), (bin_variance - cut_variance) / (rate() * rate())};
+  }
 
   gutenberg_richter_values values_;
+  double standard_error_ = detail::not_a_number;
 };
 
 /// Marks drawn from a list, each as likely as any other.

@@ -20,13 +20,18 @@ struct ogata_parameters {
   double alpha = 0;
   double p = 0;
   double reference = 0;
+  /// The unit of time of mu, K and c, in that of the model. It is 1, unless K would then leave the
+  /// range of a double, as c^p can; then it is the model's c.
+  double time_unit = 1;
 };
 
 inline std::ostream& operator<<(std::ostream& out, const ogata_parameters& values) {
   using detail::rounded;
-  return out << detail::concat("mu ", rounded(values.mu), ", K ", rounded(values.k), ", c ",
-                               rounded(values.c), ", alpha ", rounded(values.alpha), ", p ",
-                               rounded(values.p), " at reference magnitude ", values.reference);
+  return out << detail::concat(
+             "mu ", rounded(values.mu), ", K ", rounded(values.k), ", c ", rounded(values.c),
+             ", alpha ", rounded(values.alpha), ", p ", rounded(values.p),
+             " at reference magnitude ", values.reference,
+             values.time_unit == 1 ? "" : ", with time in units of " + rounded(values.time_unit));
 }
 
 /// For a model of one type. K is given for an event of magnitude `reference`.
@@ -39,12 +44,15 @@ ogata_parameters in_ogata_form(const Process& model, double reference) {
   const double scale = model.value("scale");
   const double at_once =
       model.branching()(0, 0) * triggering->weight(reference) * triggering->law(0, 0).density(0);
-  return {model.value("baseline"),
-          at_once * std::pow(scale, power),
-          scale,
+  const bool in_range = at_once == 0 || std::isnormal(at_once * std::pow(scale, power));
+  const double unit = in_range ? 1 : scale;
+  return {model.value("baseline") * unit,
+          at_once == 0 ? 0 : at_once * unit * std::pow(scale / unit, power),
+          scale / unit,
           model.marked() ? model.value("alpha") : 0,
           power,
-          reference};
+          reference,
+          unit};
 }
 
 }  // namespace stipple
