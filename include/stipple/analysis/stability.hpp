@@ -7,6 +7,7 @@
 #include <utility>
 
 #include <stipple/models/hawkes/branching.hpp>
+#include <stipple/models/hawkes/triggering.hpp>
 #include <stipple/numeric/inverse.hpp>
 #include <stipple/numeric/spectral_radius.hpp>
 
@@ -42,6 +43,13 @@ inline stability_criteria stability(const Eigen::MatrixXd& ratios) {
   }
   return {detail::spectral_radius(std::move(sizes)), largest,
           detail::spectral_radius(std::move(exciting)), detail::radius_by_squaring(ratios)};
+}
+
+/// Of a model at its reference mark. It counts the offspring that `spectral_radius` does, which
+/// under an Omori kernel are more than the branching ratios say.
+template <detail::hawkes_process Process>
+stability_criteria stability(const Process& model) {
+  return stability(detail::access::triggering_of(model)->whole_ratios());
 }
 
 /// (I - K)^-1 - I for the branching matrix K: the effect of one event on each type through all

@@ -131,6 +131,18 @@ bool settle_root([[maybe_unused]] const Process& model, [[maybe_unused]] event& 
   }
 }
 
+/// Lets a sampler of offspring complete a child whose time and type were drawn by its `within`.
+template <class Offspring>
+event settle_child([[maybe_unused]] const Offspring& offspring,
+                   [[maybe_unused]] const event& parent, const event& child,
+                   [[maybe_unused]] random_engine& random) {
+  if constexpr (requires { offspring.settle_child(parent, child, random); }) {
+    return offspring.settle_child(parent, child, random);
+  } else {
+    return child;
+  }
+}
+
 template <class Process>
 bool uses_locations([[maybe_unused]] const Process& model) {
   if constexpr (requires { model.located(); }) {
@@ -180,7 +192,10 @@ bool is_linear(const Process& model) {
 
 template <class Process>
 bool is_explosive(const Process& model) {
-  if constexpr (requires { model.spectral_radius(); }) {
+  if constexpr (requires { model.spectral_radius_in_region(); }) {
+    // The first costs far less, and is never the lower.
+    return model.spectral_radius() >= 1 && model.spectral_radius_in_region() >= 1;
+  } else if constexpr (requires { model.spectral_radius(); }) {
     return model.spectral_radius() >= 1;
   } else {
     return false;

@@ -15,6 +15,7 @@
 #include <stipple/inference/mtd/fitting.hpp>
 #include <stipple/inference/network/fitting.hpp>
 #include <stipple/inference/spatial/fitting.hpp>
+#include <stipple/inference/stability_warnings.hpp>
 #include <stipple/inference/uncertainty.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/support/sort.hpp>
@@ -124,12 +125,9 @@ fit_result<Process> result_of(fit_report report, const Process& model, const fit
   fit_result<Process> result{std::move(report), model.with_values(values)};
   for (const std::string& doubt : family_doubts<Process>::of(result.model, task))
     result.warnings.push_back(doubt);
-  if constexpr (requires { model.spectral_radius(); }) {
-    result.explosive = is_explosive(result.model);
-    if (result.explosive)
-      result.warnings.insert(result.warnings.begin(),
-                             explosive_warning(result.model.spectral_radius()));
-  }
+  result.explosive = is_explosive(result.model);
+  const std::vector<std::string> first = stability_warnings(result.model);
+  result.warnings.insert(result.warnings.begin(), first.begin(), first.end());
   return result;
 }
 

@@ -80,6 +80,7 @@ posterior<Process> sample_among(const team& sharers, const Process& model, const
   const Eigen::VectorXd means = means_of(*report);
   posterior<Process> result{*std::move(report), model.with_values(means)};
   warn_of_instability(result);
+  if (const auto note = horizon_warning(result.model)) result.warnings.push_back(*note);
   for (const auto& more :
        {family_doubts<Process>::of(result.model, task), warnings_about(task.summary)})
     result.warnings.insert(result.warnings.end(), more.begin(), more.end());

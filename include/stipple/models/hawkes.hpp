@@ -126,7 +126,8 @@ class hawkes {
   [[nodiscard]] bool linear() const { return triggering_->unbent && !detail::closes(*baseline_); }
 
   /// The growth of one generation over the last, marks allowed for and inhibition left out. From 1
-  /// on, it may explode. It is NaN for marks without a distribution.
+  /// on, it may explode. It is NaN for marks without a distribution. It counts offspring at all
+  /// delays, unless those have no finite total: see `spectral_radius_horizon`.
   [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
 
   [[nodiscard]] hawkes named(const std::vector<std::string>& names) const {

@@ -65,7 +65,8 @@ class sparse_hawkes {
   [[nodiscard]] bool marked() const { return like_.marked(); }
   /// By iteration, which is good to about 0.01 at worst.
   [[nodiscard]] double spectral_radius() const {
-    return links_->radius() == 0 ? 0 : links_->radius() * links_->unit->productivity_moment(1);
+    const double radius = links_->radius() * links_->unit->laws[0]->counted_mass();
+    return radius == 0 ? 0 : radius * links_->unit->productivity_moment(1);
   }
 
   [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const {

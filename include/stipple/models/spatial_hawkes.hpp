@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
 #include <memory>
@@ -14,6 +15,7 @@
 #include <Eigen/Core>
 
 #include <stipple/core/places.hpp>
+#include <stipple/models/spatial/confinement.hpp>
 #include <stipple/models/spatial/pass.hpp>
 #include <stipple/models/spatial/state.hpp>
 
@@ -78,6 +80,12 @@ class spatial_hawkes {
   static constexpr bool located() { return true; }
   /// On the plane. Offspring that leave a bounded region are lost, so the growth there is lower.
   [[nodiscard]] double spectral_radius() const { return in_time().spectral_radius(); }
+  /// Without the offspring that leave the region, to about 1%. The model's stability goes by this.
+  [[nodiscard]] double spectral_radius_in_region() const {
+    if (std::isnan(space_->known_radius->load()))
+      space_->known_radius->store(detail::radius_in_region(*space_));
+    return space_->known_radius->load();
+  }
 
   [[nodiscard]] const std::vector<model_parameter>& parameters() const {
     return space_->layout->parameters;

@@ -54,6 +54,9 @@ class delay_law {
     return value;
   }
 
+  /// What stability goes by: the whole mass or, where that is infinite, the mass within the reach.
+  [[nodiscard]] double counted_mass() const { return std::isinf(mass()) ? 1 : mass(); }
+
   /// Where a density with one peak is highest, up to `oldest`. That is below twice the median.
   [[nodiscard]] double peak_age(double oldest) const {
     double high = std::min(oldest, 1e30);

@@ -90,11 +90,25 @@ struct triggering {
   [[nodiscard]] const delay_law& law(std::size_t source, std::size_t target) const {
     return *laws[group_of(grouping, types(), source, target)];
   }
-  [[nodiscard]] double spectral_radius() const {
-    Eigen::MatrixXd exciting = ratios;
+  /// The ratios with the offspring beyond a kernel's reach, where those have a finite total.
+  [[nodiscard]] Eigen::MatrixXd whole_ratios() const {
+    Eigen::MatrixXd whole = ratios;
+    std::vector<double> masses(laws.size());
+    for (std::size_t group = 0; group < laws.size(); ++group)
+      masses[group] = laws[group]->counted_mass();
+    for (std::size_t pair = 0; pair < types() * types() && !laws.empty(); ++pair)
+      whole(pair) *= masses[group_of(grouping, types(), pair % types(), pair / types())];
+    return whole;
+  }
+  /// As if every event had a productivity of 1.
+  [[nodiscard]] double radius_at_reference() const {
+    Eigen::MatrixXd exciting = whole_ratios();
     for (double& ratio : std::span{exciting.data(), types() * types()})
       ratio = std::max(ratio, 0.0);
-    const double radius = detail::spectral_radius(std::move(exciting));
+    return detail::spectral_radius(std::move(exciting));
+  }
+  [[nodiscard]] double spectral_radius() const {
+    const double radius = radius_at_reference();
     return radius == 0 ? 0 : radius * productivity_moment(1);
   }
   /// The age by which every kernel, and its slopes, have fallen by some thirty orders of magnitude.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <atomic>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -215,6 +216,9 @@ struct space {
   Eigen::VectorXd values;
   /// The mark at which the widths hold as they stand.
   double reference = 0;
+  /// The spectral radius in the region, once it has been asked for.
+  std::shared_ptr<std::atomic<double>> known_radius =
+      std::make_shared<std::atomic<double>>(not_a_number);
 
   [[nodiscard]] const region& observed() const { return layout->options.region; }
   [[nodiscard]] std::size_t width_entry(bool along_x) const {
