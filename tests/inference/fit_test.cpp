@@ -130,3 +130,30 @@ TEST_CASE("A fit does not depend on threads, keeps to a small cache, and can be 
   CHECK_THAT(plain.bic(),
              near(7 * std::log(static_cast<double>(run.size())) - 2 * plain.log_likelihood));
 }
+
+TEST_CASE("A baseline with far too many parameters for the events is refused") {
+  const st::events data = simulated(base_model(), 200);
+  const auto pieces = [](std::size_t count) {
+    std::vector<double> edges(count + 1);
+    for (std::size_t k = 0; k <= count; ++k)
+      edges[k] = 200 * static_cast<double>(k) / static_cast<double>(count);
+    return st::piecewise_baseline{{.edges = edges}};
+  };
+  const auto shape = [&](const st::any_baseline& background) -> st::any_hawkes {
+    return st::hawkes<st::any_baseline>::shaped_for(data, background);
+  };
+  const st::any_hawkes many = shape(pieces(100'000));
+  st::random_engine random{1};
+  CHECK_REFUSED(st::fit(many, data), {"100000 free parameters", "at most 400", "--pieces"});
+  CHECK_REFUSED(st::fit_em(many, data), {"--pieces"});
+  CHECK_REFUSED(st::sample(many, data, {}, random), {"--pieces"});
+  CHECK_REFUSED(st::fit_histogram(data, {.baseline = pieces(100'000)}), {"--pieces"});
+  CHECK_REFUSED(st::fit_network(st::sparse_hawkes::shaped_for(data, pieces(100'000)), data),
+                {"--pieces"});
+  const st::any_hawkes wavy = shape(st::harmonic_baseline{{.period = 24, .harmonics = 30}});
+  CHECK_REFUSED(st::fit(wavy, data), {"61 free parameters", "at most 10", "--harmonics"});
+
+  CHECK_NOTHROW(st::fit(wavy, data, {.fixed = {{"sin", 0}, {"cos", 0}}}));
+  CHECK_NOTHROW(st::fit(shape(pieces(168)), data));
+  CHECK_NOTHROW(st::fit(shape(st::calendar_baseline{{.by_hour = true}}), data));
+}

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/inference/baseline_size.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/hawkes/doubts.hpp>
@@ -138,6 +139,7 @@ fit_result<Process> result_of(fit_report report, const Process& model, const fit
 template <parametric_process Process>
 fit_result<Process> fit(const Process& model, const events& data, const fit_options& options = {}) {
   const detail::fit_task task = detail::task_for(model, data, options);
+  detail::check_baseline_size(model, task, task.event_count);
   return detail::result_of(detail::climb_from(detail::starts_for(model, task), task), model, task);
 }
 

@@ -25,6 +25,7 @@ em_result<Process> fit_em(const Process& model, const events& data,
       detail::fail("EM needs the identity link: under inhibition, events have no parents");
   }
   const detail::fit_task task = detail::task_for(model, data, options);
+  detail::check_baseline_size(model, task, task.event_count);
   const detail::expectation_maximisation method{detail::em_model_of(model, task), task};
 
   std::vector<detail::ascent> peaks;

@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/inference/baseline_size.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/fit_warnings.hpp>
 #include <stipple/inference/histogram/bins.hpp>
@@ -269,6 +270,9 @@ inline histogram_fit fit_histogram(const events& data, const histogram_options& 
   detail::check_histogram_options(options);
   const detail::data_summary summary{data, data.type_count()};
   detail::check_fittable(summary, options.level);
+  detail::check_baseline_size(
+      data.type_count() * (std::ranges::max(detail::pieces_of(options).levels()) + 1),
+      data.type_count(), summary.scored, true);
   const detail::delay_range delays = detail::delays_for(data, options);
   return detail::fit_on_edges(data, detail::edges_for(data, options.bins, delays), options);
 }

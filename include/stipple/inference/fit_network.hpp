@@ -102,6 +102,7 @@ template <std::same_as<sparse_hawkes> Process>
 Process with_rough_kernel(const Process& shape, const events& data, const link_mask& mask,
                           const network_options& options) {
   const fit_task task = task_for(shape, data, options.fit);
+  check_baseline_size(shape, task, task.event_count);
   Process suited = with_suited_baseline(shape, task);
   const auto shared =
       task.is_free.begin() + static_cast<std::ptrdiff_t>(shape.baseline().values().size());

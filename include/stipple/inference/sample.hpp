@@ -64,6 +64,7 @@ template <parametric_process Process>
 posterior<Process> sample_among(const team& sharers, const Process& model, const events& data,
                                 const sample_options& options, random_engine& random) {
   fit_task task = task_for(model, data, checked_fit_options(options));
+  check_baseline_size(model, task, task.event_count);
   task.sharers = sharers;
   prior_model beliefs = family_priors<Process>::of(model, task, options.priors);
   if (!options.search && !std::isfinite(task.value_at(task.values)))

@@ -166,6 +166,7 @@ class shared_fit {
     all_.together([&] {
       if (all_.own() != leader_) return;
       task_ = task_for(model, data.own(), options);
+      check_baseline_size(model, *task_, whole_->scored);
       starts_ = starts_for(model, *task_);
       allow_for_all_types(starts_, *task_, *whole_);
     });
