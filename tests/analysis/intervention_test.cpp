@@ -237,3 +237,17 @@ TEST_CASE("A plan refuses what has no answer, and says when it buys nothing") {
   check_mentions(planner.best({.budget = 9, .effect = {1, 1}}).warnings.at(0),
                  {"no treatment gains"});
 }
+
+TEST_CASE("A treated event is stopped or kept whole") {
+  const st::any_hawkes model = st::hawkes{st::constant_baseline{0, 0},
+                                          st::branching{{0, 20}, {0, 0}}, st::exponential_kernel{}};
+  st::random_engine random{1};
+  const st::forecast_result future =
+      st::simulate_intervention(model, st::sequence{{1.0}, st::window{0, 1}}, {0},
+                                {.survival = 0.5}, {.horizon = 50, .paths = 20'000}, random);
+  // Half of the paths are empty, and the others Poisson with a mean of 20.
+  CHECK_THAT(future.chance_above(0), WithinAbs(0.5, 4 * 0.5 / std::sqrt(20'000)));
+  CHECK_THAT(future.mean(), WithinAbs(10, 4 * std::sqrt(110.0 / 20'000)));
+  CHECK(future.quantile(0.05) == 0);
+  CHECK(future.quantile(0.95) == 26);
+}

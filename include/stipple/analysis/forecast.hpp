@@ -23,7 +23,8 @@ struct forecast_options {
   /// How far to look beyond the end of the history's window.
   double horizon = 0;
   std::size_t paths = 10'000;
-  /// For one path; 0 gives the default of `simulation_options`.
+  /// For one path; 0 gives the default of `simulation_options`. All paths together may be expected
+  /// to hold a billion events, or this many if that is more.
   std::size_t max_events = 0;
   /// 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
@@ -135,6 +136,7 @@ forecast_result forecast_among(const team& sharers, const Process& model, const 
   sharers.together([&] {
     const future_sampler<Process> futures{model, history, start + options.horizon,
                                           options.max_events};
+    futures.check_budget({options.paths, options.max_events}, random);
     for_each_path(options.paths, options.threads, options.on_progress, random,
                   [&](std::size_t path, random_engine& own) {
                     if (sharers.owns(path)) {

@@ -24,7 +24,7 @@ namespace stipple {
 /// What treating a type does, from the end of the history's window on. Later events trigger as
 /// before.
 struct treatment {
-  /// The share of the effect of its earlier events that is left: the paper's p.
+  /// The chance that each of its earlier events goes on triggering: the paper's p.
   double survival = 0;
   /// The share of its baseline that is left: the paper's gamma.
   double damping = 1;

@@ -30,15 +30,19 @@ struct treated_process {
     double survival;
     double from;
 
+    /// An earlier event goes on triggering as before, or is stopped altogether.
     std::size_t draw_count(const event& parent, random_engine& random) const {
-      std::size_t count = whole.draw_count(parent, random);
-      for (std::size_t left = parent.time <= from && treated[parent.type] ? count : 0; left > 0;
-           --left)
-        count -= random.uniform() < survival ? 0 : 1;
-      return count;
+      if (parent.time <= from && treated[parent.type] && random.uniform() >= survival) return 0;
+      return whole.draw_count(parent, random);
     }
     event draw_child(const event& parent, random_engine& random) const {
       return whole.draw_child(parent, random);
+    }
+    [[nodiscard]] children_within within(const event& parent, const interval& times) const {
+      return whole.within(parent, times);
+    }
+    event settle_child(const event& parent, const event& child, random_engine& random) const {
+      return detail::settle_child(whole, parent, child, random);
     }
   };
 
@@ -82,12 +86,19 @@ forecast_result simulate_intervention(const Process& model, const sequence& hist
       detail::marked_types(treated, model.type_count(), "to treat"), effect, start};
   const std::size_t limit = detail::event_limit(model, options.max_events);
   forecast_result result = detail::blank_forecast(model.type_names(), options);
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
-                        [&](std::size_t path, random_engine& own) {
-                          cluster future{after, history, start + options.horizon, own, limit};
-                          while (const std::optional<event> next = future.next(own))
-                            detail::add_event(result, path, *next, start);
-                        });
+  const auto draw = [&](random_engine& own, const auto& visit) {
+    cluster future{after, history, start + options.horizon, own, limit};
+    while (const std::optional<event> next = future.next(own)) visit(*next);
+  };
+  const detail::path_budget budget{options.paths, options.max_events};
+  // Background events are drawn before the damping drops them.
+  budget.check(detail::least_expected_count(after, {start, start + options.horizon}));
+  budget.try_first_paths(random, draw);
+  detail::for_each_path(
+      options.paths, options.threads, options.on_progress, random,
+      [&](std::size_t path, random_engine& own) {
+        draw(own, [&](const event& next) { detail::add_event(result, path, next, start); });
+      });
   result.means = detail::mean_counts(result);
   return result;
 }

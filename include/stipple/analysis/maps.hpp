@@ -193,6 +193,7 @@ inline Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence&
       history.window().end() +
           detail::checked("forecast: horizon", domain::positive, options.horizon),
       options.max_events};
+  futures.check_budget({options.paths, options.max_events}, random);
   Eigen::MatrixXd counts = cells.blank();
   std::mutex guard;  // Whole numbers add up alike in any order.
   detail::for_each_path(options.paths, options.threads, options.on_progress, random,

@@ -32,6 +32,44 @@ inline void for_each_path(std::size_t paths, std::size_t threads,
                on_progress, "simulating paths");
 }
 
+/// Refuses, before the work, paths that would hold too many events together.
+class path_budget {
+ public:
+  /// A limit for one path that is above the usual one for all raises that too.
+  path_budget(std::size_t paths, std::size_t max_events)
+      : paths_{paths}, limit_{std::max(usual_limit, static_cast<double>(max_events))} {}
+
+  /// Given a lower bound on the mean number of events in a path.
+  void check(double least_mean) const {
+    if (least_mean * static_cast<double>(paths_) > limit_)
+      fail<limit_error>("the ", paths_, " paths are expected to hold over ", rounded(limit_),
+                        " events in all; lower the paths (--paths) or the horizon, or raise the "
+                        "limit on events (--max-events) above that");
+  }
+
+  /// Counts the first few paths that `for_each_path` will draw, and stops once they are past their
+  /// share. draw(random, visit) gives the events of a path.
+  template <class Draw>
+  void try_first_paths(random_engine random, Draw draw) const {
+    const std::size_t tried = std::min(most_tried, (paths_ + paths_by_try - 1) / paths_by_try);
+    const std::uint64_t seed = random();
+    double count = 0;
+    for (std::size_t path = 0; path < tried && paths_ > 1; ++path) {
+      random_engine own{seed, path};
+      draw(own, [&](const event& /*next*/) { check(++count / static_cast<double>(tried)); });
+    }
+  }
+
+ private:
+  /// About a minute's work.
+  static constexpr double usual_limit = 1e9;
+  static constexpr std::size_t most_tried = 16;
+  static constexpr std::size_t paths_by_try = 64;
+
+  std::size_t paths_;
+  double limit_;
+};
+
 template <process Process>
 struct stepwise_simulator {
   using type = thinning<Process>;
@@ -57,6 +95,15 @@ class future_sampler {
         end_{end},
         limit_{event_limit(model, max_events)} {
     check_expected_count(model, {history.window().end(), end}, limit_);
+  }
+
+  /// Before `for_each_path` with the same engine, which this leaves as it is.
+  void check_budget(const path_budget& budget, const random_engine& random) const {
+    // An explosive model soon meets the limit for one path, whose message names that cause.
+    if (!is_explosive(model_))
+      budget.check(least_expected_count(model_, {history_->window().end(), end_}));
+    budget.try_first_paths(random,
+                           [&](random_engine& own, const auto& visit) { draw(own, visit); });
   }
 
   template <std::invocable<const event&> Visit>

@@ -38,11 +38,17 @@ forecast_result forecast(const posterior<Process>& sampled, const sequence& hist
   forecast_result result = detail::blank_forecast(sampled.model.type_names(), options);
   const double start = history.window().end();
   const std::size_t used = std::min({sampled.draw_count(), options.paths, detail::most_draws_used});
+  const auto futures_of = [&](std::size_t part) {
+    return detail::future_sampler<Process>{sampled.model_at(part * sampled.draw_count() / used),
+                                           history, start + options.horizon, options.max_events};
+  };
+  std::size_t tried = 0;
+  detail::path_budget{options.paths, options.max_events}.try_first_paths(
+      random,
+      [&](random_engine& own, const auto& visit) { futures_of(tried++ % used).draw(own, visit); });
   detail::for_each_path(used, options.threads, options.on_progress, random,
                         [&](std::size_t part, random_engine& own) {
-                          const detail::future_sampler<Process> futures{
-                              sampled.model_at(part * sampled.draw_count() / used), history,
-                              start + options.horizon, options.max_events};
+                          const detail::future_sampler<Process> futures = futures_of(part);
                           for (std::size_t path = part; path < options.paths; path += used)
                             detail::add_path(result, path, futures, start, own);
                         });

@@ -20,7 +20,7 @@ struct risk_options {
   /// The type to count; all of them by default.
   std::optional<std::size_t> type{};
   std::size_t paths = 10'000;
-  /// For one path; 0 gives the default of `simulation_options`.
+  /// As in `forecast_options`.
   std::size_t max_events = 0;
   /// 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
@@ -64,6 +64,7 @@ risk_result risk(const Process& model, const sequence& history, const risk_optio
   const detail::future_sampler<Process> futures{
       model, history, start + detail::checked("risk: horizon", domain::positive, options.horizon),
       options.max_events};
+  futures.check_budget({options.paths, options.max_events}, random);
   const auto counts = [&](const event& next) {
     return options.type.value_or(next.type) == next.type;
   };

@@ -7,6 +7,7 @@
 #include <span>
 #include <vector>
 
+#include <boost/random/binomial_distribution.hpp>
 #include <boost/random/poisson_distribution.hpp>
 
 #include <stipple/support/random.hpp>
@@ -69,8 +70,17 @@ class alias_table {
   double total_ = 0;
 };
 
+/// It stands for any count that is beyond every limit on events.
+inline constexpr std::size_t countless = std::size_t{1} << 50U;
+
+/// How many of `count` are kept, each with this chance.
+inline std::size_t draw_binomial(std::size_t count, double chance, random_engine& random) {
+  return static_cast<std::size_t>(boost::random::binomial_distribution<long long>{
+      static_cast<long long>(count), chance}(random));
+}
+
 [[gnu::noinline]] inline std::size_t draw_large_poisson(double mean, random_engine& random) {
-  if (!(mean < 1e15)) return std::size_t{1} << 50U;  // Beyond every limit on events.
+  if (!(mean < 1e15)) return countless;
   return static_cast<std::size_t>(boost::random::poisson_distribution<long long>{mean}(random));
 }
 

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include <stipple/numeric/bucket_order.hpp>
+#include <stipple/numeric/discrete.hpp>
 #include <stipple/process/cluster/background.hpp>
 #include <stipple/process/walk.hpp>
 
@@ -57,11 +58,13 @@ class cluster {
     detail::check_suits(model_, history);
     last_time_ = filled_until_;
     for (std::size_t i = 0; i < history.size() && history[i].time <= last_time_; ++i) {
-      for (std::size_t left = checked(offspring_.draw_count(history[i], random)); left > 0;
-           --left) {
-        const event child = offspring_.draw_child(history[i], random);
+      const auto keep = [&](const event& child) {
         if (child.time >= last_time_) postpone({child, no_parent});
-      }
+      };
+      const std::size_t count = offspring_.draw_count(history[i], random);
+      if (count > many_children && draw_those_in_time(history[i], count, random, keep)) continue;
+      for (std::size_t left = checked(count); left > 0; --left)
+        keep(offspring_.draw_child(history[i], random));
     }
   }
 
@@ -91,6 +94,8 @@ class cluster {
   };
   static constexpr auto later = [](const born& a, const born& b) { return a.time > b.time; };
 
+  static constexpr std::size_t many_children = 16;
+
   cluster(Process model, double earliest, const window& span, std::size_t max_events)
       : model_{detail::checked_linear(std::move(model), "cluster simulation", "; use thinning")},
         offspring_{model_.offspring(span.end() - earliest)},
@@ -107,6 +112,25 @@ class cluster {
           "the simulation holds over 4 billion events of a few clusters, after time ",
           detail::rounded(filled_until_));
     return more;
+  }
+
+  /// If few of a parent's `count` children fall into the time that is left, draws just those, which
+  /// costs more for each. It says whether it did. The parent is a copy, since `keep` may move the
+  /// slab.
+  template <class Keep>
+  bool draw_those_in_time([[maybe_unused]] event parent, [[maybe_unused]] std::size_t count,
+                          [[maybe_unused]] random_engine& random,
+                          [[maybe_unused]] Keep keep) const {
+    if constexpr (requires { offspring_.within(parent, interval{}); }) {
+      const auto children = offspring_.within(parent, {filled_until_, end_});
+      if (children.share() * many_children < 1 && count < detail::countless) {
+        for (std::size_t left = checked(detail::draw_binomial(count, children.share(), random));
+             left > 0; --left)
+          keep(detail::settle_child(offspring_, parent, children.draw(random), random));
+        return true;
+      }
+    }
+    return false;
   }
 
   void postpone(const born& child) {
@@ -136,10 +160,20 @@ class cluster {
   /// Draws the children of the slab's events from `first` on, and says where those end.
   std::size_t add_generation(std::size_t first, double until, random_engine& random) {
     const std::size_t last = slab_.size();
+    const auto keep = [&](const event& child, std::size_t parent) {
+      if (child.time <= until) {
+        slab_.push_back({child, static_cast<std::ptrdiff_t>(before_ + parent)});
+      } else if (child.time <= end_) {
+        beyond_.push_back({child, static_cast<std::ptrdiff_t>(before_ + parent)});
+      }
+    };
     std::size_t children = 0;
     for (std::size_t i = first; i < last; ++i) {
       slab_[i].mark = detail::draw_mark(model_, random);
       const std::size_t count = offspring_.draw_count(slab_[i], random);
+      if (count > many_children &&
+          draw_those_in_time(slab_[i], count, random, [&](const event& child) { keep(child, i); }))
+        continue;
       if (parents_.size() < children + count + 4)
         parents_.resize(2 * checked(children + count) + 64);
       // Four are written whatever the count, and the next event writes over the spare ones.
@@ -147,15 +181,8 @@ class cluster {
       if (count > 4) std::fill_n(&parents_[children], count, static_cast<std::uint32_t>(i));
       children += count;
     }
-    for (const std::uint32_t parent : std::span{parents_}.first(checked(children))) {
-      const born child{offspring_.draw_child(slab_[parent], random),
-                       static_cast<std::ptrdiff_t>(before_ + parent)};
-      if (child.time <= until) {
-        slab_.push_back(child);
-      } else if (child.time <= end_) {
-        beyond_.push_back(child);
-      }
-    }
+    for (const std::uint32_t parent : std::span{parents_}.first(checked(children)))
+      keep(offspring_.draw_child(slab_[parent], random), parent);
     return last;
   }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <stipple/core/sequence.hpp>
+#include <stipple/models/hawkes/children_within.hpp>
 #include <stipple/models/hawkes/triggering.hpp>
 #include <stipple/numeric/discrete.hpp>
 
@@ -41,6 +42,16 @@ class offspring_sampler {
     const std::size_t target = targets_[parent.type].draw(random);
     const std::size_t index = group(parent.type, target);
     return {parent.time + model_->laws[index]->draw(random, masses_[index], horizon_), target};
+  }
+
+  [[nodiscard]] children_within within(const event& parent, const interval& times) const {
+    std::vector<children_within::link> links;
+    for (std::size_t target = 0; target < model_->types(); ++target) {
+      const std::size_t index = group(parent.type, target);
+      if (const double ratio = model_->ratios(parent.type, target); ratio > 0)
+        links.push_back({target, ratio, model_->laws[index].get(), masses_[index]});
+    }
+    return {std::move(links), parent.time, times};
   }
 
  private:

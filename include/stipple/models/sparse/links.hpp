@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/models/hawkes/children_within.hpp>
 #include <stipple/models/hawkes/triggering.hpp>
 #include <stipple/numeric/discrete.hpp>
 #include <stipple/numeric/vector_math.hpp>
@@ -174,6 +175,13 @@ class sparse_offspring {
     const std::size_t target =
         alias_table::draw_among({&broods_->cells[own.first], own.count}, random);
     return {parent.time + table_->unit->laws[0]->draw(random, mass_, horizon_), target};
+  }
+
+  [[nodiscard]] children_within within(const event& parent, const interval& times) const {
+    std::vector<children_within::link> links;
+    for (const auto& [source, target, ratio] : table_->from(parent.type))
+      links.push_back({target, ratio, table_->unit->laws[0].get(), mass_});
+    return {std::move(links), parent.time, times};
   }
 
  private:

@@ -119,7 +119,15 @@ class spatial_offspring {
   }
 
   event draw_child(const event& parent, random_engine& random) const {
-    event child = in_time_.draw_child(parent, random);
+    return settle_child(parent, in_time_.draw_child(parent, random), random);
+  }
+
+  [[nodiscard]] children_within within(const event& parent, const interval& times) const {
+    return in_time_.within(parent, times);
+  }
+
+  /// Gives a child its place.
+  event settle_child(const event& parent, event child, random_engine& random) const {
     const point place =
         model_->steps->draw_near({parent.x, parent.y}, model_->widths(parent.mark), random);
     if (!model_->observed().contains(place)) return {infinity};
