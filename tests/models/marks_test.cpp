@@ -100,6 +100,10 @@ TEST_CASE("A few marks with another digit leave the bins as they are") {
   const auto law = st::gutenberg_richter::estimated_from(
       with_marks({3, 3, 3, 3.1, 3.1, 3.2, 3.2, 3.27, 3.3, 3.5, 3.6, 4.1}), 3);
   CHECK(law.values().bin_width == 0.1);
+  // Where they are many, the commonest marks still have only one digit.
+  std::vector<double> mixed;
+  for (int k = 0; k < 200; ++k) mixed.insert(mixed.end(), k % 10 == 0 ? 10 : 1, 3 + k / 100.0);
+  CHECK(st::gutenberg_richter::estimated_from(with_marks(mixed), 3).values().bin_width == 0.01);
   CHECK_REFUSED(st::gutenberg_richter::estimated_from(with_marks({3, 3.9, 4, 4}), 3, 4),
                 {"do not grow rarer"});
 }

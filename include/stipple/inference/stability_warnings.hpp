@@ -66,9 +66,9 @@ std::optional<std::string> horizon_warning(const Process& model) {
     const double horizon = spectral_radius_horizon(model);
     if (std::isfinite(horizon) && std::isfinite(model.spectral_radius()))
       return concat("the spectral radius, ", rounded(model.spectral_radius(), 4),
-                    ", holds over a time of ", rounded(horizon, 4),
+                    ", holds over a time of ", rounded(horizon),
                     " only: with a power of 1 or less, an event's offspring have no finite total, "
-                    "and it grows without limit over longer times");
+                    "and the radius grows without limit over longer times");
   }
   return {};
 }
@@ -89,7 +89,7 @@ std::vector<std::string> stability_warnings([[maybe_unused]] const Process& mode
       if (law != nullptr && law->mass() > 1.001 && std::isfinite(law->mass() * radius))
         warnings.back() +=
             concat(". The radius counts all offspring, and the branching only those within ",
-                   rounded(detail::reach_of(*law), 4), " of their parent");
+                   rounded(detail::reach_of(*law)), " of their parent");
     } else if constexpr (requires { model.spectral_radius_in_region(); }) {
       if (radius >= 1)
         warnings.push_back(concat("the spectral radius is ", rounded(radius, 4),

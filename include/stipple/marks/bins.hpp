@@ -35,7 +35,7 @@ struct mark_bins {
 };
 
 /// The widest bins that hold nearly all marks; a catalogue often has a few with another digit. The
-/// widths that are tried are the distances among the commonest marks.
+/// widths that are tried are the distances among the commonest marks, and tenths of those.
 inline mark_bins bins_of(std::vector<double> marks) {
   constexpr std::size_t commonest = 16;
   constexpr double most_strays = 0.25;
@@ -50,15 +50,18 @@ inline mark_bins bins_of(std::vector<double> marks) {
   // The commonest mark is in a bin of any width, and so is no evidence.
   const double allowed = most_strays * (static_cast<double>(marks.size()) + tally[0].first);
   mark_bins best{0, tally[0].second};
+  const auto try_width = [&](double width) {
+    const mark_bins trial{nearest_decimal(width, 1e-4 * width), best.anchor};
+    if (!(trial.width > (1 + bin_slack) * best.width)) return;
+    double strays = 0;
+    for (auto each = tally.begin(); each != tally.end() && strays <= allowed; ++each)
+      strays -= trial.holds(each->second) ? 0 : each->first;
+    if (strays <= allowed) best = trial;
+  };
   for (std::size_t i = 1; i < std::min(tally.size(), commonest); ++i) {
     for (std::size_t k = 0; k < i; ++k) {
-      const double distance = std::abs(tally[i].second - tally[k].second);
-      const mark_bins trial{nearest_decimal(distance, 1e-4 * distance), best.anchor};
-      if (!(trial.width > (1 + bin_slack) * best.width)) continue;
-      double strays = 0;
-      for (auto each = tally.begin(); each != tally.end() && strays <= allowed; ++each)
-        strays -= trial.holds(each->second) ? 0 : each->first;
-      if (strays <= allowed) best = trial;
+      try_width(std::abs(tally[i].second - tally[k].second));
+      try_width(std::abs(tally[i].second - tally[k].second) / 10);
     }
   }
   return best;

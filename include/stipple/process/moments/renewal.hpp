@@ -66,7 +66,7 @@ class renewal_equation {
     int unsettled = 0;
     for (double width = first_edge(); solution.edges.back() < until_;) {
       const double from = solution.edges.back();
-      const double stop = std::min(until_, options.next_kink ? options.next_kink(from) : infinity);
+      const double stop = options.next_kink ? std::min(until_, options.next_kink(from)) : until_;
       // No sliver is left before a stop: its slope would be mostly rounding.
       const double to = from + width >= stop ? stop : std::min(from + width, (from + stop) / 2);
       std::optional<Eigen::MatrixXd> values =
