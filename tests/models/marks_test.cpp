@@ -4,7 +4,7 @@
 #include <sstream>
 #include <vector>
 
-#include <stipple/io/model_file.hpp>
+#include <stipple/io/any_model_file.hpp>
 
 #include "support/files.hpp"
 
