@@ -12,12 +12,12 @@ namespace st = stipple;
 int main(int count, char** words) try {
   if (count != 2) throw st::argument_error{"usage: aftershocks USGS_CATALOGUE.csv"};
   // The worldwide catalogue is complete only from about magnitude 4.5.
-  const st::event_file file =
-      st::read_events(words[1], {.time = "time", .mark = "mag", .min_mark = 4.5});
+  const st::event_file file = st::read_events(
+      words[1], {.time = "time", .mark = "mag", .min_mark = 4.5, .where = {"type=earthquake"}});
   const st::sequence& quakes = file.data.sequences()[0];
 
   // Without a largest magnitude, the mean number of aftershocks can be infinite.
-  const auto magnitudes = st::gutenberg_richter::estimated_from(file.data, 4.45, 9.0);
+  const auto magnitudes = st::gutenberg_richter::estimated_from(file.data, 4.5, 9.0);
   const st::exponential_marks marks{{.reference = 4.5, .distribution = magnitudes}};
   const auto fitted =
       st::fit(st::etas::shaped_for(file.data, st::constant_baseline{1.0}, {}, marks), file.data);

@@ -33,8 +33,13 @@ void report_family(const st::any_hawkes& model, console& out) {
     const double reference =
         model.marked() ? out.object["model"]["marks"]["reference"].get<double>() : 0;
     const st::ogata_parameters ogata = st::in_ogata_form(model, reference);
-    out.object["ogata"] = {{"mu", ogata.mu},       {"K", ogata.k}, {"c", ogata.c},
-                           {"alpha", ogata.alpha}, {"p", ogata.p}, {"reference", reference}};
+    out.object["ogata"] = {{"mu", ogata.mu},
+                           {"K", ogata.k},
+                           {"c", ogata.c},
+                           {"alpha", ogata.alpha},
+                           {"p", ogata.p},
+                           {"reference", reference},
+                           {"time_unit", ogata.time_unit}};
     out.text << "in Ogata's form: " << ogata << '\n';
   }
 }

@@ -76,6 +76,7 @@ void network(const arguments& given) {
   out.object["spectral_radius"] = fitted.model.spectral_radius();
   out.text << st::detail::network_summary(fitted) << "spectral radius "
            << st::detail::rounded(fitted.model.spectral_radius(), 2) << '\n';
+  report_b_value(fitted.model.like(), out);
   report_check(fitted.model, file.data, out);
   out.warn(own_warnings(fitted.warnings, file.data));
   if (out.reporting()) out.figures = {st::plot_links(fitted), st::plot_path(fitted)};

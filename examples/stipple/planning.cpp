@@ -14,6 +14,7 @@
 #include <Eigen/Core>
 
 #include <stipple/analysis/intervention_draws.hpp>
+#include <stipple/inference/stability_warnings.hpp>
 #include <stipple/io/read_table.hpp>
 #include <stipple/io/report.hpp>
 
@@ -207,8 +208,7 @@ void plan_for(const arguments& given, const Process& model, const st::sequence& 
     out.text << "\nsimulated count under the plan: mean " << rounded(future.mean()) << ", and "
              << future.quantile(0.05) << " to " << future.quantile(0.95) << " nine times in ten\n";
   }
-  if (model.spectral_radius() >= 1)
-    out.warn({st::detail::explosive_warning(model.spectral_radius())});
+  out.warn(st::stability_warnings(model));
 }
 
 }  // namespace

@@ -128,7 +128,7 @@ void report_long_run(const st::mtd& model, console& out) {
 void report_long_run(const st::any_hawkes& model, console& out) {
   out.object["spectral_radius"] = model.spectral_radius();
   if (!model.link().is_identity()) {
-    const st::stability_criteria criteria = st::stability(model.branching());
+    const st::stability_criteria criteria = st::stability(model);
     out.object["stability"] = {{"c1", criteria.absolute_radius},
                                {"c2", criteria.largest_excitation},
                                {"c3", criteria.excitation_radius},
@@ -136,10 +136,27 @@ void report_long_run(const st::any_hawkes& model, console& out) {
                                {"stable", criteria.stable()}};
     out.text << (model.marked() ? "at the reference mark, " : "") << criteria;
   }
-  if (model.marked() || (model.type_count() > 1 && model.link().is_identity())) {
+  if (model.marked() || ((model.type_count() > 1 || model.kernel_family() == "omori") &&
+                         model.link().is_identity())) {
     out.text << "spectral radius " << st::detail::rounded(model.spectral_radius(), 4)
              << (model.marked() ? ", over the distribution of marks\n" : "\n");
   }
+  report_b_value(model, out);
+}
+
+void report_b_value(const st::any_hawkes& model, console& out) {
+  using st::detail::rounded;
+  const st::exponential_marks* const marks = st::detail::access::inside(model).marks();
+  const auto* const law =
+      marks == nullptr ? nullptr : std::get_if<st::gutenberg_richter>(&marks->distribution());
+  if (law == nullptr) return;
+  out.object.update({{"b_value", law->values().b_value}, {"b_value_error", law->standard_error()}});
+  out.text << "b-value " << rounded(law->values().b_value, 5) << " (std. error "
+           << rounded(law->standard_error(), 3) << ")"
+           << (law->values().bin_width > 0
+                   ? ", for marks in bins of " + rounded(law->values().bin_width)
+                   : "")
+           << '\n';
 }
 
 st::check_result report_check(const st::any_process& model, const st::events& data, console& out) {

@@ -39,6 +39,9 @@ stipple::detail::json posterior_json(const stipple::posterior_report& sampled,
 void report_long_run(const stipple::any_hawkes& model, console& out);
 void report_long_run(const stipple::mtd& model, console& out);
 
+/// If the marks follow a Gutenberg-Richter law.
+void report_b_value(const stipple::any_hawkes& model, console& out);
+
 /// Without those about the data, which were given when it was read.
 std::vector<std::string> own_warnings(std::vector<std::string> warnings,
                                       const stipple::events& data);

@@ -29,12 +29,7 @@ std::vector<double> as_list(const Eigen::VectorXd& values) {
 }
 
 void warn_if_explosive(const st::any_process& model, console& out) {
-  visit_family(model, [&](const auto& own) {
-    if constexpr (requires { own.spectral_radius(); }) {
-      if (own.spectral_radius() >= 1)
-        out.warn({st::detail::explosive_warning(own.spectral_radius())});
-    }
-  });
+  visit_family(model, [&](const auto& own) { out.warn(st::stability_warnings(own)); });
 }
 
 /// Calls `visit` with the model that is to be simulated over a span.
@@ -48,11 +43,16 @@ std::optional<st::time_unit> unit_of(const saved_model& saved) {
   return saved.axis ? saved.axis->unit : saved.reading.unit;
 }
 
-void save_map(const arguments& given, const st::spatial_hawkes& model, const st::sequence& history,
+void save_map(const arguments& given, const saved_model& saved, const st::sequence& history,
               const st::forecast_options& options) {
+  const st::spatial_hawkes& model = *saved.model.get_if<st::spatial_hawkes>();
+  const auto closing =
+      closing_in(saved, {history.window().end(), history.window().end() + options.horizon});
   const st::map_grid grid{.columns = 50, .rows = 50};
   st::random_engine random{given.seed};
-  const Eigen::MatrixXd counts = st::forecast_map(model, history, grid, options, random);
+  const Eigen::MatrixXd counts = closing
+                                     ? st::forecast_map(*closing, history, grid, options, random)
+                                     : st::forecast_map(model, history, grid, options, random);
   const st::detail::map_cells cells{grid, model, history};
   write_output(given.map, [&](std::ostream& stream) {
     stream << (model.projection() ? "x,y,longitude,latitude,mean\n" : "x,y,mean\n");
@@ -234,8 +234,7 @@ void forecast(const arguments& given) {
   const st::forecast_result result = visit_over(saved, span, [&](const auto& model) {
     return st::forecast(model, history, options, random);
   });
-  if (!given.map.empty())
-    save_map(given, *saved.model.get_if<st::spatial_hawkes>(), history, options);
+  if (!given.map.empty()) save_map(given, saved, history, options);
 
   if (closing_in(saved, span))
     out.text << "nothing is observed in closed time ("

@@ -15,6 +15,7 @@
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/inference/spatial/fitting.hpp>
+#include <stipple/models/in_open_hours.hpp>
 
 namespace stipple {
 
@@ -135,6 +136,26 @@ inline double children_in(const triggering& model, const event& source, const wi
   return total * model.weight(source.mark);
 }
 
+template <process Process>
+Eigen::MatrixXd mean_by_cell(const Process& model, const map_cells& cells, const sequence& history,
+                             const forecast_options& options, random_engine& random) {
+  const future_sampler<Process> futures{
+      model, history,
+      history.window().end() + checked("forecast: horizon", domain::positive, options.horizon),
+      options.max_events};
+  futures.check_budget({options.paths, options.max_events}, random);
+  Eigen::MatrixXd counts = cells.blank();
+  std::mutex guard;  // Whole numbers add up alike in any order.
+  for_each_path(options.paths, options.threads, options.on_progress, random,
+                [&](std::size_t /*path*/, random_engine& own) {
+                  futures.draw(own, [&](const event& next) {
+                    const std::scoped_lock lock{guard};
+                    if (const auto index = cells.index_of(next)) ++counts(*index);
+                  });
+                });
+  return counts / static_cast<double>(options.paths);
+}
+
 inline void check_type(const spatial_hawkes& model, std::size_t type) {
   if (type >= model.type_count())
     fail("got type ", type, ", but the model has ", counted(model.type_count(), "type"));
@@ -187,23 +208,16 @@ inline Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence
 inline Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence& history,
                                     const map_grid& grid, const forecast_options& options,
                                     random_engine& random) {
-  const detail::map_cells cells{grid, model, history};
-  const detail::future_sampler<spatial_hawkes> futures{
-      model, history,
-      history.window().end() +
-          detail::checked("forecast: horizon", domain::positive, options.horizon),
-      options.max_events};
-  futures.check_budget({options.paths, options.max_events}, random);
-  Eigen::MatrixXd counts = cells.blank();
-  std::mutex guard;  // Whole numbers add up alike in any order.
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
-                        [&](std::size_t /*path*/, random_engine& own) {
-                          futures.draw(own, [&](const event& next) {
-                            const std::scoped_lock lock{guard};
-                            if (const auto index = cells.index_of(next)) ++counts(*index);
-                          });
-                        });
-  return counts / static_cast<double>(options.paths);
+  return detail::mean_by_cell(model, {grid, model, history}, history, options, random);
+}
+
+/// The same for a model in space within its open hours.
+inline Eigen::MatrixXd forecast_map(const in_open_hours& model, const sequence& history,
+                                    const map_grid& grid, const forecast_options& options,
+                                    random_engine& random) {
+  return detail::mean_by_cell(model,
+                              {grid, detail::held_as<spatial_hawkes>(model.model()), history},
+                              history, options, random);
 }
 
 /// Counts in each cell, of all types together, beside the integral of the intensity there.

@@ -78,6 +78,7 @@ class text_source {
       fail<data_error>(name_, ": this is no text table but ", format,
                        format.starts_with("compressed") ? "; unpack it first" : "; save it as CSV");
 
+    decoded_.resize(widest_growth * raw_.size());
     char* from = raw_.data();
     char* to = decoded_.data();
     std::size_t unread = raw_.size();
@@ -105,7 +106,7 @@ class text_source {
   std::string encoding_;
   iconv_t decoder_;
   std::string raw_;
-  std::string decoded_ = std::string(widest_growth * (part_size + 8), '\0');
+  std::string decoded_;
   bool started_ = false;
 };
 

@@ -80,6 +80,8 @@ class in_open_hours {
             std::make_shared<const calendar_baseline>(detail::closing_calendar(axis, closed))},
         from_{from} {}
 
+  [[nodiscard]] const any_process& model() const { return model_; }
+
   /// Whether any time from `from` up to this one is closed.
   [[nodiscard]] bool closes_before(double end) const {
     for (opening now{true, from_}; now.until < end;) {

@@ -186,6 +186,7 @@ figure plot_forecast(const Process& model, const sequence& history, const foreca
       now, now + detail::checked("forecast: horizon", domain::positive, options.horizon), steps);
   std::vector counts(steps + 1, std::vector<double>(options.paths));
   const detail::future_sampler<Process> futures{model, history, times.back(), options.max_events};
+  futures.check_budget({options.paths, options.max_events}, random);
   detail::for_each_path(options.paths, options.threads, options.on_progress, random,
                         [&](std::size_t path, random_engine& own) {
                           futures.draw(own, [&](const event& next) {

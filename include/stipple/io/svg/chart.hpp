@@ -10,7 +10,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/io/encoding.hpp>
+#include <stipple/io/cell_text.hpp>
 #include <stipple/io/svg/axis.hpp>
 
 namespace stipple {
