@@ -113,7 +113,7 @@ class rules {
       for (const std::string& setting : *settings) {
         const std::string name = setting.substr(0, setting.rfind('='));
         if (!names.insert(name).second)
-          throw usage_error{"'" + name + "' is given twice, by " + options};
+          throw usage_error{("'" + name).append("' is given twice, by ").append(options)};
       }
     }
   }

@@ -82,6 +82,7 @@ TEST_CASE("Property: any moment is read back from its text") {
     const st::instant moment{static_cast<std::int64_t>(6e10 * (random.uniform() - 0.5)),
                              static_cast<std::int64_t>(random() % 1'000'000'000)};
     REQUIRE(st::detail::parse_iso(st::detail::iso_text(moment))->moment() == moment);
-    REQUIRE(st::detail::date_reader{}.read(st::detail::iso_text(moment), "", true) == moment);
+    REQUIRE(st::detail::date_reader{}.read(st::detail::iso_text(moment), "", true)->moment() ==
+            moment);
   }
 }

@@ -190,7 +190,7 @@ void check_options_in(const workplace& here, const std::string& line) {
         (whole + " ").find(option + " ") != std::string::npos)
       continue;
     INFO(option);
-    std::string typed = whole + " " + option + " " + sample_values().at(option);
+    std::string typed = st::detail::concat(whole, " ", option, " ", sample_values().at(option));
     if (option == "--skip-bad-rows") st::detail::replace_all(typed, "events.csv", "spoilt.csv");
     const outcome done = result_of(typed);
     CHECK(done.status <= 2);
@@ -224,16 +224,21 @@ TEST_CASE("Every option of sample and compare has an effect or is refused") {
 TEST_CASE("Every option of the other commands has an effect or is refused") {
   const workplace here;
   write_sample_files(here);
-  for (const char* line :
-       {"durations events.csv", "segment events.csv --segments 2 --time later",
-        "segment events.csv --time later", "network events.csv --type k",
-        "score events.csv --type k --model types.json",
-        "score events.csv --x x --y y --model space.json",
-        "forecast events.csv --type k --model types.json --horizon 2 --paths 20",
-        "simulate --model types.json --end 20", "moments --model types.json --horizon 9",
-        "intervene events.csv --type k --model types.json --horizon 9 --budget 40% --survival 0.5 "
-        "--damping 0.5"})
+  for (const char* line : {
+           "durations events.csv",
+           "segment events.csv --segments 2 --time later",
+           "segment events.csv --time later",
+           "network events.csv --type k",
+           "score events.csv --type k --model types.json",
+           "score events.csv --x x --y y --model space.json",
+           "forecast events.csv --type k --model types.json --horizon 2 --paths 20",
+           "simulate --model types.json --end 20",
+           "moments --model types.json --horizon 9",
+       })
     check_options_in(here, line);
+  check_options_in(here,
+                   "intervene events.csv --type k --model types.json --horizon 9 --budget 40% "
+                   "--survival 0.5 --damping 0.5");
 }
 
 TEST_CASE("Options that contradict each other, and values that are no plain numbers, are refused") {

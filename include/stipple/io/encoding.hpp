@@ -38,10 +38,12 @@ inline std::string_view other_format(std::string_view head) {
   const std::size_t second = head.find_first_not_of(" \t\r\n", 1);
   if (second != std::string_view::npos &&
       ((head[0] == '{' && head[second] == '"') ||
-       (head[0] == '[' && std::string_view{"[{\"-0123456789"}.find(head[second]) != head.npos)))
+       (head[0] == '[' &&
+        std::string_view{"[{\"-0123456789"}.find(head[second]) != std::string_view::npos)))
     return "JSON";
   if (head.starts_with("<?") || head.starts_with("<!") ||
-      (head.starts_with('<') && (head.find("</") != head.npos || head.find("xmlns") != head.npos)))
+      (head.starts_with('<') &&
+       (head.find("</") != std::string_view::npos || head.find("xmlns") != std::string_view::npos)))
     return "XML or HTML";
   return "";
 }

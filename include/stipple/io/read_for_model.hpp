@@ -19,7 +19,7 @@ namespace detail {
 
 /// The least mark that a model's law of marks can give; or nothing.
 inline std::optional<double> least_mark(const any_process& model) {
-  const any_hawkes* in_time = model.get_if<any_hawkes>();
+  const auto* in_time = model.get_if<any_hawkes>();
   if (const auto* const found = model.get_if<spatial_hawkes>()) in_time = &found->in_time();
   if (const auto* const found = model.get_if<sparse_hawkes>()) in_time = &found->like();
   const exponential_marks* const marks =

@@ -112,7 +112,7 @@ class table_reader {
   [[noreturn]] void refuse(std::size_t column, std::string_view text,
                            std::string_view problem) const {
     const bool is_list = layout_.separator == no_separator &&
-                         text.find_first_of(" \t,;") != text.npos &&
+                         text.find_first_of(" \t,;") != std::string_view::npos &&
                          parse_number(text.substr(0, text.find_first_of(" \t,;")));
     throw bad_cell{
         concat(rows_.place(), ", column ", shown(names_[column]), ": ", shown(text), " ", problem,

@@ -26,13 +26,13 @@ inline void write_events(std::ostream& out, const events& data,
       std::ranges::any_of(runs, [](const sequence& run) { return !run.xs().empty(); });
   std::vector<std::string> names(data.type_count());
   std::ranges::transform(data.type_names(), names.begin(), detail::csv_field);
-  out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << (marked ? ",mark" : "")
-      << (located ? ",x,y" : "") << (located && projection ? ",longitude,latitude" : "") << '\n';
+  const std::string more = detail::concat(marked ? ",mark" : "", located ? ",x,y" : "",
+                                          located && projection ? ",longitude,latitude" : "");
+  out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << more << '\n';
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::string label = runs.size() > 1 ? detail::concat(",", run) : "";
     if (runs.size() > 1 && runs[run].size() == 0)
-      out << ',' << label << (marked ? "," : "") << (located ? ",," : "")
-          << (located && projection ? ",," : "") << '\n';
+      out << ',' << label << std::string(std::ranges::count(more, ','), ',') << '\n';
     for (std::size_t i = 0; i < runs[run].size(); ++i) {
       const event row = runs[run][i];
       std::string line = detail::concat(row.time, ",", names[row.type], label);
