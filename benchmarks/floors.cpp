@@ -100,7 +100,7 @@ void floors() {
   for (const auto& [name, model] : {std::pair{"Lomax", even(1, st::lomax_kernel{})},
                                     {"Gamma 0.5", even(1, st::gamma_kernel{{0.5}})},
                                     {"Gamma 4.5", even(1, st::gamma_kernel{{4.5}})}}) {
-    const st::detail::recurrence rule{*st::detail::access::triggering_of(model)->laws[0], 2e5, 3};
+    const st::detail::recurrence rule{*model.triggering()->laws[0], 2e5, 3};
     const std::size_t products =
         rule.stages() * (rule.stages() + 1) / 2 + rule.forms(st::detail::quantity::density).size();
     table.add_model(name, model, 2e5,

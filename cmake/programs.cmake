@@ -25,8 +25,20 @@ if(STIPPLE_NATIVE AND STIPPLE_HAS_MARCH_NATIVE)
   target_compile_options(stipple-settings INTERFACE -march=native)
 endif()
 
+target_link_libraries(stipple-engine PRIVATE stipple-settings)
+set_target_properties(stipple-engine PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF EXPORT_COMPILE_COMMANDS ON
+                                                POSITION_INDEPENDENT_CODE OFF)
+# No time is spent in these, so they are not worth the time that it takes to optimise them.
+file(GLOB cold_units ${PROJECT_SOURCE_DIR}/include/stipple/impl/units/json*.cpp ${PROJECT_SOURCE_DIR}/include/stipple/impl/units/plots.cpp)
+set_source_files_properties(${cold_units} PROPERTIES COMPILE_OPTIONS -O1)
+
+# With HEADER_ONLY, it compiles what it needs of the engine itself.
 function(stipple_add_program name)
-  add_executable(${name} ${ARGN})
+  cmake_parse_arguments(PARSE_ARGV 1 given HEADER_ONLY "" "")
+  add_executable(${name} ${given_UNPARSED_ARGUMENTS})
   target_link_libraries(${name} PRIVATE stipple-settings)
+  if(NOT given_HEADER_ONLY)
+    target_link_libraries(${name} PRIVATE stipple::compiled)
+  endif()
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 endfunction()

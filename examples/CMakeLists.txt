@@ -4,9 +4,10 @@ file(GLOB program_sources CONFIGURE_DEPENDS stipple/*.cpp)
 stipple_add_program(stipple-cli ${program_sources})
 target_link_libraries(stipple-cli PRIVATE stipple::io stipple::zones CLI11::CLI11)
 target_compile_definitions(stipple-cli PRIVATE STIPPLE_VERSION="${PROJECT_VERSION}")
-# The commands use the same templates, so they compile faster together. CLI11 stays apart.
+target_compile_options(stipple-cli PRIVATE -O0)
+# The commands read the same headers, so they compile faster together. CLI11 stays apart.
 set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON COMPILE_OPTIONS -O1)
+set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 install(TARGETS stipple-cli)
 
 set(examples quick_start own_kernel)

@@ -10,6 +10,7 @@
 #include <iostream>
 #include <ostream>
 #include <sstream>
+#include <stipple/models/hawkes.hpp>
 #include <string>
 #include <vector>
 
@@ -52,7 +53,8 @@ void run(const std::string& mode, const std::vector<std::string>& files, int ran
 }  // namespace
 
 int main(int count, char** words) {
-  MPI_Init(&count, &words);
+  int thread_level = 0;
+  MPI_Init_thread(&count, &words, MPI_THREAD_FUNNELED, &thread_level);
   int rank = 0;
   int ranks = 0;
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);

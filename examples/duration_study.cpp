@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <iostream>
+#include <stipple/inference/published_priors.hpp>
+#include <stipple/models/mtd.hpp>
 #include <string>
 #include <vector>
 

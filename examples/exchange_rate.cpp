@@ -5,6 +5,8 @@
 #include <cstddef>
 #include <exception>
 #include <iostream>
+#include <stipple/inference/published_priors.hpp>
+#include <stipple/models/mtd.hpp>
 #include <vector>
 
 #include <stipple/inference/each.hpp>

@@ -5,6 +5,9 @@
 #include <iomanip>
 #include <iostream>
 #include <numeric>
+#include <stipple/models/hawkes.hpp>
+#include <stipple/models/spatial_hawkes.hpp>
+#include <stipple/space/gaussian.hpp>
 #include <vector>
 
 #include <Eigen/Core>

@@ -3,6 +3,8 @@
 
 #include <exception>
 #include <iostream>
+#include <stipple/inference/published_priors.hpp>
+#include <stipple/models/mtd.hpp>
 #include <utility>
 
 #include <stipple/analysis/durations.hpp>

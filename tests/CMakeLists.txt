@@ -25,7 +25,7 @@ catch_discover_tests(stipple-tests)
 
 # Those that are quick without optimisation, which would take far longer to compile under sanitizers.
 if(STIPPLE_SANITIZED_TESTS)
-  stipple_add_program(stipple-sanitized-tests core/events_test.cpp core/region_test.cpp io/dates_test.cpp
+  stipple_add_program(stipple-sanitized-tests HEADER_ONLY core/events_test.cpp core/region_test.cpp io/dates_test.cpp
     io/layout_test.cpp io/read_events_test.cpp numeric/numeric_test.cpp process/properties_test.cpp)
   set_target_properties(stipple-sanitized-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 EXPORT_COMPILE_COMMANDS OFF)
   target_link_libraries(stipple-sanitized-tests PRIVATE stipple-test-settings -fsanitize=address,undefined)
@@ -33,7 +33,7 @@ if(STIPPLE_SANITIZED_TESTS)
   add_test(NAME "The fast tests under sanitizers" COMMAND stipple-sanitized-tests)
 endif()
 
-stipple_add_program(stipple-thread-tests threads/threads_test.cpp)
+stipple_add_program(stipple-thread-tests HEADER_ONLY threads/threads_test.cpp)
 set_target_properties(stipple-thread-tests PROPERTIES EXCLUDE_FROM_ALL ON EXPORT_COMPILE_COMMANDS OFF)
 target_link_libraries(stipple-thread-tests PRIVATE stipple-test-settings -fsanitize=thread)
 target_compile_options(stipple-thread-tests PRIVATE -O1 -g1 -fsanitize=thread)
@@ -63,6 +63,13 @@ set_target_properties(whole-kernel kernel-without-cdf PROPERTIES EXPORT_COMPILE_
 add_test(NAME "A kernel without cdf is told so"
          COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target kernel-without-cdf)
 set_tests_properties("A kernel without cdf is told so" PROPERTIES PASS_REGULAR_EXPRESSION "this kernel lacks cdf")
+
+foreach(flag -DEIGEN_DEFAULT_TO_ROW_MAJOR -ffast-math)
+  set(name "The flag ${flag} stops the compile with the reason")
+  add_test(NAME ${name} COMMAND ${CMAKE_CXX_COMPILER} ${flag} -fsyntax-only -x c++
+                                ${PROJECT_SOURCE_DIR}/include/stipple/support/config.hpp)
+  set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "compile its users without")
+endforeach()
 
 add_test(NAME "A project uses the archive" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check archive)
 if(STIPPLE_BUILD_STUDIES AND EXISTS ${PROJECT_SOURCE_DIR}/.git)

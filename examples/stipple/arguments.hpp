@@ -10,12 +10,26 @@
 #include <string_view>
 #include <vector>
 
+#include <stipple/support/error.hpp>
+
 namespace program {
+
+namespace st = stipple;
 
 /// A command line that cannot be meant; the exit status is 2.
 struct usage_error : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
+
+/// Runs some work on the options, so that any rule that it finds broken is a usage error.
+template <class Work>
+auto from_options(Work work) {
+  try {
+    return work();
+  } catch (const st::argument_error& problem) {
+    throw usage_error{problem.what()};
+  }
+}
 
 /// The options of all commands, as they were typed.
 struct arguments {

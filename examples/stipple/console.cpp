@@ -1,42 +1,19 @@
-#include "console.hpp"
-
 #include <unistd.h>
 #include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <filesystem>
 #include <iostream>
+#include <string>
 
 #include <stipple/io/report.hpp>
 
+#include "console.hpp"
 #include "outputs.hpp"
 
 namespace program {
-namespace {
 
-/// The last guard against a figure that has overflowed, or that a solver has lost.
-void check_figures(const stipple::detail::json& result) {
-  for (const std::string key : {"log_likelihood", "mean", "variance", "total_mean",
-                                "total_variance", "expected", "untreated"}) {
-    if (!result.contains(key)) continue;
-    for (const auto& entry : result[key]) {
-      const auto value = entry.get<double>();
-      if (!std::isfinite(value) || (value < 0 && key != "log_likelihood"))
-        stipple::detail::fail<stipple::limit_error>(
-            "the result cannot be worked out in floating point: its ", key, " came to ", value);
-    }
-  }
-}
-
-}  // namespace
-
-void console::warn(const std::vector<std::string>& warnings, const std::string& prefix) {
-  for (const std::string& warning : warnings) warnings_.push_back(prefix + warning);
-}
-
-stipple::progress_callback console::progress() {
+st::progress_callback console::progress() {
   if (isatty(STDERR_FILENO) == 0) return {};
-  return [this](const stipple::progress& now) {
+  return [this](const st::progress& now) {
     if (std::chrono::steady_clock::now() < next_draw_) return true;
     next_draw_ = std::chrono::steady_clock::now() + std::chrono::milliseconds{100};
     const auto done = static_cast<std::size_t>(30 * std::clamp(now.fraction, 0.0, 1.0));
@@ -54,19 +31,18 @@ void console::clear_bar() {
 
 void console::finish() {
   clear_bar();
-  check_figures(object);
-  object["warnings"] = warnings_;
+  const std::string as_json = json();
   write_output(given_->report, [&](std::ostream& out) {
     const std::filesystem::path source = given_->file.empty() ? given_->model : given_->file;
-    stipple::write_report(out, {"stipple " + given_->command + ": " + source.filename().string(),
-                                "$ " + given_->line + "\n\n" + text.str(), warnings_, figures});
+    st::write_report(out, {"stipple " + given_->command + ": " + source.filename().string(),
+                           "$ " + given_->line + "\n\n" + text.str(), warnings, figures});
   });
-  std::cout << (given_->json ? stipple::detail::json_text(object) : "") << std::flush;
+  std::cout << (given_->json ? as_json : "") << std::flush;
   if (!given_->json && given_->command != "simulate")
     (writes_to_standard_output(*given_) ? std::cerr : std::cout)
-        << stipple::detail::printable(text.str(), U"\n") << std::flush;
-  for (const std::string& warning : warnings_)
-    std::cerr << "warning: " << stipple::detail::printable(warning) << '\n';
+        << st::text::printable(text.str(), U"\n") << std::flush;
+  for (const std::string& warning : warnings)
+    std::cerr << "warning: " << st::text::printable(warning) << '\n';
 }
 
 }  // namespace program

@@ -8,23 +8,21 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/core/summary.hpp>
-#include <stipple/inference/fit_warnings.hpp>
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_for_model.hpp>
 #include <stipple/io/read_table.hpp>
+#include <stipple/io/write_checks.hpp>
 #include <stipple/io/zones.hpp>
 
 #include "outputs.hpp"
 #include "space_choice.hpp"
 
 namespace program {
-namespace st = stipple;
 namespace {
 
 std::optional<st::time_unit> unit_named(const std::string& name) {
   if (name.empty()) return {};
-  return st::detail::unit_named(name);
+  return st::unit_named(name);
 }
 
 st::table_options chosen_layout(const arguments& given) {
@@ -95,11 +93,11 @@ st::event_file read_for(const arguments& given, saved_model& saved, std::istream
     throw usage_error{"--mark has no effect: the model does not use marks"};
   st::read_options options = chosen_reading(given);
   if (saved.axis && options.unit && options.unit != saved.axis->unit &&
-      st::detail::parse_number(given.horizon))
-    throw usage_error{st::detail::concat(
-        "the model counts time in the unit ", st::detail::name_of(saved.axis->unit),
-        "; leave out --unit, and give the horizon its own, as in --horizon ", given.horizon,
-        given.unit)};
+      st::text::parse_number(given.horizon))
+    throw usage_error{
+        st::text::concat("the model counts time in the unit ", st::name_of(saved.axis->unit),
+                         "; leave out --unit, and give the horizon its own, as in --horizon ",
+                         given.horizon, given.unit)};
   // The file holds only the zone's later rules.
   const std::string zone{saved.axis ? saved.axis->clock.zone() : ""};
   if (!options.zone && !zone.empty() && zone != "UTC") options.zone = st::zone_named(zone);
@@ -108,50 +106,23 @@ st::event_file read_for(const arguments& given, saved_model& saved, std::istream
   return file;
 }
 
-void describe(const st::event_file& file, console& out) {
-  using st::detail::counted, st::detail::rounded;
-  const auto runs = file.data.sequences();
-  out.text << counted(file.data.scored_count(), "event");
-  if (file.data.type_count() > 1) out.text << " of " << file.data.type_count() << " types";
-  if (runs.size() > 1) {
-    out.text << " in " << runs.size() << " sequences";
-  } else {
-    out.text << " from " << rounded(runs[0].window().start(), 12) << " to "
-             << rounded(runs[0].window().end(), 12);
-    out.object["window"] = {{"start", runs[0].window().start()}, {"end", runs[0].window().end()}};
-  }
-  if (file.axis) {
-    out.text << " (unit: " << st::detail::name_of(file.axis->unit) << ", counted from "
-             << file.axis->clock.text_at(file.axis->origin)
-             << (file.axis->clock.zone().empty() ? "" : ", in ") << file.axis->clock.zone()
-             << ")\n";
-  } else {
-    out.text << " (unit: "
-             << (file.unit() ? st::detail::name_of(*file.unit()) : "that of the time column")
-             << ")\n";
-  }
-  if (const auto& map = file.projection)
-    out.text << "distances are in km, on a map centred at longitude " << rounded(map->longitude, 7)
-             << " and latitude " << rounded(map->latitude, 7) << '\n';
-  out.text << '\n';
-  out.object["events"] = file.data.scored_count();
-}
-
 }  // namespace
 
 double length_of(const std::string& option, const std::string& text,
                  std::optional<st::time_unit> unit) {
-  try {
-    return st::detail::length_of(option, text, unit);
-  } catch (const st::argument_error& problem) {
-    throw usage_error{problem.what()};
-  }
+  return from_options([&] { return st::length_in(unit, text, option); });
+}
+
+double positive_length_of(const std::string& option, const std::string& text,
+                          std::optional<st::time_unit> unit) {
+  const double length = length_of(option, text, unit);
+  if (length <= 0) throw st::argument_error{option + " must be positive, got " + text};
+  return length;
 }
 
 std::string length_text(const std::string& text, std::optional<st::time_unit> unit) {
-  return unit && st::detail::parse_number(text)
-             ? st::detail::concat(text, " ", st::detail::name_of(*unit))
-             : text;
+  return unit && st::text::parse_number(text) ? st::text::concat(text, " ", st::name_of(*unit))
+                                              : text;
 }
 
 st::event_file training_part(const arguments& given, st::event_file file) {
@@ -165,35 +136,30 @@ saved_model load_model(const arguments& given) {
   saved_model saved = given.model == "-"
                           ? st::load_model<st::any_process>(std::cin, "standard input")
                           : st::load_model<st::any_process>(given.model);
-  st::detail::set_open_hours(saved.reading, given.closed_hours, given.days);
+  st::set_open_hours(saved.reading, given.closed_hours, given.days);
   return saved;
 }
 
 st::event_file read_events(const arguments& given, console& out, saved_model* saved) {
-  std::ifstream opened = given.file == "-" ? std::ifstream{} : st::detail::open_to_read(given.file);
+  std::ifstream opened = given.file == "-" ? std::ifstream{} : st::open_to_read(given.file);
   std::istream& in = given.file == "-" ? std::cin : opened;
   const std::string name = given.file == "-" ? "standard input" : given.file;
   st::event_file file = saved == nullptr ? st::read_events(in, chosen_reading(given), name)
                                          : read_for(given, *saved, in, name);
-  describe(file, out);
-  out.warn(file.notes);
-  out.warn(st::detail::warnings_about({file.data, file.data.type_count()}));
+  st::describe(out, file);
   return file;
 }
 
-std::optional<st::in_open_hours> closing_in(const saved_model& saved, const st::interval& span) {
-  const std::vector<std::string> closed = st::detail::closed_times(saved.reading);
-  if (closed.empty()) return {};
-  if (!saved.axis) throw usage_error{"--days and --closed-hours need a model of dates"};
-  const st::in_open_hours model{saved.model, *saved.axis, closed, span.start};
-  return model.closes_before(span.end) ? std::optional{model} : std::nullopt;
+st::any_process model_over(const saved_model& saved, const st::interval& span) {
+  const auto closing = from_options([&] { return st::closing_in(saved, span); });
+  return closing ? st::any_process{*closing} : saved.model;
 }
 
 void check_stays_open(const saved_model& saved, const st::interval& span, const arguments& given) {
-  if (closing_in(saved, span))
+  if (from_options([&] { return st::closing_in(saved, span); }))
     throw st::data_error{
-        "the horizon has closed time (" +
-        st::detail::listed(st::detail::closed_times(saved.reading)) + "), which " + given.command +
+        "the horizon has closed time (" + st::text::listed(st::closed_times(saved.reading)) +
+        "), which " + given.command +
         " cannot allow for, though forecast can. To take all of it as open, give " +
         (saved.reading.closed_hours.empty() ? "--days all" : "--closed-hours none")};
 }
@@ -201,6 +167,14 @@ void check_stays_open(const saved_model& saved, const st::interval& span, const 
 void save_model(const std::string& path, const st::any_process& model, const st::event_file& file) {
   write_output(path,
                [&](std::ostream& out) { st::save_model(out, model, file.axis, file.reading); });
+}
+
+void export_tables(const arguments& given, const st::any_process& model, const st::events& data) {
+  if (!given.parents.empty()) from_options([&] { model.check_supports(st::operation::parents); });
+  write_output(given.parents, [&](std::ostream& out) { st::write_parents(out, model, data); });
+  write_output(given.residuals, [&](std::ostream& out) { st::write_residuals(out, model, data); });
+  write_output(given.intensities,
+               [&](std::ostream& out) { st::write_intensities(out, model, data); });
 }
 
 }  // namespace program

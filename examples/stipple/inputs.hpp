@@ -5,40 +5,42 @@
 
 #include <stipple/io/model_file.hpp>
 #include <stipple/io/read_events.hpp>
-#include <stipple/models/in_open_hours.hpp>
 
 #include "console.hpp"
 
 namespace program {
 
-using saved_model = stipple::model_file<stipple::any_process>;
+using saved_model = st::model_file<st::any_process>;
 
 /// A length in model time, from a number that may have a unit.
 double length_of(const std::string& option, const std::string& text,
-                 std::optional<stipple::time_unit> unit);
+                 std::optional<st::time_unit> unit);
+
+double positive_length_of(const std::string& option, const std::string& text,
+                          std::optional<st::time_unit> unit);
 
 /// The length as it was typed, with the unit that it is in, if that is known.
-std::string length_text(const std::string& text, std::optional<stipple::time_unit> unit);
+std::string length_text(const std::string& text, std::optional<st::time_unit> unit);
 
 /// The events up to --test-from. Settings that come from the data must not see the rest.
-stipple::event_file training_part(const arguments& given, stipple::event_file file);
+st::event_file training_part(const arguments& given, st::event_file file);
 
 /// With the closed hours and days that the options put in the place of its own.
 saved_model load_model(const arguments& given);
 
 /// Reads the events, for a saved model if there is one, and says what was read.
-stipple::event_file read_events(const arguments& given, console& out, saved_model* saved = nullptr);
+st::event_file read_events(const arguments& given, console& out, saved_model* saved = nullptr);
 
-/// The model within its open hours, if any time of the span is closed.
-std::optional<stipple::in_open_hours> closing_in(const saved_model& saved,
-                                                 const stipple::interval& span);
+/// The model, within its open hours if any time of the span is closed.
+st::any_process model_over(const saved_model& saved, const st::interval& span);
 
 /// Refuses closed time in the span, for a command that takes all of it as open.
-void check_stays_open(const saved_model& saved, const stipple::interval& span,
-                      const arguments& given);
+void check_stays_open(const saved_model& saved, const st::interval& span, const arguments& given);
 
 /// Writes a model file, if there is a path.
-void save_model(const std::string& path, const stipple::any_process& model,
-                const stipple::event_file& file);
+void save_model(const std::string& path, const st::any_process& model, const st::event_file& file);
+
+/// Writes the tables of residuals, intensities and parents that were asked for.
+void export_tables(const arguments& given, const st::any_process& model, const st::events& data);
 
 }  // namespace program

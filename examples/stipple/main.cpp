@@ -53,6 +53,8 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
       add_command(app, given, sample, "sample", "Draw from the posterior of a model");
   add_reading(sampling, given);
   add_model_choice(sampling, given);
+  sampling.add_option("--model", given.model,
+                      "Sample the model in this file, such as a network, from its values");
   add_holding(sampling, given);
   add_each(sampling, given);
   add_chains(sampling, given, "Draws of each chain; 1000 by default");
@@ -201,6 +203,7 @@ void add_network_command(CLI::App& app, arguments& given) {
                "Such as 8,5,3, in standard deviations of chance; from the data by default")
       ->delimiter(',');
   command.add_option("--allowed", given.allowed, "CSV of source and target: the only links to try");
+  add_exports(command, given);
   command.add_option("--links", given.links, "Save the links, as CSV");
   command.add_option("-o,--output", given.output, "Save the model");
 }
@@ -223,7 +226,7 @@ int run(int count, char** words) {
   add_network_command(app, given);
   for (CLI::App* const command : app.get_subcommands({})) take_plain_values(*command);
   app.failure_message([](const CLI::App* /*app*/, const CLI::Error& problem) {
-    return "stipple: " + stipple::detail::printable(problem.what()) + "; see --help\n";
+    return "stipple: " + stipple::text::printable(problem.what()) + "; see --help\n";
   });
   try {
     app.parse(count, words);
@@ -245,12 +248,12 @@ int main(int count, char** words) {
   try {
     return program::run(count, words);
   } catch (const program::usage_error& problem) {
-    std::cerr << "stipple: " << stipple::detail::printable(problem.what()) << '\n';
+    std::cerr << "stipple: " << stipple::text::printable(problem.what()) << '\n';
     return 2;
   } catch (const std::bad_alloc&) {
     std::cerr << "stipple: out of memory\n";
   } catch (const std::exception& problem) {
-    std::cerr << "stipple: " << stipple::detail::printable(problem.what()) << '\n';
+    std::cerr << "stipple: " << stipple::text::printable(problem.what()) << '\n';
   }
   return 1;
 }

@@ -1,72 +1,85 @@
-#include "model_choice.hpp"
-
-#include <concepts>
-#include <cstddef>
 #include <optional>
 #include <string>
-#include <vector>
 
-#include <stipple/kernels/exponential_sum.hpp>
-#include <stipple/kernels/gamma.hpp>
-#include <stipple/kernels/lomax.hpp>
-#include <stipple/kernels/omori.hpp>
+#include <stipple/baselines/piecewise.hpp>
+#include <stipple/inference/published_priors.hpp>
+#include <stipple/io/read_baseline.hpp>
 
-#include "baseline_choice.hpp"
-#include "mtd_choice.hpp"
+#include "inputs.hpp"
+#include "model_choice.hpp"
 #include "space_choice.hpp"
 
 namespace program {
-namespace st = stipple;
 namespace {
 
-st::exponential_marks chosen_marks(const arguments& given, const st::events& data) {
-  st::exponential_marks_values values{
-      .reference = given.min_mark.value_or(st::exponential_marks{}.suited_to(data).reference())};
-  if (given.mark_law == "gutenberg-richter") {
-    values.distribution = st::gutenberg_richter::estimated_from(
-        data, values.reference, given.max_mark.value_or(st::detail::infinity));
-  }
-  return st::exponential_marks{values};
+void choose_baseline(st::specification& wanted, const arguments& given,
+                     const st::event_file& file) {
+  wanted.baseline = given.baseline;
+  if (!given.cycle.empty()) wanted.period = length_of("--period", given.cycle, file.unit());
+  wanted.pieces = given.pieces;
+  wanted.levels = given.levels;
+  if (given.harmonics > 0) wanted.harmonics = given.harmonics;
+  wanted.by_hour = given.by_hour;
+  wanted.holidays = given.holidays;
+  wanted.closed = given.closed;
+  wanted.plug_in = given.plug_in;
+  wanted.seed = given.seed;
+  wanted.axis = file.axis;
+  from_options([&] { st::read_edges(wanted, given.edges, file); });
+  if (!given.covariate.empty()) st::read_covariate(wanted, given.covariate, file, given.encoding);
 }
 
-template <st::kernel Kernel>
-st::any_hawkes model_with(const arguments& given, const st::event_file& file) {
-  st::sharing how = given.decay == "pair" ? st::sharing::pair : st::sharing::shared;
-  if (given.decay == "self-cross") how = st::sharing::self_cross;
-  const st::kernel_table<Kernel> kernels{Kernel{}, how};
-  const st::any_baseline background = chosen_baseline(given, file);
-  st::any_link link;
-  if (given.link == "relu") link = st::relu_link{};
-  if (given.link == "softplus") link = st::softplus_link{};
-  if (given.mark.empty() || std::same_as<Kernel, st::no_kernel>) {
-    return st::hawkes<st::any_baseline, Kernel, st::any_link>::shaped_for(file.data, background,
-                                                                          kernels, link);
-  }
-  return st::hawkes<st::any_baseline, Kernel, st::any_link, st::exponential_marks>::shaped_for(
-      file.data, background, kernels, link, chosen_marks(given, file.data));
+void choose_durations(st::specification& wanted, const arguments& given) {
+  if (given.mtd()) wanted.process = "mtd";
+  wanted.order = given.order.value_or(wanted.order);
+  if (!given.transition.empty()) wanted.transition = given.transition;
+  if (!given.marginal.empty()) wanted.marginal = given.marginal;
+  wanted.immigration =
+      given.immigration && given.immigration_law.empty() ? "exponential" : given.immigration_law;
+  wanted.by_lag = given.by_lag;
+  if (given.season == "clock") wanted.season = st::season_form::clock;
+  if (given.season == "pseudo_likelihood") wanted.season = st::season_form::pseudo_likelihood;
+  if (given.initial == "stationary") wanted.initial = st::mtd_start::stationary;
+}
+
+st::bin_options chosen_bins(const arguments& given, const st::event_file& file) {
+  st::bin_options bins{.count = given.bins};
+  if (!given.support.empty())
+    bins.support = positive_length_of("--support", given.support, file.unit());
+  if (given.bin_spacing == "even") bins.spacing = st::bin_spacing::even;
+  if (given.bin_spacing == "logarithmic") bins.spacing = st::bin_spacing::logarithmic;
+  return bins;
+}
+
+st::histogram_method chosen_method(const arguments& given) {
+  return given.method == "wiener-hopf" ? st::histogram_method::wiener_hopf
+                                       : st::histogram_method::em;
 }
 
 }  // namespace
 
-st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out) {
-  if (given.mtd()) return chosen_mtd(given, file);
-  const st::any_hawkes in_time = chosen_hawkes(given, given.kernel, file);
-  if (!given.located()) return in_time;
-  return chosen_in_space(given.space, in_time, chosen_space(given, file, out), file.data);
+st::specification chosen_specification(const arguments& given, const st::event_file& file) {
+  st::specification wanted{.process = given.command == "network" ? "sparse" : "hawkes",
+                           .kernel = given.kernel,
+                           .link = given.link};
+  if (given.decay == "pair") wanted.decay = st::sharing::pair;
+  if (given.decay == "self-cross") wanted.decay = st::sharing::self_cross;
+  if (!given.mark.empty()) wanted.marks = "exponential";
+  if (given.mark_law == "gutenberg-richter") wanted.mark_law = "gutenberg_richter";
+  wanted.reference_mark = given.min_mark;
+  wanted.max_mark = given.max_mark;
+  choose_baseline(wanted, given, file);
+  choose_durations(wanted, given);
+  if (given.located()) choose_space(wanted, given, file);
+  return wanted;
 }
 
-st::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,
-                             const st::event_file& file) {
-  if (kernel == "histogram")
-    throw usage_error{
-        "a histogram kernel is for fit, compare and segment, with the identity link and no "
-        "location"};
-  if (kernel == "none") return model_with<st::no_kernel>(given, file);
-  if (kernel == "exponential-sum") return model_with<st::exponential_sum_kernel<2>>(given, file);
-  if (kernel == "gamma") return model_with<st::gamma_kernel>(given, file);
-  if (kernel == "lomax") return model_with<st::lomax_kernel>(given, file);
-  if (kernel == "omori") return model_with<st::omori_kernel>(given, file);
-  return model_with<st::exponential_kernel>(given, file);
+st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out) {
+  st::remarks said;
+  const st::specification wanted =
+      st::choose_background(chosen_specification(given, file), file.data, said);
+  out.add(said);
+  return from_options([&] { return st::make_model(wanted, file.data); });
 }
 
 st::fit_options chosen_options(const arguments& given, console& out) {
@@ -76,14 +89,83 @@ st::fit_options chosen_options(const arguments& given, console& out) {
                           .on_progress = out.progress()};
   for (const std::string& setting : given.fixed) {
     const std::size_t sign = setting.rfind('=');
-    const std::optional<double> value = sign == std::string::npos
-                                            ? std::nullopt
-                                            : st::detail::parse_number(setting.substr(sign + 1));
+    const std::optional<double> value =
+        sign == std::string::npos ? std::nullopt : st::text::parse_number(setting.substr(sign + 1));
     if (!value)
       throw usage_error{"--fix takes NAME=VALUE with a finite number, such as rate=2; got '" +
                         setting + "'"};
     options.fixed[setting.substr(0, sign)] = *value;
   }
+  return options;
+}
+
+st::sample_options chosen_sampling(const arguments& given, const st::any_process& model,
+                                   const st::event_file& file, console& out) {
+  const st::fit_options fitting = chosen_options(given, out);
+  st::sample_options options{.fixed = fitting.fixed,
+                             .freed = fitting.freed,
+                             .chains = given.chains,
+                             .warmup = given.warmup,
+                             .draws = given.draws > 0 ? given.draws : 1000,
+                             .sweeps = given.sweeps,
+                             .target_acceptance = given.target_acceptance,
+                             .threads = given.threads,
+                             .on_progress = fitting.on_progress};
+  if (given.sampler == "nuts") options.method = st::sampling_method::nuts;
+  if (given.sampler == "gibbs") options.method = st::sampling_method::gibbs;
+  if (given.sampler == "plain_gibbs") options.method = st::sampling_method::plain_gibbs;
+  if (const auto* const found = model.get_if<st::mtd>(); found != nullptr && given.paper_priors)
+    options.priors = st::zheng_kottas_sanso_priors(*found);
+  if (const auto* const found = model.get_if<st::any_hawkes>();
+      found != nullptr && given.paper_priors)
+    options.priors = st::deutsch_ross_priors(*found, file.unit() ? file.length_of("1day") : 1);
+  for (const std::string& setting : given.priors) {
+    const std::size_t sign = setting.rfind('=');
+    if (sign == std::string::npos)
+      throw usage_error{"--prior takes NAME=LAW, such as 'rate=uniform(0.05,0.5)'; got '" +
+                        setting + "'"};
+    options.priors.insert_or_assign(setting.substr(0, sign),
+                                    st::prior::parse(setting.substr(sign + 1)));
+  }
+  return options;
+}
+
+st::histogram_options chosen_histogram(const arguments& given, const st::event_file& file,
+                                       console& out) {
+  st::histogram_options options{.bins = chosen_bins(given, file),
+                                .method = chosen_method(given),
+                                .smoothness = given.smoothness,
+                                .max_iterations = given.max_iterations,
+                                .threads = given.threads,
+                                .on_progress = out.progress()};
+  const st::any_baseline background =
+      from_options([&] { return st::make_baseline(chosen_specification(given, file), file.data); });
+  if (background.get_if<st::constant_baseline>() != nullptr) return options;
+  const auto* const pieces = background.get_if<st::piecewise_baseline>();
+  if (pieces == nullptr)
+    throw usage_error{
+        "a histogram kernel takes a constant or a piecewise baseline; for a daily cycle give "
+        "--baseline piecewise --period 1day"};
+  options.baseline = *pieces;
+  return options;
+}
+
+st::segment_options chosen_segments(const arguments& given, const st::event_file& file,
+                                    console& out) {
+  st::segment_options options{.segments = given.segments,
+                              .sectors = given.sectors,
+                              .bins = chosen_bins(given, file),
+                              .refine = !given.unrefined,
+                              .level = given.level,
+                              .kernel_method = chosen_method(given),
+                              .smoothness = given.smoothness,
+                              .threads = given.threads,
+                              .on_progress = out.progress(),
+                              .axis = file.axis};
+  if (!given.cycle.empty()) options.period = length_of("--period", given.cycle, file.unit());
+  if (given.rule == "mrs") options.method = st::segment_method::mrs;
+  if (given.rule == "gp-mrs") options.method = st::segment_method::gp_mrs;
+  if (given.rule == "studentised") options.method = st::segment_method::studentised;
   return options;
 }
 

@@ -1,23 +1,21 @@
 #pragma once
 
-#include <string>
-
-#include <stipple/inference/fit_options.hpp>
-#include <stipple/io/read_events.hpp>
-#include <stipple/models/any_process.hpp>
+// From the options to what the library takes.
 
 #include "console.hpp"
 
 namespace program {
 
+st::specification chosen_specification(const arguments& given, const st::event_file& file);
 /// The model that the options ask for, ready to be fitted.
-stipple::any_process chosen_model(const arguments& given, const stipple::event_file& file,
-                                  console& out);
+st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out);
 
-/// The Hawkes model with this kernel.
-stipple::any_hawkes chosen_hawkes(const arguments& given, const std::string& kernel,
-                                  const stipple::event_file& file);
-
-stipple::fit_options chosen_options(const arguments& given, console& out);
+st::fit_options chosen_options(const arguments& given, console& out);
+st::sample_options chosen_sampling(const arguments& given, const st::any_process& model,
+                                   const st::event_file& file, console& out);
+st::histogram_options chosen_histogram(const arguments& given, const st::event_file& file,
+                                       console& out);
+st::segment_options chosen_segments(const arguments& given, const st::event_file& file,
+                                    console& out);
 
 }  // namespace program

@@ -10,7 +10,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include <stipple/core/instant.hpp>
+#include <stipple/support/text.hpp>
 
 #include "arguments.hpp"
 #include "outputs.hpp"
@@ -37,13 +37,13 @@ inline void add_number(CLI::App& command, const std::string& name, std::optional
 inline std::string plain_value(const std::string& type, std::string& text) {
   if (text.empty()) return "the value is empty";
   if (!type.starts_with("UINT") && !type.starts_with("FLOAT")) return "";
-  const std::optional<double> number = stipple::detail::parse_number(text);
+  const std::optional<double> number = stipple::text::parse_number(text);
   if (!number) return "'" + text + "' is not a finite number";
   if (type.starts_with("FLOAT")) return "";
   if (*number < 0 || *number != std::floor(*number) || *number >= 0x1p64)
     return "'" + text + "' is not a whole number from 0";
   if (text.find_first_not_of("0123456789") != std::string::npos)
-    text = stipple::detail::decimals(*number, 0);
+    text = stipple::text::decimals(*number, 0);
   text.erase(0, std::min(text.find_first_not_of('0'), text.size() - 1));
   return "";
 }
@@ -106,8 +106,7 @@ inline void add_exports(CLI::App& command, arguments& given) {
                      "Save each event's intensity and residual, as CSV");
   command.add_option("--intensities", given.intensities,
                      "Save the intensity at 1000 even steps, as CSV");
-  if (command.get_name() != "segment")
-    command.add_option("--parents", given.parents, "Save each event's likely parents, as CSV");
+  command.add_option("--parents", given.parents, "Save each event's likely parents, as CSV");
 }
 
 inline void add_open_hours(CLI::App& command, arguments& given) {

@@ -10,10 +10,9 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/io/file.hpp>
+#include <stipple/io/files.hpp>
 
 namespace program {
-namespace st = stipple;
 namespace {
 
 using path_option = std::pair<const char*, std::string arguments::*>;
@@ -62,7 +61,7 @@ bool is_same_output(const std::string& one, const std::string& other) {
   if (one == "-" || other == "-") return one == other;
   const std::optional<file_identity> existing = identity_of(one, STDOUT_FILENO);
   if (existing) return existing->is_regular && existing == identity_of(other, STDOUT_FILENO);
-  return st::detail::link_target(one) == st::detail::link_target(other);
+  return st::link_target(one) == st::link_target(other);
 }
 
 }  // namespace
@@ -83,7 +82,7 @@ void settle_outputs(arguments& given) {
         throw usage_error{other + " and " + option + " would both write to " +
                           (path == "-" ? "standard output" : "'" + path + "'")};
     }
-    if (path != "-") st::detail::check_writable(path);
+    if (path != "-") st::check_writable(path);
     earlier.emplace_back(option, path);
   }
 }
@@ -97,7 +96,7 @@ void write_output(const std::string& path, const std::function<void(std::ostream
   if (path == "-") {
     write(std::cout);
   } else if (!path.empty()) {
-    st::detail::write_file(path, write);
+    st::write_file(path, write);
   }
 }
 

@@ -158,6 +158,13 @@ class rules {
   }
 
   void check_sampling() const {
+    only_if(!is("sample") || !given_.has("--model"),
+            {"--process",         "--kernel",     "--link",    "--decay",
+             "--baseline",        "--period",     "--holiday", "--closed",
+             "--mark-law",        "--transition", "--order",   "--immigration",
+             "--immigration-law", "--by-lag",     "--initial", "--space",
+             "--area-growth",     "--background", "--region",  "--floor"},
+            "does not go with --model, whose file names the whole model");
     only_if(
         is("sample") || given_.has("--draws"),
         {"--chains", "--warmup", "--target-acceptance", "--paper-priors", "--sampler", "--sweeps"},

@@ -54,15 +54,15 @@ template <parametric_process Process>
 posterior<Process> sample(const Process& model, const events& data, const sample_options& options,
                           random_engine& random, MPI_Comm communicator = MPI_COMM_WORLD) {
   const auto size = static_cast<double>(options.chains * options.draws * model.values().size());
-  return detail::sample_among(detail::team_for(communicator, data.sequences(), size, random), model,
-                              data, options, random);
+  return detail::typed_as(
+      model, detail::sample_any(detail::team_for(communicator, data.sequences(), size, random),
+                                model, data, options, random));
 }
 
 /// `stipple::forecast`, with the paths shared out in the same way.
-template <process Process>
-forecast_result forecast(const Process& model, const sequence& history,
-                         const forecast_options& options, random_engine& random,
-                         MPI_Comm communicator = MPI_COMM_WORLD) {
+inline forecast_result forecast(const any_process& model, const sequence& history,
+                                const forecast_options& options, random_engine& random,
+                                MPI_Comm communicator = MPI_COMM_WORLD) {
   const auto size = static_cast<double>(options.paths * model.type_count()) + options.horizon;
   return detail::forecast_among(detail::team_for(communicator, {&history, 1}, size, random), model,
                                 history, options, random);

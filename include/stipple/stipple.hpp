@@ -4,6 +4,7 @@
 
 #include <stipple/analysis/bands.hpp>
 #include <stipple/analysis/bootstrap.hpp>
+#include <stipple/analysis/candidates.hpp>
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/decluster.hpp>
@@ -30,12 +31,10 @@
 #include <stipple/inference/fit_em.hpp>
 #include <stipple/inference/fit_histogram.hpp>
 #include <stipple/inference/fit_network.hpp>
+#include <stipple/inference/published_priors.hpp>
 #include <stipple/inference/sample.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/integrators/simpson_three_eighths.hpp>
-#include <stipple/kernels/exponential_sum.hpp>
-#include <stipple/kernels/gamma.hpp>
-#include <stipple/kernels/lomax.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
@@ -44,18 +43,9 @@
 #include <stipple/models/segmented.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
+#include <stipple/models/specification.hpp>
 #include <stipple/process/intensity.hpp>
 #include <stipple/process/likelihood.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/process/simulate.hpp>
-#include <stipple/space/anisotropic.hpp>
-#include <stipple/space/power_law.hpp>
-#include <stipple/transitions/burr.hpp>
-#include <stipple/transitions/copula.hpp>
-#include <stipple/transitions/gamma.hpp>
-#include <stipple/transitions/gaussian_copula.hpp>
-#include <stipple/transitions/heavy_tail_copula.hpp>
-#include <stipple/transitions/log_logistic.hpp>
-#include <stipple/transitions/lomax.hpp>
-#include <stipple/transitions/scaled_lomax.hpp>
-#include <stipple/transitions/weibull.hpp>
+#include <stipple/process/simulate_runs.hpp>

@@ -16,7 +16,7 @@ TEST_CASE("Case 17: a forecast continues the history") {
   const st::forecast_result future =
       st::forecast(base_model(), history, {.horizon = 2, .paths = 40000}, random);
   const st::simulated_mean counts =
-      st::detail::with_error({future.counts.col(0).begin(), future.counts.col(0).end()});
+      mean_with_error({future.counts.col(0).begin(), future.counts.col(0).end()});
   CHECK_THAT(future.mean(), near(2.2903161596));
   CHECK_THAT(counts.value, WithinAbs(2.2903161596, 4 * counts.standard_error));
   CHECK_THAT(1 - future.chance_above(0),

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <stipple/numeric/knapsack.hpp>
 #include <string>
 #include <utility>
 #include <vector>

@@ -7,7 +7,7 @@
 namespace {
 
 void check_mean_of_paths(const Eigen::ArrayXd& counts, double wanted) {
-  const st::simulated_mean found = st::detail::with_error({counts.begin(), counts.end()});
+  const st::simulated_mean found = mean_with_error({counts.begin(), counts.end()});
   CHECK_THAT(found.value, WithinAbs(wanted, 4 * found.standard_error));
 }
 

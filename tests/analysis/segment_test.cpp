@@ -2,6 +2,7 @@
 #include <bit>
 #include <cmath>
 #include <cstddef>
+#include <stipple/impl/segmented/partition.hpp>
 #include <vector>
 
 #include "support/regimes.hpp"

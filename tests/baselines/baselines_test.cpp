@@ -2,6 +2,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <stipple/impl/hawkes/plain_cycle.hpp>
 #include <string>
 #include <vector>
 

@@ -6,6 +6,8 @@
 #include <cstdlib>
 #include <regex>
 #include <sstream>
+#include <stipple/impl/read/dates.hpp>
+#include <stipple/impl/read/lengths.hpp>
 #include <string>
 #include <string_view>
 #include <vector>

@@ -1,5 +1,7 @@
 #include <cmath>
 #include <cstddef>
+#include <stipple/impl/histogram/design.hpp>
+#include <stipple/impl/histogram/em.hpp>
 #include <vector>
 
 #include "support/brute_force.hpp"

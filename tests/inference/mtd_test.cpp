@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <functional>
 #include <numbers>
+#include <stipple/impl/mtd/priors.hpp>
 #include <string>
 #include <utility>
 #include <vector>

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
+#include <stipple/impl/sparse/path.hpp>
 #include <string>
 #include <vector>
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <map>
 #include <numeric>
+#include <stipple/impl/sample/space.hpp>
 #include <string>
 #include <vector>
 
@@ -75,14 +76,13 @@ TEST_CASE("The posterior under inhibition is the one that a grid gives") {
 
 TEST_CASE("The posterior's gradient is right under every kind of prior") {
   const st::any_hawkes model = kernel_cases(st::relu_link{})[3].model.with("branching[b->a]", -0.1);
-  const st::detail::fit_task task = st::detail::task_for(model, simulated(model, 30), {});
+  const st::fit_task task = st::detail::fittable{model}.task(simulated(model, 30), {});
   const st::priors given{{"baseline[a]", st::prior::parse("gamma(2, 3)")},
                          {"baseline[b]", st::prior::parse("cauchy(0,1)")},
                          {"rate_1", st::prior::parse("uniform(1,9)")},
                          {"share_1", st::prior::parse("beta(2,3)")},
                          {"total_offspring[a->b]", st::prior::parse("exponential(2)")}};
-  const st::detail::posterior_space space{
-      task, st::detail::family_priors<st::any_hawkes>::of(model, task, given)};
+  const st::detail::posterior_space space{task, task.methods->priors(task, given)};
   const Eigen::VectorXd point = space.point_of(model.values());
   CHECK(space.values_of(point).isApprox(model.values()));
   Eigen::VectorXd gradient = point;

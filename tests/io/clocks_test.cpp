@@ -3,6 +3,7 @@
 #include <cmath>
 #include <cstdint>
 #include <sstream>
+#include <stipple/impl/histogram/design.hpp>
 #include <string>
 #include <vector>
 

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <sstream>
+#include <stipple/impl/process/binned_events.hpp>
 #include <string>
 #include <vector>
 

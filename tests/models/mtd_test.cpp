@@ -70,8 +70,8 @@ TEST_CASE("The MTD pass equals the walk in every family, form and window") {
         INFO(each.name << ", start " << static_cast<int>(start) << ", from "
                        << run.window().start());
         Eigen::VectorXd gradient = Eigen::VectorXd::Zero(model.values().size());
-        const std::optional<double> value = st::detail::likelihood_shortcut<st::mtd>::evaluate(
-            model, run, st::detail::as_span(gradient));
+        const std::optional<double> value =
+            model.score_sequence(run, st::detail::as_span(gradient));
         const st::value_and_gradient wanted = by_walk(model, run);
         REQUIRE(value.has_value());
         CHECK_THAT(*value, near(wanted.value, 1e-10));

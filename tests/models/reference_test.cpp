@@ -1,4 +1,5 @@
 #include <cstddef>
+#include <stipple/numeric/linear_algebra.hpp>
 
 #include "support/reference.hpp"
 

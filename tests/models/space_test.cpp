@@ -2,6 +2,7 @@
 #include <cstddef>
 #include <functional>
 #include <numbers>
+#include <stipple/impl/spatial/pass.hpp>
 #include <string>
 #include <vector>
 
@@ -91,9 +92,7 @@ TEST_CASE("A large region is searched in bands, to the same result as event by e
                                  st::spatial_gaussian{{0.001}},
                                  {st::uniform_background{}, test_box}};
   const st::sequence run = simulated(model, 10);
-  REQUIRE(st::detail::neighbour_search(*st::detail::access::space_of(model), run, 10)
-              .grid()
-              .band_count() > 1);
+  REQUIRE(st::detail::neighbour_search(*model.space(), run, 10).grid().band_count() > 1);
   std::vector<st::event> all(run.size());
   for (std::size_t i = 0; i < run.size(); ++i) all[i] = run[i];
   double wanted = -st::compensator(model, run)[0];
@@ -144,9 +143,8 @@ TEST_CASE("A kernel density weighs the types, and a fit leaves each event out of
            2 * std::log(0.2 * (0.3 * (bump(4) + bump(5)) + 0.7 * (own + 1) * bump(0))) - 0.7 * 5;
   };
   CHECK_THAT(st::log_likelihood(model, run), near(by_hand(1)));
-  CHECK_THAT(
-      st::detail::spatial_log_likelihood(*st::detail::access::space_of(model), run, {}, true, 1),
-      near(by_hand(0)));
+  CHECK_THAT(st::detail::spatial_log_likelihood(*model.space(), run, {}, true, 1),
+             near(by_hand(0)));
 }
 
 TEST_CASE("Simulated events in space pass the checks in time and in space, by either method") {

@@ -1,4 +1,7 @@
+#include <Eigen/LU>
 #include <cmath>
+#include <stipple/numeric/newton.hpp>
+#include <stipple/numeric/spectral_radius.hpp>
 #include <vector>
 
 #include <boost/math/distributions/chi_squared.hpp>

@@ -3,6 +3,8 @@
 #include <cstdint>
 #include <functional>
 #include <numbers>
+#include <stipple/numeric/chain.hpp>
+#include <stipple/numeric/mixing.hpp>
 #include <vector>
 
 #include "support/models.hpp"

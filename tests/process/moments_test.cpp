@@ -16,7 +16,7 @@ const st::sequence& no_past() {
 
 /// The mean of some function of simulated counts must lie within four standard errors.
 void check_simulated(const Eigen::ArrayXd& draws, double wanted) {
-  const st::simulated_mean found = st::detail::with_error({draws.begin(), draws.end()});
+  const st::simulated_mean found = mean_with_error({draws.begin(), draws.end()});
   CHECK_THAT(found.value, WithinAbs(wanted, 4 * found.standard_error));
 }
 

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <sstream>
+#include <stipple/impl/read/dates.hpp>
 #include <string>
 #include <vector>
 

@@ -76,7 +76,7 @@ TEST_CASE("A read-only file is kept, a dangling link followed, and a private fil
   const fs::perms own = fs::perms::owner_read | fs::perms::owner_write;
   secret.write("table", "old");
   fs::permissions(secret / "table", own);
-  st::detail::write_file(secret / "table", [&](std::ostream& out) {
+  st::write_file(secret / "table", [&](std::ostream& out) {
     out << std::string(200'000, 'x');
     CHECK(entries_in(secret / ".") == 2);
     for (const fs::directory_entry& entry : fs::directory_iterator{secret / "."})
@@ -93,7 +93,7 @@ TEST_CASE("An interrupt while writing leaves nothing behind") {
     const pid_t child = fork();
     if (child == 0) {
       std::signal(signal, SIG_DFL);
-      st::detail::write_file(folder / "table", [&](std::ostream& out) {
+      st::write_file(folder / "table", [&](std::ostream& out) {
         out << std::string(200'000, 'x');
         std::raise(signal);
         out << "the rest";

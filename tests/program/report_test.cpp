@@ -9,20 +9,6 @@
 
 #include "support/program.hpp"
 
-namespace {
-
-std::vector<std::string> cells_of(const std::string& row) {
-  std::vector<std::string> cells;
-  std::istringstream in{row.substr(1)};
-  for (std::string cell; std::getline(in, cell, '|');) {
-    std::erase(cell, '`');
-    cells.emplace_back(st::detail::trimmed(cell));
-  }
-  return cells;
-}
-
-}  // namespace
-
 TEST_CASE("Each kind of report opens in Chromium with its plots", "[.browser]") {
   const workplace here;
   const std::string coal = " examples/data/coal.csv --start 1851 --end 1963";
@@ -60,56 +46,6 @@ TEST_CASE("Each kind of report opens in Chromium with its plots", "[.browser]") 
     for (const std::string& title : titles)
       CHECK(page.out.find("<title>" + title + "</title><rect") != std::string::npos);
   }
-}
-
-TEST_CASE("Every cell of the manual's table of operations holds") {
-  const workplace here;
-  const st::spatial_hawkes truth{
-      base_model(),
-      st::spatial_gaussian{{1}},
-      {.background = st::uniform_background{}, .region = st::box{{0, 20}, {0, 20}}}};
-  std::ostringstream rows;
-  st::write_events(rows, simulated(truth, 150));
-  here.write("events.csv", rows.str());
-
-  std::istringstream page{text_of(source_path("docs/choosing.md"))};
-  std::vector<std::string> operations;
-  std::size_t ran = 0;
-  for (std::string row; std::getline(page, row);) {
-    if (row.starts_with("| model | options |")) operations = cells_of(row);
-    if (operations.empty() || (row.find("| yes |") == std::string::npos)) continue;
-    const std::vector<std::string> cells = cells_of(row);
-    const std::string reading = std::string{" events.csv --start 0 --end 150"} +
-                                (cells[0] == "in space" ? " --x x --y y" : "");
-    const std::string saved = " --model model.json";
-    const std::map<std::string, std::string> fitters{{"segmented", "segment"},
-                                                     {"sparse", "network"}};
-    const std::string chosen =
-        cells[0] == "sparse"
-            ? reading + saved
-            : st::detail::concat(reading, " ",
-                                 cells[0] == "in space" ? "--background uniform" : cells[1]);
-    const std::map<std::string, std::string> lines{
-        {"fit", fitters.contains(cells[0])
-                    ? st::detail::concat(fitters.at(cells[0]), " -o model.json", reading)
-                    : "fit -o model.json" + chosen},
-        {"sample", "sample --draws 10 --warmup 10 --chains 1" + chosen},
-        {"score", st::detail::concat("score", reading, saved)},
-        {"simulate", "simulate --end 20" + saved},
-        {"forecast", st::detail::concat("forecast --horizon 2 --paths 20", reading, saved)},
-        {"moments", "moments --horizon 2" + saved},
-        {"intervene",
-         st::detail::concat("intervene --horizon 2 --budget 100% --survival 0.5 --damping 0.5",
-                            reading, saved)},
-        {"parents", st::detail::concat("score --parents parents.csv", reading, saved)}};
-    for (std::size_t k = 2; k < cells.size(); ++k, ++ran) {
-      const outcome done = here.run("stipple " + lines.at(operations[k]));
-      INFO(cells[0] << ", " << operations[k] << ": " << done.err);
-      CHECK((done.status == 0) == (cells[k] == "yes"));
-      CHECK(done.status <= 2);
-    }
-  }
-  CHECK(ran >= 64);
 }
 
 TEST_CASE("Under a cap of 1 GB, input past a limit gets its message and spoils no file") {

@@ -35,6 +35,11 @@ st::sequence simulated(const Process& model, double end, std::uint64_t seed = 1,
   return st::simulate(model, st::window{0, end}, random, {.method = method});
 }
 
+inline st::simulated_mean mean_with_error(const std::vector<double>& values) {
+  return {st::detail::mean_of(values),
+          std::sqrt(st::detail::variance_of(values) / static_cast<double>(values.size()))};
+}
+
 inline std::string all_warnings(const st::fit_report& fit) {
   std::string text;
   for (const std::string& warning : fit.warnings) text += warning + "\n";

@@ -4,6 +4,7 @@
 #include <fstream>
 #include <map>
 #include <sstream>
+#include <stipple/impl/files/model_json.hpp>
 #include <string>
 #include <utility>
 

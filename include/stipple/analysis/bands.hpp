@@ -6,13 +6,14 @@
 #include <cstddef>
 #include <functional>
 #include <iterator>
+#include <stipple/numeric/statistics.hpp>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <stipple/analysis/residuals.hpp>
 #include <stipple/analysis/stationary_durations.hpp>
-#include <stipple/inference/posterior/result.hpp>
+#include <stipple/inference/posterior.hpp>
 #include <stipple/process/intensity.hpp>
 
 namespace stipple {

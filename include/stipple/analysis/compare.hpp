@@ -12,7 +12,6 @@
 #include <stipple/analysis/check.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/models/any_process.hpp>
-#include <stipple/support/sort.hpp>
 
 namespace stipple {
 
@@ -21,10 +20,7 @@ class candidate {
  public:
   template <parametric_process Process>
   candidate(std::string label, const Process& shape, fit_options chosen = {})
-      : name{std::move(label)},
-        options{std::move(chosen)},
-        model_{shape},
-        fit_{&fit_as<detail::kept_as<Process>>} {
+      : name{std::move(label)}, options{std::move(chosen)}, shape_{shape} {
     detail::check_is_process(shape, "ranked");
   }
 
@@ -32,29 +28,25 @@ class candidate {
   /// score all of them.
   template <std::invocable<const events&> Fitter>
   candidate(std::string label, Fitter fitter)
-      : name{std::move(label)}, fit_{[fitter](const candidate& /*self*/, const events& data) {
+      : name{std::move(label)}, fitter_{[fitter](const events& data) {
           const auto fitted = fitter(data);
           return fit_result<any_process>{fitted, fitted.model};
         }} {}
 
   /// The model to be fitted, unless a function makes it.
-  [[nodiscard]] const std::optional<any_process>& model() const { return model_; }
+  [[nodiscard]] std::optional<any_process> model() const {
+    return shape_ ? std::optional{shape_->model} : std::nullopt;
+  }
   [[nodiscard]] fit_result<any_process> fit_to(const events& data) const {
-    return fit_(*this, data);
+    return shape_ ? detail::fit_any(*shape_, data, options) : fitter_(data);
   }
 
   std::string name;
   fit_options options;
 
  private:
-  template <class Process>
-  static fit_result<any_process> fit_as(const candidate& self, const events& data) {
-    fit_result<Process> fitted = fit(detail::held_as<Process>(*self.model_), data, self.options);
-    return {fitted, std::move(fitted.model)};
-  }
-
-  std::optional<any_process> model_;
-  std::function<fit_result<any_process>(const candidate&, const events&)> fit_;
+  std::optional<detail::fittable> shape_;
+  std::function<fit_result<any_process>(const events&)> fitter_;
 };
 
 struct ranked_model {
@@ -80,7 +72,7 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
     return model && model->located();
   };
   for (const Candidate& each : candidates) {
-    const std::optional<any_process>& model = each.model();
+    const std::optional<any_process> model = each.model();
     if (located(model) != located(candidates[0].model()))
       fail("a model in space and one without cannot be ranked together: ", each.name, " and ",
            candidates[0].name, " score different things");
@@ -103,33 +95,13 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
 ///
 /// All are scored on the same events. Those that any likelihood is conditional on, such as the
 /// first few under an MTD model, are history to every one.
-template <std::same_as<candidate> Candidate = candidate>
-std::vector<ranked_model> compare(const std::vector<Candidate>& candidates, const events& data,
-                                  std::optional<double> test_from = {}) {
-  const auto [training, testing] = detail::split_for(candidates, data, test_from);
-  std::vector<ranked_model> ranking;
-  for (const Candidate& each : candidates) {
-    ranked_model& entry = ranking.emplace_back(ranked_model{each.name, each.fit_to(training)});
-    entry.ks = kolmogorov_smirnov(residuals(entry.fit.model, training));
-    if (testing) entry.test_log_likelihood = log_likelihood(entry.fit.model, *testing);
-  }
-  detail::sort_highest_first(ranking, [&](const ranked_model& entry) {
-    return test_from ? entry.test_log_likelihood : -entry.fit.aic();
-  });
-  return ranking;
-}
+std::vector<ranked_model> compare(const std::vector<candidate>& candidates, const events& data,
+                                  std::optional<double> test_from = {});
 
-inline std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model>& ranking) {
-  const bool tested = !ranking.empty() && !std::isnan(ranking[0].test_log_likelihood);
-  detail::text_table table{{"model", "parameters", "log-likelihood", "AIC", "KS p-value"}};
-  if (tested) table[0].emplace_back("held-out log-likelihood");
-  for (const auto& [name, fitted, ks, held_out] : ranking) {
-    table.push_back({name, detail::to_text(fitted.free_count()),
-                     detail::decimals(fitted.log_likelihood, 4), detail::decimals(fitted.aic(), 2),
-                     detail::rounded(ks.p_value, 3)});
-    if (tested) table.back().push_back(detail::decimals(held_out, 4));
-  }
-  return out << detail::aligned(table);
-}
+std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model>& ranking);
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/analysis/compare.ipp>
+#endif

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include <stipple/analysis/stability.hpp>
-#include <stipple/inference/posterior/result.hpp>
-#include <stipple/models/hawkes/triggering.hpp>
+#include <stipple/inference/posterior.hpp>
+#include <stipple/models/any_process.hpp>
 
 namespace stipple {
 
@@ -21,46 +21,22 @@ struct interaction {
   marginal total;
 };
 
-/// For each pair of types, by source and then target.
-template <detail::hawkes_process Process>
+namespace detail {
+
+std::vector<interaction> interactions(const posterior_report& sampled, const any_process& model);
+
+}  // namespace detail
+
+/// For each pair of types, by source and then target, of a Hawkes model that links them all.
+template <described_process Process>
 std::vector<interaction> interactions(const posterior<Process>& sampled) {
-  const auto layout = detail::access::triggering_of(sampled.model);
-  if (layout->laws.empty()) return {};
-  const std::size_t types = layout->types();
-  Eigen::MatrixXd ratios(types, types);
-  Eigen::MatrixXd totals(sampled.draw_count(), types * types);
-  for (std::size_t draw = 0; draw < sampled.draw_count(); ++draw) {
-    for (Eigen::Index pair = 0; pair < ratios.size(); ++pair)
-      ratios(pair) = sampled.draws(draw, layout->first_ratio + pair);
-    const Eigen::MatrixXd total = total_offspring(ratios);
-    for (Eigen::Index pair = 0; pair < ratios.size(); ++pair) totals(draw, pair) = total(pair);
-  }
-  const std::vector<std::string>& names = sampled.model.type_names();
-  std::vector<interaction> result;
-  for (std::size_t source = 0; source < types; ++source) {
-    for (std::size_t target = 0; target < types; ++target) {
-      const std::size_t pair = source + types * target;
-      result.push_back(
-          {names[source], names[target], sampled.marginals[layout->first_ratio + pair],
-           detail::marginal_of(
-               detail::concat("total_offspring[", names[source], "->", names[target], "]"),
-               {&totals(0, pair), sampled.draw_count()}, sampled.chains, sampled.level)});
-    }
-  }
-  return result;
+  return detail::interactions(sampled, sampled.model);
 }
 
-inline std::ostream& operator<<(std::ostream& out, const std::vector<interaction>& pairs) {
-  using detail::rounded;
-  detail::text_table table{
-      {"source -> target", "branching", "interval", "P(inhibits)", "total offspring", "interval"}};
-  for (const auto& [source, target, direct, total] : pairs) {
-    table.push_back({detail::concat(source, " -> ", target), rounded(direct.mean, 3),
-                     detail::interval_text(direct),
-                     direct.fixed() ? "" : detail::decimals(direct.chance_negative, 3),
-                     rounded(total.mean, 3), detail::interval_text(total)});
-  }
-  return out << detail::aligned(table);
-}
+std::ostream& operator<<(std::ostream& out, const std::vector<interaction>& pairs);
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/analysis/interactions.ipp>
+#endif

@@ -14,211 +14,30 @@
 
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/forecast.hpp>
-#include <stipple/inference/spatial/fitting.hpp>
+#include <stipple/core/map_grid.hpp>
 #include <stipple/models/in_open_hours.hpp>
+#include <stipple/models/spatial_hawkes.hpp>
 
 namespace stipple {
 
-/// Equal cells over a box. A map is a matrix with a row for each y and a column for each x, rising.
-struct map_grid {
-  /// By default the box around the model's region or, on the plane, around the events.
-  std::optional<box> bounds{};
-  std::size_t columns = 10;
-  std::size_t rows = 10;
-};
-
-namespace detail {
-
-struct map_cells {
-  box bounds;
-  std::size_t columns;
-  std::size_t rows;
-
-  map_cells(const map_grid& grid, const spatial_hawkes& model, const events& data)
-      : bounds{region{grid.bounds ? *grid.bounds : bounds_for(model, data)}.bounds()},
-        columns{grid.columns},
-        rows{grid.rows} {
-    if (columns == 0 || rows == 0 || columns > 10'000 || rows > 10'000)
-      fail("a map needs from 1 to 10000 columns and rows, got ", columns, " and ", rows);
-  }
-
-  [[nodiscard]] Eigen::MatrixXd blank() const { return Eigen::MatrixXd::Zero(rows, columns); }
-
-  /// Cells go by their place in a matrix.
-  [[nodiscard]] box cell(std::size_t index) const {
-    const auto part = [](const interval& side, std::size_t k, std::size_t count) {
-      return interval{
-          std::lerp(side.start, side.end, static_cast<double>(k) / static_cast<double>(count)),
-          std::lerp(side.start, side.end, static_cast<double>(k + 1) / static_cast<double>(count))};
-    };
-    return {part(bounds.x, index / rows, columns), part(bounds.y, index % rows, rows)};
-  }
-
-  [[nodiscard]] point middle(std::size_t index) const {
-    const auto [x, y] = cell(index);
-    return {std::midpoint(x.start, x.end), std::midpoint(y.start, y.end)};
-  }
-
-  [[nodiscard]] std::optional<std::size_t> index_of(const event& at) const {
-    const point share{(at.x - bounds.x.start) / (bounds.x.end - bounds.x.start),
-                      (at.y - bounds.y.start) / (bounds.y.end - bounds.y.start)};
-    if (!(share.x >= 0 && share.x <= 1 && share.y >= 0 && share.y <= 1)) return {};
-    const auto place = [](double part, std::size_t count) {
-      return std::min(static_cast<std::size_t>(part * static_cast<double>(count)), count - 1);
-    };
-    return place(share.x, columns) * rows + place(share.y, rows);
-  }
-
- private:
-  static box bounds_for(const spatial_hawkes& model, const events& data) {
-    if (!model.region().is_plane()) return model.region().bounds();
-    box bounds = place_summary{data}.bounds;
-    // Events on a line still get cells of some area.
-    const double margin =
-        access::space_of(model)->values[access::space_of(model)->width_entry(true)];
-    for (interval* side : {&bounds.x, &bounds.y})
-      *side = side->end > side->start ? *side : interval{side->start - margin, side->end + margin};
-    return bounds;
-  }
-};
-
-/// The part of one cell that lies in the model's region.
-class observed_cell {
- public:
-  observed_cell(const space& model, const box& whole)
-      : whole_{whole},
-        corners_{model.observed().is_plane() ? corners_of(whole)
-                                             : clipped(model.observed().corners(), whole)},
-        is_whole_{signed_area(corners_) > (1 - 1e-12) * whole_.area()} {}
-
-  [[nodiscard]] mass_reading mass_of(const step_law& law, const point& centre,
-                                     const point& widths) const {
-    const auto& [x, y] = whole_.bounds();
-    const point gap{(centre.x - std::clamp(centre.x, x.start, x.end)) / widths.x,
-                    (centre.y - std::clamp(centre.y, y.start, y.end)) / widths.y};
-    if (law.log_survival(gap.x * gap.x + gap.y * gap.y, {}) < -30) return {0};
-    return is_whole_ ? law.mass_in(whole_, centre, widths, false)
-                     : law.mass_in(corners_, centre, widths, false);
-  }
-
-  [[nodiscard]] std::vector<background_reading> background_masses(const space& model) const {
-    const uniform_background* const uniform = model.layout->uniform();
-    if (uniform == nullptr)
-      return bump_masses(model, [&](const point& centre, const point& widths) {
-        return mass_of(normal_law(), centre, widths);
-      });
-    const region& support = uniform->support;
-    std::vector<point> part = support.is_box() ? clipped(corners_, support.bounds())
-                                               : clipped(support.corners(), whole_.bounds());
-    if (!support.is_box() && model.observed().is_box())
-      part = clipped(part, model.observed().bounds());
-    return std::vector<background_reading>(model.in_time.type_count(),
-                                           {signed_area(part) / support.area()});
-  }
-
- private:
-  region whole_;
-  std::vector<point> corners_;
-  bool is_whole_;
-};
-
-/// The mean number of direct offspring that an event has in a window, anywhere on the plane.
-inline double children_in(const triggering& model, const event& source, const window& observed) {
-  double total = 0;
-  double share = 0;
-  double scratch = 0;
-  for (std::size_t target = 0; target < model.types() && !model.laws.empty(); ++target) {
-    if (target == 0 || model.laws.size() > 1)
-      share_in_window(model.law(source.type, target), source.time, observed, {&share, 1},
-                      {&scratch, 1});
-    total += model.ratios(source.type, target) * share;
-  }
-  return total * model.weight(source.mark);
-}
-
-template <process Process>
-Eigen::MatrixXd mean_by_cell(const Process& model, const map_cells& cells, const sequence& history,
-                             const forecast_options& options, random_engine& random) {
-  const future_sampler<Process> futures{
-      model, history,
-      history.window().end() + checked("forecast: horizon", domain::positive, options.horizon),
-      options.max_events};
-  futures.check_budget({options.paths, options.max_events}, random);
-  Eigen::MatrixXd counts = cells.blank();
-  std::mutex guard;  // Whole numbers add up alike in any order.
-  for_each_path(options.paths, options.threads, options.on_progress, random,
-                [&](std::size_t /*path*/, random_engine& own) {
-                  futures.draw(own, [&](const event& next) {
-                    const std::scoped_lock lock{guard};
-                    if (const auto index = cells.index_of(next)) ++counts(*index);
-                  });
-                });
-  return counts / static_cast<double>(options.paths);
-}
-
-inline void check_type(const spatial_hawkes& model, std::size_t type) {
-  if (type >= model.type_count())
-    fail("got type ", type, ", but the model has ", counted(model.type_count(), "type"));
-}
-
-}  // namespace detail
-
 /// The intensity for each time and area, of each point's type at its time and place. Every strictly
 /// earlier event counts, whatever the window.
-inline std::vector<double> intensity_in_space(const spatial_hawkes& model, const sequence& run,
-                                              const std::vector<event>& points) {
-  detail::check_suits(model, run);
-  for (const event& each : points) {
-    detail::checked("the time and place of a point", domain::real, each.time + each.x + each.y);
-    detail::check_type(model, each.type);
-  }
-  std::vector<double> result(points.size());
-  if (points.empty()) return result;
-  std::vector<std::size_t> order(points.size());
-  std::iota(order.begin(), order.end(), 0);
-  std::ranges::sort(order, {}, [&](std::size_t i) { return points[i].time; });
-  detail::spatial_pass{*detail::access::space_of(model), false, false}.for_each_intensity(
-      run, points.size(), points[order.back()].time,
-      [&](std::size_t i) { return std::optional{points[order[i]]}; },
-      [&](std::size_t i, double background, std::span<const std::uint32_t> /*sources*/,
-          std::span<const double> effects) {
-        result[order[i]] = background + detail::sum_of(effects);
-      });
-  return result;
-}
+std::vector<double> intensity_in_space(const spatial_hawkes& model, const sequence& run,
+                                       const std::vector<event>& points);
 
 /// The intensity at the middle of each cell, of one type or of all together.
-inline Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence& run, double time,
-                                     const map_grid& grid = {},
-                                     std::optional<std::size_t> type = {}) {
-  const detail::map_cells cells{grid, model, run};
-  Eigen::MatrixXd map = cells.blank();
-  std::vector<event> points(map.size());
-  for (std::size_t each = type.value_or(0); each <= type.value_or(model.type_count() - 1); ++each) {
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      const auto [x, y] = cells.middle(i);
-      points[i] = {.time = time, .type = each, .x = x, .y = y};
-    }
-    detail::add_scaled(map.data(), 1, intensity_in_space(model, run, points).data(), points.size());
-  }
-  return map;
-}
+Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence& run, double time,
+                              const map_grid& grid = {}, std::optional<std::size_t> type = {});
 
 /// The mean count in each cell over the horizon after the history's window, by simulation.
-inline Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence& history,
-                                    const map_grid& grid, const forecast_options& options,
-                                    random_engine& random) {
-  return detail::mean_by_cell(model, {grid, model, history}, history, options, random);
-}
+Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence& history,
+                             const map_grid& grid, const forecast_options& options,
+                             random_engine& random);
 
 /// The same for a model in space within its open hours.
-inline Eigen::MatrixXd forecast_map(const in_open_hours& model, const sequence& history,
-                                    const map_grid& grid, const forecast_options& options,
-                                    random_engine& random) {
-  return detail::mean_by_cell(model,
-                              {grid, detail::held_as<spatial_hawkes>(model.model()), history},
-                              history, options, random);
-}
+Eigen::MatrixXd forecast_map(const in_open_hours& model, const sequence& history,
+                             const map_grid& grid, const forecast_options& options,
+                             random_engine& random);
 
 /// Counts in each cell, of all types together, beside the integral of the intensity there.
 struct space_check {
@@ -236,57 +55,15 @@ struct space_check {
 
 /// Whether a model puts its events in the right places. On the events that it was fitted to, the
 /// p-value is too high, the more so under a kernel density.
-inline space_check check_in_space(const spatial_hawkes& model, const events& data,
-                                  const map_grid& grid = {}) {
-  detail::check_suits(model, data);
-  const detail::space& inside = *detail::access::space_of(model);
-  const detail::map_cells cells{grid, model, data};
-  space_check result{cells.bounds, cells.blank(), cells.blank()};
-  std::vector<std::pair<event, double>> sources;
-  std::vector<double> roots(model.type_count());
-  for (const sequence& run : data.sequences()) {
-    for (std::size_t i = 0; i < run.size(); ++i) {
-      const double children = detail::children_in(*detail::access::triggering_of(model.in_time()),
-                                                  run[i], run.window());
-      if (children > 0) sources.emplace_back(run[i], children);
-      const auto index = cells.index_of(run[i]);
-      if (index && run.window().contains(run[i].time) &&
-          model.region().contains({run[i].x, run[i].y}))
-        ++result.observed(*index);
-    }
-    for (std::size_t type = 0; type < roots.size(); ++type) {
-      for (const auto& [from, to] : run.window().pieces())
-        roots[type] += model.baseline().integral(type, from, to);
-    }
-  }
-  std::vector<std::pair<double, double>> tested{{0, 0}};
-  for (Eigen::Index i = 0; i < result.expected.size(); ++i) {
-    const detail::observed_cell cell{inside, cells.cell(i)};
-    double& expected = result.expected(i);
-    for (std::size_t type = 0;
-         const detail::background_reading& mass : cell.background_masses(inside))
-      expected += roots[type++] * mass.value;
-    for (const auto& [source, children] : sources)
-      expected +=
-          children *
-          cell.mass_of(*inside.steps, {source.x, source.y}, inside.widths(source.mark)).value;
-    std::pair<double, double>& sums = expected < 5 ? tested[0] : tested.emplace_back();
-    sums = {sums.first + result.observed(i), sums.second + expected};
-  }
-  std::erase_if(tested, [](const auto& each) { return each.second < 5; });
-  double statistic = 0;
-  for (const auto& [observed, expected] : tested)
-    statistic += (observed - expected) * (observed - expected) / expected;
-  if (tested.size() > 1)
-    result.chi_square = {statistic, detail::chi_square_tail(statistic, tested.size())};
-  return result;
-}
+space_check check_in_space(const spatial_hawkes& model, const events& data,
+                           const map_grid& grid = {});
 
 /// What a fitted model makes of the events that it was fitted to. Each is left out of its own
 /// kernel density, as in the fit.
-inline attribution attribute(const spatial_hawkes& model, const events& data) {
-  detail::check_suits(model, data);
-  return detail::causes_of(*detail::access::space_of(model), data);
-}
+attribution attribute(const spatial_hawkes& model, const events& data);
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/spatial/maps.ipp>
+#endif

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/process/walk.hpp>
+#include <stipple/impl/process/walk.hpp>
 
 namespace stipple {
 

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/inference/posterior/result.hpp>
+#include <stipple/impl/process/walk.hpp>
+#include <stipple/inference/posterior.hpp>
 #include <stipple/numeric/roots.hpp>
-#include <stipple/process/walk.hpp>
 
 namespace stipple {
 

@@ -6,8 +6,7 @@
 #include <optional>
 #include <vector>
 
-#include <stipple/analysis/paths.hpp>
-#include <stipple/numeric/statistics.hpp>
+#include <stipple/models/any_process.hpp>
 
 namespace stipple {
 
@@ -41,62 +40,16 @@ struct risk_result {
   simulated_mean times{};
 };
 
-namespace detail {
-
-inline simulated_mean with_error(const std::vector<double>& values) {
-  return {mean_of(values), std::sqrt(variance_of(values) / static_cast<double>(values.size()))};
-}
-
-}  // namespace detail
-
 /// The risk that the count in a moving period passes a threshold, in the `horizon` after a history.
 /// The history's last events count toward the first periods.
-template <process Process>
-risk_result risk(const Process& model, const sequence& history, const risk_options& options,
-                 random_engine& random) {
-  const double start = history.window().end();
-  detail::checked("risk: period", domain::positive, options.period);
-  detail::checked("risk: threshold", domain::non_negative, options.threshold);
-  if (options.type >= model.type_count()) {
-    detail::fail("risk: got type ", options.type.value_or(0), ", but the model has ",
-                 detail::counted(model.type_count(), "type"));
-  }
-  const detail::future_sampler<Process> futures{
-      model, history, start + detail::checked("risk: horizon", domain::positive, options.horizon),
-      options.max_events};
-  futures.check_budget({options.paths, options.max_events}, random);
-  const auto counts = [&](const event& next) {
-    return options.type.value_or(next.type) == next.type;
-  };
-  std::deque<double> recent;
-  for (auto [i, last] = history.indices_in({start - options.period, start}); i < last; ++i) {
-    if (counts(history[i])) recent.push_back(history[i].time);
-  }
-
-  std::vector<double> passages(options.paths);
-  detail::for_each_path(
-      options.paths, options.threads, options.on_progress, random,
-      [&](std::size_t path, random_engine& own) {
-        std::deque<double> in_period = recent;
-        futures.draw(own, [&](const event& next) {
-          if (!counts(next)) return;
-          while (!in_period.empty() && in_period.front() <= next.time - options.period)
-            in_period.pop_front();
-          in_period.push_back(next.time);
-          if (static_cast<double>(in_period.size()) <= options.threshold) return;
-          ++passages[path];
-          in_period.clear();
-        });
-      });
-  const simulated_mean times = detail::with_error(passages);
-  for (double& count : passages) count = std::fmin(count, 1);
-  return {detail::with_error(passages), times};
-}
+risk_result risk(const any_process& model, const sequence& history, const risk_options& options,
+                 random_engine& random);
 
 /// The same from an empty past at time 0.
-template <process Process>
-risk_result risk(const Process& model, const risk_options& options, random_engine& random) {
-  return risk(model, sequence{event_columns{}, window{0, 0}}, options, random);
-}
+risk_result risk(const any_process& model, const risk_options& options, random_engine& random);
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/analysis/risk.ipp>
+#endif

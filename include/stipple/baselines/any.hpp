@@ -5,6 +5,7 @@
 #include <memory>
 #include <span>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -28,6 +29,12 @@ class any_baseline {
     return found == nullptr ? nullptr : &found->policy;
   }
 
+  /// Empty for a baseline that names none.
+  [[nodiscard]] std::string_view family() const { return held_->family; }
+  [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
+  [[nodiscard]] any_baseline with_settings(std::span<const double> given) const {
+    return held_->with_settings(given);
+  }
   [[nodiscard]] std::size_t type_count() const { return held_->type_count(); }
   [[nodiscard]] double rate(std::size_t type, double time) const { return held_->rate(type, time); }
   [[nodiscard]] double integral(std::size_t type, double from, double to) const {
@@ -83,11 +90,23 @@ class any_baseline {
         const std::vector<std::string>&) const = 0;
     [[nodiscard]] virtual std::span<const double> values() const = 0;
     [[nodiscard]] virtual any_baseline with_values(std::span<const double>) const = 0;
+    [[nodiscard]] virtual std::vector<setting> settings() const = 0;
+    [[nodiscard]] virtual any_baseline with_settings(std::span<const double>) const = 0;
+
+    std::string_view family;
   };
 
   template <class Baseline>
   struct holder final : interface {
-    explicit holder(Baseline given) : policy{std::move(given)} {}
+    explicit holder(Baseline given) : policy{std::move(given)} {
+      family = detail::name_of_family<Baseline>();
+    }
+    [[nodiscard]] std::vector<setting> settings() const override {
+      return detail::settings_of(policy);
+    }
+    [[nodiscard]] any_baseline with_settings(std::span<const double> given) const override {
+      return detail::with_settings(policy, given);
+    }
     [[nodiscard]] std::size_t type_count() const override { return policy.type_count(); }
     [[nodiscard]] double rate(std::size_t type, double time) const override {
       return policy.rate(type, time);

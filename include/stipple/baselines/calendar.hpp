@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/baselines/calendar/table.hpp>
 #include <stipple/baselines/constant.hpp>
 #include <stipple/concepts/policies.hpp>
 #include <stipple/core/summary.hpp>
+#include <stipple/impl/calendar/table.hpp>
 
 namespace stipple {
 

@@ -3,6 +3,7 @@
 #include <array>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <tuple>
 #include <type_traits>
 #include <vector>
@@ -43,6 +44,14 @@ template <has_parameters Policy>
 using values_of = std::array<double, parameter_count<Policy>>;
 template <has_parameters Policy>
 using duals_of = std::array<dual<parameter_count<Policy>>, parameter_count<Policy>>;
+
+/// The first of some numbers.
+template <has_parameters Policy>
+values_of<Policy> values_from(std::span<const double> given) {
+  values_of<Policy> values{};
+  for (std::size_t i = 0; i < values.size(); ++i) values[i] = given[i];
+  return values;
+}
 
 /// A policy's own values if it holds any, or else the initial ones.
 template <has_parameters Policy>

@@ -8,10 +8,11 @@
 #include <type_traits>
 #include <vector>
 
-#include <stipple/concepts/abilities.hpp>
 #include <stipple/concepts/kernel.hpp>
+#include <stipple/concepts/settings.hpp>
 #include <stipple/core/events.hpp>
 #include <stipple/core/parameter.hpp>
+#include <stipple/impl/process/abilities.hpp>
 #include <stipple/support/random.hpp>
 
 namespace stipple {

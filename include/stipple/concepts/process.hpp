@@ -15,6 +15,20 @@
 
 namespace stipple {
 
+#ifdef STIPPLE_SEPARATE_COMPILATION
+namespace detail {
+
+/// Eigen aligns its memory by the vector width that -march gives, and cannot free what was
+/// allocated for another. If the linker misses this function, compile the engine with the program's
+/// -march.
+template <int EigenAlignment>
+void engine_compiled_with_the_same_march();
+[[gnu::used]] static void (*const alignment_check)() =
+    engine_compiled_with_the_same_march<EIGEN_MAX_ALIGN_BYTES>;
+
+}  // namespace detail
+#endif
+
 /// What a process is told when a walk along time begins.
 struct walk_plan {
   double start = 0;
@@ -54,6 +68,11 @@ concept process_state =
     };
 
 /// Intensity, likelihood, thinning, residuals and forecasts need no more of a model than this.
+///
+/// Optional members are `score_sequence(run, gradient)`, a faster way to a sequence's
+/// log-likelihood than the walk, which may give nothing; `memory_length(oldest)`, the age beyond
+/// which no event is felt; `marked()` with `draw_mark(random)`; `located()`; `spectral_radius()`;
+/// and `why_not(operation)`.
 template <class Process>
 concept process = std::copyable<Process> && requires(const Process& model, walk_plan plan) {
   { model.type_count() } -> std::convertible_to<std::size_t>;

@@ -102,16 +102,6 @@ class scanner {
   std::string_view rest_;
 };
 
-/// A finite number and nothing else.
-inline std::optional<double> parse_number(std::string_view text) {
-  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
-  double value = 0;
-  const auto [end, problem] = std::from_chars(text.data(), text.data() + text.size(), value);
-  if (problem != std::errc{} || end != text.data() + text.size() || !std::isfinite(value))
-    return {};
-  return value;
-}
-
 /// Reads the seconds by which a stamp is ahead of UTC, if it goes on. False if what follows is no
 /// offset.
 inline bool take_offset(scanner& in, std::optional<std::int64_t>& offset) {

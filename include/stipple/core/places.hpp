@@ -63,3 +63,10 @@ struct place_summary {
 };
 
 }  // namespace stipple::detail
+
+namespace stipple {
+
+/// The least box that holds the places of all events.
+inline box box_around(const events& data) { return detail::place_summary{data}.bounds; }
+
+}  // namespace stipple

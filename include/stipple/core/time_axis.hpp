@@ -18,10 +18,6 @@ namespace detail {
 inline constexpr std::array<std::string_view, 8> unit_names{"ns",  "us", "ms",  "s",
                                                             "min", "h",  "day", "year"};
 
-inline std::string_view name_of(time_unit unit) {
-  return unit_names.at(static_cast<std::size_t>(unit));
-}
-
 inline double nanoseconds_in(time_unit unit) {
   static constexpr std::array lengths{1.0, 1e3, 1e6, 1e9, 60e9, 3600e9, 86400e9, 31557600e9};
   return lengths.at(static_cast<std::size_t>(unit));
@@ -29,14 +25,18 @@ inline double nanoseconds_in(time_unit unit) {
 
 inline double seconds_in(time_unit unit) { return nanoseconds_in(unit) / 1e9; }
 
-inline time_unit unit_named(std::string_view name) {
-  for (std::size_t i = 0; i < unit_names.size(); ++i) {
-    if (unit_names.at(i) == name) return static_cast<time_unit>(i);
-  }
-  fail("'", name, "' is not a unit of time; use one of ", listed(unit_names));
+}  // namespace detail
+
+inline std::string_view name_of(time_unit unit) {
+  return detail::unit_names.at(static_cast<std::size_t>(unit));
 }
 
-}  // namespace detail
+inline time_unit unit_named(std::string_view name) {
+  for (std::size_t i = 0; i < detail::unit_names.size(); ++i) {
+    if (detail::unit_names.at(i) == name) return static_cast<time_unit>(i);
+  }
+  detail::fail("'", name, "' is not a unit of time; use one of ", text::listed(detail::unit_names));
+}
 
 /// What model time means on the calendar: so many units since an origin.
 struct time_axis {
@@ -63,6 +63,9 @@ struct time_axis {
 
   /// What the clock shows at a time.
   [[nodiscard]] instant reading_at(double time) const { return clock.reading_at(moment_at(time)); }
+
+  /// The date and the time of day, with the offset from UTC if the clock has one.
+  [[nodiscard]] std::string text_at(double time) const { return clock.text_at(moment_at(time)); }
 
   /// The time at which the clock first shows a reading.
   [[nodiscard]] double time_of_reading(const instant& reading) const {

@@ -46,25 +46,4 @@ struct sample_options {
   progress_callback on_progress{};
 };
 
-namespace detail {
-
-inline fit_options checked_fit_options(const sample_options& options) {
-  if (options.chains == 0 || options.chains > 1000)
-    fail("sample: chains must be from 1 to 1000, got ", options.chains);
-  if (options.draws < 10) fail("sample: draws must be at least 10, got ", options.draws);
-  if (options.sweeps == 0) fail("sample: sweeps must be at least 1, got 0");
-  if (options.max_depth == 0 || options.max_depth > 30)
-    fail("sample: max_depth must be from 1 to 30, got ", options.max_depth);
-  if (!(options.target_acceptance > 0 && options.target_acceptance < 1))
-    fail("sample: target_acceptance must be between 0 and 1, got ", options.target_acceptance);
-  return {.fixed = options.fixed,
-          .freed = options.freed,
-          .search = options.search,
-          .level = options.level,
-          .threads = options.threads,
-          .on_progress = options.on_progress};
-}
-
-}  // namespace detail
-
 }  // namespace stipple

@@ -11,14 +11,17 @@
 #include <utility>
 #include <vector>
 
-#include <stipple/baselines/open_hours.hpp>
-#include <stipple/core/spread.hpp>
-#include <stipple/io/count_column.hpp>
-#include <stipple/io/event_windows.hpp>
-#include <stipple/io/file.hpp>
-#include <stipple/io/stray_times.hpp>
+#include <stipple/core/events.hpp>
+#include <stipple/core/projection.hpp>
+#include <stipple/core/time_axis.hpp>
+#include <stipple/io/files.hpp>
+#include <stipple/io/read_options.hpp>
 
 namespace stipple {
+
+/// A length in a unit, from a number that may have a unit of its own. `what` names it in messages.
+double length_in(std::optional<time_unit> unit, std::string_view text,
+                 std::string_view what = "a length");
 
 struct event_file {
   events data;
@@ -37,182 +40,55 @@ struct event_file {
   std::optional<double> closed_until{};
 
   /// The only sequence, up to the end of the record, for a forecast to go on from.
-  [[nodiscard]] sequence history() const {
-    if (data.sequences().size() > 1)
-      detail::fail<data_error>(
-          "a forecast or a plan continues one sequence, but the file has several");
-    const sequence& run = data.sequences()[0];
-    if (!closed_until) return run;
-    std::vector<interval> pieces{run.window().pieces().begin(), run.window().pieces().end()};
-    pieces.push_back({*closed_until, *closed_until});
-    return run.observed_in(window{std::move(pieces)});
-  }
+  [[nodiscard]] sequence history() const;
 
   /// What model time counts, if that is known.
   [[nodiscard]] std::optional<time_unit> unit() const { return axis ? axis->unit : reading.unit; }
 
   /// The model time of an ISO date, of a time of day if the events are those of one day, or of a
   /// number if the file has plain numbers.
-  [[nodiscard]] double time_of(std::string_view text) const {
-    if (axis) return detail::time_of(text, *axis, detail::span_of(data));
-    const std::optional<double> number = detail::parse_number(text);
-    if (!number)
-      detail::fail(detail::shown(text), " is not a finite number, as the times in the file are");
-    return *number;
-  }
+  [[nodiscard]] double time_of(std::string_view text) const;
 
   /// A length in model time, from a number that may have a unit: "12", "90min" or "1week". `what`
   /// names it in messages.
   [[nodiscard]] double length_of(std::string_view text, std::string_view what = "a length") const {
-    return detail::length_of(what, text, unit());
+    return length_in(unit(), text, what);
   }
 };
 
-namespace detail {
-
-inline void check_wide_options(const read_options& options) {
-  const bool others = !(options.time + options.type + options.sequence + options.mark +
-                        options.count + options.x + options.longitude)
-                           .empty();
-  if (others || !options.where.empty() || options.drop_duplicates || options.skip_bad_rows)
-    fail("a wide table (--wide) holds only times, so no column can be named and no row left out");
-}
-
-inline void check_read_options(const read_options& options) {
-  const auto require = [](bool holds, std::string_view rule) {
-    if (!holds) fail(rule);
-  };
-  require(!options.min_mark || !options.mark.empty(),
-          "a least mark (--min-mark) needs a mark column (--mark)");
-  require(std::isfinite(options.min_mark.value_or(0)), "the least mark must be finite");
-  require(
-      options.x.empty() == options.y.empty() &&
-          options.longitude.empty() == options.latitude.empty() &&
-          (options.x.empty() || options.longitude.empty()),
-      "a location needs two columns: x and y (--x, --y), or longitude and latitude (--lon, --lat)");
-  require(options.windows.empty() || (options.start + options.end).empty(),
-          "give windows (--windows), or a start and an end, not both");
-  for (const observed_stretch& each : options.windows) {
-    require(!each.start.empty() && !each.end.empty(),
-            "each of the windows needs a start and an end");
-    require(each.sequence.empty() || !options.sequence.empty() || options.wide == wide_layout::rows,
-            "the windows go by sequence; name that column of the events (--sequence)");
-  }
-  if (options.epoch > time_unit::s)
-    fail("Unix times are in s, ms, us or ns, not in ", name_of(*options.epoch));
-  require(!options.epoch || options.date_format.empty(),
-          "Unix times (--epoch) have no format (--date-format)");
-  require(!options.cumulative || (!options.count.empty() && options.count != "none"),
-          "--cumulative and --no-cumulative need a column of counts (--count)");
-  require(!options.keep_ties || !options.resolution.empty(),
-          "ties are kept (--keep-ties) when times are spread, which needs --resolution");
-  if (options.wide != wide_layout::none) check_wide_options(options);
-  if (options.type.empty() && options.wide != wide_layout::columns &&
-      options.type_names.size() > 1) {
-    fail("the model has the types ", listed(options.type_names),
-         "; name the column that holds them (--type)");
-  }
-}
-
-/// The events as the table has them.
-inline event_file read_table_of_events(std::istream& in, const read_options& options,
-                                       const std::string& name) {
-  check_read_options(options);
-  table_reader table{
-      in,
-      name,
-      options.table,
-      {options.time.substr(0, options.time.find(',')),
-       date_reader{column_choice::given_format(options)}, options.wide == wide_layout::rows}};
-  const column_choice chosen{table, options};
-  event_rows rows{table, chosen, options};
-  const event_times times{rows, options};
-  stray_times{rows, times.axis}.check(options);
-  if (chosen.count) settle_counts(rows, options.cumulative);
-  if (options.count.empty() && options.wide == wide_layout::none)
-    check_rows_are_events(rows, table, chosen);
-  if (chosen.sequence.empty() && std::ranges::count(table.names(), "sequence") > 0)
-    rows.notes.emplace_back(
-        "the column 'sequence' is not used, so all rows are one sequence (see --sequence)");
-  if (times.axis && options.unit && options.unit != times.axis->unit)
-    rows.notes.push_back(
-        concat("the model's own unit of time, ", name_of(times.axis->unit), ", is used"));
-  return {{event_assembly{rows, times, options}.sequences(), rows.type_names},
-          times.axis,
-          rows.sequence_names,
-          rows.notes,
-          rows.projection,
-          {.min_mark = options.min_mark,
-           .where = options.where,
-           .unit = times.axis ? std::nullopt : options.unit}};
-}
-
-inline void spread_over_bins(event_file& file, const read_options& options) {
-  if (options.resolution.empty()) return;
-  const double resolution = file.length_of(options.resolution, "the resolution (--resolution)");
-  if (resolution == 0) return;
-  if (file.data.sequences()[0].window_assumed())
-    file.notes.emplace_back(
-        "no window was given, so it runs from the first event's bin to the last one's");
-  random_engine random{options.seed, 3};
-  auto [data, warnings] = spread(file.data, {resolution, options.keep_ties}, random);
-  file.data = std::move(data);
-  file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
-  file.reading.resolution = resolution;
-  file.reading.keep_ties = options.keep_ties;
-}
-
-/// Takes the closed hours and the days from the options.
-inline void set_open_hours(event_reading& reading, const std::vector<std::string>& closed_hours,
-                           const std::vector<std::string>& days) {
-  if (!closed_hours.empty()) reading.closed_hours = closed_hours;
-  if (!days.empty()) reading.days = days;
-  if (closed_hours == std::vector<std::string>{"none"}) reading.closed_hours.clear();
-  if (days == std::vector<std::string>{"all"}) reading.days.clear();
-}
+/// Puts other closed hours and days in the place of those of a reading; "none" and "all" clear
+/// them.
+void set_open_hours(event_reading& reading, const std::vector<std::string>& closed_hours,
+                    const std::vector<std::string>& days);
 
 /// All the times at which nothing was observed, spelled as a calendar's closures.
-inline std::vector<std::string> closed_times(const event_reading& reading) {
-  std::vector<std::string> closed = reading.days.empty() ? reading.days : other_days(reading.days);
-  closed.insert(closed.end(), reading.closed_hours.begin(), reading.closed_hours.end());
-  return closed;
-}
+std::vector<std::string> closed_times(const event_reading& reading);
 
-inline void keep_open_hours(event_file& file) {
-  const std::vector<std::string> closed = closed_times(file.reading);
-  if (closed.empty()) return;
-  if (!file.axis)
-    fail(
-        "--days and --closed-hours need dates; for Unix times give --epoch, and for plain numbers "
-        "--windows");
-  if (file.data.sequences()[0].window_assumed())
-    file.notes.emplace_back("no window was given, so it runs from the first event to the last");
-  const std::size_t all = file.data.scored_count();
-  const double end = span_of(file.data).end;
-  file.data = outside_of(file.data, *file.axis, closed);
-  if (span_of(file.data).end < end) file.closed_until = end;
-  if (all > file.data.scored_count())
-    file.notes.push_back(
-        concat(counted(all - file.data.scored_count(), "event"),
-               " on other days or in closed hours taken as history, and not scored"));
-}
+/// A model time, from a length since the origin or, with an axis, from a date.
+double time_on(const std::optional<time_axis>& axis, std::optional<time_unit> unit,
+               std::string_view text, std::string_view what = "a time");
+
+namespace detail {
+
+/// The events as the table has them.
+event_file read_table_of_events(std::istream& in, const read_options& options,
+                                const std::string& name);
+
+void spread_over_bins(event_file& file, const read_options& options);
+
+void keep_open_hours(event_file& file);
 
 }  // namespace detail
 
 /// Reads events from a table in text; `name` stands for the stream in messages. Types and
 /// sequences are sorted by name. A bad row is refused, with its line and column.
-inline event_file read_events(std::istream& in, const read_options& options = {},
-                              const std::string& name = "input") {
-  event_file file = detail::read_table_of_events(in, options, name);
-  detail::spread_over_bins(file, options);
-  detail::set_open_hours(file.reading, options.closed_hours, options.days);
-  detail::keep_open_hours(file);
-  return file;
-}
+event_file read_events(std::istream& in, const read_options& options = {},
+                       const std::string& name = "input");
 
-inline event_file read_events(const std::filesystem::path& path, const read_options& options = {}) {
-  std::ifstream in = detail::open_to_read(path);
-  return read_events(in, options, path.string());
-}
+event_file read_events(const std::filesystem::path& path, const read_options& options = {});
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/read/read_events.ipp>
+#endif

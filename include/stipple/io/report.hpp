@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include <stipple/io/file.hpp>
+#include <stipple/io/files.hpp>
 #include <stipple/io/plots/durations.hpp>
 #include <stipple/io/plots/events.hpp>
 #include <stipple/io/plots/network.hpp>
@@ -24,38 +24,13 @@ struct report_page {
 };
 
 /// One HTML page that loads nothing and runs no script.
-inline void write_report(std::ostream& out, const report_page& page) {
-  using detail::escaped;
-  out << R"(<!doctype html>
-<html lang="en"><head><meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
-<style>
-body { font: 15px/1.45 sans-serif; color: #222; background: #fff; max-width: 800px; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 1.5em; overflow-wrap: anywhere } h2 { font-size: 1.15em }
-pre { font-size: 12.5px; background: #f6f6f6; padding: 1em; white-space: pre-wrap;
-      max-height: 48em; overflow: auto }
-@media print { pre { max-height: none } }
-ul { background: #fff6e0; border-left: 4px solid #e69f00; padding: .6em 1em .6em 2em }
-section { display: flex; flex-wrap: wrap; gap: 1.5em 1em }
-figure { margin: 0; width: min-content; max-width: 100%; overflow-x: auto; break-inside: avoid }
-figcaption { font-size: 13px; color: #555; overflow-wrap: anywhere }
-</style>
-<title>)"
-      << escaped(page.title) << "</title></head>\n<body><h1>" << escaped(page.title)
-      << "</h1>\n<pre>" << escaped(page.text) << "</pre>\n";
-  if (!page.warnings.empty()) out << "<h2>Warnings and assumptions</h2>\n<ul>\n";
-  for (const std::string& warning : page.warnings) out << "<li>" << escaped(warning) << "</li>\n";
-  out << (page.warnings.empty() ? "" : "</ul>\n") << "<section>\n";
-  for (const auto& [title, caption, svg] : page.figures)
-    out << "<figure><h2>" << escaped(title) << "</h2>\n"
-        << svg << "<figcaption>" << escaped(caption) << "</figcaption></figure>\n";
-  out << "</section></body></html>\n";
-}
+void write_report(std::ostream& out, const report_page& page);
 
 /// The file is written whole or not at all.
-inline void write_report(const std::filesystem::path& path, const report_page& page) {
-  detail::write_file(path, [&](std::ostream& out) { write_report(out, page); });
-}
+void write_report(const std::filesystem::path& path, const report_page& page);
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/plots/report.ipp>
+#endif

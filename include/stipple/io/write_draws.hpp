@@ -4,8 +4,8 @@
 #include <ostream>
 #include <string>
 
-#include <stipple/inference/posterior/result.hpp>
-#include <stipple/io/cell_text.hpp>
+#include <stipple/impl/read/cell_text.hpp>
+#include <stipple/inference/posterior.hpp>
 
 namespace stipple {
 

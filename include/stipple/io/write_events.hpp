@@ -9,7 +9,7 @@
 
 #include <stipple/core/events.hpp>
 #include <stipple/core/projection.hpp>
-#include <stipple/io/cell_text.hpp>
+#include <stipple/impl/read/cell_text.hpp>
 
 namespace stipple {
 

@@ -5,9 +5,12 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include <boost/random/gamma_distribution.hpp>
+#include <stipple/concepts/settings.hpp>
 
 #include <stipple/kernels/power_law.hpp>
 #include <stipple/numeric/log_tails.hpp>
@@ -39,6 +42,12 @@ class gamma_kernel {
 
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] std::vector<setting> settings() const {
+    return {{"tolerance", tolerance_, detail::default_tolerance}};
+  }
+  [[nodiscard]] gamma_kernel with_settings(std::span<const double> given) const {
+    return gamma_kernel{{values_[0], values_[1], given.back()}};
+  }
 
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 2>& p) const {

@@ -2,8 +2,11 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 #include <string_view>
+#include <vector>
 
+#include <stipple/concepts/settings.hpp>
 #include <stipple/kernels/power_law.hpp>
 
 namespace stipple {
@@ -29,6 +32,12 @@ class lomax_kernel {
 
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] std::vector<setting> settings() const {
+    return {{"tolerance", tolerance_, detail::default_tolerance}};
+  }
+  [[nodiscard]] lomax_kernel with_settings(std::span<const double> given) const {
+    return lomax_kernel{{values_[0], values_[1], given.back()}};
+  }
 
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 2>& p) const {

@@ -2,8 +2,11 @@
 
 #include <array>
 #include <cmath>
+#include <span>
 #include <string_view>
+#include <vector>
 
+#include <stipple/concepts/settings.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/kernels/power_law.hpp>
 
@@ -45,6 +48,12 @@ class omori_kernel {
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   [[nodiscard]] double reach() const { return reach_; }
   [[nodiscard]] double tolerance() const { return tolerance_; }
+  [[nodiscard]] std::vector<setting> settings() const {
+    return {{"reach", reach_}, {"tolerance", tolerance_, detail::default_tolerance}};
+  }
+  [[nodiscard]] omori_kernel with_settings(std::span<const double> given) const {
+    return omori_kernel{{values_[0], values_[1], given[0], given.back()}};
+  }
 
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 2>& p) const {

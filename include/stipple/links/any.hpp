@@ -29,7 +29,7 @@ class any_link {
   template <class Link>
     requires(!std::same_as<Link, any_link>) && link_function<Link>
   any_link(const Link& link)
-      : kind_{kind::own}, own_{[link](double drive) {
+      : kind_{kind::own}, own_family_{detail::name_of_family<Link>()}, own_{[link](double drive) {
           return std::pair{link.value(drive), link.derivative(drive)};
         }} {}
 
@@ -37,26 +37,26 @@ class any_link {
     return kind_ == kind::softplus ? softplus_.suited_to(data) : *this;
   }
 
-  /// Empty for a link of your own.
+  /// Empty for a link that names none.
   [[nodiscard]] std::string_view family() const {
     if (kind_ == kind::identity) return "identity";
     if (kind_ == kind::relu) return "relu";
-    return kind_ == kind::softplus ? "softplus" : "";
+    return kind_ == kind::softplus ? "softplus" : own_family_;
   }
   [[nodiscard]] bool is_identity() const { return kind_ == kind::identity; }
   /// Whether it is other than the identity where the drive is positive.
-  [[nodiscard]] bool bends() const { return kind_ > kind::relu; }
+  [[nodiscard]] bool is_curved() const { return kind_ > kind::relu; }
   /// Softplus alone has one.
   [[nodiscard]] std::optional<double> scale() const {
     return kind_ == kind::softplus ? std::optional{softplus_.scale()} : std::nullopt;
   }
 
   [[nodiscard]] double value(double drive) const {
-    if (!bends()) return is_identity() ? drive : relu_link::value(drive);
+    if (!is_curved()) return is_identity() ? drive : relu_link::value(drive);
     return kind_ == kind::softplus ? softplus_.value(drive) : own_(drive).first;
   }
   [[nodiscard]] double derivative(double drive) const {
-    if (!bends()) return is_identity() ? 1 : relu_link::derivative(drive);
+    if (!is_curved()) return is_identity() ? 1 : relu_link::derivative(drive);
     return kind_ == kind::softplus ? softplus_.derivative(drive) : own_(drive).second;
   }
 
@@ -65,6 +65,7 @@ class any_link {
 
   kind kind_ = kind::identity;
   softplus_link softplus_;
+  std::string_view own_family_;
   std::function<std::pair<double, double>(double)> own_;
 };
 

@@ -1,143 +1,117 @@
 #pragma once
 
-#include <concepts>
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
-#include <utility>
 #include <vector>
 
-#include <stipple/kernels/histogram.hpp>
-#include <stipple/marks/exponential.hpp>
-#include <stipple/models/hawkes.hpp>
+#include <Eigen/Core>
+
+#include <stipple/baselines/any.hpp>
+#include <stipple/impl/hawkes/offspring.hpp>
+#include <stipple/impl/hawkes/state.hpp>
+#include <stipple/models/branching.hpp>
 
 namespace stipple {
-namespace detail {
 
-/// What a model file has to know of a kernel, besides its values.
-struct kernel_description {
-  std::string family;  ///< Empty for a kernel that names none.
-  std::vector<parameter> parameters{};
-  std::vector<sharing> shared_by{};
-  std::optional<double> reach{};
-  std::optional<double> tolerance{};
-  /// Of a histogram: one for all pairs, or one for each by source and then target.
-  std::vector<histogram_values> histograms{};
-};
-
-template <kernel Kernel>
-kernel_description description_of(const kernel_table<Kernel>& table,
-                                  [[maybe_unused]] std::size_t types) {
-  kernel_description result{"",
-                            {Kernel::parameters.begin(), Kernel::parameters.end()},
-                            {table.shared_by().begin(), table.shared_by().end()}};
-  if constexpr (requires { Kernel::family; }) result.family = Kernel::family;
-  if constexpr (requires { table.kernel().reach(); }) result.reach = table.kernel().reach();
-  if constexpr (requires { table.kernel().tolerance(); })
-    result.tolerance = table.kernel().tolerance();
-  if constexpr (std::same_as<Kernel, histogram_kernel>) {
-    const std::size_t pairs = table.grouping() == sharing::shared ? 1 : types * types;
-    for (std::size_t pair = 0; pair < pairs; ++pair)
-      result.histograms.push_back(
-          {table.kernel().edges(), table.kernel(pair / types, pair % types).weights()});
-  }
-  return result;
-}
-
-}  // namespace detail
-
-/// A Hawkes model whose policies are chosen at run time. It goes wherever a `hawkes` does, and is
-/// as fast. Its compensator is always the exact one.
+/// A Hawkes process whose policies are chosen at run time. The intensity of each type is its
+/// baseline plus, for every earlier event,
+///
+///     branching(source, target) * productivity(mark) * kernel density(age).
+///
+/// A link is applied to the whole sum, and allows negative branching. Models never change; `with`
+/// and `named` give new ones. Every `hawkes` is one of these, though as such its compensator is
+/// always the exact one.
 class any_hawkes {
  public:
-  template <class Baseline, class Kernel, class... Extras>
-  any_hawkes(hawkes<Baseline, Kernel, Extras...> model)
-      : baseline_{std::make_shared<const any_baseline>(model.baseline())},
-        triggering_{detail::access::triggering_of(model)},
-        held_{
-            std::make_shared<const holder<hawkes<Baseline, Kernel, Extras...>>>(std::move(model))} {
-  }
+  using erased_type = any_hawkes;
+
+  /// Throws `argument_error` if the parts do not agree, or a value is out of its range.
+  any_hawkes(any_baseline background, const stipple::branching& ratios,
+             const any_kernel_table& kernels, const any_marks& marks = {},
+             const any_link& link = {});
+
+  /// A model to be fitted, with the types of a data set. Policies take from the data the settings
+  /// that they were not given, such as an Omori kernel's reach. Throws `limit_error` beyond 1,000
+  /// types.
+  static any_hawkes shaped_for(const events& data, const any_baseline& background,
+                               const any_kernel_table& kernels, const any_marks& marks = {},
+                               const any_link& link = {});
 
   [[nodiscard]] std::size_t type_count() const { return triggering_->types(); }
-  [[nodiscard]] const std::vector<std::string>& type_names() const { return held_->type_names(); }
+  [[nodiscard]] const std::vector<std::string>& type_names() const { return *names_; }
   [[nodiscard]] const any_baseline& baseline() const { return *baseline_; }
+  /// Rows are sources and columns are targets.
   [[nodiscard]] const Eigen::MatrixXd& branching() const { return triggering_->ratios; }
+  [[nodiscard]] const any_kernel_table& kernels() const { return triggering_->kernels; }
+  [[nodiscard]] std::string kernel_family() const {
+    return std::string{kernels().kernel().family()};
+  }
+  [[nodiscard]] const any_marks& marks() const { return triggering_->marks; }
   [[nodiscard]] bool marked() const { return triggering_->marked; }
   [[nodiscard]] const any_link& link() const { return triggering_->link; }
-  [[nodiscard]] bool linear() const { return triggering_->unbent && !baseline_->closes(); }
-  [[nodiscard]] double spectral_radius() const { return triggering_->spectral_radius(); }
-  [[nodiscard]] std::string kernel_family() const { return held_->kernel().family; }
+  /// Whether the intensity is the plain sum, as clusters and moments need: no link changes it, and
+  /// the baseline never closes.
+  [[nodiscard]] bool linear() const { return triggering_->additive && !baseline_->closes(); }
 
-  [[nodiscard]] const std::vector<model_parameter>& parameters() const {
-    return held_->parameters();
-  }
-  [[nodiscard]] Eigen::VectorXd values() const { return held_->values(); }
-  [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const {
-    return held_->with_values(values);
-  }
+  /// The growth of one generation over the last, marks allowed for and inhibition left out. From 1
+  /// on, it may explode. It is NaN for marks without a distribution. It counts offspring at all
+  /// delays, unless those have no finite total: see `spectral_radius_horizon`.
+  [[nodiscard]] double spectral_radius() const;
+  [[nodiscard]] std::string why_not(operation asked) const;
+
+  [[nodiscard]] any_hawkes named(const std::vector<std::string>& names) const;
+  [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
+  /// In the order of `parameters`.
+  [[nodiscard]] Eigen::VectorXd values() const;
+  [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const;
+  /// The value of one parameter, such as "rate" or "branching[a->b]".
   [[nodiscard]] double value(std::string_view name) const {
     return values()[detail::entry_named(parameters(), name)];
   }
+  /// Without an index, as in "branching", the name stands for all parameters of its kind.
   [[nodiscard]] any_hawkes with(std::string_view name, double value) const {
     return detail::with_named(*this, name, value);
   }
 
+  // What the algorithms ask of a process; see concepts/process.hpp.
   [[nodiscard]] detail::hawkes_state<any_baseline, closed_form, false> start(
       const walk_plan& plan) const {
     return {baseline_, triggering_, {}, plan};
   }
+  [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
+                                                     std::span<double> gradient) const;
+  [[nodiscard]] double memory_length(double oldest) const {
+    return triggering_->memory_length(oldest);
+  }
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
     return {triggering_, horizon};
   }
-  double draw_mark(random_engine& random) const { return held_->draw_mark(random); }
+  double draw_mark(random_engine& random) const { return marks().draw(random); }
+  [[nodiscard]] const detail::delay_law* heaviest_kernel() const;
+  [[nodiscard]] const std::shared_ptr<const detail::triggering>& triggering() const {
+    return triggering_;
+  }
+
+ protected:
+  [[nodiscard]] const std::shared_ptr<const any_baseline>& shared_baseline() const {
+    return baseline_;
+  }
 
  private:
-  friend struct detail::access;
-
-  struct interface {
-    virtual ~interface() = default;
-    [[nodiscard]] virtual const std::vector<std::string>& type_names() const = 0;
-    [[nodiscard]] virtual const std::vector<model_parameter>& parameters() const = 0;
-    [[nodiscard]] virtual Eigen::VectorXd values() const = 0;
-    [[nodiscard]] virtual any_hawkes with_values(const Eigen::VectorXd&) const = 0;
-    virtual double draw_mark(random_engine&) const = 0;
-    [[nodiscard]] virtual detail::kernel_description kernel() const = 0;
-    /// Null for any other policy.
-    [[nodiscard]] virtual const exponential_marks* marks() const = 0;
-  };
-
-  template <class Model>
-  struct holder final : interface {
-    explicit holder(Model given) : model{std::move(given)} {}
-    [[nodiscard]] const std::vector<std::string>& type_names() const override {
-      return model.type_names();
-    }
-    [[nodiscard]] const std::vector<model_parameter>& parameters() const override {
-      return model.parameters();
-    }
-    [[nodiscard]] Eigen::VectorXd values() const override { return model.values(); }
-    [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const override {
-      return model.with_values(values);
-    }
-    double draw_mark(random_engine& random) const override { return model.draw_mark(random); }
-    [[nodiscard]] detail::kernel_description kernel() const override {
-      return detail::description_of(model.kernels(), model.type_count());
-    }
-    [[nodiscard]] const exponential_marks* marks() const override {
-      if constexpr (std::same_as<typename Model::marks_type, exponential_marks>) {
-        return &model.marks();
-      } else {
-        return nullptr;
-      }
-    }
-    Model model;
-  };
+  void describe();
 
   std::shared_ptr<const any_baseline> baseline_;
   std::shared_ptr<const detail::triggering> triggering_;
-  std::shared_ptr<const interface> held_;
+  std::shared_ptr<const std::vector<std::string>> names_;
+  std::shared_ptr<const std::vector<model_parameter>> descriptions_;
 };
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/hawkes/model.ipp>
+#endif

@@ -35,9 +35,8 @@ inline std::ostream& operator<<(std::ostream& out, const ogata_parameters& value
 }
 
 /// For a model of one type. K is given for an event of magnitude `reference`.
-template <detail::hawkes_process Process>
-ogata_parameters in_ogata_form(const Process& model, double reference) {
-  const auto triggering = detail::access::triggering_of(model);
+inline ogata_parameters in_ogata_form(const any_hawkes& model, double reference) {
+  const auto triggering = model.triggering();
   if (model.type_count() != 1)
     detail::fail("Ogata's parameters are for one type, but the model has ", model.type_count());
   const double power = model.value("power");

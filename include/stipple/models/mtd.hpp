@@ -14,9 +14,8 @@
 #include <Eigen/Core>
 
 #include <stipple/core/events.hpp>
+#include <stipple/impl/mtd/state.hpp>
 #include <stipple/kernels/exponential.hpp>
-#include <stipple/models/mtd/pass.hpp>
-#include <stipple/models/mtd/state.hpp>
 #include <stipple/transitions/memoryless.hpp>
 
 namespace stipple {
@@ -67,24 +66,7 @@ class mtd {
     return result;
   }
 
-  [[nodiscard]] mtd with_season(const season_values& given) const {
-    detail::checked("season: period", domain::positive, given.period);
-    if (given.harmonics == 0 || given.harmonics > 100)
-      detail::fail("season: harmonics must be from 1 to 100, got ", given.harmonics);
-    std::vector<double> all;
-    for (const std::vector<double>* waves : {&given.sines, &given.cosines}) {
-      if (!waves->empty() && waves->size() != given.harmonics)
-        detail::fail("season: got ", detail::counted(waves->size(), "coefficient"), " for ",
-                     detail::counted(given.harmonics, "harmonic"));
-      for (std::size_t k = 0; k < given.harmonics; ++k)
-        all.push_back(waves->empty() ? 0 : (*waves)[k]);
-    }
-    mtd result = changed([&](detail::mixture_plan& plan) {
-      plan.season = {given.period, given.harmonics, given.form};
-    });
-    result.set(result.mixture_->first_season, all);
-    return result;
-  }
+  [[nodiscard]] mtd with_season(const season_values& given) const;
 
   /// Each lag gets parameters of its own, such as "shape[2]". A copula's marginal stays shared.
   [[nodiscard]] mtd by_lag() const {
@@ -109,17 +91,7 @@ class mtd {
 
   /// The paper's bound on the long-run rate: the weighted mean of each component's highest hazard.
   /// It is infinite if one has none. A season is left out.
-  [[nodiscard]] double highest_rate() const {
-    const std::span<const double> all = detail::as_span(*values_);
-    double total = 0;
-    for (const detail::mixture::group& each : mixture_->groups) {
-      for (std::size_t c = each.first; c < each.last; ++c) {
-        if (mixture_->chance(c, all) > 0)
-          total += mixture_->chance(c, all) * each.law->highest_hazard(each.values_in(all));
-      }
-    }
-    return std::fmin(total, detail::infinity);
-  }
+  [[nodiscard]] double highest_rate() const;
 
   [[nodiscard]] const std::vector<model_parameter>& parameters() const {
     return mixture_->parameters;
@@ -127,12 +99,7 @@ class mtd {
   /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const { return *values_; }
 
-  [[nodiscard]] mtd with_values(const Eigen::VectorXd& values) const {
-    detail::check_values(parameters(), detail::as_span(values));
-    mtd result = *this;
-    result.values_ = std::make_shared<const Eigen::VectorXd>(values);
-    return result;
-  }
+  [[nodiscard]] mtd with_values(const Eigen::VectorXd& values) const;
 
   /// The value of one parameter, such as "shape", "weight[1]" or "immigration[rate]".
   [[nodiscard]] double value(std::string_view name) const {
@@ -145,72 +112,33 @@ class mtd {
   [[nodiscard]] detail::mtd_state start(const walk_plan& plan) const {
     return {mixture_, values_, plan};
   }
+  [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
+                                                     std::span<double> gradient) const;
+  [[nodiscard]] std::string why_not(operation asked) const;
+  [[nodiscard]] const std::shared_ptr<const detail::mixture>& mixture() const { return mixture_; }
 
  private:
-  friend struct detail::access;
+  explicit mtd(detail::mixture_plan plan);
 
-  explicit mtd(detail::mixture_plan plan)
-      : mixture_{std::make_shared<const detail::mixture>(std::move(plan))} {
-    Eigen::VectorXd initial(parameters().size());
-    for (std::size_t i = 0; i < parameters().size(); ++i)
-      initial[i] = parameters()[i].description.initial;
-    values_ = std::make_shared<const Eigen::VectorXd>(std::move(initial));
-  }
-
-  static std::size_t checked_order(std::size_t order) {
-    if (order == 0 || order > highest_order)
-      detail::fail("the order must be from 1 to ", highest_order, ", got ", order,
-                   order == 0 ? "; order 0 is mtd::renewal" : "");
-    return order;
-  }
+  static std::size_t checked_order(std::size_t order);
 
   template <class Transition>
   static std::shared_ptr<const detail::transition_law> erased(const Transition& transition) {
     return std::make_shared<const detail::policy_law<Transition>>(transition);
   }
 
-  void set(std::size_t first, std::span<const double> given) {
-    Eigen::VectorXd all = *values_;
-    std::ranges::copy(given, all.data() + first);
-    *this = with_values(all);
-  }
+  void set(std::size_t first, std::span<const double> given);
 
   /// Parameters keep their values, by name.
-  [[nodiscard]] mtd changed(const std::function<void(detail::mixture_plan&)>& change) const {
-    detail::mixture_plan plan = static_cast<const detail::mixture_plan&>(*mixture_);
-    change(plan);
-    mtd result{std::move(plan)};
-    Eigen::VectorXd all = result.values();
-    for (std::size_t i = 0; i < result.parameters().size(); ++i) {
-      for (std::size_t k = 0; k < parameters().size(); ++k) {
-        const model_parameter& old = parameters()[k];
-        if (old.description.name == result.parameters()[i].description.name &&
-            (old.index.empty() || old.index == result.parameters()[i].index))
-          all[i] = (*values_)[k];
-      }
-    }
-    result.values_ = std::make_shared<const Eigen::VectorXd>(std::move(all));
-    return result;
-  }
+  [[nodiscard]] mtd changed(const std::function<void(detail::mixture_plan&)>& change) const;
 
   std::shared_ptr<const detail::mixture> mixture_;
   std::shared_ptr<const Eigen::VectorXd> values_;
   std::vector<std::string> names_ = detail::default_type_names(1);
 };
 
-namespace detail {
-
-template <>
-struct likelihood_shortcut<mtd> {
-  static std::optional<double> evaluate(const mtd& model, const sequence& run,
-                                        std::span<double> gradient) {
-    const std::shared_ptr<const mixture> inside = access::mixture_of(model);
-    const duration_table table{*inside, {&run, 1}};
-    const Eigen::VectorXd values = model.values();
-    return mtd_pass{*inside, table, as_span(values)}.evaluate(gradient);
-  }
-};
-
-}  // namespace detail
-
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/mtd/model.ipp>
+#endif

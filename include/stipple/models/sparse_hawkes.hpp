@@ -11,8 +11,8 @@
 
 #include <Eigen/Core>
 
-#include <stipple/models/any_hawkes.hpp>
-#include <stipple/models/sparse/state.hpp>
+#include <stipple/impl/sparse/state.hpp>
+#include <stipple/models/hawkes.hpp>
 
 namespace stipple {
 
@@ -29,20 +29,7 @@ class sparse_hawkes {
             any_hawkes{hawkes{constant_baseline{0.0}, branching{0.0}, kernel, marks...}}} {}
 
   /// With the kernel and the marks of a model of one type.
-  sparse_hawkes(any_baseline background, std::vector<network_link> links, any_hawkes like)
-      : baseline_{std::move(background)},
-        like_{std::move(like)},
-        names_{std::make_shared<const std::vector<std::string>>(
-            detail::default_type_names(type_count()))} {
-    if (like_.type_count() != 1 || like_.kernel_family() == "none" || !like_.link().is_identity() ||
-        baseline_.closes())
-      detail::fail(
-          "a sparse model needs one kernel for all links, the identity link, and a baseline "
-          "without closures");
-    links_ = std::make_shared<const detail::link_table>(type_count(), std::move(links),
-                                                        detail::access::triggering_of(like_));
-    descriptions_ = describe();
-  }
+  sparse_hawkes(any_baseline background, std::vector<network_link> links, any_hawkes unit);
 
   /// A model without links, with the types of a data set: what `fit_network` starts from.
   template <kernel Kernel = exponential_kernel, mark_policy... Marks>
@@ -61,58 +48,21 @@ class sparse_hawkes {
   /// By source and then target.
   [[nodiscard]] const std::vector<network_link>& links() const { return links_->links; }
   /// A model of one type with the same kernel and marks.
-  [[nodiscard]] const any_hawkes& like() const { return like_; }
-  [[nodiscard]] bool marked() const { return like_.marked(); }
+  [[nodiscard]] const any_hawkes& unit_model() const { return unit_; }
+  [[nodiscard]] bool marked() const { return unit_.marked(); }
   /// By iteration, which is good to about 0.01 at worst.
-  [[nodiscard]] double spectral_radius() const {
-    const double radius = links_->radius() * links_->unit->laws[0]->counted_mass();
-    return radius == 0 ? 0 : radius * links_->unit->productivity_moment(1);
-  }
+  [[nodiscard]] double spectral_radius() const;
 
-  [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const {
-    detail::check_names(names, type_count());
-    sparse_hawkes result = *this;
-    result.names_ = std::make_shared<const std::vector<std::string>>(std::move(names));
-    result.descriptions_ = result.describe();
-    return result;
-  }
+  [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const;
 
-  [[nodiscard]] sparse_hawkes with_links(std::vector<network_link> links) const {
-    sparse_hawkes result = *this;
-    result.links_ =
-        std::make_shared<const detail::link_table>(type_count(), std::move(links), links_->unit);
-    result.descriptions_ = result.describe();
-    return result;
-  }
+  [[nodiscard]] sparse_hawkes with_links(std::vector<network_link> links) const;
 
   /// The baseline, the links in their order, the kernel and the marks.
   [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
 
-  [[nodiscard]] Eigen::VectorXd values() const {
-    Eigen::VectorXd all(baseline_.values().size() + links().size() + shared_count());
-    double* const last =
-        std::ranges::transform(links(), std::ranges::copy(baseline_.values(), all.data()).out,
-                               &network_link::ratio)
-            .out;
-    std::ranges::copy(detail::as_span(like_.values()).last(shared_count()), last);
-    return all;
-  }
+  [[nodiscard]] Eigen::VectorXd values() const;
 
-  [[nodiscard]] sparse_hawkes with_values(const Eigen::VectorXd& values) const {
-    const std::span<const double> given = detail::as_span(values);
-    detail::check_values(parameters(), given);
-    std::vector<network_link> changed = links();
-    for (std::size_t i = baseline_.values().size(); network_link & each : changed)
-      each.ratio = given[i++];
-    Eigen::VectorXd shared = like_.values();
-    std::ranges::copy(given.last(shared_count()), shared.data() + shared.size() - shared_count());
-    sparse_hawkes result = *this;
-    result.baseline_ = baseline_.with_values(given.first(baseline_.values().size()));
-    result.like_ = like_.with_values(shared);
-    result.links_ = std::make_shared<const detail::link_table>(
-        type_count(), std::move(changed), detail::access::triggering_of(result.like_));
-    return result;
-  }
+  [[nodiscard]] sparse_hawkes with_values(const Eigen::VectorXd& values) const;
 
   [[nodiscard]] double value(std::string_view name) const {
     return values()[detail::entry_named(parameters(), name)];
@@ -127,30 +77,31 @@ class sparse_hawkes {
   [[nodiscard]] detail::sparse_offspring offspring(double horizon) const {
     return {links_, horizon};
   }
-  double draw_mark(random_engine& random) const { return like_.draw_mark(random); }
+  double draw_mark(random_engine& random) const { return unit_.draw_mark(random); }
+  [[nodiscard]] double memory_length(double oldest) const { return unit_.memory_length(oldest); }
+  [[nodiscard]] const detail::delay_law* heaviest_kernel() const {
+    return links().empty() ? nullptr : links_->unit->laws[0].get();
+  }
+  [[nodiscard]] const std::shared_ptr<const detail::link_table>& link_table() const {
+    return links_;
+  }
 
  private:
-  friend struct detail::access;
-
   [[nodiscard]] std::ptrdiff_t shared_count() const {
     return static_cast<std::ptrdiff_t>(links_->unit->kernel_size + links_->unit->marks_size);
   }
 
-  [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const {
-    std::vector<model_parameter> all = baseline_.parameters(*names_);
-    for (const auto& [source, target, ratio] : links())
-      all.push_back({non_negative("branching"),
-                     detail::concat((*names_)[source], "->", (*names_)[target]), target});
-    for (const model_parameter& each : std::span{like_.parameters()}.last(shared_count()))
-      all.push_back({each.description, each.index, {}, each.held});
-    return std::make_shared<const std::vector<model_parameter>>(std::move(all));
-  }
+  [[nodiscard]] std::shared_ptr<const std::vector<model_parameter>> describe() const;
 
   any_baseline baseline_;
-  any_hawkes like_;
+  any_hawkes unit_;
   std::shared_ptr<const std::vector<std::string>> names_;
   std::shared_ptr<const detail::link_table> links_;
   std::shared_ptr<const std::vector<model_parameter>> descriptions_;
 };
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/sparse/model.ipp>
+#endif

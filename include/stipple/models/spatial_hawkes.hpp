@@ -4,6 +4,7 @@
 #include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -15,11 +16,18 @@
 #include <Eigen/Core>
 
 #include <stipple/core/places.hpp>
-#include <stipple/models/spatial/confinement.hpp>
-#include <stipple/models/spatial/pass.hpp>
-#include <stipple/models/spatial/state.hpp>
+#include <stipple/impl/spatial/state.hpp>
+#include <stipple/marks/exponential.hpp>
+#include <stipple/models/hawkes.hpp>
 
 namespace stipple {
+
+struct attribution {
+  /// The share of the events that others triggered.
+  double triggered = 0;
+  /// The share of that triggering which comes from the very same place.
+  double same_place = 0;
+};
 
 /// A Hawkes process in time and space. Each type's baseline is spread by a background density, and
 /// each event's effect by a spatial kernel around it. Its parameters are those of the model in
@@ -34,7 +42,7 @@ class spatial_hawkes {
     const auto law = std::make_shared<const detail::kernel_steps<Kernel>>(steps, own);
     const auto layout =
         std::make_shared<const detail::spatial_layout>(in_time, *law, own, std::move(options));
-    const exponential_marks* const marks = detail::access::inside(in_time).marks();
+    const exponential_marks* const marks = in_time.marks().get_if<exponential_marks>();
     detail::check_values(layout->parameters, detail::as_span(layout->initial));
     space_ = std::make_shared<const detail::space>(detail::space{
         layout, in_time, law, layout->initial, marks == nullptr ? 0 : marks->reference()});
@@ -45,16 +53,16 @@ class spatial_hawkes {
   template <spatial_kernel Kernel = spatial_gaussian>
   static spatial_hawkes shaped_for(const events& data, const any_hawkes& in_time,
                                    const Kernel& steps = {}, space_options options = {}) {
-    const detail::place_summary places{data};
-    if (options.floor == 0 || places.extent() == 0) options.floor = places.usual_floor();
-    suit_background(data, places, options);
-    const double usual = std::max(places.extent() / 30, 2 * options.floor);
-    const spatial_hawkes given{in_time, steps, std::move(options)};
-    Eigen::VectorXd values = given.values();
-    for (Eigen::Index i = 0; i < values.size(); ++i)
-      values[i] = given.parameters()[i].description.is_width ? usual : values[i];
-    return given.with_values(values);
+    return shaped_by(
+        [&](const space_options& suited) {
+          return spatial_hawkes{in_time, steps, suited};
+        },
+        data, std::move(options));
   }
+
+  /// The same for the model that `make` gives, once the options are complete.
+  static spatial_hawkes shaped_by(const std::function<spatial_hawkes(const space_options&)>& make,
+                                  const events& data, space_options options);
 
   /// With an exponential kernel in time, a Gaussian in space, and a kernel density on the plane.
   template <std::same_as<hawkes<>> InTime = hawkes<>>
@@ -81,11 +89,7 @@ class spatial_hawkes {
   /// On the plane. Offspring that leave a bounded region are lost, so the growth there is lower.
   [[nodiscard]] double spectral_radius() const { return in_time().spectral_radius(); }
   /// Without the offspring that leave the region, to about 1%. The model's stability goes by this.
-  [[nodiscard]] double spectral_radius_in_region() const {
-    if (std::isnan(space_->known_radius->load()))
-      space_->known_radius->store(detail::radius_in_region(*space_));
-    return space_->known_radius->load();
-  }
+  [[nodiscard]] double spectral_radius_in_region() const;
 
   [[nodiscard]] const std::vector<model_parameter>& parameters() const {
     return space_->layout->parameters;
@@ -93,16 +97,7 @@ class spatial_hawkes {
   /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const { return space_->values; }
 
-  [[nodiscard]] spatial_hawkes with_values(const Eigen::VectorXd& values) const {
-    detail::check_values(parameters(), detail::as_span(values));
-    const std::size_t first = space_->layout->first_step;
-    spatial_hawkes result = *this;
-    result.space_ = std::make_shared<const detail::space>(
-        detail::space{space_->layout, in_time().with_values(values.head(first)),
-                      space_->steps->with_values(detail::as_span(values).subspan(first)), values,
-                      space_->reference});
-    return result;
-  }
+  [[nodiscard]] spatial_hawkes with_values(const Eigen::VectorXd& values) const;
 
   [[nodiscard]] double value(std::string_view name) const {
     return space_->values[detail::entry_named(parameters(), name)];
@@ -118,50 +113,23 @@ class spatial_hawkes {
   double draw_mark(random_engine& random) const { return in_time().draw_mark(random); }
 
   /// Gives a background event its place, and says whether that is in the region.
-  bool settle_root(event& root, random_engine& random) const {
-    const point place = detail::draw_background(*space_, root.type, random);
-    root.x = place.x;
-    root.y = place.y;
-    return region().contains(place);
+  bool settle_root(event& root, random_engine& random) const;
+  [[nodiscard]] double score_sequence(const sequence& run, std::span<double> gradient) const;
+  [[nodiscard]] std::string why_not(operation asked) const;
+  [[nodiscard]] const detail::delay_law* heaviest_kernel() const {
+    return in_time().heaviest_kernel();
   }
+  [[nodiscard]] const std::shared_ptr<const detail::space>& space() const { return space_; }
 
  private:
-  friend struct detail::access;
-
   static void suit_background(const events& data, const detail::place_summary& places,
-                              space_options& options) {
-    auto* const uniform = std::get_if<uniform_background>(&options.background);
-    if (uniform != nullptr && uniform->support.is_plane() && options.region.is_plane())
-      uniform->support = places.bounds;
-    auto* const density = std::get_if<kernel_density_background>(&options.background);
-    if (density == nullptr || !density->centres.empty()) return;
-    for (const sequence& run : data.sequences()) {
-      for (std::size_t i = 0; i < run.size(); ++i) {
-        if (!run.window().contains(run[i].time) || !options.region.contains({run[i].x, run[i].y}))
-          continue;
-        density->centres.push_back({run[i].x, run[i].y});
-        density->types.push_back(run[i].type);
-      }
-    }
-    if (density->centres.size() < 2)
-      detail::fail<data_error>(
-          "a kernel density needs at least 2 events inside the window and the region, got ",
-          density->centres.size());
-  }
+                              space_options& options);
 
   std::shared_ptr<const detail::space> space_;
 };
 
-namespace detail {
-
-template <>
-struct likelihood_shortcut<spatial_hawkes> {
-  static std::optional<double> evaluate(const spatial_hawkes& model, const sequence& run,
-                                        std::span<double> gradient) {
-    return spatial_pass{*access::space_of(model), !gradient.empty(), false}.evaluate(run, gradient);
-  }
-};
-
-}  // namespace detail
-
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/spatial/model.ipp>
+#endif

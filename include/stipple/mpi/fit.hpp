@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/fit/climb.hpp>
+#include <stipple/impl/hawkes/baseline_start.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/mpi/share.hpp>
 
@@ -141,22 +143,16 @@ inline sequence probe_of(const ranks& all, const events& own, int leader) {
   return sequence{std::move(columns), window{span.start, span.end}};
 }
 
-/// A type that the leader has not seen still has to be possible.
-inline void allow_for_all_types(std::vector<Eigen::VectorXd>& starts, const fit_task& task,
-                                const data_summary& whole) {
-  for (std::size_t i = 0; i < task.parameters.size(); ++i) {
-    if (!task.is_free[i] || !is_level(task.parameters[i])) continue;
-    const double least = 0.02 * whole.counts[*task.parameters[i].target] / whole.duration;
-    for (Eigen::VectorXd& start : starts) start[i] = std::max(start[i], least);
-  }
-}
-
 /// One fit over all ranks. The rank with the most events leads: it searches its own for starts.
-template <parametric_process Process>
 class shared_fit {
  public:
-  shared_fit(const Process& model, const mpi::share& data, const fit_options& options)
-      : model_{&model}, data_{&data}, options_{&options}, all_{share_access::ranks_of(data)} {
+  shared_fit(const fittable& shape, const mpi::share& data, const fit_options& options)
+      : shape_{&shape},
+        model_{&shape.model},
+        data_{&data},
+        options_{&options},
+        all_{share_access::ranks_of(data)} {
+    const any_process& model = shape.model;
     const std::vector<std::size_t> counts = all_.all(data.own().scored_count());
     leader_ = static_cast<int>(std::ranges::max_element(counts) - counts.begin());
     all_.check_alike(static_cast<double>(model.values().size()),
@@ -165,15 +161,15 @@ class shared_fit {
     whole_ = summary_of_all(data, model.type_count(), leader_);
     all_.together([&] {
       if (all_.own() != leader_) return;
-      task_ = task_for(model, data.own(), options);
-      check_baseline_size(model, *task_, whole_->scored);
-      starts_ = starts_for(model, *task_);
-      allow_for_all_types(starts_, *task_, *whole_);
+      task_ = shape.task(data.own(), options);
+      shape.methods->check_size(*task_, whole_->scored);
+      starts_ = starts_for(*task_);
+      for (Eigen::VectorXd& start : starts_) allow_for_all_types(start, *task_, *whole_);
     });
     check_same_model();
   }
 
-  fit_result<Process> run() {
+  fit_report run() {
     // The history is fetched for the starts, and again if the estimate remembers longer.
     for (double history = 0;;) {
       double shortest = infinity;
@@ -183,11 +179,11 @@ class shared_fit {
       }
       check_history(all_.all(shortest)[leader_]);
       history = all_.all(history)[leader_];
-      const fit_report report = climb(share_access::with_history(*data_, history));
+      fit_report report = climb(share_access::with_history(*data_, history));
       starts_ = {estimated_values(report)};
       const double needed = all_.all(memory_at(starts_[0]))[leader_];
       check_history(needed);
-      if (needed <= history) return {report, model_->with_values(starts_[0])};
+      if (needed <= history) return report;
     }
   }
 
@@ -198,7 +194,7 @@ class shared_fit {
   }
 
   void check_history(double needed) const {
-    if (!has_exact_memory<Process> && needed > 0)
+    if (std::isinf(needed))
       fail(
           "only a Hawkes model in time, with exact integrals, can be fitted to stretches; give "
           "each rank whole sequences");
@@ -227,7 +223,7 @@ class shared_fit {
     all_.together([&] {
       objective = objective_for(*model_, own, options_->threads);
       if (scored_count(*model_, own) == 0 || !(own.duration() > 0)) return;
-      const fit_task part = task_for(*model_, own, *options_);
+      const fit_task part = shape_->task(own, *options_);
       objective = part.objective;
       count = static_cast<double>(part.event_count);
     });
@@ -242,12 +238,13 @@ class shared_fit {
                             whole.blocks = {};
                             // Each rank's objective has the threads; MPI is called from one.
                             whole.options.threads = 1;
-                            report = result_of(climb_from(starts_, whole), *model_, *task_);
+                            report = result_of(climb_from(starts_, whole), *task_);
                           });
     return report_of(all_, std::move(report), leader_);
   }
 
-  const Process* model_;
+  const fittable* shape_;
+  const any_process* model_;
   const mpi::share* data_;
   const fit_options* options_;
   ranks all_;
@@ -265,7 +262,7 @@ namespace mpi {
 /// model.
 template <parametric_process Process>
 fit_result<Process> fit(const Process& model, const share& data, const fit_options& options = {}) {
-  return detail::shared_fit<Process>{model, data, options}.run();
+  return detail::typed_as(model, detail::shared_fit{model, data, options}.run());
 }
 
 }  // namespace mpi

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include <stipple/core/events.hpp>
-#include <stipple/mpi/ranks.hpp>
+#include <stipple/impl/mpi/ranks.hpp>
 
 namespace stipple {
 namespace detail {

@@ -9,23 +9,6 @@
 
 namespace stipple::detail {
 
-/// The logarithm of a Gamma density is a difference of terms that grow with the shape, and beyond
-/// this it has fewer than seven digits left.
-inline void check_gamma_shape(double shape) {
-  constexpr double largest = 1e7;
-  if (shape > largest)
-    fail<limit_error>("a Gamma shape must be at most ", rounded(largest), ", got ", rounded(shape));
-}
-
-/// The regularised lower incomplete Gamma function.
-template <std::floating_point Real>
-Real gamma_p(Real shape, Real x) {
-  check_gamma_shape(shape);
-  if (x > 2 * shape + 800) return 1;
-  return with_own_errors("the Gamma distribution",
-                         [&] { return boost::math::gamma_p(shape, x, math_policy{}); });
-}
-
 /// Its derivative by the shape, which Boost lacks: the power series, term by term.
 template <std::floating_point Real>
 Real gamma_p_by_shape(Real shape, Real x) {

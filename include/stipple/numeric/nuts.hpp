@@ -9,23 +9,10 @@
 
 #include <stipple/numeric/constants.hpp>
 #include <stipple/numeric/metric.hpp>
+#include <stipple/numeric/nuts_transition.hpp>
 #include <stipple/support/random.hpp>
 
 namespace stipple {
-
-/// How the sampler came to one draw.
-struct nuts_transition {
-  double log_density = 0;
-  double energy = 0;
-  double acceptance = 0;
-  double step_size = 0;
-  std::size_t depth = 0;
-  std::size_t leapfrogs = 0;
-  /// The path ended in an energy error, so the draws may miss a narrow part of the target.
-  bool divergent = false;
-  /// The path ended where the target is zero. That costs time, but does not bias the draws.
-  bool blocked = false;
-};
 
 namespace detail {
 
@@ -81,9 +68,11 @@ class nuts {
         whole_.first.swap(whole_.last);
       }
       path& grown = spares_.back();
-      if (!grow(report_.depth++, forward ? ahead_ : behind_, forward ? step_size : -step_size,
-                grown, random))
+      if (!grow(report_.depth, forward ? ahead_ : behind_, forward ? step_size : -step_size, grown,
+                random))
         break;
+      // As in Stan, a doubling that was thrown away does not count.
+      ++report_.depth;
       // Favouring the new half carries the draw farther.
       if (!join(whole_, grown, whole_.log_weight, random)) break;
     }

@@ -6,7 +6,8 @@
 #include <vector>
 
 #include <Eigen/Core>
-#include <boost/math/quadrature/gauss.hpp>
+
+#include <stipple/support/config.hpp>
 
 namespace stipple::detail {
 
@@ -19,21 +20,7 @@ struct gauss_rule {
   column weights;
   column barycentric;
 
-  static const gauss_rule& get() {
-    static const gauss_rule rule = [] {
-      using source = boost::math::quadrature::gauss<double, size>;
-      gauss_rule made{};
-      for (int i = 0; i < size; ++i) {
-        const int from_middle = i - size / 2;
-        const double x = std::copysign(source::abscissa()[std::abs(from_middle)], from_middle);
-        made.nodes[i] = (1 + x) / 2;
-        made.weights[i] = source::weights()[std::abs(from_middle)] / 2;
-        made.barycentric[i] = (i % 2 == 0 ? 1 : -1) * std::sqrt((1 - x * x) * made.weights[i]);
-      }
-      return made;
-    }();
-    return rule;
-  }
+  static const gauss_rule& get();
 
   /// The share of each node's value in the polynomial at x.
   [[nodiscard]] column basis(double x) const {
@@ -84,3 +71,7 @@ struct piecewise_polynomial {
 };
 
 }  // namespace stipple::detail
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/numeric/gauss_rule.ipp>
+#endif

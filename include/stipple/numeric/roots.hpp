@@ -1,56 +1,38 @@
 #pragma once
 
 #include <cmath>
-#include <concepts>
 #include <cstdint>
+#include <functional>
 
-#include <boost/math/tools/toms748_solve.hpp>
-
-#include <stipple/numeric/boost_errors.hpp>
 #include <stipple/numeric/constants.hpp>
+#include <stipple/support/error.hpp>
 
 namespace stipple::detail {
 
+/// Refers to a function of one number, and so allocates nothing.
+class function_ref {
+ public:
+  template <class Function>
+  function_ref(const Function& function)
+      : function_{&function}, call_{[](const void* held, double x) -> double {
+          return (*static_cast<const Function*>(held))(x);
+        }} {}
+  double operator()(double x) const { return call_(function_, x); }
+
+ private:
+  const void* function_;
+  double (*call_)(const void*, double);
+};
+
 /// Where a rising function crosses zero between `low` (below zero) and `high` (not below).
-template <std::invocable<double> Function>
-double root_between(Function function, double low, double high) {
-  // Interpolation needs finite ends. A survival that has rounded to 0 leaves none at the top.
-  double below = function(low);
-  double above = function(high);
-  for (int halving = 0; !std::isfinite(above); ++halving) {
-    if (halving == 100) return high;
-    const double middle = (low + high) / 2;
-    const double value = function(middle);
-    (value < 0 ? low : high) = middle;
-    (value < 0 ? below : above) = value;
-  }
-  std::uintmax_t steps = 200;
-  const auto close = [](double a, double b) { return b - a <= 1e-14 * std::abs(b); };
-  return with_own_errors("the search for a root", [&] {
-    return boost::math::tools::toms748_solve(function, low, high, below, above, close, steps)
-        .second;
-  });
-}
+double root_between(function_ref function, double low, double high);
 
 /// The first x in (0, limit] where a rising function reaches zero, or infinity if it never does.
 /// The bracket is found by scaling `guess`, so the root may lie at any order of magnitude.
-template <std::invocable<double> Function>
-double positive_root(Function function, double guess, double limit = 1e300) {
-  double high = std::fmin(guess > 0 ? guess : 1, limit);
-  if (function(high) < 0) {
-    double low = 0;
-    do {
-      if (high >= limit) return infinity;
-      low = high;
-      high = std::fmin(4 * high, limit);
-    } while (function(high) < 0);
-    return root_between(function, low, high);
-  }
-  while (!(function(high / 16) < 0)) {
-    high /= 16;
-    if (high < 1e-290) return high;
-  }
-  return root_between(function, high / 16, high);
-}
+double positive_root(function_ref function, double guess, double limit = 1e300);
 
 }  // namespace stipple::detail
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/numeric/roots.ipp>
+#endif

@@ -1,56 +1,44 @@
 #pragma once
 
+// The functions that call Boost.Math are templates, so that a program compiles only those it uses.
+
 #include <cmath>
 #include <concepts>
 #include <cstddef>
-#include <numbers>
 
-#include <boost/math/special_functions/digamma.hpp>
-#include <boost/math/special_functions/erf.hpp>
-#include <boost/math/special_functions/gamma.hpp>
-
-#include <stipple/numeric/boost_errors.hpp>
+#include <stipple/support/error.hpp>
 
 namespace stipple::detail {
 
-/// Without this Boost works in long double, which is several times slower.
-using math_policy = boost::math::policies::policy<
-    boost::math::policies::promote_double<false>,
-    boost::math::policies::overflow_error<boost::math::policies::ignore_error>>;
-
-// These are templates so that a program compiles only those that it uses.
-
 /// std::lgamma writes a global, so threads cannot share it.
 template <std::floating_point Real>
-Real log_gamma(Real x) {
-  return with_own_errors("the Gamma function",
-                         [&] { return boost::math::lgamma(x, math_policy{}); });
-}
-
+Real log_gamma(Real x);
 template <std::floating_point Real>
-Real digamma(Real x) {
-  return with_own_errors("the digamma function",
-                         [&] { return boost::math::digamma(x, math_policy{}); });
-}
-
+Real digamma(Real x);
 template <std::floating_point Real>
-Real normal_quantile(Real probability) {
-  return -std::numbers::sqrt2 * with_own_errors("the normal quantile", [&] {
-    return boost::math::erfc_inv(2 * probability, math_policy{});
-  });
-}
+Real normal_quantile(Real probability);
+/// The regularised lower incomplete Gamma function.
+template <std::floating_point Real>
+Real gamma_p(Real shape, Real x);
+/// The regularised upper one.
+template <std::floating_point Real>
+Real gamma_q(Real shape, Real x);
+/// The upper tail of a Beta law.
+template <std::floating_point Real>
+Real beta_tail(Real first_shape, Real second_shape, Real x);
 
-/// For whole degrees of freedom the tail is a finite sum.
 inline double chi_square_tail(double statistic, std::size_t degrees_of_freedom) {
-  const double x = statistic / 2;
-  const bool odd = degrees_of_freedom % 2 == 1;
-  double tail = odd ? std::erfc(std::sqrt(x)) : 0;
-  double log_term = odd ? std::log(2 * std::sqrt(x) * std::numbers::inv_sqrtpi) - x : -x;
-  for (std::size_t twice = odd ? 3 : 2; twice <= degrees_of_freedom; twice += 2) {
-    tail += std::exp(log_term);
-    log_term += std::log(statistic / static_cast<double>(twice));
-  }
-  return std::fmin(tail, 1.0);
+  return std::isinf(statistic)
+             ? 0
+             : gamma_q(static_cast<double>(degrees_of_freedom) / 2, std::fmax(statistic, 0) / 2);
+}
+
+/// The logarithm of a Gamma density is a difference of terms that grow with the shape, and beyond
+/// this it has fewer than seven digits left.
+inline void check_gamma_shape(double shape) {
+  constexpr double largest = 1e7;
+  if (shape > largest)
+    fail<limit_error>("a Gamma shape must be at most ", rounded(largest), ", got ", rounded(shape));
 }
 
 /// The chance that the Kolmogorov-Smirnov distance of `count` draws is above `distance`: the
@@ -65,3 +53,7 @@ inline double kolmogorov_tail(double distance, double count) {
 }
 
 }  // namespace stipple::detail
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/numeric/special.ipp>
+#endif

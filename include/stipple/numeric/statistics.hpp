@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include <stipple/numeric/vector_math.hpp>
@@ -30,6 +31,18 @@ inline double quantile_of(std::vector<double> values, double probability) {
   const auto place = values.begin() + static_cast<std::ptrdiff_t>(std::max(rank, 1.0)) - 1;
   std::ranges::nth_element(values, place);
   return *place;
+}
+
+/// The places of at most so many values, the highest first.
+inline std::vector<std::size_t> highest_positive(std::vector<double> values, std::size_t most) {
+  std::vector<std::size_t> found;
+  for (double& value : values) value = value > 0 ? value : 0;
+  while (found.size() < most) {
+    const auto best = std::ranges::max_element(values);
+    if (best == values.end() || std::exchange(*best, 0) == 0) break;
+    found.push_back(best - values.begin());
+  }
+  return found;
 }
 
 }  // namespace stipple::detail

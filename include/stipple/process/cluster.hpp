@@ -9,10 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/process/background.hpp>
+#include <stipple/impl/process/walk.hpp>
 #include <stipple/numeric/bucket_order.hpp>
 #include <stipple/numeric/discrete.hpp>
-#include <stipple/process/cluster/background.hpp>
-#include <stipple/process/walk.hpp>
 
 namespace stipple {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include <stipple/process/walk.hpp>
+#include <stipple/impl/process/walk.hpp>
 
 namespace stipple {
 

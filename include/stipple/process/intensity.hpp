@@ -10,8 +10,8 @@
 
 #include <Eigen/Core>
 
-#include <stipple/process/intensity/exponential_feed.hpp>
-#include <stipple/process/walk.hpp>
+#include <stipple/impl/hawkes/exponential_feed.hpp>
+#include <stipple/impl/process/walk.hpp>
 
 namespace stipple {
 
@@ -66,8 +66,7 @@ class intensity {
   }
 
  private:
-  static constexpr bool may_feed =
-      detail::has_exact_memory<Process> && !detail::sparse_process<Process>;
+  static constexpr bool may_feed = requires { requires state_of<Process>::exact; };
 
   intensity(const Process& model, [[maybe_unused]] const sequence& history, state_of<Process> state)
       : model_{model},
@@ -76,7 +75,7 @@ class intensity {
         ahead_{state_},
         time_{state_.time()} {
     if constexpr (may_feed) {
-      const auto inside = detail::access::triggering_of(model);
+      const auto inside = model.triggering();
       if (!model.linear() || !inside->plain_exponential || inside->laws.size() != 1) return;
       // The density of an exponential at 0 is its rate.
       feed_.emplace(inside->ratios, inside->laws[0]->density(0), history.beginning());

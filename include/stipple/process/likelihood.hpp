@@ -6,9 +6,9 @@
 
 #include <Eigen/Core>
 
+#include <stipple/impl/process/shards.hpp>
+#include <stipple/impl/process/walk.hpp>
 #include <stipple/numeric/vector_math.hpp>
-#include <stipple/process/likelihood/shards.hpp>
-#include <stipple/process/walk.hpp>
 
 namespace stipple {
 namespace detail {
@@ -27,6 +27,28 @@ double walked_log_likelihood(const Process& model, const sequence& run,
   return total.value();
 }
 
+/// By the model's own pass if it has one, and otherwise by the walk.
+template <class Process>
+double sequence_log_likelihood(const Process& model, const sequence& run,
+                               std::span<double> gradient) {
+  if constexpr (requires {
+                  { model.score_sequence(run, gradient) } -> std::same_as<double>;
+                }) {
+    return model.score_sequence(run, gradient);
+  } else {
+    if constexpr (requires { model.score_sequence(run, gradient); }) {
+      if (const std::optional<double> value = model.score_sequence(run, gradient)) return *value;
+    }
+    return walked_log_likelihood(model, run, gradient);
+  }
+}
+
+#define STIPPLE_SCORE_ELSEWHERE(MODEL) \
+  STIPPLE_COMPILED_ELSEWHERE(          \
+      double sequence_log_likelihood(const MODEL&, const sequence&, std::span<double>))
+STIPPLE_FOR_EACH_FAMILY(STIPPLE_SCORE_ELSEWHERE)
+#undef STIPPLE_SCORE_ELSEWHERE
+
 template <process Process>
 std::size_t gradient_size([[maybe_unused]] const Process& model) {
   if constexpr (described_process<Process>) {
@@ -37,7 +59,7 @@ std::size_t gradient_size([[maybe_unused]] const Process& model) {
 }
 
 template <process Process>
-double felt_age(const Process& model, const shards& data) {
+double memory_in(const Process& model, const shards& data) {
   return data.has_blocks() ? memory_length(model, data.oldest()) : infinity;
 }
 
@@ -45,10 +67,9 @@ template <process Process>
 double summed_log_likelihood(const Process& model, const shards& data, std::span<double> gradient,
                              std::size_t threads) {
   const auto score = [&model](const sequence& run, std::span<double> slopes) {
-    const auto quick = likelihood_shortcut<Process>::evaluate(model, run, slopes);
-    return quick ? *quick : walked_log_likelihood(model, run, slopes);
+    return sequence_log_likelihood<scored_as<Process>>(model, run, slopes);
   };
-  return data.sum(score, felt_age(model, data), gradient, threads);
+  return data.sum(score, memory_in(model, data), gradient, threads);
 }
 
 }  // namespace detail

@@ -8,9 +8,9 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/process/expected_count.hpp>
 #include <stipple/process/cluster.hpp>
 #include <stipple/process/direct.hpp>
-#include <stipple/process/expected_count.hpp>
 #include <stipple/process/thinning.hpp>
 #include <stipple/support/progress.hpp>
 
@@ -85,16 +85,31 @@ auto with_simulator(const Process& model, const window& span, simulation_method 
   return use(thinning<Process>{model, span});
 }
 
+template <class Process>
+sequence simulated(const Process& model, const window& span, random_engine& random,
+                   const simulation_options& options) {
+  return with_simulator(model, span, options.method, options.max_events, [&](auto simulator) {
+    return collect(model, simulator, span, random, options, [] {});
+  });
+}
+
+#define STIPPLE_SIMULATE_ELSEWHERE(MODEL) \
+  STIPPLE_COMPILED_ELSEWHERE(             \
+      sequence simulated(const MODEL&, const window&, random_engine&, const simulation_options&))
+STIPPLE_FOR_EACH_FAMILY(STIPPLE_SIMULATE_ELSEWHERE)
+#undef STIPPLE_SIMULATE_ELSEWHERE
+
 }  // namespace detail
 
 /// One run from an empty past. Events in the gaps of the window are kept, as history.
 template <process Process>
 sequence simulate(const Process& model, const window& span, random_engine& random,
                   const simulation_options& options = {}) {
-  return detail::with_simulator(
-      model, span, options.method, options.max_events, [&](auto simulator) {
-        return detail::collect(model, simulator, span, random, options, [] {});
-      });
+  if constexpr (std::same_as<Process, any_process>) {
+    return model.erased().simulate(span, random, options);
+  } else {
+    return detail::simulated<detail::kept_as<Process>>(model, span, random, options);
+  }
 }
 
 /// Hands the events that `simulate` would give to `visit`, and keeps none. It gives their number.

@@ -7,8 +7,8 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/process/walk.hpp>
 #include <stipple/numeric/roots.hpp>
-#include <stipple/process/walk.hpp>
 
 namespace stipple {
 

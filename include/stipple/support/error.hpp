@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include <stipple/support/config.hpp>
 #include <stipple/support/text.hpp>
 
 namespace stipple {

@@ -7,17 +7,27 @@
 #include <functional>
 #include <mutex>
 #include <string_view>
+#include <system_error>
 #include <thread>
 #include <utility>
 #include <vector>
+
+#ifdef __linux__
+#include <sched.h>
+#endif
 
 #include <stipple/support/progress.hpp>
 
 namespace stipple::detail {
 
-/// 0 means every core.
+/// 0 means every core that the process may run on.
 inline std::size_t thread_count(std::size_t asked) {
-  return asked > 0 ? asked : std::max(1U, std::thread::hardware_concurrency());
+  if (asked > 0) return asked;
+#ifdef __linux__
+  if (cpu_set_t allowed; sched_getaffinity(0, sizeof allowed, &allowed) == 0)
+    return CPU_COUNT(&allowed);
+#endif
+  return std::max(1U, std::thread::hardware_concurrency());
 }
 
 /// The threads that a loop may use, if it runs inside a task of another; or else 0.
@@ -56,11 +66,15 @@ inline void parallel_for(std::size_t count, std::size_t threads,
     }
     thread_allowance = before;
   };
-  {
-    std::vector<std::jthread> helpers;
-    for (std::size_t i = 1; i < used; ++i) helpers.emplace_back(work);
-    work();
+  std::vector<std::thread> helpers;
+  helpers.reserve(used - 1);
+  try {
+    while (helpers.size() + 1 < used) helpers.emplace_back(work);
+  } catch (const std::system_error&) {
+    // The threads that did start do all the work.
   }
+  work();
+  for (std::thread& helper : helpers) helper.join();
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -4,7 +4,8 @@
 #include <string>
 #include <string_view>
 
-namespace stipple::detail {
+namespace stipple {
+namespace detail {
 
 inline constexpr char32_t replacement_character = 0xFFFD;
 
@@ -33,17 +34,21 @@ inline bool is_control(char32_t code) {
          (code >= 0x2066 && code <= 0x2069);
 }
 
+}  // namespace detail
+
+namespace text {
+
 /// Valid UTF-8 in which control characters, other than those `kept`, are spelled as in JSON.
 inline std::string printable(std::string_view text, std::u32string_view kept = U"") {
   std::string result;
   while (!text.empty()) {
     const char* const first = text.data();
-    const char32_t code = take_character(text);
-    if (is_control(code) && kept.find(code) == std::u32string_view::npos) {
+    const char32_t code = detail::take_character(text);
+    if (detail::is_control(code) && kept.find(code) == std::u32string_view::npos) {
       result += "\\u";
       for (const unsigned shift : {12U, 8U, 4U, 0U})
         result += "0123456789abcdef"[code >> shift & 0xFU];
-    } else if (code == replacement_character) {
+    } else if (code == detail::replacement_character) {
       result += "\uFFFD";
     } else {
       result.append(first, text.data());
@@ -52,4 +57,11 @@ inline std::string printable(std::string_view text, std::u32string_view kept = U
   return result;
 }
 
-}  // namespace stipple::detail
+}  // namespace text
+
+namespace detail {
+
+using text::printable;
+
+}  // namespace detail
+}  // namespace stipple

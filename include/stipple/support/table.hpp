@@ -7,12 +7,13 @@
 
 #include <stipple/support/printable.hpp>
 
-namespace stipple::detail {
+namespace stipple {
+namespace text {
 
-using text_table = std::vector<std::vector<std::string>>;
+using table = std::vector<std::vector<std::string>>;
 
 /// The first column is set flush left and the others flush right.
-inline std::string aligned(text_table rows) {
+inline std::string aligned(table rows) {
   const auto width_of = [](const std::string& cell) -> std::size_t {
     return std::ranges::count_if(cell, [](unsigned char byte) { return (byte & 0xC0U) != 0x80U; });
   };
@@ -34,4 +35,12 @@ inline std::string aligned(text_table rows) {
   return text;
 }
 
-}  // namespace stipple::detail
+}  // namespace text
+
+namespace detail {
+
+using text::aligned;
+using text_table = text::table;
+
+}  // namespace detail
+}  // namespace stipple

@@ -2,15 +2,21 @@
 
 #include <array>
 #include <charconv>
+#include <cmath>
 #include <concepts>
 #include <cstddef>
+#include <optional>
+#include <sstream>
 #include <string>
 #include <string_view>
 #include <type_traits>
 
 #include <stipple/support/printable.hpp>
 
-namespace stipple::detail {
+namespace stipple {
+
+/// Words and numbers, spelled as the library spells them.
+namespace text {
 
 /// The shortest text that reads back as the same number, in any locale.
 inline std::string to_text(double value) {
@@ -65,4 +71,36 @@ std::string listed(const Names& names, std::size_t most = 12) {
   return text;
 }
 
-}  // namespace stipple::detail
+inline std::string_view trimmed(std::string_view text) {
+  while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
+  while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
+  return text;
+}
+
+/// A finite number and nothing else.
+inline std::optional<double> parse_number(std::string_view text) {
+  if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
+  double value = 0;
+#ifdef __cpp_lib_to_chars
+  const auto [end, problem] = std::from_chars(text.data(), text.data() + text.size(), value);
+  if (problem != std::errc{} || end != text.data() + text.size() || !std::isfinite(value))
+    return {};
+#else
+  // libc++ has no from_chars for a double before version 20.
+  if (text.starts_with('+') || text.find_first_not_of("0123456789+-.eE") != text.npos) return {};
+  std::istringstream in{std::string{text}};
+  in.imbue(std::locale::classic());
+  if (!(in >> value) || !in.eof()) return {};
+#endif
+  return value;
+}
+
+}  // namespace text
+
+namespace detail {
+
+using text::to_text, text::rounded, text::decimals, text::concat, text::counted, text::listed,
+    text::parse_number, text::trimmed;
+
+}  // namespace detail
+}  // namespace stipple

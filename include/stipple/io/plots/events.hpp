@@ -11,216 +11,29 @@
 #include <vector>
 
 #include <stipple/analysis/forecast.hpp>
-#include <stipple/baselines/piecewise.hpp>
-#include <stipple/core/summary.hpp>
-#include <stipple/io/svg/chart.hpp>
-#include <stipple/models/any_process.hpp>
+#include <stipple/core/time_axis.hpp>
+#include <stipple/io/figure.hpp>
 
 namespace stipple {
 
-namespace detail {
-
-/// Counts, observed time and the model's compensator in even bins, over all sequences and types.
-struct binned_events {
-  std::vector<double> edges;
-  std::vector<double> counts;
-  std::vector<double> durations;
-  std::vector<double> expected;
-
-  binned_events(const events& data, std::size_t bins, const any_process* model)
-      : edges{even_edges(span_of(data).start, span_of(data).end, bins)},
-        counts(bins),
-        durations(bins),
-        expected(bins) {
-    for (const sequence& run : data.sequences()) {
-      for (const interval& piece : run.window().pieces()) {
-        for (auto [i, last] = run.indices_in(piece); i < last; ++i)
-          ++counts[bin_of(run.times()[i])];
-        for (std::size_t bin = bin_of(piece.start); bin <= bin_of(piece.end); ++bin)
-          durations[bin] += std::min(piece.end, edges[bin + 1]) - std::max(piece.start, edges[bin]);
-      }
-      if (model != nullptr) add_expected(*model, run);
-    }
-  }
-
-  [[nodiscard]] std::size_t bin_of(double time) const {
-    return std::upper_bound(edges.begin() + 1, edges.end() - 1, time) - edges.begin() - 1;
-  }
-
- private:
-  /// Stops at each edge on the way, to read the compensator.
-  struct reading_state {
-    any_state state;
-    binned_events* bins;
-    std::size_t types;
-    std::size_t bin = 0;
-    double read = 0;
-
-    void skip(double time) {
-      if (bins->bin_of(time) != bin) settle();
-      bin = bins->bin_of(time);
-      state.skip(time);
-    }
-    void advance(double time) {
-      for (; bin + 1 < bins->counts.size() && bins->edges[bin + 1] < time; ++bin) {
-        state.advance(std::max(bins->edges[bin + 1], state.time()));
-        settle();
-      }
-      state.advance(time);
-    }
-    void settle() {
-      const double now = total_compensator(state, types);
-      bins->expected[bin] += now - std::exchange(read, now);
-    }
-    void record(const event& next) { state.record(next); }
-    void restart(double time) { state.restart(time); }
-    [[nodiscard]] bool scores(double time) const { return state.scores(time); }
-  };
-
-  void add_expected(const any_process& model, const sequence& run) {
-    reading_state reader{model.start(plan_for(run)), this, model.type_count()};
-    walk(reader, run, [](const event& /*scored*/) {});
-    reader.settle();
-  }
-};
-
-inline figure rate_figure(const events& data, const any_process* model,
-                          const std::optional<time_axis>& axis) {
-  const std::size_t bars = std::clamp<std::size_t>(data.scored_count() / 5, 10, 160);
-  const std::size_t finer = 640 / bars;
-  const binned_events bins{data, bars * finer, model};
-  std::vector<double> heights(bars);
-  for (std::size_t k = 0; k < bars; ++k)
-    heights[k] =
-        fast_sum(&bins.counts[k * finer], finer) / fast_sum(&bins.durations[k * finer], finer);
-  std::vector<double> middles;
-  std::vector<double> rates;
-  for (std::size_t k = 0; model != nullptr && k < bins.counts.size(); ++k) {
-    middles.push_back(std::midpoint(bins.edges[k], bins.edges[k + 1]));
-    rates.push_back(bins.durations[k] > 0 && bins.expected[k] > 0
-                        ? bins.expected[k] / bins.durations[k]
-                        : not_a_number);
-  }
-  std::vector<double> all = heights;
-  all.insert(all.end(), rates.begin(), rates.end());
-  std::erase_if(all, [](double rate) { return !(rate > 0); });
-  const bool steep = !all.empty() && std::ranges::max(all) > 40 * quantile_of(all, 0.5);
-  const chart_axis y{concat("events per ", unit_of(axis)),
-                     steep ? positive_range_around(all) : range_around(all, true), steep};
-  chart plot{{in_unit("time", axis), {bins.edges.front(), bins.edges.back()}, false, axis}, y};
-  for (std::size_t k = 0; k < bars; ++k)
-    plot.block({bins.edges[k * finer], bins.edges[(k + 1) * finer]}, {y.range.start, heights[k]},
-               grey);
-  plot.key("observed", grey);
-  if (const auto times = data.sequences()[0].times();
-      data.sequences().size() == 1 && times.size() <= 400)
-    plot.dots({times.begin(), times.end()}, std::vector(times.size(), y.range.start), ink, 5);
-  const std::string_view pooled =
-      data.sequences().size() > 1 ? " It is the mean over the sequences." : "";
-  if (model == nullptr)
-    return plot.finish("Events", concat("The rate of all events, in even bins.", pooled));
-  plot.line(middles, rates, colour_of(0), 1.2);
-  plot.key("the model's intensity", colour_of(0));
-  return plot.finish("Events and intensity",
-                     concat("The rate of all events, and the intensity that the model gives them, "
-                            "averaged over short bins.",
-                            pooled));
-}
-
-}  // namespace detail
-
 // No plot grows with the number of events. With an axis, plots have dates and units.
 
-inline figure plot_events(const events& data, const std::optional<time_axis>& axis = {}) {
-  return detail::rate_figure(data, nullptr, axis);
-}
+figure plot_events(const events& data, const std::optional<time_axis>& axis = {});
 
-inline figure plot_intensity(const any_process& model, const events& data,
-                             const std::optional<time_axis>& axis = {}) {
-  detail::check_suits(model, data);
-  return detail::rate_figure(data, &model, axis);
-}
+figure plot_intensity(const any_process& model, const events& data,
+                      const std::optional<time_axis>& axis = {});
 
 /// Quantiles of `residuals` against those of a unit exponential.
-inline figure plot_residuals(std::vector<double> gaps) {
-  std::ranges::sort(gaps);
-  std::vector<double> wanted;
-  std::vector<double> seen;
-  std::vector<double> lower;
-  std::vector<double> upper;
-  double mean = 0;
-  double variance = 0;
-  for (std::size_t left = gaps.size(); const double gap : gaps) {
-    // An order statistic is a sum of exponentials, which is near a Gamma law (Wilson and Hilferty).
-    mean += 1 / static_cast<double>(left);
-    variance += std::pow(static_cast<double>(left--), -2);
-    if (!wanted.empty() && mean < wanted.back() + 0.04) continue;
-    const double spread = variance / (9 * mean * mean);
-    wanted.push_back(mean);
-    seen.push_back(gap);
-    lower.push_back(mean * std::pow(1 - spread - 1.96 * std::sqrt(spread), 3));
-    upper.push_back(mean * std::pow(1 - spread + 1.96 * std::sqrt(spread), 3));
-  }
-  detail::chart plot{{"unit exponential", detail::range_around(wanted, true)},
-                     {"rescaled gap", detail::range_around({gaps.empty() ? 1 : gaps.back(),
-                                                            upper.empty() ? 1 : upper.back()},
-                                                           true)},
-                     detail::half_width};
-  plot.band(wanted, lower, upper, detail::colour_of(0));
-  plot.line(wanted, wanted, detail::colour_of(0), 1);
-  plot.dots(wanted, seen, detail::ink, 3.5);
-  plot.key("95% band of each point", detail::colour_of(0), 0.25);
-  return plot.finish(
-      "Residuals",
-      "Quantiles of the gaps in the model's own time. If the model fits, they follow the line.");
-}
+figure plot_residuals(std::vector<double> gaps);
 
 /// The count from the end of the history's window on, by simulation, after as long a stretch of the
 /// past.
-template <process Process>
-figure plot_forecast(const Process& model, const sequence& history, const forecast_options& options,
-                     random_engine& random, const std::optional<time_axis>& axis = {}) {
-  constexpr std::size_t steps = 60;
-  const double now = history.window().end();
-  const std::vector<double> times = even_edges(
-      now, now + detail::checked("forecast: horizon", domain::positive, options.horizon), steps);
-  std::vector counts(steps + 1, std::vector<double>(options.paths));
-  const detail::future_sampler<Process> futures{model, history, times.back(), options.max_events};
-  futures.check_budget({options.paths, options.max_events}, random);
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
-                        [&](std::size_t path, random_engine& own) {
-                          futures.draw(own, [&](const event& next) {
-                            ++counts[std::lower_bound(times.begin(), times.end() - 1, next.time) -
-                                     times.begin()][path];
-                          });
-                          for (std::size_t k = 1; k <= steps; ++k)
-                            counts[k][path] += counts[k - 1][path];
-                        });
-  const auto quantiles = [&](double probability) {
-    std::vector<double> result(counts.size());
-    for (std::size_t k = 0; k <= steps; ++k)
-      result[k] = detail::quantile_of(counts[k], probability);
-    return result;
-  };
-  const std::vector<double> earlier =
-      even_edges(std::max(now - options.horizon, history.beginning()), now, 5 * steps);
-  std::vector<double> past(earlier.size());
-  for (std::size_t k = 0; k < past.size(); ++k)
-    past[k] = static_cast<double>(history.indices_in({now, earlier[k]}).second) -
-              static_cast<double>(history.indices_in({now, now}).second);
-  detail::chart plot{{detail::in_unit("time", axis), {earlier[0], times.back()}, false, axis},
-                     {"events since the end of the window",
-                      detail::range_around({past[0], quantiles(0.95).back()}, true)}};
-  plot.line(earlier, past, detail::ink);
-  plot.band(times, quantiles(0.05), quantiles(0.95), detail::colour_of(0));
-  plot.band(times, quantiles(0.25), quantiles(0.75), detail::colour_of(0));
-  plot.line(times, quantiles(0.5), detail::colour_of(0));
-  plot.key("observed", detail::ink);
-  plot.key("median", detail::colour_of(0));
-  plot.key("50% of futures", detail::colour_of(0), 0.44);
-  plot.key("90%", detail::colour_of(0), 0.25);
-  return plot.finish("Forecast",
-                     "The running count of all events. The model's parameters are taken as known.");
-}
+figure plot_forecast(const any_process& model, const sequence& history,
+                     const forecast_options& options, random_engine& random,
+                     const std::optional<time_axis>& axis = {});
 
 }  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/plots/events.ipp>
+#endif

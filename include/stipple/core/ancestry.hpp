@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+namespace stipple {
+
+/// Events go by their position in the sequence.
+struct likely_parent {
+  std::size_t position = 0;
+  double probability = 0;
+};
+
+/// Where one scored event may have come from.
+struct ancestry {
+  std::size_t position = 0;
+  /// The probability that no event triggered it.
+  double background = 0;
+  /// The most likely first.
+  std::vector<likely_parent> parents{};
+};
+
+}  // namespace stipple

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+
+#include <stipple/core/region.hpp>
+
+namespace stipple {
+
+/// Equal cells over a box. A map is a matrix with a row for each y and a column for each x, rising.
+struct map_grid {
+  /// By default the box around the model's region or, on the plane, around the events.
+  std::optional<box> bounds{};
+  std::size_t columns = 10;
+  std::size_t rows = 10;
+};
+
+}  // namespace stipple

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/impl/fit/climb.hpp>
+#include <stipple/impl/fit/fit_warnings.hpp>
+#include <stipple/impl/fit/uncertainty.hpp>
+#include <stipple/inference/fit.hpp>
+
+namespace stipple::detail {
+
+STIPPLE_INLINE fit_report report_on(std::vector<ascent> peaks, const coordinates& variables,
+                                    const fit_task& task) {
+  constexpr double same_peak_within = 1e-4;
+  const Eigen::VectorXd first = variables.values_of(peaks.front().point);
+  std::erase_if(peaks, [](const ascent& peak) { return !std::isfinite(peak.value); });
+  if (peaks.empty()) fail_at_zero_likelihood("the fit", task, first);
+  std::ranges::stable_sort(peaks, std::greater{}, &ascent::value);
+  ascent& best = peaks.front();
+  fit_report fit{.level = task.options.level,
+                 .log_likelihood = best.value,
+                 .event_count = task.event_count,
+                 .iterations = best.iterations,
+                 .converged = best.converged,
+                 .constraints = variables.simplexes().size()};
+  for (std::size_t i = 1; i < peaks.size(); ++i) {
+    if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > same_peak_within) {
+      fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});
+    }
+  }
+  const Eigen::VectorXd values = variables.values_of(best.point);
+  for (std::size_t i = 0; i < task.parameters.size(); ++i)
+    fit.estimates.push_back({task.parameters[i].name(), values[i]});
+  if (!best.converged || best.curvature.size() == 0) {
+    best.curvature = curvature_at(variables.problem(task.objective), best, task.options.threads);
+  }
+  add_uncertainty(variables, best, fit.level, fit.estimates);
+  add_warnings(fit, task.summary);
+  return fit;
+}
+
+STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
+                                     const fit_task& task) {
+  const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
+  box_problem problem = variables.problem(task.objective);
+  if (task.blocks)
+    problem.blocks = [&](const Eigen::VectorXd& point) {
+      return task.blocks(variables.values_of(point));
+    };
+  std::vector<ascent> peaks;
+  peaks.reserve(starts.size());
+  for (const Eigen::VectorXd& start : starts) {
+    newton optimiser{
+        problem,
+        {.max_iterations = task.options.max_iterations,
+         .last_step = true,
+         .threads = task.uses_threads && task.uses_threads(start) ? 1 : task.options.threads,
+         .on_progress = task.options.on_progress}};
+    peaks.push_back(optimiser.maximise(variables.point_of(start)));
+  }
+  return report_on(std::move(peaks), variables, task);
+}
+
+STIPPLE_INLINE std::vector<Eigen::VectorXd> starts_for(const fit_task& task) {
+  return task.options.search ? task.methods->starts(task) : std::vector{task.values};
+}
+
+STIPPLE_INLINE fit_result<any_process> result_of(fit_report report, const fit_task& task) {
+  fit_result<any_process> result = typed_as(task.model, std::move(report));
+  for (const std::string& warning : task.methods->warnings(result.model, task))
+    result.warnings.push_back(warning);
+  result.explosive = is_explosive(result.model);
+  const std::vector<std::string> first = stability_warnings(result.model);
+  result.warnings.insert(result.warnings.begin(), first.begin(), first.end());
+  return result;
+}
+
+STIPPLE_INLINE fit_result<any_process> fit_any(const fittable& shape, const events& data,
+                                               const fit_options& options) {
+  const fit_task task = shape.task(data, options);
+  task.methods->check_size(task, task.event_count);
+  return result_of(climb_from(starts_for(task), task), task);
+}
+
+}  // namespace stipple::detail

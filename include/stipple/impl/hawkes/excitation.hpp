@@ -1,0 +1,163 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <stipple/concepts/process.hpp>
+#include <stipple/impl/hawkes/memory.hpp>
+#include <stipple/impl/hawkes/triggering.hpp>
+
+namespace stipple::detail {
+
+/// What past events add to each type's intensity: one memory for each group of pairs, read through
+/// the branching ratios. A memory has a channel for each of its sources, and as many again for the
+/// slope of the weights by each mark parameter.
+class excitation {
+ public:
+  excitation(std::shared_ptr<const triggering> model, const walk_plan& plan)
+      : model_{std::move(model)},
+        types_{model_->types()},
+        sources_{model_->grouping == sharing::pair ? 1 : types_},
+        weights_(plan.gradient ? 1 + model_->marks_size : 1, 1.0) {
+    auto rules = std::make_shared<std::vector<recurrence>>();
+    rules->reserve(model_->laws.size());
+    memories_.reserve(model_->laws.size());
+    for (const auto& law : model_->laws) {
+      rules->emplace_back(*law, plan.end - plan.start, plan.gradient ? 1 + model_->kernel_size : 1);
+      if (!model_->additive) rules->back().find_peak(plan.end - plan.start);
+      memories_.emplace_back(rules->back(), sources_ * weights_.size(), plan.start);
+    }
+    rules_ = std::move(rules);
+  }
+
+  /// Its effect is multiplied by `share`.
+  void record(const event& next, double share = 1) {
+    if (model_->marks_size > 0) model_->marks.weigh(next.mark, weights_);
+    const bool by_pair = model_->grouping == sharing::pair;
+    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size();
+         group += by_pair ? types_ : 1) {
+      for (std::size_t i = 0; i < weights_.size(); ++i) {
+        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type),
+                             share * weights_[i]);
+      }
+    }
+  }
+
+  double sum(quantity asked, double time, std::size_t target) {
+    double total = 0;
+    for_each_run(asked, time, target, [&](const run& part) {
+      if (asked == quantity::ceiling) {
+        // A source without effect may have no bound, and zero times infinity is no number.
+        for (std::size_t i = 0; i < part.count; ++i)
+          total += part.ratios[i] > 0 ? part.ratios[i] * part.sums[i] : 0;
+      } else {
+        total += dot(part.ratios, part.sums, part.count);
+      }
+    });
+    return total;
+  }
+
+  /// A bound on what inhibition takes from a type's drive from now on.
+  double most_inhibition(double time, std::size_t target) {
+    double total = 0;
+    for_each_run(quantity::ceiling, time, target, [&](const run& part) {
+      for (std::size_t i = 0; i < part.count; ++i)
+        total -= part.ratios[i] < 0 ? part.ratios[i] * part.sums[i] : 0;
+    });
+    return total;
+  }
+
+  /// The age by which an event has gone into every expansion. Bounds are tighter from then on.
+  [[nodiscard]] double settling_age() const {
+    double age = 0;
+    for (const recurrence& rule : *rules_)
+      age = std::max(age, rule.terms() > 0 ? 2 * rule.valid_from() : 0);
+    return age;
+  }
+
+  void trace(double time, std::size_t target, effect_curve& curve) {
+    curve.clear();
+    for_each_group(target, [&](const run& part) {
+      memories_[part.group].trace(time, first_channel(part), {part.ratios, part.count}, curve);
+    });
+  }
+
+  /// The sum for each source, before the branching ratios.
+  void by_source(quantity asked, double time, std::size_t target, std::span<double> out) {
+    for_each_run(asked, time, target, [&](const run& part) {
+      std::copy_n(part.sums, part.count, out.begin() + part.first_source);
+    });
+  }
+
+  /// Adds `factor` times the gradient of `sum` by the model's parameters.
+  void add_gradient(quantity asked, double time, std::size_t target, double factor,
+                    std::span<double> gradient) {
+    const triggering& model = *model_;
+    for_each_run(asked, time, target, [&](const run& part) {
+      double* const by_ratio = &gradient[model.first_ratio + target * types_ + part.first_source];
+      for (std::size_t i = 0; i < part.count; ++i) by_ratio[i] += factor * part.sums[i];
+      for (std::size_t p = 0; p < model.kernel_size; ++p) {
+        gradient[model.kernel_entries[part.group * model.kernel_size + p]] +=
+            factor * dot(part.ratios, part.sums + (p + 1) * sources_ * weights_.size(), part.count);
+      }
+      for (std::size_t p = 0; p < model.marks_size; ++p) {
+        gradient[model.first_mark + p] +=
+            factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
+      }
+    });
+  }
+
+ private:
+  /// Neighbouring sources that reach a target through the same kernel.
+  struct run {
+    std::size_t group;
+    std::size_t first_source;
+    std::size_t count;
+    const double* ratios;
+    const double* sums;
+  };
+
+  [[nodiscard]] std::size_t first_channel(const run& part) const {
+    return model_->grouping == sharing::pair ? 0 : part.first_source;
+  }
+
+  template <class Visit>
+  void for_each_run(quantity asked, double time, std::size_t target, Visit visit) {
+    for_each_group(target, [&](run part) {
+      part.sums = memories_[part.group].read(time, asked).data() + first_channel(part);
+      visit(part);
+    });
+  }
+
+  /// The runs without their sums.
+  template <class Visit>
+  void for_each_group(std::size_t target, Visit visit) {
+    if (memories_.empty()) return;
+    const sharing grouping = model_->grouping;
+    for (std::size_t first = 0, last = 0; first < types_; first = last) {
+      if (grouping == sharing::shared) {
+        last = types_;
+      } else if (grouping == sharing::pair || first == target) {
+        last = first + 1;
+      } else {
+        last = first < target ? target : types_;
+      }
+      const std::size_t group = group_of(grouping, types_, first, target);
+      visit(run{group, first, last - first, model_->ratios.data() + target * types_ + first,
+                nullptr});
+    }
+  }
+
+  std::shared_ptr<const triggering> model_;
+  std::shared_ptr<const std::vector<recurrence>> rules_;
+  std::size_t types_;
+  std::size_t sources_;
+  std::vector<double> weights_;
+  std::vector<memory> memories_;
+};
+
+}  // namespace stipple::detail

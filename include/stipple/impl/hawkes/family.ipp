@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include <stipple/impl/families.hpp>
+#include <stipple/impl/hawkes/parents.hpp>
+#include <stipple/impl/hawkes/priors.hpp>
+#include <stipple/impl/hawkes/start_search.hpp>
+#include <stipple/impl/hawkes/warnings.hpp>
+
+namespace stipple::detail {
+
+class hawkes_family final : public family {
+ public:
+  void check_size(const fit_task& task, std::size_t event_count) const override {
+    check_baseline_size(held_as<any_hawkes>(task.model).baseline(), task, event_count);
+  }
+  [[nodiscard]] std::vector<Eigen::VectorXd> starts(const fit_task& task) const override {
+    return peak_search{held_as<any_hawkes>(task.model), task}.starts();
+  }
+  [[nodiscard]] std::vector<std::string> warnings(const any_process& fitted,
+                                                  const fit_task& task) const override {
+    return hawkes_warnings(held_as<any_hawkes>(fitted), task);
+  }
+  [[nodiscard]] prior_model priors(const fit_task& task,
+                                   const stipple::priors& given) const override {
+    return hawkes_priors(*held_as<any_hawkes>(task.model).triggering(), task, given);
+  }
+  [[nodiscard]] std::vector<ancestry> parents(const any_process& any, const sequence& run,
+                                              double least_probability) const override {
+    const auto& model = held_as<any_hawkes>(any);
+    return parents_in_time(
+        any, hawkes_causes([&](double /*time*/) -> const any_hawkes& { return model; }), run,
+        least_probability);
+  }
+};
+
+STIPPLE_INLINE const family& built_in_family(const any_hawkes* /*model*/) {
+  static const hawkes_family instance;
+  return instance;
+}
+
+}  // namespace stipple::detail

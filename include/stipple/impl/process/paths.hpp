@@ -1,0 +1,130 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include <stipple/impl/process/expected_count.hpp>
+#include <stipple/process/cluster.hpp>
+#include <stipple/process/direct.hpp>
+#include <stipple/process/thinning.hpp>
+#include <stipple/support/parallel.hpp>
+
+namespace stipple::detail {
+
+/// Calls task(path, random) for each path. Every path has its own stream of one drawn seed.
+inline void for_each_path(std::size_t paths, std::size_t threads,
+                          const progress_callback& on_progress, random_engine& random,
+                          const std::function<void(std::size_t, random_engine&)>& task) {
+  if (paths == 0) fail("paths must be at least 1, got 0");
+  const std::uint64_t seed = random();
+  const std::size_t batch = 1 + paths / 256;
+  parallel_for((paths + batch - 1) / batch, threads,
+               [&](std::size_t part) {
+                 for (std::size_t path = part * batch; path < std::min(paths, (part + 1) * batch);
+                      ++path) {
+                   random_engine own{seed, path};
+                   task(path, own);
+                 }
+               },
+               on_progress, "simulating paths");
+}
+
+/// Refuses, before the work, paths that would hold too many events together.
+class path_budget {
+ public:
+  /// A limit for one path that is above the usual one for all raises that too.
+  path_budget(std::size_t paths, std::size_t max_events)
+      : paths_{paths}, limit_{std::max(usual_limit, static_cast<double>(max_events))} {}
+
+  /// Given a lower bound on the mean number of events in a path.
+  void check(double least_mean) const {
+    if (least_mean * static_cast<double>(paths_) > limit_)
+      fail<limit_error>("the ", paths_, " paths are expected to hold over ", rounded(limit_),
+                        " events in all; lower the paths (--paths) or the horizon, or raise the "
+                        "limit on events (--max-events) above that");
+  }
+
+  /// Counts the first few paths that `for_each_path` will draw, and stops once they are past their
+  /// share. draw(random, visit) gives the events of a path.
+  template <class Draw>
+  void try_first_paths(random_engine random, Draw draw) const {
+    const std::size_t tried = std::min(most_tried, (paths_ + paths_by_try - 1) / paths_by_try);
+    const std::uint64_t seed = random();
+    double count = 0;
+    for (std::size_t path = 0; path < tried && paths_ > 1; ++path) {
+      random_engine own{seed, path};
+      draw(own, [&](const event& /*next*/) { check(++count / static_cast<double>(tried)); });
+    }
+  }
+
+ private:
+  /// About a minute's work.
+  static constexpr double usual_limit = 1e9;
+  static constexpr std::size_t most_tried = 16;
+  static constexpr std::size_t paths_by_try = 64;
+
+  std::size_t paths_;
+  double limit_;
+};
+
+template <process Process>
+struct stepwise_simulator {
+  using type = thinning<Process>;
+};
+
+template <direct_process Process>
+struct stepwise_simulator<Process> {
+  using type = direct<Process>;
+};
+
+using event_visitor = std::function<void(const event&)>;
+
+/// Draws many futures of one history, which must outlive it.
+struct future_sampler {
+  std::function<void(random_engine&, const event_visitor&)> draw;
+  /// A lower bound on the mean count of a path, or 0.
+  std::function<double()> least_mean;
+
+  /// Before `for_each_path` with the same engine, which this leaves as it is.
+  void check_budget(const path_budget& budget, const random_engine& random) const {
+    budget.check(least_mean());
+    budget.try_first_paths(random, draw);
+  }
+};
+
+/// Thinning goes on from a copy of one state, so the history's length costs nothing. Clusters go
+/// through the history for every path, but need no bound and are quicker for each new event. In
+/// space, thinning has to go through the history too.
+template <process Process>
+future_sampler futures_of(const Process& model, const sequence& history, double end,
+                          std::size_t max_events) {
+  constexpr std::size_t short_history = 5000;
+  const interval span{history.window().end(), end};
+  const std::size_t limit = event_limit(model, max_events);
+  const typename stepwise_simulator<Process>::type present{model, history, end};
+  check_expected_count(model, span, limit);
+  [[maybe_unused]] const sequence* const past = &history;
+  const auto draw = [=](random_engine& random, const event_visitor& visit) {
+    if constexpr (cluster_process<Process>) {
+      if ((past->size() <= short_history || uses_locations(model)) && is_linear(model)) {
+        cluster<Process> future{model, *past, end, random, limit};
+        while (const std::optional<event> next = future.next(random)) visit(*next);
+        return;
+      }
+    }
+    auto future = present;
+    for (std::size_t count = 0; const std::optional<event> next = future.next(random); ++count) {
+      if (count == limit) fail_at_event_limit(limit, next->time, end, is_explosive(model));
+      if (count == events_that_show_pace && (!cluster_process<Process> || !is_linear(model)))
+        check_pace(count, (next->time - span.start) / (end - span.start), limit);
+      visit(*next);
+    }
+  };
+  // An explosive model soon meets the limit for one path, whose message names that cause.
+  return {draw, [=] { return is_explosive(model) ? 0 : least_expected_count(model, span); }};
+}
+
+}  // namespace stipple::detail

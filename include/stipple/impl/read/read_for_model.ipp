@@ -1,0 +1,107 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <filesystem>
+#include <istream>
+#include <optional>
+#include <string>
+#include <variant>
+
+#include <stipple/io/read_for_model.hpp>
+
+namespace stipple {
+
+namespace detail {
+
+/// The least mark that a model's law of marks can give; or nothing.
+inline std::optional<double> least_mark(const any_process& model) {
+  const auto* in_time = model.get_if<any_hawkes>();
+  if (const auto* const found = model.get_if<spatial_hawkes>()) in_time = &found->in_time();
+  if (const auto* const found = model.get_if<sparse_hawkes>()) in_time = &found->unit_model();
+  const exponential_marks* const marks =
+      in_time == nullptr ? nullptr : in_time->marks().get_if<exponential_marks>();
+  if (marks == nullptr) return {};
+  if (const auto* const law = std::get_if<gutenberg_richter>(&marks->distribution()))
+    return law->values().minimum;
+  if (const auto* const seen = std::get_if<observed_marks>(&marks->distribution()))
+    return seen->values().front();
+  return {};
+}
+
+STIPPLE_INLINE void take_threshold(read_options& options, const any_process& model,
+                                   std::optional<double> saved) {
+  if (options.mark.empty() && (saved || model.marked()))
+    fail<data_error>(saved
+                         ? concat("the model is of the events with a mark of ", *saved, " or more")
+                         : "the model uses marks",
+                     "; name their column with --mark");
+  const std::optional<double> least = saved ? saved : least_mark(model);
+  if (options.min_mark && least &&
+      (saved ? *options.min_mark != *saved : *options.min_mark > *least))
+    fail("the model is of the events with a mark of ", *least,
+         " or more, and would be wrong for those from ", *options.min_mark,
+         "; leave out --min-mark, or fit again with it");
+  if (saved) options.min_mark = saved;
+}
+
+STIPPLE_INLINE void take_map(read_options& options, const spatial_hawkes& model) {
+  if (!options.longitude.empty() && !model.projection())
+    fail<data_error>(
+        "the model is in plane coordinates, not on the globe; give those with --x and --y");
+  if (!options.x.empty() && model.projection())
+    fail<data_error>(
+        "the model is on the globe, and would take x and y for km on its own map; give "
+        "longitude and latitude with --lon and --lat");
+  options.projection = model.projection();
+}
+
+/// Whether the times lie at least a bin apart, or together. A month is a tenth short at most.
+inline bool is_as_coarse(const events& data, double resolution) {
+  return data_summary{data, data.type_count()}.shortest_gap >= 0.9 * resolution;
+}
+
+STIPPLE_INLINE void take_resolution(read_options& options, const event_file& file,
+                                    const event_reading& saved) {
+  if (saved.resolution == 0) return;
+  if (options.resolution.empty()) {
+    if (is_as_coarse(file.data, saved.resolution)) options.resolution = to_text(saved.resolution);
+  } else if (const double given =
+                 file.length_of(options.resolution, "the resolution (--resolution)");
+             given != 0 && std::abs(given - saved.resolution) > 1e-9 * saved.resolution) {
+    fail("the model was fitted to times rounded to ", rounded(saved.resolution), ", not ",
+         rounded(given), "; leave out --resolution, or give 0 if these times are exact");
+  }
+  if (options.keep_ties && !saved.keep_ties)
+    fail("the model was fitted to events that were spread one by one; leave out --keep-ties");
+  options.keep_ties = saved.keep_ties;
+}
+
+STIPPLE_INLINE void note_differences(event_file& file, const any_process& model,
+                                     const event_reading& saved) {
+  if (!saved.where.empty() && file.reading.where.empty())
+    file.notes.push_back(concat("the model was fitted only to rows with ", listed(saved.where),
+                                ", and all of these rows are read (see --where)"));
+  const std::optional<double> least = saved.min_mark ? std::nullopt : least_mark(model);
+  std::size_t smaller = 0;
+  for (const sequence& run : file.data.sequences())
+    smaller +=
+        std::ranges::count_if(run.marks(), [&](double mark) { return least && mark < *least; });
+  if (smaller > 0)
+    file.notes.push_back(concat(counted(smaller, "event"), " with a mark below ", *least,
+                                ", the least that the model knows (see --min-mark)"));
+}
+
+}  // namespace detail
+
+STIPPLE_INLINE std::optional<in_open_hours> closing_in(const model_file<any_process>& saved,
+                                                       const interval& span) {
+  const std::vector<std::string> closed = closed_times(saved.reading);
+  if (closed.empty()) return {};
+  if (!saved.axis) detail::fail("--days and --closed-hours need a model of dates");
+  const in_open_hours model{saved.model, *saved.axis, closed, span.start};
+  return model.closes_before(span.end) ? std::optional{model} : std::nullopt;
+}
+
+}  // namespace stipple

@@ -1,0 +1,300 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+#include <stipple/impl/spatial/background.hpp>
+
+namespace stipple::detail {
+
+/// For a function that falls off, how far out it has fallen by each whole number of e-folds.
+class fall_table {
+ public:
+  static constexpr std::size_t deepest = 760;
+
+  /// The function is a logarithm. It is read at 0 if `from_zero`, and from `nearest` to `farthest`.
+  template <class Function>
+  fall_table(Function function, double nearest, double farthest, bool from_zero)
+      : reaches_(deepest + 1, nearest) {
+    std::vector<std::pair<double, double>> readings;
+    for (double x = nearest; readings.empty() || readings.back().first < farthest; x *= 1.04)
+      readings.emplace_back(x, function(x));
+    if (from_zero) peak_ = function(0.0);
+    for (const auto& [x, value] : readings) peak_ = std::fmax(peak_, value);
+    for (const auto& [x, value] : readings) {
+      if (peak_ - value < deepest)
+        reaches_[static_cast<std::size_t>(peak_ - value) + 1] =
+            x == readings.back().first ? infinity : 1.04 * x;
+    }
+    for (std::size_t k = 1; k <= deepest; ++k) reaches_[k] = std::max(reaches_[k], reaches_[k - 1]);
+  }
+
+  [[nodiscard]] double peak() const { return peak_; }
+  /// Beyond this, the function has fallen by at least `depth`.
+  [[nodiscard]] double reach(double depth) const {
+    return reaches_[static_cast<std::size_t>(
+        static_cast<int>(std::min(std::max(0.0, depth) + 1, double{deepest})))];
+  }
+
+ private:
+  double peak_ = -infinity;
+  std::vector<double> reaches_;
+};
+
+/// The events of a sequence as sources of others. It refers to the model and the sequence.
+class source_table {
+ public:
+  /// By event: the logarithm of its productivity over its kernel's area, and the slopes of that by
+  /// the mark parameters. They are empty without marks.
+  std::vector<double> log_heights;
+  std::vector<double> mark_slopes;
+  /// By event, how much narrower its kernel is than the widest, squared; empty if all are alike.
+  std::vector<double> narrowing;
+  point widest;
+  /// The logarithm of the height of every event, if all are alike, or else of the highest.
+  double log_height;
+
+  source_table(const space& model, const sequence& run)
+      : widest{model.widths(run.marks().empty() ? 0 : std::ranges::max(run.marks()))},
+        log_height{-std::log(widest.x * widest.y)} {
+    const auto inside = model.in_time.triggering();
+    if (!inside->marked) return;
+    std::vector<double> weight(1 + inside->marks_size, 1.0);
+    for (const double mark : run.marks()) {
+      if (inside->marks_size > 0) inside->marks.weigh(mark, weight);
+      const point own = model.widths(mark);
+      log_heights.push_back(std::log(weight[0] / (own.x * own.y)));
+      for (std::size_t k = 1; k < weight.size(); ++k)
+        mark_slopes.push_back(weight[0] > 0 ? weight[k] / weight[0] : 0);
+      if (model.layout->growth) narrowing.push_back(widest.x * widest.y / (own.x * own.y));
+    }
+    if (!log_heights.empty()) log_height = std::ranges::max(log_heights);
+  }
+};
+
+/// What earlier events add to the intensity at one time and place.
+struct neighbour_terms {
+  std::span<const std::uint32_t> sources;
+  /// Of each, before its branching ratio. A visitor may overwrite them.
+  double* terms;
+  /// Its squared step in widths, and the part of that along x.
+  const double* squares;
+  const double* x_squares;
+  /// The slopes of a term's logarithm, by each parameter of the kernel in time, and by each of the
+  /// kernel in space and then by the squared step. They are `stride` apart.
+  const double* time_slopes;
+  const double* step_slopes;
+  std::size_t stride;
+};
+
+/// Finds the earlier events that matter at a time and place, through a cell grid. A term is left
+/// out only if it is below `neighbour_tolerance` times the background there. Pairs are held for a
+/// few targets at a time, and worked out in vector registers. It refers to the model and the
+/// sequence.
+class neighbour_search {
+ public:
+  neighbour_search(const space& model, const sequence& run, double last_time)
+      : model_{&model},
+        run_{&run},
+        inside_{model.in_time.triggering()},
+        sources_{model, run},
+        steps_{[&](double q) { return model.steps->log_density(q); }, 0.01, 1e16, true},
+        ages_{[&](double age) { return highest_log_density(age); },
+              1e-3 * least_gap(run, last_time), last_time - run.beginning(), false},
+        grid_{run.xs(),
+              run.ys(),
+              run.times(),
+              {sources_.widest.x * std::sqrt(steps_.reach(32)) / 2,
+               sources_.widest.y * std::sqrt(steps_.reach(32)) / 2},
+              std::fmin(ages_.reach(32) / (last_time - run.beginning()), 1)} {
+    // The gradient by a ratio needs its terms, however small the ratio is.
+    log_peak_ = std::log(std::max(inside_->ratios.maxCoeff(), 1.0) / neighbour_tolerance) +
+                sources_.log_height + steps_.peak() + ages_.peak();
+    for (std::size_t q = 0; q < falls_.size(); ++q)
+      falls_[q] = steps_.peak() - model.steps->log_density(static_cast<double>(q));
+  }
+
+  [[nodiscard]] const source_table& sources() const { return sources_; }
+  [[nodiscard]] const cell_grid& grid() const { return grid_; }
+
+  /// One pass forward in time.
+  class cursor {
+   public:
+    cursor(const neighbour_search& search, bool slopes)
+        : search_{&search}, slopes_{slopes}, ends_{search.grid_.none_admitted()} {}
+
+    /// Calls visit(index, target, background rate, background, neighbours) for the targets that
+    /// target_at(index) gives from `first` to `last`, in time order. It may give nothing for some.
+    template <class TargetAt, class Visit>
+    void for_each(std::size_t first, std::size_t last, const background_density& background,
+                  TargetAt target_at, Visit visit) {
+      while (first < last) {
+        std::size_t held = 0;
+        for (count_ = 0; first < last && held < batch_.size() && count_ < 1024; ++first) {
+          const std::optional<event> target = target_at(first);
+          if (!target) continue;
+          pending& next = batch_[held++];
+          next.index = first;
+          next.target = *target;
+          background.read(*target, next.background, scratch_);
+          next.rate = search_->model_->in_time.baseline().rate(target->type, target->time);
+          next.first = count_;
+          gather(*target, next.rate * next.background.value);
+          next.last = count_;
+        }
+        evaluate(held);
+        for (const pending& each : std::span{batch_}.first(held)) {
+          visit(
+              each.index, each.target, each.rate, each.background,
+              neighbour_terms{std::span{found_}.subspan(each.first, each.last - each.first),
+                              times_.data() + each.first, squares_.data() + each.first,
+                              x_squares_.data() + each.first, times_.data() + stride() + each.first,
+                              steps_.data() + stride() + each.first, stride()});
+        }
+      }
+    }
+
+   private:
+    struct pending {
+      std::size_t index = 0;
+      event target;
+      double rate = 0;
+      background_reading background;
+      std::size_t first = 0;
+      std::size_t last = 0;
+    };
+
+    [[nodiscard]] std::size_t stride() const { return count_ + 1; }
+
+    void gather(const event& target, double least_intensity) {
+      const neighbour_search& search = *search_;
+      const double* const times = search.run_->times().data();
+
+      for (; admitted_ < search.run_->size() && times[admitted_] < target.time; ++admitted_)
+        search.grid_.admit(ends_, admitted_);
+      if (search.inside_->laws.empty()) return;
+
+      const double depth =
+          std::fmin(search.log_peak_ - std::log(least_intensity), fall_table::deepest);
+      const double farthest = search.steps_.reach(depth);
+      const point inverse{1 / search.sources_.widest.x, 1 / search.sources_.widest.y};
+      const auto oldest_at = [&search, depth](double q) {
+        return search.ages_.reach(
+            depth - search.falls_[static_cast<std::size_t>(static_cast<int>(std::min(q, 255.0)))]);
+      };
+      search.grid_.for_each_cell(
+          ends_, {target.x, target.y}, search.sources_.widest, std::sqrt(farthest),
+          [&](std::span<const cell_grid::entry> cell, double least) {
+            if (count_ + cell.size() > found_.size()) grow(count_ + cell.size());
+            // Copies, since the compiler must otherwise read them again after every write.
+            const event at = target;
+            const point scale = inverse;
+            const double limit = farthest;
+            const double earliest = at.time - oldest_at(least);
+            std::size_t count = count_;
+            for (auto each = cell.rbegin(); each != cell.rend() && each->time >= earliest; ++each) {
+              const point step{(at.x - each->x) * scale.x, (at.y - each->y) * scale.y};
+              const double q = step.x * step.x + step.y * step.y;
+              found_[count] = each->index;
+              ages_[count] = at.time - each->time;
+              x_squares_[count] = step.x * step.x;
+              squares_[count] = q;
+              count += q <= limit ? 1 : 0;
+            }
+            count_ = count;
+          });
+    }
+
+    void grow(std::size_t needed) {
+      found_.resize(2 * needed + 2048);
+      for (std::vector<double>* column : {&ages_, &squares_, &x_squares_})
+        column->resize(found_.size());
+    }
+
+    void evaluate(std::size_t held) {
+      const triggering& inside = *search_->inside_;
+      const source_table& sources = search_->sources_;
+      times_.resize(std::max(times_.size(), (2 + inside.kernel_size) * stride()));
+      steps_.resize(
+          std::max(steps_.size(), (2 + search_->model_->steps->parameters.size()) * stride()));
+      if (count_ == 0) return;
+      for (std::size_t i = 0; i < count_ && !sources.narrowing.empty(); ++i) {
+        squares_[i] *= sources.narrowing[found_[i]];
+        x_squares_[i] *= sources.narrowing[found_[i]];
+      }
+      search_->model_->steps->log_densities({squares_.data(), count_},
+                                            {steps_.data(), stride(), slopes_});
+      if (inside.laws.size() == 1) {
+        inside.laws[0]->log_densities({ages_.data(), count_}, {times_.data(), stride(), slopes_});
+      } else {
+        for (const pending& each : std::span{batch_}.first(held)) evaluate_by_pair(each);
+      }
+      add_scaled(times_.data(), 1, steps_.data(), count_);
+      if (sources.log_heights.empty()) as_array({times_.data(), count_}) += sources.log_height;
+      for (std::size_t i = 0; i < count_ && !sources.log_heights.empty(); ++i)
+        times_[i] += sources.log_heights[found_[i]];
+      exp_in_place({times_.data(), count_});
+    }
+
+    void evaluate_by_pair(const pending& each) {
+      const triggering& inside = *search_->inside_;
+      std::vector<double> density(slopes_ ? 1 + inside.kernel_size : 1);
+      for (std::size_t i = each.first; i < each.last; ++i) {
+        inside.law((*search_->run_)[found_[i]].type, each.target.type).density(ages_[i], density);
+        times_[i] = std::log(density[0]);
+        for (std::size_t k = 1; k < density.size(); ++k)
+          times_[k * stride() + i] = density[0] > 0 ? density[k] / density[0] : 0;
+      }
+    }
+
+    const neighbour_search* search_;
+    bool slopes_;
+    std::vector<std::uint32_t> ends_;
+    std::size_t admitted_ = 0;
+    std::array<pending, 128> batch_;
+    background_density::scratch scratch_;
+    std::size_t count_ = 0;
+    std::vector<std::uint32_t> found_;
+    std::vector<double> ages_;
+    std::vector<double> squares_;
+    std::vector<double> x_squares_;
+    std::vector<double> times_;  // Log densities in time with their slopes; then the whole terms.
+    std::vector<double> steps_;
+  };
+
+ private:
+  static double least_gap(const sequence& run, double last_time) {
+    double least = std::max(last_time - run.beginning(), 1e-200);
+    for (std::size_t i = 1; i < run.size(); ++i) {
+      const double gap = run.times()[i] - run.times()[i - 1];
+      least = gap > 0 ? std::min(least, gap) : least;
+    }
+    return least;
+  }
+
+  [[nodiscard]] double highest_log_density(double age) const {
+    double highest = 0;
+    for (const auto& law : inside_->laws) highest = std::max(highest, law->density(age));
+    return std::log(highest);
+  }
+
+  const space* model_;
+  const sequence* run_;
+  std::shared_ptr<const triggering> inside_;
+  source_table sources_;
+  fall_table steps_;
+  fall_table ages_;
+  cell_grid grid_;
+  double log_peak_;                  // The highest term there can be, over the tolerance.
+  std::array<double, 256> falls_{};  // Of the kernel in space, at whole squared steps.
+};
+
+}  // namespace stipple::detail

@@ -1,0 +1,184 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/baselines/calendar.hpp>
+#include <stipple/baselines/harmonic.hpp>
+#include <stipple/baselines/piecewise.hpp>
+#include <stipple/core/summary.hpp>
+#include <stipple/marks/exponential.hpp>
+#include <stipple/models/sparse_hawkes.hpp>
+#include <stipple/models/specification.hpp>
+
+namespace stipple {
+namespace detail {
+
+inline any_baseline make_calendar(const specification& wanted, const events& data) {
+  if (!wanted.axis)
+    fail("a calendar needs dates, but the times are plain numbers; for Unix times give --epoch");
+  const calendar_baseline calendar{
+      {.axis = *wanted.axis,
+       .by_weekday = wanted.baseline == "weekly" || wanted.baseline == "calendar",
+       .by_month = wanted.baseline == "calendar",
+       .by_hour = wanted.by_hour || wanted.baseline == "daily",
+       .holidays = wanted.holidays,
+       .closed = wanted.closed}};
+  random_engine random{wanted.seed, 2};
+  return wanted.plug_in ? calendar.plugged_in(data, random) : calendar;
+}
+
+/// Edges that do not run from 0 to the period leave a last piece, which goes round to the first.
+inline void close_cycle(piecewise_values& values) {
+  std::vector<double>& edges = values.edges;
+  if (edges.front() < 0 || edges.back() > *values.period)
+    fail("--edges must lie between 0 and the period, ", rounded(*values.period));
+  const bool goes_round = edges.front() > 0 && edges.back() < *values.period;
+  if (goes_round && values.levels.empty()) {
+    values.levels.resize(edges.size());
+    std::iota(values.levels.begin(), values.levels.end(), 0);
+  }
+  if (goes_round && values.levels.size() == edges.size())
+    values.levels.insert(values.levels.begin(), values.levels.back());
+  if (edges.front() > 0) edges.insert(edges.begin(), 0);
+  if (edges.back() < *values.period) edges.push_back(*values.period);
+}
+
+inline any_baseline make_pieces(const specification& wanted, const events& data) {
+  constexpr std::size_t usual_pieces = 10;
+  constexpr std::size_t hours = 24;
+  constexpr std::size_t days = 7;
+  piecewise_values values{.edges = wanted.edges,
+                          .period = wanted.period,
+                          .levels = wanted.levels,
+                          .covariate = wanted.covariate,
+                          .axis = wanted.axis};
+  const interval span = wanted.period ? interval{0, *wanted.period} : span_of(data);
+  if (values.edges.empty()) {
+    std::size_t usual = wanted.period ? hours : usual_pieces;
+    if (wanted.baseline == "weekly") usual = wanted.by_hour ? days * hours : days;
+    values.edges = even_edges(span.start, span.end, wanted.pieces > 0 ? wanted.pieces : usual);
+  } else if (wanted.period) {
+    close_cycle(values);
+  } else if (values.edges.front() > span.start || values.edges.back() < span.end) {
+    const auto text_of = [&](double time) {
+      return wanted.axis ? wanted.axis->text_at(time) : to_text(time);
+    };
+    fail("--edges must cover the window, but run only from ", text_of(values.edges.front()), " to ",
+         text_of(values.edges.back()),
+         "; add an edge, give --start and --end, or for a cycle give --period");
+  }
+  return piecewise_baseline{values};
+}
+
+inline any_marks make_marks(const specification& wanted, const events& data,
+                            const registry& known) {
+  if (wanted.marks.empty() || wanted.kernel == no_kernel::family) return {};
+  if (wanted.marks != exponential_marks::family) return known.marks[wanted.marks];
+  exponential_marks_values values{
+      .reference = wanted.reference_mark.value_or(exponential_marks{}.suited_to(data).reference())};
+  if (wanted.mark_law == "gutenberg_richter") {
+    values.distribution = gutenberg_richter::estimated_from(data, values.reference,
+                                                            wanted.max_mark.value_or(infinity));
+  } else if (wanted.mark_law != "observed") {
+    fail("'", wanted.mark_law, "' is no law of marks; use observed or gutenberg_richter");
+  }
+  return exponential_marks{values};
+}
+
+inline const any_kernel& kernel_with_formula(const specification& wanted, const registry& known) {
+  if (wanted.kernel == histogram_kernel::family)
+    fail(
+        "a histogram kernel is for fit, compare and segment, with the identity link and no "
+        "location");
+  return known.kernels[wanted.kernel];
+}
+
+inline sparse_hawkes make_sparse(const specification& wanted, const events& data,
+                                 const registry& known) {
+  const any_hawkes unit{constant_baseline{0.0}, branching{0.0},
+                        kernel_with_formula(wanted, known).suited_to(data),
+                        make_marks(wanted, data, known).suited_to(data), known.links[wanted.link]};
+  return sparse_hawkes{make_baseline(wanted, data, known).suited_to(data), {}, unit}.named(
+      data.type_names());
+}
+
+inline mtd make_mtd(const specification& wanted, const events& data, const registry& known) {
+  if (data.type_count() > 1)
+    fail("an MTD model has one type of event; leave out --type to take all events together");
+  mtd model = known.mtd_of(wanted.order, wanted.transition, wanted.marginal);
+  if (!wanted.immigration.empty())
+    model = known.duration_laws[wanted.immigration].with_immigration(model);
+  if (wanted.by_lag) model = model.by_lag();
+  model = model.with_start(wanted.initial);
+  return wanted.period ? model.with_season({*wanted.period, wanted.harmonics, wanted.season})
+                       : model;
+}
+
+inline space_options make_space(const specification& wanted, const events& data) {
+  // Where a fit starts.
+  constexpr double area_growth = 0.5;
+  constexpr double address_share = 0.2;
+  space_options options{.region = wanted.region.value_or(region{}),
+                        .floor = wanted.floor,
+                        .projection = wanted.projection};
+  if (wanted.area_growth) options.area_growth = area_growth;
+  if (wanted.background == "uniform") {
+    options.background = uniform_background{};
+    if (!wanted.region) options.region = box_around(data);
+  } else if (wanted.background == "addresses") {
+    options.background = kernel_density_background{.address_share = address_share};
+  } else if (!wanted.background.empty() && wanted.background != "kernel_density") {
+    fail("'", wanted.background, "' is no background; use uniform, kernel_density or addresses");
+  }
+  return options;
+}
+
+}  // namespace detail
+
+STIPPLE_INLINE any_baseline make_baseline(const specification& wanted, const events& data,
+                                          const registry& known) {
+  const std::string& family = wanted.baseline;
+  if (known.baselines.has(family)) return known.baselines[family];
+  const bool cyclic = family == "daily" || family == "weekly";
+  if (family == "calendar" || !wanted.holidays.empty() || !wanted.closed.empty() ||
+      wanted.plug_in || (cyclic && wanted.axis && !wanted.period))
+    return detail::make_calendar(wanted, data);
+  if (family == "constant") return constant_baseline{std::vector<double>(data.type_count(), 1.0)};
+  if (family == "piecewise" || (cyclic && wanted.period)) return detail::make_pieces(wanted, data);
+  if (!cyclic && family != "harmonic")
+    detail::fail("'", family,
+                 "' is no baseline; use constant, piecewise, daily, weekly, calendar or harmonic");
+  if (!wanted.period)
+    detail::fail("--baseline ", family, " needs --period, the length of its cycle in model time");
+  return harmonic_baseline{
+      {.period = *wanted.period, .harmonics = wanted.harmonics, .axis = wanted.axis}};
+}
+
+STIPPLE_INLINE any_process make_model(const specification& wanted, const events& data,
+                                      const registry& known) {
+  if (known.processes.has(wanted.process))
+    return any_process{
+        known.processes[wanted.process].erased().suited_to(data)->named(data.type_names())};
+  if (wanted.process == "mtd") return detail::make_mtd(wanted, data, known);
+  if (wanted.process == "sparse") return detail::make_sparse(wanted, data, known);
+  if (wanted.process != "hawkes")
+    detail::fail("'", wanted.process,
+                 "' is no process; use hawkes, sparse, mtd or a registered one");
+  const any_hawkes in_time =
+      any_hawkes::shaped_for(data, make_baseline(wanted, data, known),
+                             {detail::kernel_with_formula(wanted, known), {wanted.decay}},
+                             detail::make_marks(wanted, data, known), known.links[wanted.link]);
+  if (wanted.space.empty()) return in_time;
+  const auto make = [&](const space_options& options) {
+    return known.spatial_kernels[wanted.space](in_time, options);
+  };
+  return spatial_hawkes::shaped_by(make, data, detail::make_space(wanted, data));
+}
+
+}  // namespace stipple

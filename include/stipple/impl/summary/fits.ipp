@@ -1,0 +1,230 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stipple/analysis/maps.hpp>
+#include <stipple/impl/summary/long_run.hpp>
+#include <stipple/io/report.hpp>
+#include <stipple/models/etas.hpp>
+
+namespace stipple {
+namespace detail {
+
+inline void report_hawkes(const any_hawkes& model, summary& out) {
+  out.object()["spectral_radius"] = model.spectral_radius();
+  if (model.kernel_family() == "none") return;
+  out.text << (model.type_count() > 1 ? "branching[source->target]" : "branching")
+           << " is the mean number of events that one event triggers directly\n";
+  report_long_run(model, out);
+  if (model.kernel_family() == "omori" && model.type_count() == 1 && model.link().is_identity() &&
+      model.baseline().get_if<constant_baseline>() != nullptr) {
+    const double reference =
+        model.marked() ? out.object()["model"]["marks"]["reference"].get<double>() : 0;
+    const ogata_parameters ogata = in_ogata_form(model, reference);
+    out.object()["ogata"] = {{"mu", ogata.mu},
+                             {"K", ogata.k},
+                             {"c", ogata.c},
+                             {"alpha", ogata.alpha},
+                             {"p", ogata.p},
+                             {"reference", reference},
+                             {"time_unit", ogata.time_unit}};
+    out.text << "in Ogata's form: " << ogata << '\n';
+  }
+}
+
+inline void report_space(const spatial_hawkes& model, const fit_report& fitted, const events& data,
+                         summary& out) {
+  const auto [triggered, same_place] = attribute(model, data);
+  out.object()["floor"] = model.floor();
+  out.object()["triggered_share"] = triggered;
+  out.object()["same_address_share"] = same_place;
+  out.text << decimals(100 * triggered, 1) << "% of the events are triggered, and "
+           << decimals(100 * same_place, 1)
+           << "% of that is at the same address; the floor of the widths is "
+           << rounded(model.floor(), 4) << '\n';
+  if (model.space()->layout->kernel_density() == nullptr) return;
+  out.object()["left_out_log_likelihood"] = fitted.log_likelihood;
+  out.text << "the log-likelihood above leaves each event out of its own background; with it in, "
+              "as score has it, it is "
+           << decimals(log_likelihood(model, data), 4) << '\n';
+}
+
+inline check_result report_check(const any_process& model, const events& data, summary& out) {
+  check_result result = check(model, data);
+  out.object()["log_likelihood"] = result.log_likelihood;
+  out.object()["ks"] = json_of(result.ks);
+  out.object()["ljung_box"] = json_of(result.ljung_box);
+  if (const std::size_t given = data.scored_count() - result.event_count; given > 0) {
+    out.object()["events"] = result.event_count;
+    out.object()[model.located() ? "events_outside" : "conditioning_events"] = given;
+    if (model.located()) {
+      out.warn({counted(given, "event") + " outside the region taken as history, and not scored"});
+    } else {
+      out.text << "the likelihood is conditional on the first " << counted(given, "event")
+               << (data.sequences().size() > 1 ? ", over all sequences\n" : "\n");
+      if (result.event_count == 0)
+        out.warn({"there are too few events for the model's order, so none is scored"});
+    }
+  }
+  out.text << result;
+  if (const auto* const found = model.get_if<spatial_hawkes>();
+      found != nullptr && result.event_count >= 50) {
+    const test_result test = check_in_space(*found, data).chi_square;
+    out.object()["chi_square"] = json_of(test);
+    if (!std::isnan(test.p_value))
+      out.text << "chi-square on a grid " << rounded(test.statistic, 4)
+               << ", p = " << rounded(test.p_value, 3)
+               << (test.p_value < 0.05 ? ": the model misses where events fall\n"
+                                       : ": no sign of misfit\n");
+  }
+  return result;
+}
+
+/// Names the first event that falls where the model's intensity is zero.
+inline void refuse_ruled_out(const any_process& model, const event_file& file) {
+  for (const sequence& run : file.data.sequences()) {
+    auto state = model.start(plan_for(run));
+    walk(state, run, [&](const event& next) {
+      if (std::isfinite(state.score(next))) return;
+      throw data_error{"the model rules out the event at " +
+                       (file.axis ? file.axis->text_at(next.time) : to_text(next.time)) +
+                       ", where its intensity is zero, so the events have no log-likelihood "
+                       "under it. Leave that "
+                       "time out (--start, --end, --windows), or fit a model that allows it, "
+                       "such as one with --link softplus"};
+    });
+  }
+}
+
+/// With dates, a date; or on a cycle of a day or a week, a time of day.
+inline std::string time_text(double time, const event_file& file, std::optional<double> period) {
+  if (!file.axis) return rounded(time);
+  const double days = period.value_or(0) / file.length_of("1day");
+  const bool weekly = std::abs(days - 7) < 1e-9;
+  if (period && !weekly && std::abs(days - 1) > 1e-9) return rounded(time);
+  // A cycle starts on a Monday at midnight, as does the 5th of January 1970.
+  instant reading = period ? time_axis{{4 * seconds_a_day}, file.axis->unit}.moment_at(time)
+                           : file.axis->reading_at(time);
+  if (file.axis->unit >= time_unit::s)
+    reading = {reading.seconds + (reading.nanoseconds < 500'000'000 ? 0 : 1)};
+  std::string text = iso_text(reading);
+  if (period) text = text.substr(text.find('T') + 1, 5);
+  if (weekly) text = concat(weekday_names.at((reading.seconds / seconds_a_day + 3) % 7), " ", text);
+  return concat(text, " (", rounded(time), ")");
+}
+
+inline void report_hierarchy(const cut_hierarchy& hierarchy, summary& out) {
+  out.object()["sectors"] = hierarchy.rates.size();
+  out.object()["support"] = hierarchy.lag_edges.back();
+  out.object()["hierarchy"] = hierarchy.cuts;
+  out.object()["scores"] = hierarchy.scores;
+  out.text << "\ncuts on the edges of the " << hierarchy.rates.size()
+           << " sectors, with a support of " << rounded(hierarchy.lag_edges.back(), 4) << ":\n";
+  for (std::size_t k = 1; k < std::min<std::size_t>(hierarchy.cuts.size(), 6); ++k) {
+    out.text << k + 1 << " segments:";
+    for (const double cut : hierarchy.cuts[k]) out.text << "  " << rounded(cut);
+    out.text << '\n';
+  }
+  out.text << '\n';
+}
+
+/// How every fit ends.
+inline void report_fit(const fit_report& fitted, const any_process& model, const event_file& file,
+                       summary& out) {
+  report_check(model, file.data, out);
+  out.warn(own_warnings(fitted.warnings, file.data));
+  draw(out, model, file);
+}
+
+}  // namespace detail
+
+STIPPLE_INLINE void describe(summary& out, const fit_result<any_process>& fitted,
+                             const event_file& file) {
+  out.object().update(detail::fit_json(fitted, fitted.model, file));
+  out.text << detail::summary_of(fitted);
+  if (const any_hawkes* const found = detail::dense_part(fitted.model))
+    detail::report_hawkes(*found, out);
+  if (const auto* const found = fitted.model.get_if<spatial_hawkes>())
+    detail::report_space(*found, fitted, file.data, out);
+  if (const auto* const found = fitted.model.get_if<mtd>()) detail::report_long_run(*found, out);
+  detail::report_fit(fitted, fitted.model, file, out);
+}
+
+STIPPLE_INLINE void describe(summary& out, const histogram_fit& fitted, const event_file& file) {
+  out.object().update(detail::fit_json(fitted, fitted.model, file));
+  out.object()["effects"] = detail::json_of(fitted.effects);
+  if (file.data.type_count() <= 3)
+    out.text << detail::effects_table(fitted.effects, file.data.type_names()) << '\n';
+  out.text << detail::summary_of(fitted);
+  detail::report_hawkes(fitted.model, out);
+  detail::report_fit(fitted, fitted.model, file, out);
+}
+
+STIPPLE_INLINE void describe(summary& out, const network_fit& fitted, const event_file& file) {
+  out.object().update(detail::fit_json(fitted, fitted.model, file));
+  for (const auto& [penalty, links, log_likelihood, score] : fitted.path)
+    out.object()["path"].push_back({{"penalty", penalty},
+                                    {"links", links},
+                                    {"log_likelihood", log_likelihood},
+                                    {"score", score}});
+  out.object()["penalties"] = fitted.penalties;
+  out.object()["spectral_radius"] = fitted.model.spectral_radius();
+  out.text << detail::network_summary(fitted) << "spectral radius "
+           << text::rounded(fitted.model.spectral_radius(), 2) << '\n';
+  detail::report_b_value(fitted.model.unit_model(), out);
+  if (out.with_figures)
+    out.figures.insert(out.figures.end(), {plot_links(fitted), plot_path(fitted)});
+  detail::report_fit(fitted, fitted.model, file, out);
+}
+
+STIPPLE_INLINE void describe(summary& out, const segmentation& found, const event_file& file) {
+  out.text << detail::segment_tables(
+      found, [&](double time) { return detail::time_text(time, file, found.model.period()); });
+  out.object()["cuts"] = found.model.cuts();
+  out.object()["evidence"] = detail::json::array();
+  for (const auto& [time, statistic, p_value] : found.cuts)
+    out.object()["evidence"].push_back(
+        {{"time", time}, {"statistic", statistic}, {"p_value", p_value}});
+  for (std::size_t k = 0; const fitted_segment& each : found.segments) {
+    const any_hawkes& model = found.model.segments()[k++];
+    out.object()["segments"].push_back({{"start", each.start},
+                                        {"end", each.end},
+                                        {"baseline", detail::sum_of(model.baseline().values())},
+                                        {"branching", model.spectral_radius()},
+                                        {"events", each.event_count},
+                                        {"effects", detail::json_of(each.effects)}});
+  }
+  detail::report_hierarchy(found.hierarchy, out);
+  out.object().update(detail::fit_json(found, found.model, file));
+  if (out.with_figures)
+    out.figures.insert(out.figures.end(),
+                       {plot_segments(found, file.axis), plot_hierarchy(found, file.axis)});
+  detail::report_fit(found, found.model, file, out);
+}
+
+STIPPLE_INLINE void describe_bootstrap(summary& out, const test_result& ks,
+                                       std::size_t replicates) {
+  out.object()["ks"]["bootstrap_p_value"] = ks.p_value;
+  out.text << "Kolmogorov-Smirnov by " << replicates
+           << " refitted simulations: p = " << text::rounded(ks.p_value, 3) << '\n';
+}
+
+STIPPLE_INLINE void describe(summary& out, const surrogate_result& chance) {
+  out.object()["surrogates"] = {{"branching", detail::json_of(chance.branching)},
+                                {"gain", detail::json_of(chance.gain)}};
+  out.text << chance;
+}
+
+STIPPLE_INLINE void describe_score(summary& out, const any_process& model, const event_file& file) {
+  const double value = detail::report_check(model, file.data, out).log_likelihood;
+  if (std::isinf(value)) detail::refuse_ruled_out(model, file);
+  out.text << "log-likelihood " << text::rounded(value, 12) << '\n';
+  draw(out, model, file);
+}
+
+}  // namespace stipple

@@ -1,0 +1,9 @@
+// Figures, reports and tables of results.
+
+#include <stipple/impl/files/write_checks.ipp>
+#include <stipple/impl/mtd/plots.ipp>
+#include <stipple/impl/plots/events.ipp>
+#include <stipple/impl/plots/report.ipp>
+#include <stipple/impl/plots/results.ipp>
+#include <stipple/impl/plots/triggering.ipp>
+#include <stipple/impl/sparse/plots.ipp>

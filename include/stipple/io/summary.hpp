@@ -1,0 +1,113 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <nlohmann/json_fwd.hpp>
+#include <optional>
+#include <ostream>
+#include <sstream>
+#include <string>
+#include <vector>
+
+#include <stipple/analysis/candidates.hpp>
+#include <stipple/analysis/durations.hpp>
+#include <stipple/analysis/intervention.hpp>
+#include <stipple/analysis/predictive.hpp>
+#include <stipple/analysis/risk.hpp>
+#include <stipple/analysis/segment.hpp>
+#include <stipple/analysis/surrogate.hpp>
+#include <stipple/inference/each.hpp>
+#include <stipple/inference/fit_histogram.hpp>
+#include <stipple/inference/fit_network.hpp>
+#include <stipple/io/figure.hpp>
+#include <stipple/io/read_events.hpp>
+
+namespace stipple {
+
+/// Results in three forms at once: as text for a terminal, as one JSON object, and as figures. The
+/// `describe` functions add to it, and `write_report` makes a page of it.
+class summary {
+ public:
+  /// Figures cost time, and so are drawn only if they are wanted.
+  explicit summary(bool figures_wanted = false);
+
+  void warn(const std::vector<std::string>& more, const std::string& prefix = "");
+  void add(const remarks& said);
+  void set(const std::string& key, double value);
+  /// To use it, include <nlohmann/json.hpp>.
+  [[nodiscard]] nlohmann::ordered_json& object() { return *object_; }
+  /// With the warnings. Throws `limit_error` if a main figure has overflowed.
+  [[nodiscard]] std::string json() const;
+
+  std::ostringstream text;
+  std::vector<std::string> warnings;
+  std::vector<figure> figures;
+  bool with_figures;
+
+ private:
+  std::shared_ptr<nlohmann::ordered_json> object_;
+};
+
+/// The plots that suit a model and its events.
+std::vector<figure> default_figures(const any_process& model, const event_file& file);
+/// Adds those, if figures are wanted.
+void draw(summary& out, const any_process& model, const event_file& file);
+
+/// What was read, with all that is doubtful about it. The other functions leave those warnings out.
+void describe(summary& out, const event_file& file);
+
+// A fit: its estimates, what they mean in the long run, the tests of fit, and the default figures.
+void describe(summary& out, const fit_result<any_process>& fitted, const event_file& file);
+void describe(summary& out, const histogram_fit& fitted, const event_file& file);
+void describe(summary& out, const network_fit& fitted, const event_file& file);
+void describe(summary& out, const segmentation& found, const event_file& file);
+void describe_bootstrap(summary& out, const test_result& ks, std::size_t replicates);
+void describe(summary& out, const surrogate_result& chance);
+/// Throws `data_error` if the model rules an event out.
+void describe_score(summary& out, const any_process& model, const event_file& file);
+
+/// `training` are the events that were sampled on, which may be a part of the file.
+void describe(summary& out, const posterior<any_process>& sampled, const event_file& file,
+              const events& training);
+/// Of the events after `test_from`, which is spelled as it is to be shown.
+void describe_prediction(summary& out, double log_likelihood, const std::string& test_from);
+
+// Each sequence's own result, and the quartiles over them. They give the rows as CSV.
+std::string describe(summary& out, const std::vector<own_result<fit_result<any_process>>>& results,
+                     const event_file& file);
+std::string describe(summary& out, const std::vector<own_result<posterior<any_process>>>& results,
+                     const event_file& file);
+
+void describe(summary& out, const std::vector<ranked_model>& ranking, const event_file& file,
+              const events& training);
+/// After the ranking of the same models by their fits.
+void describe(summary& out, const std::vector<ranked_posterior>& ranking, const events& training);
+void describe(summary& out, const duration_correlations& found);
+
+/// In the JSON object it stands under `key`, or at the top if that is empty.
+void describe(summary& out, const forecast_result& result, const std::string& key = "");
+/// `period` is the length of the moving period, spelled as it is to be shown.
+void describe(summary& out, const risk_result& result, double threshold, const std::string& period);
+/// Of the counts up to the horizon, with no event before.
+void describe_moments(summary& out, const any_process& model, double horizon,
+                      const std::optional<time_axis>& axis = {});
+
+/// The best plan, beside the heuristics and other budgets. `chances` are those of `chances_chosen`,
+/// or empty.
+void describe_plan(summary& out, const intervention& planner, const plan_options& options,
+                   const std::vector<std::string>& type_names,
+                   const std::vector<double>& chances = {});
+/// The result of `simulate_intervention` under that plan.
+void describe_treated_future(summary& out, const forecast_result& future);
+
+}  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/summary/each.ipp>
+#include <stipple/impl/summary/fits.ipp>
+#include <stipple/impl/summary/futures.ipp>
+#include <stipple/impl/summary/plans.ipp>
+#include <stipple/impl/summary/posteriors.ipp>
+#include <stipple/impl/summary/rankings.ipp>
+#include <stipple/impl/summary/summary.ipp>
+#endif

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stipple/core/time_axis.hpp>
+#include <stipple/models/built_in.hpp>
+
+namespace stipple {
+
+/// A model by the names of its parts, without the values of its parameters. Times and lengths are
+/// in model time.
+struct specification {
+  /// "hawkes", "sparse" (a network, so far without links), "mtd", or a registered process.
+  std::string process = "hawkes";
+
+  std::string kernel = "exponential";
+  /// Which pairs of types share the kernel's parameters.
+  sharing decay = sharing::shared;
+  std::string link = "identity";
+
+  /// "constant", "piecewise", "daily", "weekly", "calendar", "harmonic", or a registered one.
+  std::string baseline = "constant";
+  /// Of the baseline's cycle, or of an MTD model's season.
+  std::optional<double> period{};
+  /// Of a piecewise baseline: so many equal pieces, or these edges. By default 10, or 24 in a
+  /// period.
+  std::size_t pieces = 0;
+  std::vector<double> edges{};
+  /// As in `piecewise_values`.
+  std::vector<std::size_t> levels{};
+  std::vector<double> covariate{};
+  std::size_t harmonics = 2;
+  /// As in `calendar_options`.
+  bool by_hour = false;
+  std::vector<std::string> holidays{};
+  std::vector<std::string> closed{};
+  /// Whether a calendar's factors are fitted first and then held, and the seed for that.
+  bool plug_in = false;
+  std::uint64_t seed = 1;
+  /// That of the events, if they are dated.
+  std::optional<time_axis> axis{};
+
+  /// Empty for none, "exponential", or a registered policy.
+  std::string marks{};
+  /// "observed" or "gutenberg_richter".
+  std::string mark_law = "observed";
+  /// By default the least mark.
+  std::optional<double> reference_mark{};
+  std::optional<double> max_mark{};
+
+  /// The spatial kernel; empty for a model in time alone.
+  std::string space{};
+  /// "uniform", "kernel_density", "addresses", or empty for `choose_background` to decide.
+  std::string background{};
+  /// By default the whole plane, or under a uniform background the box around the events.
+  std::optional<stipple::region> region{};
+  /// As in `space_options`.
+  double floor = 0;
+  bool area_growth = false;
+  std::optional<map_projection> projection{};
+
+  /// Of an MTD model. At order 0, the transition names the law of a renewal process.
+  std::size_t order = 3;
+  std::string transition = "lomax";
+  /// The law under a copula.
+  std::string marginal = "weibull";
+  /// The law of the durations that ignore the past; empty for none.
+  std::string immigration{};
+  bool by_lag = false;
+  season_form season = season_form::start;
+  mtd_start initial = mtd_start::conditional;
+};
+
+/// The model that a specification names, with the types of the events, ready to be fitted. Throws
+/// `argument_error` for an unknown name, or for parts that do not go together.
+any_process make_model(const specification& wanted, const events& data,
+                       const registry& known = built_in_registry());
+
+/// Its baseline alone.
+any_baseline make_baseline(const specification& wanted, const events& data,
+                           const registry& known = built_in_registry());
+
+}  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/specification.ipp>
+#endif
