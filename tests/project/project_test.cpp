@@ -63,7 +63,7 @@ TEST_CASE("Includes point down the layers") {
   const std::map<std::string, int> layers{
       {"support", 0},     {"numeric", 1}, {"core", 2},     {"concepts", 3},    {"kernels", 4},
       {"baselines", 4},   {"marks", 4},   {"links", 4},    {"integrators", 4}, {"transitions", 4},
-      {"space", 4},       {"process", 5}, {"models", 6},   {"inference", 7},   {"analysis", 8},
+      {"space", 4},       {"process", 5}, {"models", 5},   {"inference", 7},   {"analysis", 8},
       {"stipple.hpp", 9}, {"io", 10},     {"src.hpp", 11}, {"mpi", 11},        {"mpi.hpp", 12}};
   for (const std::string& name : files_in("include", "stipple")) {
     if (folder_of(name) == "impl") continue;

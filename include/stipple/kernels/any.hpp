@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <stipple/concepts/policies.hpp>
-#include <stipple/impl/hawkes/delay_law.hpp>
+#include <stipple/impl/kernels/delay_law.hpp>
 
 namespace stipple {
 

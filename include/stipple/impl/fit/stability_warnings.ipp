@@ -6,7 +6,7 @@
 #include <vector>
 
 #include <stipple/impl/fit/fit_warnings.hpp>
-#include <stipple/impl/hawkes/delay_law.hpp>
+#include <stipple/impl/kernels/delay_law.hpp>
 #include <stipple/inference/stability_warnings.hpp>
 
 namespace stipple {

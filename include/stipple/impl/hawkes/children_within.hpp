@@ -7,7 +7,7 @@
 #include <vector>
 
 #include <stipple/core/sequence.hpp>
-#include <stipple/impl/hawkes/delay_law.hpp>
+#include <stipple/impl/kernels/delay_law.hpp>
 #include <stipple/numeric/discrete.hpp>
 
 namespace stipple::detail {

@@ -8,7 +8,7 @@
 #include <span>
 #include <vector>
 
-#include <stipple/impl/hawkes/delay_law.hpp>
+#include <stipple/impl/kernels/delay_law.hpp>
 #include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {

@@ -7,7 +7,7 @@
 
 #include <boost/math/quadrature/gauss.hpp>
 
-#include <stipple/impl/hawkes/delay_law.hpp>
+#include <stipple/impl/kernels/delay_law.hpp>
 #include <stipple/numeric/piecewise_polynomial.hpp>
 
 namespace stipple::detail {
