@@ -7,6 +7,7 @@ void scaling(double largest);
 /// Also writes the events to `path`, for the peers.
 void exponential(std::size_t types, double events, const std::string& path);
 void power_simulation(double events);
+void choosing(double largest);
 void links();
 void sampling(const std::string& folder);
 /// `prices` may be empty.

@@ -46,7 +46,7 @@ def compare(program: str, events: float) -> None:
     print(f"{len(times)} events, {BINS} bins")
     for name, peer in (("wiener_hopf", tick_wiener_hopf), ("em", tick_em)):
         found: list[np.ndarray] = []
-        took = best_seconds(lambda: found.append(peer(times, events / 4)))
+        took = best_seconds(lambda found=found, peer=peer: found.append(peer(times, events / 4)))
         print(
             f"  {name}: tick {took:.3g} s, stipple {own[name]:.3g} s, "
             f"ratio {took / own[name]:.3g} (target 10); error: tick {error(found[0]):.4f}, "

@@ -20,6 +20,7 @@ int main(int count, char** words) try {
   const std::map<std::string, std::function<void()>> commands{
       {"floors", floors},
       {"scaling [EVENTS]", [&] { scaling(size(1e7)); }},
+      {"choosing [EVENTS]", [&] { choosing(size(1e6)); }},
       {"links", links},
       {"durations [PRICES.csv]", [&] { durations(given.size() > 1 ? given[1] : ""); }},
       {"space [EVENTS]", [&] { space(size(1e6)); }},

@@ -5,6 +5,8 @@ stipple_add_program(stipple-cli ${program_sources})
 target_link_libraries(stipple-cli PRIVATE stipple::io stipple::zones CLI11::CLI11)
 target_compile_definitions(stipple-cli PRIVATE STIPPLE_VERSION="${PROJECT_VERSION}")
 target_compile_options(stipple-cli PRIVATE -O0)
+# The linker keeps the first copy of an inline function, which must be the optimised one.
+target_link_options(stipple-cli PRIVATE $<TARGET_OBJECTS:stipple-engine>)
 # The commands read the same headers, so they compile faster together. CLI11 stays apart.
 set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

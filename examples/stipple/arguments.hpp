@@ -66,7 +66,8 @@ struct arguments {
   std::string decimal;
   std::optional<std::size_t> header_line;
 
-  std::string baseline = "constant";
+  std::string baseline = "auto";
+  std::string past = "auto";
   std::string cycle;
   std::size_t pieces = 0;
   std::vector<std::string> edges;
@@ -97,7 +98,7 @@ struct arguments {
   std::string floor;
   bool area_growth = false;
 
-  std::string kernel = "exponential";
+  std::string kernel = "auto";
   std::string decay = "shared";
   std::string link = "identity";
   std::string method;
@@ -172,6 +173,11 @@ struct arguments {
   std::set<std::string, std::less<>> typed;
 
   [[nodiscard]] bool has(std::string_view option) const { return typed.contains(option); }
+  /// Whether it is the baseline, or one of its factors. One that is left open counts as constant.
+  [[nodiscard]] bool has_baseline(const std::string& name) const {
+    return ("," + (baseline == "auto" ? "constant" : baseline) + ",").find("," + name + ",") !=
+           std::string::npos;
+  }
   /// Whether an MTD model is asked for, by its name or by an option that only it has.
   [[nodiscard]] bool mtd() const {
     return process == "mtd" || order || immigration || by_lag ||

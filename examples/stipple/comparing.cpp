@@ -9,25 +9,28 @@
 namespace program {
 namespace {
 
-std::vector<st::candidate> chosen_candidates(const arguments& given, const st::event_file& training,
+std::vector<st::candidate> chosen_candidates(const arguments& given, st::event_file& file,
                                              console& out) {
   // The period may be for the segments alone.
   arguments plain = given;
-  if (given.wants_segments() && given.baseline == "constant") plain.cycle.clear();
+  if (given.wants_segments() && given.has_baseline("constant")) plain.cycle.clear();
+  const st::model_choice choice = choose(plain, file, out);
+  const st::event_file training = training_part(given, file);
+  st::specification wanted = choice.named;
+  if (given.baseline == "auto") wanted.baseline = "auto";
   const st::candidate_options choices{.durations = given.process != "hawkes",
                                       .own_transition = !given.transition.empty(),
-                                      .fit = chosen_options(given, out)};
+                                      .fit = chosen_options(given, out),
+                                      .searched = choice.searched};
   st::remarks said;
-  std::vector<st::candidate> candidates = from_options([&] {
-    return st::default_candidates(chosen_specification(plain, training), training.data, choices,
-                                  said);
-  });
-  out.add(said);
+  std::vector<st::candidate> candidates =
+      from_options([&] { return st::default_candidates(wanted, training.data, choices, said); });
+  // The choice has said the same of the background.
+  if (!given.located()) out.add(said);
   if (given.histogram())
     candidates.emplace_back(
-        "histogram", [options = chosen_histogram(plain, training, out)](const st::events& data) {
-          return st::fit_histogram(data, options);
-        });
+        "histogram", [options = chosen_histogram(plain, wanted, training, out)](
+                         const st::events& data) { return st::fit_histogram(data, options); });
   if (given.wants_segments())
     candidates.emplace_back(
         "segmented", [options = chosen_segments(given, training, out)](const st::events& data) {
@@ -40,12 +43,11 @@ std::vector<st::candidate> chosen_candidates(const arguments& given, const st::e
 
 void compare(const arguments& given) {
   console out{given};
-  const st::event_file file = read_events(given, out);
+  st::event_file file = read_silently(given);
+  const std::vector<st::candidate> candidates = chosen_candidates(given, file, out);
   std::optional<double> test_from;
   if (!given.test_from.empty()) test_from = file.time_of(given.test_from);
-
   const st::event_file training = training_part(given, file);
-  const std::vector<st::candidate> candidates = chosen_candidates(given, training, out);
   st::describe(out, st::compare(candidates, file.data, test_from), file, training.data);
   if (given.draws > 0) {
     std::vector<st::posterior_candidate> sampled;

@@ -34,8 +34,9 @@ void console::finish() {
   const std::string as_json = json();
   write_output(given_->report, [&](std::ostream& out) {
     const std::filesystem::path source = given_->file.empty() ? given_->model : given_->file;
-    st::write_report(out, {"stipple " + given_->command + ": " + source.filename().string(),
-                           "$ " + given_->line + "\n\n" + text.str(), warnings, figures});
+    st::write_report(
+        out, {"stipple " + given_->command + ": " + source.filename().string(),
+              "$ " + given_->line + "\n\n" + text.str(), warnings, figures, finding, tables});
   });
   std::cout << (given_->json ? as_json : "") << std::flush;
   if (!given_->json && given_->command != "simulate")

@@ -27,25 +27,9 @@ void finish(const arguments& given, const Fit& fitted, const st::event_file& fil
   save_and_finish(given, fitted.model, file, out);
 }
 
-}  // namespace
-
-void fit(const arguments& given) {
-  console out{given};
-  const st::fit_options options = chosen_options(given, out);
-  const st::event_file file = read_events(given, out);
-  if (given.histogram())
-    return finish(given, st::fit_histogram(file.data, chosen_histogram(given, file, out)), file,
-                  out);
-  const st::any_process shape = chosen_model(given, file, out);
-  if (given.each) {
-    const std::string rows = st::describe(out, st::fit_each(shape, file.data, options), file);
-    write_output(given.output, [&](std::ostream& stream) { stream << rows; });
-    return out.finish();
-  }
-  const st::fit_result<st::any_process> fitted = given.method == "em"
-                                                     ? st::fit_em(shape, file.data, options)
-                                                     : st::fit(shape, file.data, options);
-  st::describe(out, fitted, file);
+/// The tests that refit the model many times.
+void test_by_simulation(const arguments& given, const st::fit_result<st::any_process>& fitted,
+                        const st::event_file& file, console& out) {
   if (given.bootstrap > 0) {
     st::random_engine random{given.seed};
     st::describe_bootstrap(
@@ -60,18 +44,58 @@ void fit(const arguments& given) {
                  st::surrogate_test(fitted, file.data,
                                     {given.surrogates, given.threads, out.progress()}, random));
   }
+}
+
+/// By a histogram, by EM, or sequence by sequence.
+void fit_otherwise(const arguments& given, st::event_file file, console& out) {
+  const st::specification wanted = choose(given, file, out).named;
+  if (given.histogram())
+    return finish(given, st::fit_histogram(file.data, chosen_histogram(given, wanted, file, out)),
+                  file, out);
+  const st::any_process shape = st::make_model(wanted, file.data);
+  if (given.each) {
+    const std::string rows =
+        st::describe(out, st::fit_each(shape, file.data, chosen_options(given, out)), file);
+    write_output(given.output, [&](std::ostream& stream) { stream << rows; });
+    return out.finish();
+  }
+  const st::fit_result<st::any_process> fitted =
+      st::fit_em(shape, file.data, chosen_options(given, out));
+  st::describe(out, fitted, file);
+  test_by_simulation(given, fitted, file, out);
+  save_and_finish(given, fitted.model, file, out);
+}
+
+}  // namespace
+
+void fit(const arguments& given) {
+  console out{given};
+  const st::fit_options options = chosen_options(given, out);
+  st::event_file file = read_silently(given);
+  if (given.histogram() || given.each || given.method == "em")
+    return fit_otherwise(given, file, out);
+  st::remarks said;
+  const st::chosen_fit fitted =
+      st::fit(checked_specification(given, file, said), file.data, options);
+  file = st::as_chosen(file, fitted.choice);
+  st::describe(out, file);
+  out.add(said);
+  st::describe(out, fitted, file);
+  test_by_simulation(given, fitted, file, out);
   save_and_finish(given, fitted.model, file, out);
 }
 
 void segment(const arguments& given) {
   console out{given};
-  const st::event_file file = read_events(given, out);
+  st::event_file file = read_silently(given);
+  choose(given, file, out);
   finish(given, st::segment(file.data, chosen_segments(given, file, out)), file, out);
 }
 
 void network(const arguments& given) {
   console out{given};
-  const st::event_file file = read_events(given, out);
+  st::event_file file = read_silently(given);
+  const st::model_choice choice = choose(given, file, out);
   st::network_options options{.strictness = given.strictness,
                               .l1_share = given.l1_share,
                               .penalties = given.penalties,
@@ -83,7 +107,7 @@ void network(const arguments& given) {
     options.allowed = st::read_links(given.allowed, file.data.type_names(), given.encoding);
 
   const st::network_fit fitted = st::fit_network(
-      *chosen_model(given, file, out).get_if<st::sparse_hawkes>(), file.data, options);
+      *st::make_model(choice.named, file.data).get_if<st::sparse_hawkes>(), file.data, options);
   write_output(given.links, [&](std::ostream& stream) { st::write_links(stream, fitted); });
   finish(given, fitted, file, out);
 }

@@ -89,7 +89,11 @@ st::event_file read_for(const arguments& given, saved_model& saved, std::istream
   if (given.located() && !saved.model.located())
     throw usage_error{std::string{given.x.empty() ? "--lon" : "--x"} +
                       " has no effect: the model is not in space"};
-  if (given.has("--mark") && !saved.model.marked() && !saved.reading.min_mark && !given.min_mark)
+  // A fit with marks may have found no triggering for them to scale.
+  const auto* const in_time = saved.model.get_if<st::any_hawkes>();
+  const bool is_poisson = in_time != nullptr && in_time->kernel_family() == "none";
+  if (given.has("--mark") && !is_poisson && !saved.model.marked() && !saved.reading.min_mark &&
+      !given.min_mark)
     throw usage_error{"--mark has no effect: the model does not use marks"};
   st::read_options options = chosen_reading(given);
   if (saved.axis && options.unit && options.unit != saved.axis->unit &&
@@ -140,12 +144,16 @@ saved_model load_model(const arguments& given) {
   return saved;
 }
 
-st::event_file read_events(const arguments& given, console& out, saved_model* saved) {
+st::event_file read_silently(const arguments& given, saved_model* saved) {
   std::ifstream opened = given.file == "-" ? std::ifstream{} : st::open_to_read(given.file);
   std::istream& in = given.file == "-" ? std::cin : opened;
   const std::string name = given.file == "-" ? "standard input" : given.file;
-  st::event_file file = saved == nullptr ? st::read_events(in, chosen_reading(given), name)
-                                         : read_for(given, *saved, in, name);
+  return saved == nullptr ? st::read_events(in, chosen_reading(given), name)
+                          : read_for(given, *saved, in, name);
+}
+
+st::event_file read_events(const arguments& given, console& out, saved_model* saved) {
+  st::event_file file = read_silently(given, saved);
   st::describe(out, file);
   return file;
 }

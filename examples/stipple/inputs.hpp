@@ -28,6 +28,9 @@ st::event_file training_part(const arguments& given, st::event_file file);
 /// With the closed hours and days that the options put in the place of its own.
 saved_model load_model(const arguments& given);
 
+/// For a command that says what was read once it has chosen how that was observed.
+st::event_file read_silently(const arguments& given, saved_model* saved = nullptr);
+
 /// Reads the events, for a saved model if there is one, and says what was read.
 st::event_file read_events(const arguments& given, console& out, saved_model* saved = nullptr);
 

@@ -183,8 +183,11 @@ void add_network_command(CLI::App& app, arguments& given) {
   CLI::App& command =
       add_command(app, given, network, "network", "Learn which of many types trigger which");
   add_reading(command, given);
+  std::vector<std::string> kernels = kernel_names();
+  std::erase_if(kernels,
+                [](const std::string& name) { return name == "none" || name == "histogram"; });
   command.add_option("--kernel", given.kernel, "How an event's effect fades, for all links")
-      ->check(one_of({"exponential", "exponential-sum", "gamma", "lomax", "omori"}));
+      ->check(one_of(kernels));
   add_baseline_choice(command, given);
   add_mark_law(command, given);
   add_holding(command, given);

@@ -60,8 +60,15 @@ st::histogram_method chosen_method(const arguments& given) {
 
 st::specification chosen_specification(const arguments& given, const st::event_file& file) {
   st::specification wanted{.process = given.command == "network" ? "sparse" : "hawkes",
-                           .kernel = given.kernel,
-                           .link = given.link};
+                           .kernel = given.histogram() ? "histogram" : given.kernel,
+                           .link = given.link,
+                           .past = given.past};
+  if (wanted.kernel == "auto" &&
+      (given.has("--link") || given.has("--decay") || given.surrogates > 0))
+    wanted.kernel = "any";
+  if (given.method == "em" || given.wants_segments()) wanted.past = "empty";
+  // The priors of Deutsch and Ross are for this kernel.
+  if (given.paper_priors && given.kernel == "auto") wanted.kernel = "exponential";
   if (given.decay == "pair") wanted.decay = st::sharing::pair;
   if (given.decay == "self-cross") wanted.decay = st::sharing::self_cross;
   if (!given.mark.empty()) wanted.marks = "exponential";
@@ -74,12 +81,38 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   return wanted;
 }
 
-st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out) {
-  st::remarks said;
-  const st::specification wanted =
+st::specification checked_specification(const arguments& given, const st::event_file& file,
+                                        st::remarks& said) {
+  st::specification wanted =
       st::choose_background(chosen_specification(given, file), file.data, said);
+  if (given.histogram() || given.command == "compare") {
+    from_options([&] {
+      return given.mtd() ? std::nullopt : std::optional{st::make_baseline(wanted, file.data)};
+    });
+  } else {
+    from_options([&] { return st::make_model(wanted, file.data); });
+  }
+  return wanted;
+}
+
+st::model_choice choose(const arguments& given, st::event_file& file, console& out) {
+  // A network's held-out part only chooses among its penalties.
+  const st::event_file training = given.command == "network" ? file : training_part(given, file);
+  st::remarks said;
+  st::fit_options options = chosen_options(given, out);
+  for (const std::string& setting : given.priors) {
+    if (!setting.starts_with("total_offspring"))
+      options.freed.push_back(setting.substr(0, setting.rfind('=')));
+  }
+  st::model_choice choice =
+      given.command == "segment"
+          ? st::choose_observation(chosen_specification(given, file), file.data, options)
+          : st::choose_model(checked_specification(given, training, said), training.data, options);
+  file = st::as_chosen(file, choice);
+  st::describe(out, file);
   out.add(said);
-  return from_options([&] { return st::make_model(wanted, file.data); });
+  st::describe(out, choice);
+  return choice;
 }
 
 st::fit_options chosen_options(const arguments& given, console& out) {
@@ -130,16 +163,15 @@ st::sample_options chosen_sampling(const arguments& given, const st::any_process
   return options;
 }
 
-st::histogram_options chosen_histogram(const arguments& given, const st::event_file& file,
-                                       console& out) {
+st::histogram_options chosen_histogram(const arguments& given, const st::specification& wanted,
+                                       const st::event_file& file, console& out) {
   st::histogram_options options{.bins = chosen_bins(given, file),
                                 .method = chosen_method(given),
                                 .smoothness = given.smoothness,
                                 .max_iterations = given.max_iterations,
                                 .threads = given.threads,
                                 .on_progress = out.progress()};
-  const st::any_baseline background =
-      from_options([&] { return st::make_baseline(chosen_specification(given, file), file.data); });
+  const st::any_baseline background = st::make_baseline(wanted, file.data);
   if (background.get_if<st::constant_baseline>() != nullptr) return options;
   const auto* const pieces = background.get_if<st::piecewise_baseline>();
   if (pieces == nullptr)

@@ -7,14 +7,20 @@
 namespace program {
 
 st::specification chosen_specification(const arguments& given, const st::event_file& file);
-/// The model that the options ask for, ready to be fitted.
-st::any_process chosen_model(const arguments& given, const st::event_file& file, console& out);
+/// The same, with the background of a model in space. It is checked, so that a clash of options is
+/// a usage error.
+st::specification checked_specification(const arguments& given, const st::event_file& file,
+                                        st::remarks& said);
+
+/// Chooses on the training part what the options leave open. It leaves the file as that was found
+/// to be observed, and says what was read and chosen.
+st::model_choice choose(const arguments& given, st::event_file& file, console& out);
 
 st::fit_options chosen_options(const arguments& given, console& out);
 st::sample_options chosen_sampling(const arguments& given, const st::any_process& model,
                                    const st::event_file& file, console& out);
-st::histogram_options chosen_histogram(const arguments& given, const st::event_file& file,
-                                       console& out);
+st::histogram_options chosen_histogram(const arguments& given, const st::specification& wanted,
+                                       const st::event_file& file, console& out);
 st::segment_options chosen_segments(const arguments& given, const st::event_file& file,
                                     console& out);
 

@@ -2,9 +2,11 @@
 
 // Options that several commands share. Only main.cpp includes this, since CLI11 is slow to compile.
 
+#include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <stipple/models/built_in.hpp>
 #include <string>
 #include <vector>
 
@@ -20,6 +22,16 @@ namespace program {
 
 inline CLI::Validator one_of(const std::vector<std::string>& choices) {
   return CLI::IsMember{choices};
+}
+
+/// Those of the registry, spelled with hyphens.
+inline std::vector<std::string> kernel_names() {
+  std::vector<std::string> names{"auto"};
+  for (std::string name : st::built_in_registry().kernels.names()) {
+    std::ranges::replace(name, '_', '-');
+    names.push_back(name);
+  }
+  return names;
 }
 
 inline CLI::Validator at_least(int least) {
@@ -165,9 +177,10 @@ inline void add_reading(CLI::App& command, arguments& given) {
 }
 
 inline void add_baseline_choice(CLI::App& command, arguments& given) {
-  command.add_option("--baseline", given.baseline, "How the rate of untriggered events varies")
-      ->check(one_of(
-          {"constant", "piecewise", "daily", "weekly", "calendar", "harmonic", "covariate"}));
+  command.add_option(
+      "--baseline", given.baseline,
+      "How the rate of untriggered events varies: auto, constant, trend, steps, piecewise, daily, "
+      "weekly, calendar, harmonic, covariate, or a product such as weekly,trend");
   command.add_option("--period", given.cycle, "Length of the baseline's cycle, such as 24 or 1day");
   command.add_option("--pieces", given.pieces, "Number of equal pieces; 10, or 24 in a period")
       ->check(at_least(1));
@@ -192,12 +205,13 @@ inline void add_baseline_choice(CLI::App& command, arguments& given) {
 }
 
 inline void add_mtd_choice(CLI::App& command, arguments& given) {
-  const std::vector<std::string> laws{"exponential", "gamma", "lomax", "weibull", "burr"};
+  const std::vector<std::string>& laws = st::built_in_registry().duration_laws.names();
+  std::vector<std::string> transitions = st::built_in_registry().transition_names();
+  transitions.emplace_back("exponential");
   command
       .add_option("--transition", given.transition,
                   "How a duration depends on an earlier one; lomax by default")
-      ->check(one_of({"lomax", "scaled_lomax", "burr", "log_logistic", "gamma", "weibull",
-                      "gaussian_copula", "heavy_tail_copula", "exponential"}));
+      ->check(one_of(transitions));
   command
       .add_option_function<std::size_t>(
           "--order", [&given](std::size_t order) { given.order = order; },
@@ -223,7 +237,7 @@ inline void add_mtd_choice(CLI::App& command, arguments& given) {
 
 inline void add_space_choice(CLI::App& command, arguments& given) {
   command.add_option("--space", given.space, "How an event's effect spreads; gaussian by default")
-      ->check(one_of({"gaussian", "anisotropic", "power_law"}));
+      ->check(one_of(st::built_in_registry().spatial_kernels.names()));
   command.add_flag("--area-growth", given.area_growth,
                    "Its area grows with the mark, as in space-time ETAS");
   command
@@ -281,10 +295,13 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
   command
       .add_option("--kernel", given.kernel,
                   "How an event's effect fades; none is a Poisson process")
-      ->check(one_of(
-          {"exponential", "exponential-sum", "gamma", "lomax", "omori", "histogram", "none"}));
+      ->check(one_of(kernel_names()));
+  command
+      .add_option("--past", given.past,
+                  "Whether the process began with the record (empty), or was already running")
+      ->check(one_of({"auto", "empty", "running"}));
   command.add_option("--link", given.link, "relu and softplus allow inhibition")
-      ->check(one_of({"identity", "relu", "softplus"}));
+      ->check(one_of(st::built_in_registry().links.names()));
   add_baseline_choice(command, given);
   command.add_option("--decay", given.decay, "Which pairs of types share kernel parameters")
       ->check(one_of({"shared", "self-cross", "pair"}));

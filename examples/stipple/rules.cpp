@@ -65,33 +65,34 @@ class rules {
   void check_baseline() const {
     // Segments and MTD models take a period of their own.
     if (is("segment") || only_durations()) return;
-    const std::string& family = given_.baseline;
-    const bool cyclic = family == "daily" || family == "weekly";
-    const bool calendar =
-        family == "calendar" || family == "constant" || (cyclic && given_.cycle.empty());
-    const bool seasonal = is("compare") && given_.mtd() && family == "constant";
+    const auto uses = [&](const std::string& name) { return given_.has_baseline(name); };
+    const bool cyclic = uses("daily") || uses("weekly");
+    const bool calendar = uses("calendar") || uses("constant") || (cyclic && given_.cycle.empty());
+    const bool seasonal = is("compare") && given_.mtd() && uses("constant");
     only_if(calendar, {"--holiday", "--closed", "--plug-in"},
             "needs dates, no --period, and a constant, daily, weekly or calendar baseline");
-    only_if(cyclic || family == "calendar" || !given_.holidays.empty() || !given_.closed.empty(),
+    only_if(cyclic || uses("calendar") || !given_.holidays.empty() || !given_.closed.empty(),
             {"--by-hour"}, "needs --baseline weekly or calendar");
-    only_if(family != "constant" || !given_.holidays.empty() || given_.by_hour, {"--plug-in"},
+    only_if(!uses("constant") || !given_.holidays.empty() || given_.by_hour, {"--plug-in"},
             "needs factors to fit, such as those of --baseline calendar");
-    only_if(cyclic || family == "piecewise" || family == "harmonic" || seasonal ||
-                given_.wants_segments(),
+    only_if(cyclic || uses("piecewise") || uses("harmonic") || seasonal || given_.wants_segments(),
             {"--period"}, "needs --baseline piecewise, daily, weekly or harmonic");
-    only_if(family == "piecewise", {"--edges", "--levels", "--pieces"},
-            "needs --baseline piecewise");
+    only_if(uses("piecewise") || uses("steps"), {"--edges"}, "needs --baseline piecewise or steps");
+    only_if(uses("piecewise"), {"--levels", "--pieces"}, "needs --baseline piecewise");
     only_if(given_.edges.empty(), {"--pieces"}, "does not go with --edges");
-    only_if(family == "harmonic" || (seasonal && given_.has("--period")), {"--harmonics"},
+    only_if(uses("harmonic") || (seasonal && given_.has("--period")), {"--harmonics"},
             "needs --baseline harmonic");
-    only_if(family == "covariate", {"--covariate"}, "needs --baseline covariate");
-    only_if(family != "covariate" || given_.has("--covariate"), {"--baseline"},
+    only_if(uses("covariate"), {"--covariate"}, "needs --baseline covariate");
+    only_if(!uses("covariate") || given_.has("--covariate"), {"--baseline"},
             "covariate needs --covariate FILE");
   }
 
   void check_kernel() const {
     only_if(has_kernel(), {"--decay", "--surrogates", "--space", "--area-growth"},
             "needs a kernel, and there is none");
+    only_if(given_.past != "running" ||
+                (has_kernel() && given_.method != "em" && !given_.wants_segments()),
+            {"--past"}, "running needs a kernel, and goes with neither EM nor segments");
     only_if(given_.has("--type") || given_.wide == "columns", {"--decay"},
             "is about pairs of types, and needs --type");
     only_if(given_.process != "hawkes",
@@ -149,21 +150,23 @@ class rules {
              "--by-hour", "--holiday", "--closed", "--plug-in", "--surrogates", "--parents"},
             clash);
     only_if(
-        given_.baseline == "harmonic" || (given_.baseline == "constant" && given_.cycle.empty()),
+        given_.baseline == "harmonic" || (given_.has_baseline("constant") && given_.cycle.empty()),
         {"--baseline"}, clash);
     only_if(given_.method != "em", {"--method"}, "em " + std::string{clash});
-    only_if(given_.has("--period") || given_.baseline == "constant", {"--baseline"},
+    only_if(given_.has("--period") || given_.has_baseline("constant"), {"--baseline"},
             "harmonic needs --period, the length of its cycle");
     only_if(given_.has("--period"), {"--harmonics"}, "needs --period, the length of its cycle");
   }
 
   void check_sampling() const {
     only_if(!is("sample") || !given_.has("--model"),
-            {"--process",         "--kernel",     "--link",    "--decay",
-             "--baseline",        "--period",     "--holiday", "--closed",
-             "--mark-law",        "--transition", "--order",   "--immigration",
-             "--immigration-law", "--by-lag",     "--initial", "--space",
-             "--area-growth",     "--background", "--region",  "--floor"},
+            {"--process",         "--kernel",      "--link",
+             "--decay",           "--baseline",    "--period",
+             "--holiday",         "--closed",      "--mark-law",
+             "--transition",      "--order",       "--immigration",
+             "--immigration-law", "--by-lag",      "--initial",
+             "--space",           "--area-growth", "--background",
+             "--region",          "--floor",       "--past"},
             "does not go with --model, whose file names the whole model");
     only_if(
         is("sample") || given_.has("--draws"),

@@ -45,9 +45,10 @@ void sample(const arguments& given) {
   console out{given};
   std::optional<saved_model> saved;
   if (!given.model.empty()) saved = load_model(given);
-  const st::event_file file = read_events(given, out, saved ? &*saved : nullptr);
+  st::event_file file = saved ? read_events(given, out, &*saved) : read_silently(given);
+  const st::specification wanted = saved ? st::specification{} : choose(given, file, out).named;
   const st::event_file training = training_part(given, file);
-  const st::any_process shape = saved ? saved->model : chosen_model(given, training, out);
+  const st::any_process shape = saved ? saved->model : st::make_model(wanted, training.data);
   st::sample_options options = chosen_sampling(given, shape, file, out);
   options.search = !saved;
   if (given.each) {

@@ -6,6 +6,7 @@
 #include <stipple/analysis/bootstrap.hpp>
 #include <stipple/analysis/candidates.hpp>
 #include <stipple/analysis/check.hpp>
+#include <stipple/analysis/choose.hpp>
 #include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/decluster.hpp>
 #include <stipple/analysis/durations.hpp>
@@ -25,6 +26,8 @@
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/open_hours.hpp>
 #include <stipple/baselines/piecewise.hpp>
+#include <stipple/baselines/product.hpp>
+#include <stipple/baselines/trend.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>

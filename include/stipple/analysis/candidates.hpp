@@ -25,6 +25,8 @@ struct candidate_options {
   /// Whether, of the MTD models, only the specification's own transition is to be tried.
   bool own_transition = false;
   fit_options fit{};
+  /// As in the `model_choice` that gave the baseline.
+  std::size_t searched = 0;
 };
 
 /// The models that are worth ranking beside a specification. In space: no kernel, and each spatial

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <ostream>
+#include <stipple/inference/fit_result.hpp>
 #include <utility>
 #include <vector>
 
@@ -23,6 +24,12 @@ test_result kolmogorov_smirnov(std::vector<double> gaps);
 /// Tests whether values are uncorrelated with the `lags` before them.
 test_result ljung_box(std::vector<double> values, std::size_t lags);
 
+/// A test of fit that is valid on the events that the model was fitted to, by maximum likelihood.
+/// It sets the rescaled gaps against their exponential law at four scales, less the part that
+/// fitting has taken out of them. The statistic is chi-square with 4 degrees of freedom. It needs
+/// 20 events.
+test_result misfit_test(const fit_report& fit, const any_process& fitted, const events& data);
+
 struct check_options {
   /// Of the Ljung-Box test; no more than a fifth of the events are used.
   std::size_t lags = 10;
@@ -36,7 +43,8 @@ struct check_result {
   test_result ljung_box{};
 };
 
-/// Whether a model fits. On the events that it was fitted to, the p-values are too high.
+/// Whether a model fits. On the events that it was fitted to, the p-values are too high: use
+/// `misfit_test` there.
 check_result check(const any_process& model, const events& data, const check_options& options = {});
 
 std::ostream& operator<<(std::ostream& out, const check_result& result);
@@ -45,4 +53,5 @@ std::ostream& operator<<(std::ostream& out, const check_result& result);
 
 #ifdef STIPPLE_HEADER_ONLY
 #include <stipple/impl/analysis/check.ipp>
+#include <stipple/impl/analysis/misfit.ipp>
 #endif

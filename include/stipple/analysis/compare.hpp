@@ -43,6 +43,8 @@ class candidate {
 
   std::string name;
   fit_options options;
+  /// Parameters that were spent on finding the model, such as its cuts.
+  std::size_t searched = 0;
 
  private:
   std::optional<detail::fittable> shape_;
@@ -90,7 +92,7 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
 
 }  // namespace detail
 
-/// Fits each candidate and ranks them, best first: by AIC, or by the log-likelihood of the events
+/// Fits each candidate and ranks them, best first: by BIC, or by the log-likelihood of the events
 /// after `test_from` if that is given. The fits then see only the events up to it.
 ///
 /// All are scored on the same events. Those that any likelihood is conditional on, such as the

@@ -36,6 +36,8 @@ struct walk_plan {
   double end = detail::infinity;
   /// Whether the state has to gather the gradient of what it scores.
   bool gradient = false;
+  /// Null if nothing happened before the start. It is valid only while the state is made.
+  const running_past* past = nullptr;
 };
 
 /// The total intensity stays at or below `rate` until `until`, if no event comes first.

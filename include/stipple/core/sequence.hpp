@@ -78,6 +78,18 @@ concept number_range = requires(const Range& range) {
   requires std::is_arithmetic_v<std::remove_cvref_t<decltype(*std::begin(range))>>;
 };
 
+/// What went on unseen before a record began: events at steady mean rates. A Hawkes process feels
+/// them as it does a history.
+struct running_past {
+  std::vector<double> rates{};  ///< By type.
+  /// For how long they went on.
+  double length = 0;
+  /// A sample of their marks, if they have any.
+  std::vector<double> marks{};
+
+  bool operator==(const running_past&) const = default;
+};
+
 /// One run of a process: its events in time order, and the window in which it was observed.
 /// Events are checked and sorted once, here. Copies share them.
 class sequence {
@@ -163,6 +175,14 @@ class sequence {
     return copy;
   }
 
+  /// Null if nothing happened before the record.
+  [[nodiscard]] const running_past* past() const { return past_.get(); }
+  [[nodiscard]] sequence with_past(std::shared_ptr<const running_past> past) const {
+    sequence copy = *this;
+    copy.past_ = std::move(past);
+    return copy;
+  }
+
  private:
   friend struct detail::faded_past;
 
@@ -244,6 +264,7 @@ class sequence {
   std::shared_ptr<const event_columns> columns_;
   stipple::window window_;
   std::optional<stipple::window> record_;  // The window that this one was cut from.
+  std::shared_ptr<const running_past> past_;
   bool window_assumed_;
   std::size_t type_count_ = 1;
   std::size_t first_felt_ = 0;

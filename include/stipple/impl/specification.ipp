@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
+#include <sstream>
+#include <stipple/impl/choose/shape_search.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -96,7 +98,41 @@ inline const any_kernel& kernel_with_formula(const specification& wanted, const 
     fail(
         "a histogram kernel is for fit, compare and segment, with the identity link and no "
         "location");
-  return known.kernels[wanted.kernel];
+  return known
+      .kernels[wanted.kernel == "auto" || wanted.kernel == "any" ? "exponential" : wanted.kernel];
+}
+
+STIPPLE_INLINE any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
+                                      const events& data, const registry& known) {
+  return any_hawkes::shaped_for(data, background,
+                                {kernel_with_formula(wanted, known), {wanted.decay}},
+                                make_marks(wanted, data, known), known.links[wanted.link]);
+}
+
+/// At the given edges, or else at the cuts that suit the events best.
+inline any_baseline make_steps(const specification& wanted, const events& data) {
+  if (!wanted.edges.empty()) return make_pieces({.edges = wanted.edges, .axis = wanted.axis}, data);
+  const data_summary summary{data, data.type_count()};
+  if (!(summary.duration > 0))
+    fail<data_error>("the window has no length; give a start and an end to fit in");
+  const weighted_events seen{data, summary.shortest_gap};
+  return shape_search{data, summary, seen, 1}.steps(constant_baseline{1.0}).factor;
+}
+
+/// The first factor has the rate of each type, and any holidays and closures.
+inline any_baseline make_product(const specification& wanted, const events& data,
+                                 const registry& known) {
+  std::vector<any_baseline> factors;
+  specification part = wanted;
+  std::istringstream names{wanted.baseline};
+  while (std::getline(names, part.baseline, ',')) {
+    if (part.baseline == "auto")
+      fail("a product of baselines names all its factors; 'auto' stands alone");
+    factors.push_back(make_baseline(part, data, known));
+    part.holidays = part.closed = {};
+    part.plug_in = false;
+  }
+  return product_baseline{std::move(factors)};
 }
 
 inline sparse_hawkes make_sparse(const specification& wanted, const events& data,
@@ -144,16 +180,22 @@ inline space_options make_space(const specification& wanted, const events& data)
 STIPPLE_INLINE any_baseline make_baseline(const specification& wanted, const events& data,
                                           const registry& known) {
   const std::string& family = wanted.baseline;
+  if (wanted.made_baseline) return *wanted.made_baseline;
   if (known.baselines.has(family)) return known.baselines[family];
+  if (family.find(',') != std::string::npos) return detail::make_product(wanted, data, known);
+  if (family == "trend") return trend_baseline{{.span = detail::span_of(data)}};
+  if (family == "steps") return detail::make_steps(wanted, data);
   const bool cyclic = family == "daily" || family == "weekly";
   if (family == "calendar" || !wanted.holidays.empty() || !wanted.closed.empty() ||
       wanted.plug_in || (cyclic && wanted.axis && !wanted.period))
     return detail::make_calendar(wanted, data);
-  if (family == "constant") return constant_baseline{std::vector<double>(data.type_count(), 1.0)};
+  if (family == "constant" || family == "auto")
+    return constant_baseline{std::vector<double>(data.type_count(), 1.0)};
   if (family == "piecewise" || (cyclic && wanted.period)) return detail::make_pieces(wanted, data);
   if (!cyclic && family != "harmonic")
     detail::fail("'", family,
-                 "' is no baseline; use constant, piecewise, daily, weekly, calendar or harmonic");
+                 "' is no baseline; use constant, trend, steps, piecewise, daily, weekly, calendar "
+                 "or harmonic");
   if (!wanted.period)
     detail::fail("--baseline ", family, " needs --period, the length of its cycle in model time");
   return harmonic_baseline{
@@ -171,9 +213,7 @@ STIPPLE_INLINE any_process make_model(const specification& wanted, const events&
     detail::fail("'", wanted.process,
                  "' is no process; use hawkes, sparse, mtd or a registered one");
   const any_hawkes in_time =
-      any_hawkes::shaped_for(data, make_baseline(wanted, data, known),
-                             {detail::kernel_with_formula(wanted, known), {wanted.decay}},
-                             detail::make_marks(wanted, data, known), known.links[wanted.link]);
+      detail::make_hawkes(wanted, make_baseline(wanted, data, known), data, known);
   if (wanted.space.empty()) return in_time;
   const auto make = [&](const space_options& options) {
     return known.spatial_kernels[wanted.space](in_time, options);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <stipple/inference/fit_result.hpp>
 #include <string>
 #include <vector>
 
@@ -45,6 +46,13 @@ class family {
   [[nodiscard]] virtual std::vector<Eigen::VectorXd> starts(const fit_task& task) const {
     return {task.values};
   }
+  /// Further starts that the best peak so far suggests; as a rule none. To rule that peak out, a
+  /// family narrows the parameters' limits.
+  [[nodiscard]] virtual std::vector<Eigen::VectorXd> further_starts(
+      fit_task& /*task*/, const fit_report& /*best*/) const {
+    return {};
+  }
+
   /// Reasons to doubt a fit that only this family knows.
   [[nodiscard]] virtual std::vector<std::string> warnings(const any_process& /*fitted*/,
                                                           const fit_task& /*task*/) const {

@@ -19,6 +19,9 @@ struct fit_options {
   std::size_t max_iterations = 300;
   /// The confidence level of the intervals.
   double level = 0.95;
+  /// With up to so many events and few parameters, a fit that searches takes its intervals from the
+  /// profile of the likelihood, and not from its curvature.
+  std::size_t profile_up_to = 500;
   /// The most memory that a thread of the search may use for sums at a fixed decay.
   std::size_t cache_bytes = std::size_t{256} << 20U;
   /// 0 means every core. The result does not depend on it.

@@ -92,6 +92,8 @@ std::string_view status_name(estimate_status status);
 
 Eigen::VectorXd estimated_values(const fit_report& fit);
 
+text_table rows_of(const std::vector<estimate>& estimates, double level);
+
 std::string table_of(const std::vector<estimate>& estimates, double level);
 
 std::string figures_of(const fit_report& fit);

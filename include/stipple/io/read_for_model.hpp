@@ -66,6 +66,8 @@ event_file read_events_for(model_file<Process>& saved, std::istream& in, read_op
   }
   detail::take_resolution(options, file, saved.reading);
   detail::spread_over_bins(file, options);
+  file.reading.observed = saved.reading.observed;
+  file.data = observed_as(file.data, file.reading.observed);
   set_open_hours(file.reading, saved.reading.closed_hours, saved.reading.days);
   set_open_hours(file.reading, options.closed_hours, options.days);
   detail::keep_open_hours(file);

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <stipple/core/observation.hpp>
 #include <string>
 #include <vector>
 
@@ -108,6 +109,7 @@ struct event_reading {
   std::vector<std::string> where{};
   /// What plain numbers count, if that was said.
   std::optional<time_unit> unit{};
+  observation observed{};
 
   bool operator==(const event_reading&) const = default;
 };

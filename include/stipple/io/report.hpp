@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <ostream>
+#include <stipple/support/table.hpp>
 #include <string>
 #include <vector>
 
@@ -21,6 +22,10 @@ struct report_page {
   std::string text{};
   std::vector<std::string> warnings{};
   std::vector<figure> figures{};
+  /// Sentences that lead the page.
+  std::vector<std::string> finding{};
+  /// With any, `text` is folded away at the end.
+  std::vector<stipple::text::titled_table> tables{};
 };
 
 /// One HTML page that loads nothing and runs no script.

@@ -6,6 +6,7 @@
 #include <optional>
 #include <ostream>
 #include <sstream>
+#include <stipple/analysis/choose.hpp>
 #include <string>
 #include <vector>
 
@@ -42,6 +43,9 @@ class summary {
   std::ostringstream text;
   std::vector<std::string> warnings;
   std::vector<figure> figures;
+  /// For a report: the parts of the text that it sets apart.
+  std::vector<std::string> finding;
+  std::vector<stipple::text::titled_table> tables;
   bool with_figures;
 
  private:
@@ -55,6 +59,16 @@ void draw(summary& out, const any_process& model, const event_file& file);
 
 /// What was read, with all that is doubtful about it. The other functions leave those warnings out.
 void describe(summary& out, const event_file& file);
+
+/// The file with its events as a choice found them to be observed, and with that in its `reading`,
+/// for `save_model`.
+event_file as_chosen(event_file file, const model_choice& choice);
+
+/// What was chosen, for a model that is then sampled, compared or made sparse.
+void describe(summary& out, const model_choice& choice);
+
+/// The finding, the candidates, and then all that is said of any fit.
+void describe(summary& out, const chosen_fit& fitted, const event_file& file);
 
 // A fit: its estimates, what they mean in the long run, the tests of fit, and the default figures.
 void describe(summary& out, const fit_result<any_process>& fitted, const event_file& file);

@@ -22,10 +22,9 @@
 
 namespace stipple {
 
-/// Every policy that comes with the library. It is a template so that only a program that calls it
-/// compiles them all.
+/// The part of `built_in_registry` that a linear Hawkes model in time needs.
 template <class Registry = registry>
-const Registry& built_in_registry() {
+const Registry& built_in_kernels() {
   static const Registry all = [] {
     Registry known;
     known.add_kernel(exponential_kernel{});
@@ -39,6 +38,17 @@ const Registry& built_in_registry() {
     known.add_kernel(no_kernel{});
 
     known.add_link(identity_link{});
+    return known;
+  }();
+  return all;
+}
+
+/// Every policy that comes with the library. It is a template so that only a program that calls it
+/// compiles them all.
+template <class Registry = registry>
+const Registry& built_in_registry() {
+  static const Registry all = [] {
+    Registry known = built_in_kernels<Registry>();
     known.add_link(relu_link{});
     known.add_link(softplus_link{});
 
@@ -63,6 +73,7 @@ const Registry& built_in_registry() {
   return all;
 }
 
+STIPPLE_COMPILED_ELSEWHERE(const registry& built_in_kernels<registry>())
 STIPPLE_COMPILED_ELSEWHERE(const registry& built_in_registry<registry>())
 
 }  // namespace stipple

@@ -17,13 +17,21 @@ struct specification {
   /// "hawkes", "sparse" (a network, so far without links), "mtd", or a registered process.
   std::string process = "hawkes";
 
-  std::string kernel = "exponential";
+  /// A registered one, "none", "auto" for the data to choose, or "any" for them to choose one that
+  /// is not "none".
+  std::string kernel = "auto";
   /// Which pairs of types share the kernel's parameters.
   sharing decay = sharing::shared;
   std::string link = "identity";
 
-  /// "constant", "piecewise", "daily", "weekly", "calendar", "harmonic", or a registered one.
-  std::string baseline = "constant";
+  /// "auto", "constant", "trend", "steps", "piecewise", "daily", "weekly", "calendar", "harmonic",
+  /// or a registered one. Several are multiplied, as in "weekly,trend".
+  std::string baseline = "auto";
+  /// One that is ready made, which takes the place of the named one.
+  std::optional<any_baseline> made_baseline{};
+  /// "auto"; "empty" if nothing happened before the record; or "running" if the process was under
+  /// way.
+  std::string past = "auto";
   /// Of the baseline's cycle, or of an MTD model's season.
   std::optional<double> period{};
   /// Of a piecewise baseline: so many equal pieces, or these edges. By default 10, or 24 in a
@@ -75,7 +83,8 @@ struct specification {
   mtd_start initial = mtd_start::conditional;
 };
 
-/// The model that a specification names, with the types of the events, ready to be fitted. Throws
+/// The model that a specification names, with the types of the events, ready to be fitted. For
+/// "auto" it takes the exponential kernel and a constant baseline; see `choose_model`. Throws
 /// `argument_error` for an unknown name, or for parts that do not go together.
 any_process make_model(const specification& wanted, const events& data,
                        const registry& known = built_in_registry());
@@ -83,6 +92,13 @@ any_process make_model(const specification& wanted, const events& data,
 /// Its baseline alone.
 any_baseline make_baseline(const specification& wanted, const events& data,
                            const registry& known = built_in_registry());
+
+namespace detail {
+
+any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
+                       const events& data, const registry& known);
+
+}  // namespace detail
 
 }  // namespace stipple
 

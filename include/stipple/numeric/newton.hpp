@@ -67,7 +67,9 @@ inline arrow_matrix curvature_at(const box_problem& problem, const ascent& at,
     const auto move = [&](Eigen::Index i) {
       const double step = 1e-6 * std::max(std::min(std::abs(moved[i]), 3 * problem.typical[i]),
                                           1e-2 * problem.typical[i]);
-      moved[i] += moved[i] + step > problem.upper[i] ? -step : step;
+      // A variable that is held at 0 may have no values below that.
+      const bool has_room_below = problem.lower[i] < problem.upper[i] || moved[i] > step;
+      moved[i] += moved[i] + step > problem.upper[i] && has_room_below ? -step : step;
     };
     if (column < 0) move(result.size() + column);
     for (Eigen::Index first = 0; const Eigen::Index size : problem.block_sizes) {

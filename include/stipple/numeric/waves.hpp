@@ -23,4 +23,16 @@ inline double angle_in_cycle(double time, double period) {
   return 2 * std::numbers::pi * (time / period - std::floor(time / period));
 }
 
+/// Calls visit(k, value) for the Legendre polynomials of degree k from 1, at x in [-1, 1].
+template <class Visit>
+void for_each_legendre(double x, std::size_t degree, Visit visit) {
+  double before = 1;
+  double value = x;
+  for (std::size_t k = 1; k <= degree; ++k) {
+    visit(k, value);
+    const auto order = static_cast<double>(k);
+    before = std::exchange(value, ((2 * order + 1) * x * value - order * before) / (order + 1));
+  }
+}
+
 }  // namespace stipple::detail

@@ -12,6 +12,12 @@ namespace text {
 
 using table = std::vector<std::vector<std::string>>;
 
+/// Its first row names the columns.
+struct titled_table {
+  std::string title{};
+  table rows{};
+};
+
 /// The first column is set flush left and the others flush right.
 inline std::string aligned(table rows) {
   const auto width_of = [](const std::string& cell) -> std::size_t {

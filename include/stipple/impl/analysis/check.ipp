@@ -61,9 +61,13 @@ STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const check_result& r
       out << name << ": too few events\n";
       return;
     }
-    out << detail::concat(name, " ", detail::rounded(test.statistic, 4),
-                          ", p = ", detail::rounded(test.p_value, 3), ": ",
-                          test.p_value < 0.05 ? failure : "no sign of misfit", "\n");
+    out << detail::concat(
+        name, " ", detail::rounded(test.statistic, 4), ", p = ", detail::rounded(test.p_value, 3),
+        ": ",
+        test.p_value < 0.05
+            ? failure
+            : "not rejected, which proves little if the model was fitted to these events",
+        "\n");
   };
   line("Kolmogorov-Smirnov", result.ks, "the gaps between events do not follow the model");
   line("Ljung-Box", result.ljung_box, "the model misses some dependence between gaps");

@@ -42,8 +42,8 @@ inline bool looks_uniform(const specification& wanted, const events& whole, cons
 /// Whether MTD models can be ranked beside a Hawkes one.
 inline bool suits_durations(const specification& wanted, const events& data, remarks& said) {
   constexpr std::size_t fewest_by_sequence = 20;
-  if (data.type_count() > 1 || wanted.baseline != "constant" || wanted.period ||
-      wanted.link != "identity")
+  if (data.type_count() > 1 || (wanted.baseline != "constant" && wanted.baseline != "auto") ||
+      wanted.period || wanted.link != "identity")
     return false;
   const data_summary summary{data, 1};
   if (summary.ties > 0) {
@@ -68,7 +68,8 @@ inline specification with_part(specification wanted, std::string specification::
 
 inline named_specifications hawkes_rivals(specification wanted, const registry& known) {
   // Beside a seasonal MTD model, the Hawkes ones get the same harmonics in their baseline.
-  if (wanted.process == "mtd" && wanted.period && wanted.baseline == "constant")
+  if (wanted.process == "mtd" && wanted.period &&
+      (wanted.baseline == "constant" || wanted.baseline == "auto"))
     wanted.baseline = "harmonic";
   wanted.process = "hawkes";
   const specification linear = with_part(wanted, &specification::link, "identity");
@@ -83,7 +84,7 @@ inline named_specifications hawkes_rivals(specification wanted, const registry& 
     all = {{"inhibition", wanted}, {"excitation", linear}, {"background", background}};
   } else {
     all.emplace_back("poisson", background);
-    for (const std::string kernel : {"exponential", "gamma", "lomax", "omori"})
+    for (const std::string kernel : {"exponential", "exponential-sum", "gamma", "lomax", "omori"})
       all.emplace_back(kernel, with_part(wanted, &specification::kernel, kernel));
   }
   return all;
@@ -142,7 +143,8 @@ STIPPLE_INLINE std::vector<candidate> default_candidates(const specification& wa
   std::vector<candidate> candidates;
   candidates.reserve(all.size());
   for (const auto& [name, each] : all)
-    candidates.emplace_back(name, make_model(each, data, known), options.fit);
+    candidates.emplace_back(name, make_model(each, data, known), options.fit).searched =
+        each.process == "mtd" ? 0 : options.searched;
   return candidates;
 }
 

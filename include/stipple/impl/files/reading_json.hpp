@@ -76,11 +76,17 @@ inline json reading_json(const event_reading& reading) {
   if (!reading.days.empty()) part["days"] = reading.days;
   if (!reading.where.empty()) part["where"] = reading.where;
   if (reading.unit) part["unit"] = name_of(*reading.unit);
+  if (reading.observed.shared_start) part["shared_start"] = true;
+  if (reading.observed.shared_end) part["shared_end"] = true;
+  if (reading.observed.from_first) part["from_first"] = true;
+  if (const auto& past = reading.observed.past)
+    part["past"] = {{"rate", past->rates}, {"length", past->length}};
   return part;
 }
 
 inline event_reading read_reading(const json_view& part) {
-  part.allow_only({"min_mark", "resolution", "keep_ties", "closed_hours", "days", "where", "unit"});
+  part.allow_only({"min_mark", "resolution", "keep_ties", "closed_hours", "days", "where", "unit",
+                   "shared_start", "shared_end", "from_first", "past"});
   event_reading reading{.keep_ties = part.flag("keep_ties")};
   if (part.has("min_mark")) reading.min_mark = part["min_mark"].number();
   if (part.has("resolution")) reading.resolution = part["resolution"].number(domain::positive);
@@ -88,6 +94,12 @@ inline event_reading read_reading(const json_view& part) {
   if (part.has("days")) reading.days = part["days"].texts();
   if (part.has("where")) reading.where = part["where"].texts();
   if (part.has("unit")) reading.unit = read_unit(part["unit"]);
+  reading.observed = {part.flag("shared_start"), part.flag("shared_end"), part.flag("from_first")};
+  if (part.has("past")) {
+    part["past"].allow_only({"rate", "length"});
+    reading.observed.past = {part["past"]["rate"].numbers(domain::non_negative),
+                             part["past"]["length"].number(domain::positive)};
+  }
   return reading;
 }
 

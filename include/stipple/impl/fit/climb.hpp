@@ -16,4 +16,10 @@ fit_report report_on(std::vector<ascent> peaks, const coordinates& variables, co
 /// With the fitted model, and the warnings that go by it.
 fit_result<any_process> result_of(fit_report report, const fit_task& task);
 
+/// Climbs from the family's starts, and then from those that the best peak suggests.
+fit_report search_for_peak(fit_task& task);
+
+/// Puts profile intervals in the place of the fit's own, if it has few parameters.
+void profile_intervals(fit_report& fit, const fit_task& task);
+
 }  // namespace stipple::detail

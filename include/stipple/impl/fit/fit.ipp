@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <stipple/impl/fit/profile.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -80,11 +81,37 @@ STIPPLE_INLINE fit_result<any_process> result_of(fit_report report, const fit_ta
   return result;
 }
 
+STIPPLE_INLINE void profile_intervals(fit_report& fit, const fit_task& task) {
+  constexpr std::size_t most_variables = 8;
+  const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
+  if (!fit.converged || variables.size() > most_variables || !variables.simplexes().empty()) return;
+  add_profile_intervals(variables, variables.problem(task.objective),
+                        {variables.point_of(estimated_values(fit)), fit.log_likelihood}, fit);
+}
+
+STIPPLE_INLINE fit_report search_for_peak(fit_task& task) {
+  constexpr int most_rounds = 3;
+  constexpr double least_gain = 0.01;
+  fit_report best = climb_from(starts_for(task), task);
+  for (int round = 0; task.options.search && round < most_rounds; ++round) {
+    std::vector<Eigen::VectorXd> starts = task.methods->further_starts(task, best);
+    if (starts.empty()) break;
+    starts.push_back(estimated_values(best));
+    for (const rival_peak& rival : best.rivals) starts.push_back(rival.values);
+    const double before = best.log_likelihood;
+    best = climb_from(starts, task);
+    if (best.log_likelihood < before + least_gain) break;
+  }
+  return best;
+}
+
 STIPPLE_INLINE fit_result<any_process> fit_any(const fittable& shape, const events& data,
                                                const fit_options& options) {
-  const fit_task task = shape.task(data, options);
+  fit_task task = shape.task(data, options);
   task.methods->check_size(task, task.event_count);
-  return result_of(climb_from(starts_for(task), task), task);
+  fit_report best = search_for_peak(task);
+  if (options.search && task.event_count <= options.profile_up_to) profile_intervals(best, task);
+  return result_of(std::move(best), task);
 }
 
 }  // namespace stipple::detail

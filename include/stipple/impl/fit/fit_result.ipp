@@ -26,7 +26,7 @@ STIPPLE_INLINE Eigen::VectorXd estimated_values(const fit_report& fit) {
   return values;
 }
 
-STIPPLE_INLINE std::string table_of(const std::vector<estimate>& estimates, double level) {
+STIPPLE_INLINE text_table rows_of(const std::vector<estimate>& estimates, double level) {
   text_table table{
       {"parameter", "estimate", "std. error", concat(rounded(100 * level), "% interval")}};
   // A network's table would be mostly links that are not there.
@@ -44,7 +44,12 @@ STIPPLE_INLINE std::string table_of(const std::vector<estimate>& estimates, doub
       table.push_back({each.name, rounded(each.value), "", concat(status_name(each.status))});
     }
   }
-  const std::size_t absent = std::ranges::count_if(estimates, is_absent);
+  return table;
+}
+
+STIPPLE_INLINE std::string table_of(const std::vector<estimate>& estimates, double level) {
+  const text_table table = rows_of(estimates, level);
+  const std::size_t absent = estimates.size() + 1 - table.size();
   return concat(aligned(table),
                 absent > 0 ? concat("and ", counted(absent, "parameter"), " at 0\n") : "");
 }

@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <stipple/baselines/product.hpp>
+#include <stipple/baselines/trend.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -26,7 +28,11 @@ inline std::optional<time_axis> axis_for(const any_baseline& background,
     return axis_for(found->axis(), given);
   if (const auto* const found = background.get_if<harmonic_baseline>())
     return axis_for(found->axis(), given);
-  return given;
+  std::optional<time_axis> axis = given;
+  if (const auto* const found = background.get_if<product_baseline>()) {
+    for (const any_baseline& factor : found->factors()) axis = axis_for(factor, axis);
+  }
+  return axis;
 }
 
 inline json piecewise_json(const piecewise_baseline& policy, std::span<const double> values) {
@@ -55,6 +61,15 @@ inline json harmonic_json(const harmonic_baseline& policy, std::span<const doubl
   return part;
 }
 
+inline json trend_json(const trend_baseline& policy, std::span<const double> values) {
+  json part{{"family", "trend"}, {"start", policy.span().start}, {"end", policy.span().end}};
+  while (!values.empty()) {
+    part["rate"].push_back(take(values, 1)[0]);
+    part["trend"].push_back(take(values, policy.degree()));
+  }
+  return part;
+}
+
 inline json calendar_json(const calendar_baseline& policy, std::span<const double> values) {
   const std::size_t types = policy.type_count();
   json part{{"family", "calendar"}, {"rate", take(values, types)}};
@@ -78,6 +93,13 @@ inline json baseline_json(const any_baseline& background, std::span<const double
     return harmonic_json(*policy, values);
   if (const auto* policy = background.get_if<calendar_baseline>())
     return calendar_json(*policy, values);
+  if (const auto* policy = background.get_if<trend_baseline>()) return trend_json(*policy, values);
+  if (const auto* policy = background.get_if<product_baseline>()) {
+    json part{{"family", "product"}};
+    for (const any_baseline& factor : policy->factors())
+      part["factors"].push_back(baseline_json(factor, take(values, factor.values().size())));
+    return part;
+  }
   if (background.get_if<constant_baseline>() != nullptr)
     return {{"family", "constant"}, {"rate", take(values, values.size())}};
   json part{{"family", name_to_save(background.family(), "baseline")},
@@ -115,6 +137,16 @@ inline any_baseline read_harmonic(const json_view& part, std::size_t types,
                               part["cos"].rows(domain::real, types),
                               axis_if_on_clock(part, axis)};
   return part.made_by([&] { return harmonic_baseline{given}; });
+}
+
+inline any_baseline read_trend(const json_view& part, std::size_t types) {
+  part.allow_only({"family", "start", "end", "rate", "trend"});
+  const std::vector<std::vector<double>> coefficients = part["trend"].rows(domain::real, types);
+  const trend_values given{{part["start"].number(), part["end"].number()},
+                           coefficients[0].size(),
+                           part["rate"].numbers(domain::non_negative, types),
+                           coefficients};
+  return part.made_by([&] { return trend_baseline{given}; });
 }
 
 inline any_baseline read_calendar(const json_view& part, std::size_t types,
@@ -166,12 +198,21 @@ inline any_baseline read_own_baseline(const json_view& part, const any_baseline&
 
 inline any_baseline read_baseline(const json_view& part, std::size_t types,
                                   const std::optional<time_axis>& axis, const registry& known) {
-  const std::string family = family_among(part, {"constant", "piecewise", "harmonic", "calendar"},
-                                          known.baselines.names());
+  const std::string family =
+      family_among(part, {"constant", "piecewise", "harmonic", "calendar", "trend", "product"},
+                   known.baselines.names());
   if (known.baselines.has(family)) return read_own_baseline(part, known.baselines[family], types);
   if (family == "piecewise") return read_piecewise(part, types, axis);
   if (family == "harmonic") return read_harmonic(part, types, axis);
   if (family == "calendar") return read_calendar(part, types, axis);
+  if (family == "trend") return read_trend(part, types);
+  if (family == "product") {
+    part.allow_only({"family", "factors"});
+    std::vector<any_baseline> factors;
+    for (const json_view& factor : part["factors"].entries())
+      factors.push_back(read_baseline(factor, factors.empty() ? types : 1, axis, known));
+    return part.made_by([&] { return product_baseline{factors}; });
+  }
   part.allow_only({"family", "rate"});
   return constant_baseline{part["rate"].numbers(domain::non_negative, types)};
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <memory>
 #include <span>
@@ -23,28 +24,23 @@ class excitation {
         types_{model_->types()},
         sources_{model_->grouping == sharing::pair ? 1 : types_},
         weights_(plan.gradient ? 1 + model_->marks_size : 1, 1.0) {
+    const double start = plan.start - (plan.past != nullptr ? plan.past->length : 0);
     auto rules = std::make_shared<std::vector<recurrence>>();
     rules->reserve(model_->laws.size());
     memories_.reserve(model_->laws.size());
     for (const auto& law : model_->laws) {
-      rules->emplace_back(*law, plan.end - plan.start, plan.gradient ? 1 + model_->kernel_size : 1);
-      if (!model_->additive) rules->back().find_peak(plan.end - plan.start);
-      memories_.emplace_back(rules->back(), sources_ * weights_.size(), plan.start);
+      rules->emplace_back(*law, plan.end - start, plan.gradient ? 1 + model_->kernel_size : 1);
+      if (!model_->additive) rules->back().find_peak(plan.end - start);
+      memories_.emplace_back(rules->back(), sources_ * weights_.size(), start);
     }
     rules_ = std::move(rules);
+    if (plan.past != nullptr && !memories_.empty()) remember(*plan.past, plan.start);
   }
 
   /// Its effect is multiplied by `share`.
   void record(const event& next, double share = 1) {
     if (model_->marks_size > 0) model_->marks.weigh(next.mark, weights_);
-    const bool by_pair = model_->grouping == sharing::pair;
-    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size();
-         group += by_pair ? types_ : 1) {
-      for (std::size_t i = 0; i < weights_.size(); ++i) {
-        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type),
-                             share * weights_[i]);
-      }
-    }
+    add(next, share);
   }
 
   double sum(quantity asked, double time, std::size_t target) {
@@ -120,6 +116,45 @@ class excitation {
     const double* ratios;
     const double* sums;
   };
+
+  /// At the present `weights_`.
+  void add(const event& next, double share) {
+    const bool by_pair = model_->grouping == sharing::pair;
+    for (std::size_t group = by_pair ? next.type : 0; group < memories_.size();
+         group += by_pair ? types_ : 1) {
+      for (std::size_t i = 0; i < weights_.size(); ++i)
+        memories_[group].add(next.time, i * sources_ + (by_pair ? 0 : next.type),
+                             share * weights_[i]);
+    }
+  }
+
+  /// The past's effect is an integral over the ages of its events. The trapezoid rule in the
+  /// logarithm of the age turns that into a few dozen weighted events.
+  void remember(const running_past& past, double start) {
+    constexpr double step = 0.4;
+    // The youngest node stands for less than this many events.
+    constexpr double negligible_count = 0.003;
+    if (past.rates.size() != types_)
+      fail("the past has rates for ", counted(past.rates.size(), "type"), ", but the model has ",
+           types_);
+    if (model_->marks_size > 0 && !past.marks.empty()) {
+      std::vector<double> mean(weights_.size());
+      for (const double mark : past.marks) {
+        model_->marks.weigh(mark, weights_);
+        add_scaled(mean.data(), 1 / static_cast<double>(past.marks.size()), weights_.data(),
+                   mean.size());
+      }
+      weights_ = mean;
+    }
+    const double total = sum_of(past.rates);
+    for (double age = past.length * std::exp(-step / 2); age * total > 0; age *= std::exp(-step)) {
+      const bool youngest = age * total < negligible_count;
+      const double length = step * age / (youngest ? -std::expm1(-step) : 1);
+      for (std::size_t type = 0; type < types_; ++type)
+        add({start - age, type}, past.rates[type] * length);
+      if (youngest) break;
+    }
+  }
 
   [[nodiscard]] std::size_t first_channel(const run& part) const {
     return model_->grouping == sharing::pair ? 0 : part.first_source;

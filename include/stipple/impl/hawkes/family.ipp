@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <stipple/impl/hawkes/further_starts.hpp>
 #include <string>
 #include <vector>
 
@@ -20,6 +21,17 @@ class hawkes_family final : public family {
   [[nodiscard]] std::vector<Eigen::VectorXd> starts(const fit_task& task) const override {
     return peak_search{held_as<any_hawkes>(task.model), task}.starts();
   }
+  [[nodiscard]] std::vector<Eigen::VectorXd> further_starts(fit_task& task,
+                                                            const fit_report& best) const override {
+    const any_hawkes fitted = held_as<any_hawkes>(task.model).with_values(estimated_values(best));
+    // Along this ridge the branching grows without limit, while its effect in the record stays
+    // slight.
+    const bool runs_off = fitted.triggering()->radius_at_reference() >= 1 &&
+                          share_within_record(fitted, task.summary) < 0.5;
+    if (runs_off && limit_time_scales(task, *fitted.triggering())) return starts(task);
+    return starts_at_missed_scales(fitted, task);
+  }
+
   [[nodiscard]] std::vector<std::string> warnings(const any_process& fitted,
                                                   const fit_task& task) const override {
     return hawkes_warnings(held_as<any_hawkes>(fitted), task);

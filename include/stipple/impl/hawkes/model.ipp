@@ -146,7 +146,7 @@ STIPPLE_INLINE any_hawkes any_hawkes::with_values(const Eigen::VectorXd& values)
 STIPPLE_INLINE std::optional<double> any_hawkes::score_sequence(const sequence& run,
                                                                 std::span<double> gradient) const {
   const detail::triggering& inside = *triggering_;
-  if (!inside.plain_exponential) return {};
+  if (!inside.plain_exponential || run.past() != nullptr) return {};
   const auto* const constant = baseline_->get_if<constant_baseline>();
   if (constant == nullptr && !inside.additive && !baseline_->stepwise()) return {};
   if (constant == nullptr) return detail::by_two_rates(*baseline_, inside, run, gradient);

@@ -57,7 +57,7 @@ inline prior_model hawkes_priors(const triggering& layout, const fit_task& task,
   // A random matrix's spectral radius grows with the root of its size; so this keeps the paper's
   // share of stable values for two types.
   const double scale = std::min(std::sqrt(2 / static_cast<double>(layout.types())), 1.0);
-  const prior usual = prior::normal(0, (inhibits ? 0.5 : 1) * scale);
+  const prior usual = prior::normal(0, scale);
   std::vector<model_parameter> totals;
   for (std::size_t i = layout.first_ratio; i < layout.first_kernel; ++i) {
     result.single[i] = usual;
@@ -65,7 +65,8 @@ inline prior_model hawkes_priors(const triggering& layout, const fit_task& task,
     totals.push_back({real("total_offspring"), task.parameters[i].index});
   }
 
-  offspring_prior joint{layout.first_ratio, layout.types(), std::vector(pairs, usual)};
+  offspring_prior joint{layout.first_ratio, layout.types(),
+                        std::vector(pairs, prior::normal(0, scale / 2))};
   const std::size_t on_totals = std::erase_if(given, [&](const auto& entry) {
     if (!entry.first.starts_with("total_offspring")) return false;
     if (!inhibits)
@@ -80,7 +81,7 @@ inline prior_model hawkes_priors(const triggering& layout, const fit_task& task,
     fail("give priors on branching or on total_offspring, not on both");
   result.set(given, task.parameters);
   if (!inhibits) return result;
-  if (on_ratios) {
+  if (on_totals == 0) {
     joint.laws.clear();
   } else {
     for (const std::size_t i : result.effects) result.single[i].reset();

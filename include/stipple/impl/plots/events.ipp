@@ -3,9 +3,14 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <iterator>
 #include <numeric>
 #include <optional>
+#include <stipple/baselines/calendar.hpp>
+#include <stipple/baselines/harmonic.hpp>
+#include <stipple/baselines/product.hpp>
 #include <stipple/impl/process/binned_events.hpp>
+#include <stipple/models/hawkes.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -20,6 +25,19 @@
 namespace stipple {
 
 namespace detail {
+
+/// The mean baseline over the observed time of each bin, for a model that has triggering beside it;
+/// or nothing.
+inline std::vector<double> baseline_in_bins(const any_process& model, const events& data,
+                                            const binned_events& bins) {
+  const auto* const found = model.get_if<any_hawkes>();
+  if (found == nullptr || found->branching().isZero(0)) return {};
+  const any_process alone = poisson<any_baseline>{found->baseline()};
+  std::vector<double> rates = binned_events{data, bins.counts.size(), &alone}.expected;
+  for (std::size_t k = 0; k < rates.size(); ++k)
+    rates[k] = bins.durations[k] > 0 ? rates[k] / bins.durations[k] : not_a_number;
+  return rates;
+}
 
 inline figure rate_figure(const events& data, const any_process* model,
                           const std::optional<time_axis>& axis) {
@@ -42,6 +60,12 @@ inline figure rate_figure(const events& data, const any_process* model,
   all.insert(all.end(), rates.begin(), rates.end());
   std::erase_if(all, [](double rate) { return !(rate > 0); });
   const bool steep = !all.empty() && std::ranges::max(all) > 40 * quantile_of(all, 0.5);
+  std::vector<double> untriggered =
+      model == nullptr ? std::vector<double>{} : baseline_in_bins(*model, data, bins);
+  for (double& rate : untriggered) {
+    if (steep && !(rate > std::ranges::min(all) / 100)) rate = not_a_number;
+  }
+  std::ranges::copy_if(untriggered, std::back_inserter(all), [](double rate) { return rate > 0; });
   const chart_axis y{concat("events per ", unit_of(axis)),
                      steep ? positive_range_around(all) : range_around(all, true), steep};
   chart plot{{in_unit("time", axis), {bins.edges.front(), bins.edges.back()}, false, axis}, y};
@@ -58,13 +82,48 @@ inline figure rate_figure(const events& data, const any_process* model,
     return plot.finish("Events", concat("The rate of all events, in even bins.", pooled));
   plot.line(middles, rates, colour_of(0), 1.2);
   plot.key("the model's intensity", colour_of(0));
-  return plot.finish("Events and intensity",
-                     concat("The rate of all events, and the intensity that the model gives them, "
-                            "averaged over short bins.",
-                            pooled));
+  if (!untriggered.empty()) {
+    plot.line(middles, untriggered, colour_of(1), 2);
+    plot.key("its baseline", colour_of(1));
+  }
+  return plot.finish(
+      "Events and intensity",
+      concat("The rate of all events, and the intensity that the model gives them, "
+             "averaged over short bins.",
+             untriggered.empty() ? "" : " What lies above the baseline is triggered.", pooled));
 }
 
 }  // namespace detail
+
+STIPPLE_INLINE std::vector<figure> plot_cycles(const any_baseline& background, const interval& span,
+                                               const std::optional<time_axis>& axis) {
+  constexpr std::size_t steps = 672;
+  std::vector<figure> figures;
+  for (const any_baseline& factor : factors_of(background)) {
+    std::optional<double> period;
+    if (const auto* const waves = factor.get_if<harmonic_baseline>()) period = waves->period();
+    if (const auto* const pieces = factor.get_if<piecewise_baseline>()) period = pieces->period();
+    if (const auto* const calendar = factor.get_if<calendar_baseline>())
+      period = 7 * detail::seconds_in(time_unit::day) /
+               detail::seconds_in(calendar->options().axis.unit);
+    // A few turns can be seen in the plot of the whole record.
+    if (!period || span.end - span.start < 10 * *period) continue;
+    const std::vector<double> times = even_edges(span.start, span.start + *period, steps);
+    std::vector<double> rates(times.size());
+    for (std::size_t k = 0; k < times.size(); ++k) {
+      for (std::size_t type = 0; type < factor.type_count(); ++type)
+        rates[k] += factor.rate(type, times[k]);
+    }
+    const double mean = std::max(detail::mean_of(rates), 1e-300);
+    for (double& rate : rates) rate /= mean;
+    detail::chart plot{{detail::in_unit("time", axis), {times.front(), times.back()}, false, axis},
+                       {"baseline, over its mean", detail::range_around(rates, true)}};
+    plot.line(times, rates, detail::colour_of(1), 2);
+    figures.push_back(
+        plot.finish("Cycle of the baseline", "Its first turn, for all types together."));
+  }
+  return figures;
+}
 
 STIPPLE_INLINE figure plot_events(const events& data, const std::optional<time_axis>& axis) {
   return detail::rate_figure(data, nullptr, axis);

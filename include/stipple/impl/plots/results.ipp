@@ -95,9 +95,9 @@ STIPPLE_INLINE figure plot_ranking(const std::vector<ranked_model>& ranking) {
   for (const ranked_model& each : ranking) {
     names.push_back(each.name);
     losses.push_back(tested ? ranking[0].test_log_likelihood - each.test_log_likelihood
-                            : each.fit.aic() - ranking[0].fit.aic());
+                            : each.fit.bic() - ranking[0].fit.bic());
   }
-  return detail::dot_chart(tested ? "held-out log-likelihood below the best" : "AIC above the best",
+  return detail::dot_chart(tested ? "held-out log-likelihood below the best" : "BIC above the best",
                            names, losses, {})
       .finish("Models", "Further left is better. A difference of a few units is slight.");
 }

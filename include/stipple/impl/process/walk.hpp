@@ -108,14 +108,17 @@ void walk(State& state, const sequence& run, Visit visit) {
 }
 
 inline walk_plan plan_for(const sequence& run, bool gradient = false) {
-  return {.start = run.beginning(), .end = run.window().end(), .gradient = gradient};
+  return {.start = run.beginning(),
+          .end = run.window().end(),
+          .gradient = gradient,
+          .past = run.past()};
 }
 
 /// The state at the end of a history's window, ready to go on until `end`.
 template <process Process>
 state_of<Process> state_after(const Process& model, const sequence& history, double end) {
   check_suits(model, history);
-  auto state = model.start({.start = history.beginning(), .end = end});
+  auto state = model.start({.start = history.beginning(), .end = end, .past = history.past()});
   walk(state, history, [](const event& /*scored*/) {});
   return state;
 }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <filesystem>
 #include <optional>
+#include <stipple/impl/read/cell_text.hpp>
 #include <string>
 #include <vector>
 
@@ -72,7 +73,8 @@ STIPPLE_INLINE void read_covariate(specification& wanted, const std::filesystem:
   const sequence& rows = steps.data.sequences()[0];
   if (rows[0].time > span.start)
     detail::fail<data_error>(path.string(), ": the covariate starts after the window does");
-  wanted.baseline = "piecewise";
+  if (wanted.baseline.find(',') == std::string::npos) wanted.baseline = "piecewise";
+  detail::replace_all(wanted.baseline, "covariate", "piecewise");
   wanted.edges.assign(rows.times().begin(), rows.times().end());
   wanted.edges.push_back(std::max(wanted.edges.back(), span.end) + 1);
   wanted.covariate.assign(rows.marks().begin(), rows.marks().end());

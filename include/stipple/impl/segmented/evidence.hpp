@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
+#include <stipple/impl/segmented/heavy_tails.hpp>
 #include <tuple>
 #include <utility>
 #include <vector>
@@ -63,7 +64,8 @@ class cut_judge {
   using cut_list = std::vector<std::size_t>;
 
   cut_judge(const events& data, const sector_plan& plan)
-      : cyclic_{plan.grid.period().has_value()},
+      : data_{data},
+        cyclic_{plan.grid.period().has_value()},
         sector_{2047 / plan.grid.size() + 1},
         grid_{
             even_edges(plan.grid.edges()[0], plan.grid.edges().back(), sector_ * plan.grid.size()),
@@ -123,7 +125,10 @@ class cut_judge {
                           (cyclic_ && cuts.size() == 2 ? static_cast<double>(sector_) : length);
     const double tail = tail_of_maximum(statistic, std::max<std::size_t>(freedom, 1),
                                         static_cast<double>(shortest()) / length);
-    return {time_of(cuts[k]), statistic, std::min(places * tail, 1.0)};
+    return {time_of(cuts[k]), statistic,
+            std::min(places * std::max(tail, tail_among_durations(around,
+                                                                  left[0].value + right[0].value)),
+                     1.0)};
   }
 
  private:
@@ -132,6 +137,21 @@ class cut_judge {
     std::size_t cut;
     std::size_t last;
   };
+
+  /// If heavy-tailed durations describe the two sides better than Hawkes models do, the cut must
+  /// hold among those too. Otherwise 0.
+  [[nodiscard]] double tail_among_durations(const sides& around, double hawkes) const {
+    if (cyclic_ || design_.types() > 1) return 0;
+    const auto value_in = [&](std::size_t first, std::size_t last) {
+      return heavy_durations{data_, grid_.edges()[first], grid_.edges()[last]}.log_likelihood();
+    };
+    const double apart = value_in(around.first, around.cut) + value_in(around.cut, around.last);
+    // The Hawkes models have about this much more to gain by chance.
+    if (apart < hawkes - static_cast<double>(design_.columns())) return 0;
+    return tail_of_maximum(
+        2 * (apart - value_in(around.first, around.last)), heavy_durations::parameter_count,
+        static_cast<double>(shortest()) / static_cast<double>(around.last - around.first));
+  }
 
   static std::vector<double> ladder_for(const events& data, const sector_plan& plan) {
     std::vector<double> edges = ladder(finest_lag(data), plan.delays.support, 3, 6);
@@ -268,6 +288,7 @@ class cut_judge {
         expected * (1 - dot(durations.data(), durations.data(), scores.size()) / (whole * whole))};
   }
 
+  events data_;
   bool cyclic_;
   std::size_t sector_;
   step_grid grid_;

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <sstream>
+#include <stipple/baselines/open_hours.hpp>
 #include <string>
 #include <vector>
 
@@ -54,7 +56,8 @@ inline void report_space(const spatial_hawkes& model, const fit_report& fitted, 
            << decimals(log_likelihood(model, data), 4) << '\n';
 }
 
-inline check_result report_check(const any_process& model, const events& data, summary& out) {
+inline check_result report_check(const any_process& model, const events& data, bool was_fitted,
+                                 summary& out) {
   check_result result = check(model, data);
   out.object()["log_likelihood"] = result.log_likelihood;
   out.object()["ks"] = json_of(result.ks);
@@ -71,7 +74,12 @@ inline check_result report_check(const any_process& model, const events& data, s
         out.warn({"there are too few events for the model's order, so none is scored"});
     }
   }
-  out.text << result;
+  // On the events of a fit, these tests mean something only if they reject.
+  std::istringstream lines{(std::ostringstream{} << result).str()};
+  for (const test_result& test : {result.ks, result.ljung_box}) {
+    std::string line;
+    if (std::getline(lines, line) && (!was_fitted || test.p_value < 0.05)) out.text << line << '\n';
+  }
   if (const auto* const found = model.get_if<spatial_hawkes>();
       found != nullptr && result.event_count >= 50) {
     const test_result test = check_in_space(*found, data).chi_square;
@@ -80,7 +88,7 @@ inline check_result report_check(const any_process& model, const events& data, s
       out.text << "chi-square on a grid " << rounded(test.statistic, 4)
                << ", p = " << rounded(test.p_value, 3)
                << (test.p_value < 0.05 ? ": the model misses where events fall\n"
-                                       : ": no sign of misfit\n");
+                                       : ": not rejected\n");
   }
   return result;
 }
@@ -133,26 +141,95 @@ inline void report_hierarchy(const cut_hierarchy& hierarchy, summary& out) {
   out.text << '\n';
 }
 
-/// How every fit ends.
+/// How every fit ends. `misfit` is given if it has been told already.
 inline void report_fit(const fit_report& fitted, const any_process& model, const event_file& file,
-                       summary& out) {
-  report_check(model, file.data, out);
+                       summary& out, std::optional<test_result> misfit = {}) {
+  if (!misfit) {
+    misfit = misfit_test(fitted, model, file.data);
+    out.finding.push_back(verdict_of(*misfit));
+    out.text << out.finding.back() << '\n';
+  }
+  out.object()["misfit"] = json_of(*misfit);
+  report_check(model, file.data, true, out);
   out.warn(own_warnings(fitted.warnings, file.data));
   draw(out, model, file);
+}
+
+inline void report_estimates(const fit_result<any_process>& fitted, const event_file& file,
+                             summary& out) {
+  out.object().update(fit_json(fitted, fitted.model, file));
+  out.text << summary_of(fitted);
+  out.tables.insert(out.tables.begin(), {"Estimates", rows_of(fitted.estimates, fitted.level)});
+  if (const any_hawkes* const found = dense_part(fitted.model)) report_hawkes(*found, out);
+  if (const auto* const found = fitted.model.get_if<spatial_hawkes>())
+    report_space(*found, fitted, file.data, out);
+  if (const auto* const found = fitted.model.get_if<mtd>()) report_long_run(*found, out);
+}
+
+inline void tell(summary& out, const std::vector<std::string>& sentences) {
+  for (const std::string& sentence : sentences) {
+    out.text << sentence << '\n';
+    out.finding.push_back(sentence);
+  }
+  out.text << (sentences.empty() ? "" : "\n");
+}
+
+inline json json_of(const model_choice& choice) {
+  return {{"kernel", choice.named.kernel},
+          {"baseline", choice.named.baseline},
+          {"past", choice.named.past},
+          {"closed", choice.closed},
+          {"notes", choice.notes}};
 }
 
 }  // namespace detail
 
 STIPPLE_INLINE void describe(summary& out, const fit_result<any_process>& fitted,
                              const event_file& file) {
-  out.object().update(detail::fit_json(fitted, fitted.model, file));
-  out.text << detail::summary_of(fitted);
-  if (const any_hawkes* const found = detail::dense_part(fitted.model))
-    detail::report_hawkes(*found, out);
-  if (const auto* const found = fitted.model.get_if<spatial_hawkes>())
-    detail::report_space(*found, fitted, file.data, out);
-  if (const auto* const found = fitted.model.get_if<mtd>()) detail::report_long_run(*found, out);
+  detail::report_estimates(fitted, file, out);
   detail::report_fit(fitted, fitted.model, file, out);
+}
+
+STIPPLE_INLINE event_file as_chosen(event_file file, const model_choice& choice) {
+  file.data = observed_as(file.data, choice.observed);
+  file.reading.observed = choice.observed;
+  if (choice.closed.empty()) return file;
+  const double end = detail::span_of(file.data).end;
+  file.data = outside_of(file.data, *file.axis, choice.closed);
+  if (!file.closed_until && detail::span_of(file.data).end < end) file.closed_until = end;
+  file.reading.closed_hours.insert(file.reading.closed_hours.end(), choice.closed.begin(),
+                                   choice.closed.end());
+  return file;
+}
+
+STIPPLE_INLINE void describe(summary& out, const model_choice& choice) {
+  if (choice.notes.empty()) return;
+  out.object()["choice"] = detail::json_of(choice);
+  detail::tell(out, choice.notes);
+}
+
+STIPPLE_INLINE void describe(summary& out, const chosen_fit& fitted, const event_file& file) {
+  std::vector<std::string> sentences = fitted.finding;
+  sentences.push_back(detail::verdict_of(fitted.misfit));
+  detail::tell(out, sentences);
+  out.object()["finding"] = sentences;
+  if (const std::vector<tried_model>& candidates = fitted.choice.candidates; !candidates.empty()) {
+    out.object()["choice"] = detail::json_of(fitted.choice);
+    for (const auto& [name, bic, log_likelihood, parameters, radius] : candidates)
+      out.object()["candidates"].push_back({{"name", name},
+                                            {"bic", bic},
+                                            {"spectral_radius", radius},
+                                            {"log_likelihood", log_likelihood},
+                                            {"parameters", parameters}});
+    if (candidates.size() > 1) {
+      out.tables.push_back({"Models that were tried", detail::table_of(candidates)});
+      out.text << text::aligned(out.tables.back().rows) << '\n';
+    }
+  }
+  detail::report_estimates(fitted, file, out);
+  if (const auto [lower, upper] = fitted.spectral_radius_interval; std::isfinite(lower + upper))
+    out.object()["spectral_radius_interval"] = {lower, upper};
+  detail::report_fit(fitted, fitted.model, file, out, fitted.misfit);
 }
 
 STIPPLE_INLINE void describe(summary& out, const histogram_fit& fitted, const event_file& file) {
@@ -221,7 +298,7 @@ STIPPLE_INLINE void describe(summary& out, const surrogate_result& chance) {
 }
 
 STIPPLE_INLINE void describe_score(summary& out, const any_process& model, const event_file& file) {
-  const double value = detail::report_check(model, file.data, out).log_likelihood;
+  const double value = detail::report_check(model, file.data, false, out).log_likelihood;
   if (std::isinf(value)) detail::refuse_ruled_out(model, file);
   out.text << "log-likelihood " << text::rounded(value, 12) << '\n';
   draw(out, model, file);

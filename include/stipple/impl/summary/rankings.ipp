@@ -34,7 +34,7 @@ STIPPLE_INLINE void describe(summary& out, const std::vector<ranked_model>& rank
     if (!std::isnan(held_out))
       out.object()["models"].back()["test_log_likelihood"] = detail::json_of(held_out);
     // Doubts about the estimates of a model that has lost by far would only hide the others.
-    if (!fitted.converged || fitted.aic() < best.aic() + 10) out.warn(warnings, name + ": ");
+    if (!fitted.converged || fitted.bic() < best.bic() + 10) out.warn(warnings, name + ": ");
     if (held_out == -detail::infinity) {
       out.warn({"a held-out event falls where the fitted intensity is zero; softplus, or sampling "
                 "(--draws), rules out fewer events"},

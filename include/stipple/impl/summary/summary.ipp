@@ -50,6 +50,10 @@ STIPPLE_INLINE std::vector<figure> default_figures(const any_process& model,
   figures.push_back(plot_residuals(residuals(model, file.data)));
   const auto* const in_space = model.get_if<spatial_hawkes>();
   const any_hawkes* const in_time = detail::dense_part(model);
+  if (in_time != nullptr) {
+    for (figure& each : plot_cycles(in_time->baseline(), detail::span_of(file.data), file.axis))
+      figures.push_back(std::move(each));
+  }
   if (in_time != nullptr && in_time->kernel_family() != "none") {
     figures.push_back(plot_kernels(*in_time, longest, file.axis));
     if (model.type_count() > 1) figures.push_back(plot_branching(*in_time));

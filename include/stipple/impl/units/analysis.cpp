@@ -7,6 +7,7 @@
 #include <stipple/impl/analysis/interactions.ipp>
 #include <stipple/impl/analysis/intervention.ipp>
 #include <stipple/impl/analysis/intervention_draws.ipp>
+#include <stipple/impl/analysis/misfit.ipp>
 #include <stipple/impl/analysis/predictive.ipp>
 #include <stipple/impl/analysis/residuals.ipp>
 #include <stipple/impl/analysis/risk.ipp>

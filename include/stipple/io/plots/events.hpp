@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
+#include <stipple/baselines/any.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -31,6 +32,10 @@ figure plot_residuals(std::vector<double> gaps);
 figure plot_forecast(const any_process& model, const sequence& history,
                      const forecast_options& options, random_engine& random,
                      const std::optional<time_axis>& axis = {});
+
+/// One turn of each cycle that is too short to be seen over the span.
+std::vector<figure> plot_cycles(const any_baseline& background, const interval& span,
+                                const std::optional<time_axis>& axis = {});
 
 }  // namespace stipple
 

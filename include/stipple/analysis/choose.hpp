@@ -1,0 +1,109 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <ostream>
+#include <stipple/support/table.hpp>
+#include <string>
+#include <vector>
+
+#include <stipple/analysis/check.hpp>
+#include <stipple/analysis/forecast.hpp>
+#include <stipple/core/observation.hpp>
+#include <stipple/inference/fit.hpp>
+#include <stipple/models/specification.hpp>
+
+namespace stipple {
+
+/// A model that was fitted on the way to a choice.
+struct tried_model {
+  /// Such as "exponential kernel, 1 step".
+  std::string name{};
+  double bic = 0;
+  double log_likelihood = 0;
+  std::size_t parameter_count = 0;
+  double spectral_radius = 0;
+};
+
+/// What the data chose, where a specification left it open.
+struct model_choice {
+  /// Nothing in it is left open.
+  specification named;
+  /// The events as they were found to be observed. Use these to check, sample or score the model.
+  events data;
+  observation observed{};
+  /// When nothing happens, spelled as a calendar's closures. `data` leaves those times out.
+  std::vector<std::string> closed{};
+  /// The best first, by BIC.
+  std::vector<tried_model> candidates{};
+  /// The parameters that BIC counts for cuts, periods and closures that were searched for.
+  std::size_t searched = 0;
+  /// In words: what moves the rate, and how the events were observed.
+  std::vector<std::string> notes{};
+};
+
+struct chosen_fit : fit_result<any_process> {
+  model_choice choice;
+  /// At the fit's level. It spans the candidates that the data cannot tell from this one. NaN for a
+  /// model that has none.
+  interval spectral_radius_interval{detail::not_a_number, detail::not_a_number};
+  test_result misfit{};
+  /// The result in plain sentences.
+  std::vector<std::string> finding{};
+};
+
+/// Fits the model that a specification names, and chooses by BIC what it leaves open: the baseline,
+/// the kernel or none, the past, and the windows of sequences that have none. Give it the `axis` of
+/// dated events, so that days, weeks and closed hours are found.
+///
+/// Only a Hawkes model in time is chosen; any other is made by `make_model`. If the data plainly
+/// reject what is named, the finding says what beats it. Throws as `make_model` and `fit` do.
+chosen_fit fit(const specification& wanted, const events& data, const fit_options& options = {},
+               const registry& known = built_in_registry());
+
+/// The choice alone, for a model that is then sampled, compared or made sparse. Parameters in
+/// `options.fixed` and `options.freed` narrow it to the models that have them.
+model_choice choose_model(const specification& wanted, const events& data,
+                          const fit_options& options = {},
+                          const registry& known = built_in_registry());
+
+/// The windows and the closed times alone, without shapes or kernels.
+model_choice choose_observation(const specification& wanted, const events& data,
+                                const fit_options& options = {},
+                                const registry& known = built_in_registry());
+
+/// Other events as a choice would see them, such as the whole of a record whose first part it was
+/// made on.
+events observed_as(const events& data, const model_choice& choice);
+
+/// Continues a history under a chosen model, with its closed times and its past.
+forecast_result forecast(const chosen_fit& fitted, const sequence& history,
+                         const forecast_options& options, random_engine& random);
+
+std::ostream& operator<<(std::ostream& out, const chosen_fit& fitted);
+
+namespace detail {
+
+chosen_fit fit_in_time(const specification& wanted, const events& data, const fit_options& options,
+                       const registry& known);
+text_table table_of(const std::vector<tried_model>& candidates);
+/// The verdict of `misfit_test`, as a line.
+std::string verdict_of(const test_result& misfit);
+
+}  // namespace detail
+
+/// Chooses the whole model from the events, and fits it. Marks are weighed if the events have any.
+template <class Registry = registry>
+chosen_fit fit(const events& data, const fit_options& options = {}) {
+  const bool marked = std::ranges::any_of(data.sequences(), [](const sequence& run) {
+    return !run.marks().empty() && std::ranges::min(run.marks()) < std::ranges::max(run.marks());
+  });
+  return detail::fit_in_time({.marks = marked ? "exponential" : ""}, data, options,
+                             built_in_kernels<Registry>());
+}
+
+}  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/choose/choose.ipp>
+#endif

@@ -1,0 +1,362 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <set>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <stipple/analysis/choose.hpp>
+#include <stipple/impl/choose/finding.hpp>
+#include <stipple/impl/choose/model_search.hpp>
+#include <stipple/impl/choose/windows.hpp>
+#include <stipple/models/in_open_hours.hpp>
+
+namespace stipple {
+
+namespace detail {
+
+/// Narrows what is open to the models that have the parts and the parameters that were named.
+inline specification narrowed(specification wanted, const events& data, const fit_options& options,
+                              const registry& known) {
+  if (wanted.past != "auto" && wanted.past != "empty" && wanted.past != "running")
+    fail("'", wanted.past, "' is no past; use auto, empty or running");
+  std::set<std::string> kinds;
+  for (const auto& [name, value] : options.fixed) kinds.insert(name.substr(0, name.find('[')));
+  for (const std::string& name : options.freed) kinds.insert(name.substr(0, name.find('[')));
+  const bool has_calendar = !wanted.holidays.empty() || !wanted.closed.empty() || wanted.plug_in;
+  if (wanted.baseline == "auto" && (kinds.contains("baseline") || has_calendar))
+    wanted.baseline = "constant";
+  if (wanted.kernel != "auto" && wanted.kernel != "any") return wanted;
+
+  for (const model_parameter& each :
+       make_baseline(wanted, data, known).suited_to(data).parameters(data.type_names()))
+    kinds.erase(std::string{each.description.name});
+  if (!kinds.empty() || wanted.link != "identity" || wanted.decay != sharing::shared)
+    wanted.kernel = "any";
+  std::size_t most = 0;
+  for (const std::string kernel : {"exponential", "gamma", "lomax", "omori", "exponential_sum"}) {
+    const std::size_t shared = std::ranges::count_if(
+        known.kernels[kernel].parameters(),
+        [&](const parameter& each) { return kinds.contains(std::string{each.name}); });
+    if (shared > most) std::tie(most, wanted.kernel) = std::pair{shared, kernel};
+  }
+  return wanted;
+}
+
+inline std::optional<time_axis> axis_on_one_clock(const std::optional<time_axis>& axis) {
+  return axis && !axis->clock.is_several() ? axis : std::nullopt;
+}
+
+inline observation windows_for(const events& data, const fit_options& options) {
+  const auto held = options.fixed.find("baseline");
+  return choose_windows(data, held != options.fixed.end() && held->second == 0);
+}
+
+/// A sequence that begins with its own first event has no past.
+inline specification with_past_for(specification wanted, const observation& seen) {
+  if (seen.from_first && wanted.past == "auto") wanted.past = "empty";
+  return wanted;
+}
+
+/// One search, from the windows to the best model.
+struct finished_search {
+  observation seen;
+  trial_bench bench;
+  model_search search;
+  const trial* winner;
+
+  finished_search(const specification& wanted, const events& data, const fit_options& options,
+                  const registry& known, const observation& windows)
+      : seen{windows},
+        bench{with_past_for(narrowed(wanted, data, options, known), seen), observed_as(data, seen),
+              options, known},
+        search{bench, axis_on_one_clock(wanted.axis)},
+        winner{&search.run()} {}
+  finished_search(const finished_search&) = delete;
+  finished_search& operator=(const finished_search&) = delete;
+
+  [[nodiscard]] model_choice choice() const {
+    model_choice result{bench.wanted(), winner->task.data, seen, winner->plan.closed};
+    result.named.kernel = winner->plan.kernel;
+    result.named.made_baseline = winner->plan.form.baseline(result.data.type_count());
+    result.named.baseline = winner->plan.form.shapes.empty()
+                                ? "constant"
+                                : std::string{result.named.made_baseline->family()};
+    result.named.past = winner->plan.running ? "running" : "empty";
+    if (winner->plan.running) result.observed.past = steady_past(result.data);
+    result.searched = winner->report.settings;
+    result.notes = notes_on(*winner, seen, wording{bench.wanted().axis});
+    add_to(result.candidates);
+    return result;
+  }
+
+  /// Of those that share a name, such as steps at nearly the same cuts, only the best.
+  void add_to(std::vector<tried_model>& candidates) const {
+    for (const trial& each : bench.trials()) {
+      if (&each == winner || (each.admissible && (!each.plan.triggers() || search.may_win(each))))
+        candidates.push_back({each.plan.name(), each.bic(), each.report.log_likelihood,
+                              each.report.free_count(), each.model.spectral_radius()});
+    }
+    std::ranges::stable_sort(candidates, {}, &tried_model::bic);
+    std::set<std::string> names;
+    std::erase_if(candidates,
+                  [&](const tried_model& each) { return !names.insert(each.name).second; });
+  }
+};
+
+/// The winner's own interval, and its close rivals'. Theirs shrink to a point as they fall behind.
+/// A rival that lies outside the winner's own is named.
+inline interval spanning_interval(const finished_search& done, std::vector<std::string>& doubts) {
+  constexpr double noticeable = 0.05;
+  const trial& winner = *done.winner;
+  const double quantile = normal_quantile((1 + winner.report.level) / 2);
+  const interval own = winner.plan.triggers()
+                           ? radius_interval(winner, quantile)
+                           : interval{0, done.bench.wanted().kernel == no_kernel::family
+                                             ? 0
+                                             : room_for_branching(done.bench, winner, quantile)};
+  interval all = own;
+  double farthest = noticeable;
+  for (const trial& rival : done.bench.trials()) {
+    const double behind = std::max(rival.bic() - winner.bic(), 0.0);
+    if (&rival == &winner || behind >= close_rival || !done.search.may_win(rival) ||
+        winner.plan.in_full)
+      continue;
+    const double radius = rival.model.spectral_radius();
+    const interval theirs =
+        rival.plan.triggers()
+            ? radius_interval(rival, quantile * std::sqrt(1 - behind / close_rival))
+            : interval{};
+    all = {std::min({all.start, theirs.start, radius}), std::max({all.end, theirs.end, radius})};
+    const double outside = rival.plan.triggers() == winner.plan.triggers()
+                               ? std::max(own.start - radius, radius - own.end)
+                               : std::abs(radius - winner.model.spectral_radius());
+    if (!(outside > farthest)) continue;
+    farthest = outside;
+    doubts = {concat("The data cannot tell this from another model (", rival.plan.name(), ")",
+                     rival.plan.triggers() ? ", whose branching is " + wording::ratio(radius) : "",
+                     ". The interval spans both.")};
+  }
+  return all;
+}
+
+/// Looks for a model that plainly beats a named one. Among many events, that is worth its time only
+/// if the fit has failed its test.
+inline void look_beyond(chosen_fit& result, const finished_search& done, const events& data) {
+  constexpr std::size_t many_events = 20'000;
+  constexpr double plainly = 10;
+  const specification& wanted = done.bench.wanted();
+  const bool all_open =
+      wanted.kernel == "auto" && wanted.baseline == "auto" && wanted.past == "auto";
+  const fit_options& options = done.bench.options();
+  if (!all_open && options.fixed.empty() && done.bench.is_plain() &&
+      (result.event_count < many_events || result.misfit.p_value < 0.01)) {
+    const specification open{.axis = wanted.axis,
+                             .marks = wanted.marks,
+                             .mark_law = wanted.mark_law,
+                             .reference_mark = wanted.reference_mark,
+                             .max_mark = wanted.max_mark};
+    finished_search{open,
+                    data,
+                    {.threads = options.threads, .on_progress = options.on_progress},
+                    done.bench.known(),
+                    done.seen}
+        .add_to(result.choice.candidates);
+  }
+  const tried_model& best = result.choice.candidates[0];
+  if (best.bic < done.winner->bic() - plainly && !all_open)
+    result.finding.push_back(concat(
+        "The data plainly prefer another model to the named one, by ",
+        decimals(done.winner->bic() - best.bic, 0), " in BIC: ", best.name,
+        best.spectral_radius > 0 ? ", with a branching of " + wording::ratio(best.spectral_radius)
+                                 : "",
+        "."));
+}
+
+STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events& data,
+                                      const fit_options& options, const registry& known) {
+  const finished_search done{wanted, data, options, known, windows_for(data, options)};
+  const trial& winner = *done.winner;
+  fit_report report = winner.report;
+  if (report.event_count <= options.profile_up_to) profile_intervals(report, winner.task);
+  chosen_fit result{result_of(std::move(report), winner.task), done.choice()};
+  result.misfit = misfit_test(result, result.model, result.choice.data);
+  std::vector<std::string> doubts;
+  result.spectral_radius_interval = spanning_interval(done, doubts);
+  if (wanted.kernel != no_kernel::family)
+    result.finding =
+        words_for_triggering(winner, result.spectral_radius_interval, wording{wanted.axis});
+  for (const auto* const more : {&std::as_const(result.choice.notes), &std::as_const(doubts)})
+    result.finding.insert(result.finding.end(), more->begin(), more->end());
+  if (!done.search.tried_all_kernels())
+    result.warnings.emplace_back(
+        "another kernel may fit better, but with so many events and types only a named one is "
+        "tried (--kernel)");
+  look_beyond(result, done, data);
+  return result;
+}
+
+STIPPLE_INLINE text_table table_of(const std::vector<tried_model>& candidates) {
+  constexpr std::size_t most_shown = 6;
+  text_table table{{"model", "parameters", "BIC above the best", "branching"}};
+  bool has_poisson = false;
+  for (const tried_model& each : candidates) {
+    // The best model without triggering is always of interest.
+    if (table.size() > most_shown && (has_poisson || each.spectral_radius != 0)) continue;
+    has_poisson = has_poisson || each.spectral_radius == 0;
+    table.push_back({each.name, to_text(each.parameter_count),
+                     decimals(each.bic - candidates[0].bic, 1),
+                     wording::ratio(each.spectral_radius)});
+  }
+  return table;
+}
+
+STIPPLE_INLINE std::string verdict_of(const test_result& misfit) {
+  if (std::isnan(misfit.p_value)) return "Test of fit: too few events.";
+  return concat(
+      "Test of fit: p ", misfit.p_value < 1e-10 ? "below 1e-10" : "= " + rounded(misfit.p_value, 2),
+      misfit.p_value < 0.05
+          ? ". The gaps between events do not follow the model, so take its figures as rough."
+          : ". The gaps between events agree with the model.");
+}
+
+/// The nearest baseline that a histogram kernel takes. Of a product, only the last factor is kept.
+inline any_baseline in_pieces(const any_baseline& given) {
+  constexpr std::size_t by_term = 8;
+  if (const auto* const product = given.get_if<product_baseline>())
+    return in_pieces(product->factors().back());
+  if (const auto* const trend = given.get_if<trend_baseline>())
+    return piecewise_baseline{
+        {.edges = even_edges(trend->span().start, trend->span().end, by_term * trend->degree())}};
+  if (const auto* const cycle = given.get_if<harmonic_baseline>())
+    return piecewise_baseline{{.edges = even_edges(0, cycle->period(), 3 * by_term),
+                               .period = cycle->period(),
+                               .axis = cycle->axis()}};
+  const auto* const calendar = given.get_if<calendar_baseline>();
+  if (calendar == nullptr) return given;
+  const time_axis& axis = calendar->options().axis;
+  const double week = 7 * seconds_in(time_unit::day) / seconds_in(axis.unit);
+  return piecewise_baseline{{.edges = even_edges(0, week, calendar->options().by_hour ? 7 * 24 : 7),
+                             .period = week,
+                             .axis = axis}};
+}
+
+inline bool is_chosen(const specification& wanted) {
+  const bool chosen =
+      (wanted.process == "hawkes" || wanted.process == "sparse") && wanted.space.empty();
+  if (wanted.past == "running" &&
+      (!chosen || wanted.process == "sparse" || wanted.kernel == histogram_kernel::family))
+    fail(
+        "a running past (--past) is for a Hawkes model in time whose kernel has a formula, and "
+        "that links every pair of types");
+  return chosen;
+}
+
+}  // namespace detail
+
+STIPPLE_INLINE chosen_fit fit(const specification& wanted, const events& data,
+                              const fit_options& options, const registry& known) {
+  if (detail::is_chosen(wanted) && wanted.process == "hawkes")
+    return detail::fit_in_time(wanted, data, options, known);
+  const model_choice choice = choose_model(wanted, data, options, known);
+  chosen_fit result{fit(make_model(choice.named, choice.data, known), choice.data, options),
+                    choice};
+  result.misfit = misfit_test(result, result.model, choice.data);
+  return result;
+}
+
+STIPPLE_INLINE model_choice choose_model(const specification& wanted, const events& data,
+                                         const fit_options& options, const registry& known) {
+  if (!detail::is_chosen(wanted)) return {wanted, data};
+  const observation windows = detail::windows_for(data, options);
+  specification open = detail::narrowed(wanted, data, options, known);
+  const auto is_open = [](const std::string& part) { return part == "auto" || part == "any"; };
+  const bool histogram = wanted.kernel == histogram_kernel::family;
+  if (wanted.process == "sparse" || histogram) open.past = "empty";
+  if (!is_open(open.kernel) && !is_open(open.baseline) && open.past == "empty")
+    return {open, observed_as(data, windows), windows};
+  if (histogram) {
+    open.kernel = "any";
+    model_choice choice = detail::finished_search{open, data, options, known, windows}.choice();
+    choice.named.kernel = wanted.kernel;
+    choice.named.made_baseline = detail::in_pieces(*choice.named.made_baseline);
+    choice.notes = detail::notes_on_observation(windows, choice.closed);
+    if (choice.named.baseline != "constant")
+      choice.notes.emplace_back("The baseline varies, and is taken in pieces (see --baseline).");
+    return choice;
+  }
+  if (wanted.process == "hawkes")
+    return detail::finished_search{open, data, options, known, windows}.choice();
+
+  // A network takes its baseline from all events together if it has many types, and is itself the
+  // test of whether any link holds.
+  const bool together = data.type_count() > detail::most_types_apart;
+  specification dense = open;
+  dense.process = "hawkes";
+  if (together) dense.marks.clear();
+  const detail::finished_search done{
+      dense,
+      together ? pooled(data) : data,
+      {.threads = options.threads, .on_progress = options.on_progress},
+      known,
+      windows};
+  model_choice choice = done.choice();
+  if (is_open(open.kernel))
+    open.kernel =
+        done.winner->plan.triggers() && !together ? done.winner->plan.kernel : "exponential";
+  if (is_open(open.baseline)) {
+    open.made_baseline = done.winner->plan.form.baseline(data.type_count());
+  } else {
+    choice.closed.clear();
+    choice.notes.clear();
+  }
+  choice.named = open;
+  choice.data = observed_as(data, choice);
+  return choice;
+}
+
+STIPPLE_INLINE model_choice choose_observation(const specification& wanted, const events& data,
+                                               const fit_options& options, const registry& known) {
+  model_choice choice{wanted, data, detail::windows_for(data, options)};
+  detail::trial_bench bench{{.kernel = "exponential", .axis = wanted.axis},
+                            pooled(observed_as(data, choice.observed)),
+                            {.threads = options.threads},
+                            known};
+  if (const auto axis = detail::axis_on_one_clock(wanted.axis); axis && !wanted.period)
+    choice.closed = detail::model_search{bench, axis}.closures();
+  choice.notes = detail::notes_on_observation(choice.observed, choice.closed);
+  choice.data = observed_as(data, choice);
+  return choice;
+}
+
+STIPPLE_INLINE events observed_as(const events& data, const model_choice& choice) {
+  const events seen = observed_as(data, choice.observed);
+  return choice.closed.empty() ? seen : outside_of(seen, *choice.named.axis, choice.closed);
+}
+
+STIPPLE_INLINE forecast_result forecast(const chosen_fit& fitted, const sequence& history,
+                                        const forecast_options& options, random_engine& random) {
+  const model_choice& choice = fitted.choice;
+  const sequence seen = observed_as(events{history, fitted.model.type_names()},
+                                    observation{.past = choice.observed.past})
+                            .sequences()[0];
+  if (choice.closed.empty()) return forecast(fitted.model, seen, options, random);
+  return forecast(
+      in_open_hours{fitted.model, *choice.named.axis, choice.closed, history.window().end()}, seen,
+      options, random);
+}
+
+STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const chosen_fit& fitted) {
+  for (const std::string& sentence : fitted.finding) out << sentence << '\n';
+  out << detail::verdict_of(fitted.misfit) << "\n\n";
+  if (fitted.choice.candidates.size() > 1)
+    out << text::aligned(detail::table_of(fitted.choice.candidates)) << '\n';
+  return out << static_cast<const fit_report&>(fitted);
+}
+
+}  // namespace stipple

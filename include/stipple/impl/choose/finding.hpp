@@ -1,0 +1,226 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <stipple/impl/fit/subsets.hpp>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/analysis/choose.hpp>
+#include <stipple/baselines/harmonic.hpp>
+#include <stipple/baselines/trend.hpp>
+#include <stipple/impl/choose/radius_interval.hpp>
+#include <stipple/numeric/roots.hpp>
+
+namespace stipple::detail {
+
+/// Times, lengths and ratios, as a reader would say them.
+class wording {
+ public:
+  explicit wording(std::optional<time_axis> axis) : axis_{std::move(axis)} {}
+
+  [[nodiscard]] std::string time(double at, double precision) const {
+    if (!axis_)
+      return decimals(at, std::clamp(static_cast<int>(std::ceil(-std::log10(precision))), 0, 12));
+    const double seconds = precision * seconds_in(axis_->unit);
+    std::string text =
+        iso_text({axis_->reading_at(at).seconds}).substr(0, seconds > 20'000 ? 10 : 19);
+    std::ranges::replace(text, 'T', ' ');
+    return seconds > 10 ? text.substr(0, 16) : text;
+  }
+
+  [[nodiscard]] std::string length(double value) const {
+    if (!axis_) return rounded(value, value < 1000 ? 3 : 6);
+    const double seconds = value * seconds_in(axis_->unit);
+    auto unit = time_unit::year;
+    while (unit > time_unit::ns && seconds < 1.5 * seconds_in(unit))
+      unit = static_cast<time_unit>(static_cast<int>(unit) - 1);
+    return concat(rounded(seconds / seconds_in(unit), 3), " ", name_of(unit),
+                  unit >= time_unit::day ? "s" : "");
+  }
+
+  static std::string ratio(double value) {
+    return value < 100 ? decimals(value, 2) : rounded(value, 3);
+  }
+
+  /// How far the highest of some rates lies above the lowest.
+  static std::string swing(const std::vector<double>& rates) {
+    const auto [lowest, highest] = std::ranges::minmax(rates);
+    return highest > 1000 * lowest ? "down to nearly nothing"
+                                   : concat("by a factor of ", rounded(highest / lowest, 3));
+  }
+
+ private:
+  std::optional<time_axis> axis_;
+};
+
+/// A factor's rate over all its types, at even steps.
+inline std::vector<double> course_of(const any_baseline& factor, const interval& span) {
+  constexpr std::size_t steps = 336;
+  std::vector<double> rates(steps);
+  for (std::size_t k = 0; k < steps; ++k) {
+    for (std::size_t type = 0; type < factor.type_count(); ++type)
+      rates[k] += factor.rate(
+          type, std::lerp(span.start, span.end, (static_cast<double>(k) + 0.5) / steps));
+  }
+  return rates;
+}
+
+inline std::string words_for_steps(const piecewise_baseline& pieces, const wording& say) {
+  constexpr std::size_t most_named = 4;
+  const std::vector<double>& edges = pieces.edges();
+  std::vector<std::string> changes;
+  for (std::size_t k = 1; k + 1 < edges.size(); ++k) {
+    const std::string when = say.time(edges[k], (edges.back() - edges[0]) / 1000);
+    const double before = pieces.rate(0, edges[k - 1]);
+    const double after = pieces.rate(0, edges[k]);
+    changes.push_back(pieces.type_count() > 1
+                          ? "changes at " + when
+                          : concat(after > before ? "rises " : "falls ",
+                                   before == 0 ? "from nothing" : wording::swing({before, after}),
+                                   " at ", when));
+  }
+  return changes.size() > most_named
+             ? concat("changes in ", changes.size(), " steps, ",
+                      wording::swing(course_of(pieces, {edges[0], edges.back()})))
+             : listed(changes);
+}
+
+/// What one factor does, as the end of a sentence about the rate; empty for a constant one.
+inline std::string words_for(const any_baseline& factor, const interval& span, const wording& say) {
+  const std::string each = factor.type_count() > 1 ? ", for each type in its own way" : "";
+  const auto cycle = [&](double period, const interval& turn) {
+    return concat(
+        "has a cycle of ", say.length(period),
+        each.empty() ? ", in which it swings " + wording::swing(course_of(factor, turn)) : each);
+  };
+  if (const auto* const waves = factor.get_if<harmonic_baseline>())
+    return cycle(waves->period(), {0, waves->period()});
+  if (const auto* const pieces = factor.get_if<piecewise_baseline>()) {
+    if (!pieces->covariate().empty()) return "follows the covariate";
+    return pieces->period() ? cycle(*pieces->period(), {0, *pieces->period()})
+                            : words_for_steps(*pieces, say) + each;
+  }
+  if (const auto* const trend = factor.get_if<trend_baseline>()) {
+    const std::vector<double> rates = course_of(factor, span);
+    if (!each.empty()) return "drifts" + each;
+    if (trend->degree() > 1) return "drifts " + wording::swing(rates);
+    return concat(rates.back() > rates[0] ? "rises" : "falls", " steadily ", wording::swing(rates));
+  }
+  if (const auto* const calendar = factor.get_if<calendar_baseline>()) {
+    const calendar_options& options = calendar->options();
+    std::vector<std::string> parts;
+    for (const auto& [has, name] : {std::pair{options.by_month, "month"},
+                                    {options.by_weekday, "weekday"},
+                                    {options.by_hour, "hour"},
+                                    {!options.holidays.empty(), "holiday"}}) {
+      if (has) parts.emplace_back(name);
+    }
+    return parts.empty() ? "" : "varies by " + listed(parts);
+  }
+  return factor.get_if<constant_baseline>() != nullptr ? "" : "follows the named baseline";
+}
+
+inline std::vector<std::string> notes_on_observation(const observation& seen,
+                                                     const std::vector<std::string>& closed) {
+  std::vector<std::string> notes;
+  if (!closed.empty())
+    notes.push_back(
+        concat("Nothing happens at these times, which are taken as closed: ", listed(closed), "."));
+  if (seen.from_first) notes.emplace_back("The first event of each sequence is taken as given.");
+  if (seen.shared_start || seen.shared_end)
+    notes.push_back(concat("All sequences are taken as observed ",
+                           seen.shared_start ? "from the earliest event of any" : "",
+                           seen.shared_start && seen.shared_end ? " " : "",
+                           seen.shared_end ? "up to the latest event of any" : "", "."));
+  return notes;
+}
+
+/// What moves the rate, and how the events were observed.
+inline std::vector<std::string> notes_on(const trial& done, const observation& seen,
+                                         const wording& say) {
+  const any_baseline& background = done.model.baseline();
+  const std::string subject =
+      done.plan.triggers() ? "The rate of untriggered events " : "The rate ";
+  std::vector<std::string> notes;
+  for (const any_baseline& factor : factors_of(background)) {
+    if (const std::string words = words_for(factor, span_of(done.task.data), say); !words.empty())
+      notes.push_back(concat(notes.empty() ? subject : "It also ", words, "."));
+  }
+  if (notes.empty())
+    notes.push_back(std::ranges::max(background.values()) == 0 ? "No event comes untriggered."
+                                                               : subject + "is constant.");
+  for (std::string& note : notes_on_observation(seen, done.plan.closed))
+    notes.push_back(std::move(note));
+  if (done.plan.running)
+    notes.emplace_back("The process was already running when the record began.");
+  return notes;
+}
+
+/// Whether there is triggering, how much, and for how long.
+inline std::vector<std::string> words_for_triggering(const trial& done, const interval& radius,
+                                                     const wording& say) {
+  if (!done.plan.triggers())
+    return {concat("No triggering is found.",
+                   std::isfinite(radius.end)
+                       ? concat(" The data leave room for a branching of up to ",
+                                wording::ratio(radius.end), ", at delays of up to about ",
+                                say.length(delay_ruled_on(done.task.summary)), ".")
+                       : "")};
+  const triggering& layout = done.layout();
+  const std::string range =
+      std::isfinite(radius.end)
+          ? concat(" (", rounded(100 * done.report.level), "% interval ",
+                   wording::ratio(radius.start), " to ", wording::ratio(radius.end), ")")
+          : "";
+  const double mean = done.model.spectral_radius();
+  std::vector<std::string> words;
+  if ((layout.ratios.array() < 0).any())
+    words.emplace_back("Some events suppress others: their branching is below 0.");
+  if (mean == 0)
+    return words.empty() ? std::vector<std::string>{"The fitted branching is 0" + range + "."}
+                         : words;
+  if (!std::isfinite(mean))
+    words.emplace_back("Events trigger others, and large ones so many that the mean is infinite.");
+  else if (layout.types() == 1)
+    words.push_back(
+        concat("On average, each event triggers ", wording::ratio(mean), " more", range, "."));
+  else
+    words.push_back(concat("Events trigger others: each generation is ", wording::ratio(mean),
+                           " times the size of the last", range, "."));
+  if (layout.additive) {
+    const event_rates at_events{done.model, leading_part(done.task.data, 100'000)};
+    double untriggered = 0;
+    for (std::size_t i = 0; i < at_events.baselines.size(); ++i)
+      untriggered += at_events.background(i);
+    words.push_back(concat(
+        "About ",
+        decimals(100 - 100 * untriggered / static_cast<double>(at_events.baselines.size()), 0),
+        "% of the events were triggered."));
+  }
+  Eigen::Index source = 0;
+  Eigen::Index target = 0;
+  layout.ratios.maxCoeff(&source, &target);
+  const delay_law& law = layout.law(source, target);
+  // A heavy tail is cut off at the record's length, beyond which nothing is known of it.
+  const double whole = law.cdf(done.task.summary.longest_span);
+  const auto within = [&](double share) {
+    return say.length(positive_root([&](double age) { return law.cdf(age) - share * whole; },
+                                    done.task.summary.mean_gap()));
+  };
+  words.push_back(concat(
+      layout.grouping == sharing::shared ? "Half" : "On the strongest link, half",
+      " of the effect comes within ", within(0.5), ", and nine tenths within ", within(0.9), "."));
+  if (!done.plan.unlinked.empty())
+    words.push_back(concat("The data support ", std::ranges::count(done.plan.unlinked, false),
+                           " of the ", done.plan.unlinked.size(),
+                           " links between types; the others are held at 0."));
+  return words;
+}
+
+}  // namespace stipple::detail

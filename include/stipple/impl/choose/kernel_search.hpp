@@ -1,0 +1,164 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/impl/choose/trial.hpp>
+#include <stipple/impl/fit/subsets.hpp>
+
+namespace stipple::detail {
+
+/// Starts from a fit with the same kernel, whatever its baseline.
+inline trial_bench::starter starts_from(const trial& other) {
+  return [&other](const any_hawkes& shape, const fit_task& task) {
+    const triggering& layout = *shape.triggering();
+    const Eigen::VectorXd known = other.model.values();
+    Eigen::VectorXd values = task.values;
+    if (known.size() == values.size() &&
+        other.model.baseline().family() == shape.baseline().family())
+      return std::vector{known};
+    values = with_suited_baseline(shape.baseline(), task);
+    const double untriggered = std::max(1 - other.layout().radius_at_reference(), 0.1);
+    for (std::size_t i = 0; i < layout.first_ratio; ++i)
+      values[i] *= is_level(task.parameters[i]) ? untriggered : 1;
+    std::copy(known.data() + other.layout().first_ratio, known.data() + known.size(),
+              values.data() + layout.first_ratio);
+    return std::vector{values};
+  };
+}
+
+/// Tries other kernels under the baseline of a fit with the exponential one.
+class kernel_search {
+ public:
+  kernel_search(trial_bench& bench, const trial& exponential)
+      : bench_{&bench}, base_{&exponential}, rate_{exponential.model.value("rate")} {}
+
+  /// `behind` is how far the fit trails the best, in BIC. False if there are too many events and
+  /// types to try any kernel.
+  bool run(double behind) {
+    constexpr double most_work = 1e8;
+    const data_summary& summary = base_->task.summary;
+    const auto count = static_cast<double>(summary.scored);
+    if (base_->layout().radius_at_reference() == 0) return true;
+    const std::vector<lag_score> scores = scores_of(*base_, rate_);
+    if (!is_promising(scores, behind)) return true;
+    if (count * std::pow(static_cast<double>(summary.counts.size()), 2) > most_work) return false;
+
+    const trial* sum = add_term(*base_, scores, "exponential_sum");
+    for (const std::string& kernel : worth_a_whole_fit()) {
+      const trial* const done = bench_->attempt(base_->plan.with(kernel), near_exponential());
+      // The same power law, with its offspring counted over the record.
+      if (kernel == "lomax" && done != nullptr && !done->admissible)
+        bench_->attempt(base_->plan.with("omori"), near_exponential());
+    }
+    for (const std::string kernel : {"exponential_sum_3", "exponential_sum_4"}) {
+      if (sum == nullptr || sum->bic() > base_->bic()) break;
+      const std::vector<lag_score> further = scores_of(*sum, 0);
+      sum = promising_terms(further, std::log(count)).empty() ? nullptr
+                                                              : add_term(*sum, further, kernel);
+    }
+    return true;
+  }
+
+ private:
+  static constexpr std::size_t enough_events = 10'000;
+
+  static std::vector<lag_score> scores_of(const trial& done, double own_rate) {
+    return lag_scores(done.model, done.task.data, done.task.summary, {done.model, done.task.data},
+                      own_rate);
+  }
+
+  /// With few events, a kernel that loses by little matters too, since it widens the interval.
+  [[nodiscard]] bool is_promising(const std::vector<lag_score>& scores, double behind) const {
+    constexpr double few_events = 2000;
+    const auto count = static_cast<double>(base_->task.summary.scored);
+    // A fit may gain this many times what the score promises.
+    constexpr double most_extra = 4;
+    constexpr double usual_by_chance = 4;
+    const double least =
+        std::max({std::log(count) - close_rival * std::min(few_events / count, 1.0),
+                  usual_by_chance, behind / most_extra});
+    return std::ranges::any_of(scores,
+                               [&](const lag_score& each) { return each.statistic > least; });
+  }
+
+  /// The values of a fit, in a model that differs from it in the kernel alone.
+  static Eigen::VectorXd but_for_kernel(const trial& done, const any_hawkes& shape) {
+    const Eigen::VectorXd known = done.model.values();
+    Eigen::VectorXd values = shape.values();
+    std::copy_n(known.data(), done.layout().first_kernel, values.data());
+    std::copy(known.data() + done.layout().first_mark, known.data() + known.size(),
+              values.data() + shape.triggering()->first_mark);
+    return values;
+  }
+
+  [[nodiscard]] trial_bench::starter near_exponential() const {
+    return [this](const any_hawkes& shape, const fit_task& /*task*/) {
+      Eigen::VectorXd values = but_for_kernel(*base_, shape);
+      // Each is then near the exponential at short delays.
+      for (std::size_t i = shape.triggering()->first_kernel; i < shape.triggering()->first_mark;
+           ++i) {
+        const dimension unit = shape.parameters()[i].description.dimension;
+        values[i] = unit == dimension::none ? 1.3 : std::pow(rate_, -static_cast<double>(unit));
+      }
+      return std::vector{values};
+    };
+  }
+
+  const trial* add_term(const trial& fewer, const std::vector<lag_score>& scores,
+                        const std::string& kernel) {
+    const std::vector<lag_score> added = promising_terms(scores, 1);
+    if (added.empty()) return nullptr;
+    return bench_->attempt(
+        fewer.plan.with(kernel), [&](const any_hawkes& shape, const fit_task& /*task*/) {
+          std::vector<Eigen::VectorXd> starts;
+          for (const lag_score& each : added) {
+            if (each.statistic < added[0].statistic / 2) continue;
+            exponential_terms terms = terms_of(fewer.model);
+            terms.emplace_back(each.rate, std::clamp(each.weight, 0.02, 0.5));
+            starts.push_back(with_terms(but_for_kernel(fewer, shape), *shape.triggering(), terms));
+          }
+          return starts;
+        });
+  }
+
+  /// Among many events, those that beat the exponential on a leading part.
+  [[nodiscard]] std::vector<std::string> worth_a_whole_fit() const {
+    constexpr double fewest_ticks = 20;
+    const data_summary& summary = base_->task.summary;
+    std::vector<std::string> kernels{"lomax"};
+    // Tied events do not excite each other, so a coarse clock looks like a delay.
+    if (!is_on_grid() || rate_ * summary.shortest_gap * fewest_ticks < 1)
+      kernels.emplace_back("gamma");
+    if (summary.scored < 2 * enough_events) return kernels;
+    const events part = leading_part(base_->task.data, enough_events);
+    const double plain = bench_->fitted(base_->plan, part, starts_from(*base_)).bic();
+    std::erase_if(kernels, [&](const std::string& kernel) {
+      return bench_->fitted(base_->plan.with(kernel), part, near_exponential()).bic() >
+             plain + close_rival;
+    });
+    return kernels;
+  }
+
+  /// Whether the shortest gap recurs.
+  [[nodiscard]] bool is_on_grid() const {
+    std::size_t shortest = 0;
+    for (const sequence& run : base_->task.data.sequences()) {
+      for (std::size_t i = 1; i < run.size(); ++i)
+        shortest +=
+            run.times()[i] - run.times()[i - 1] < 1.001 * base_->task.summary.shortest_gap ? 1 : 0;
+    }
+    return shortest > 2;
+  }
+
+  trial_bench* bench_;
+  const trial* base_;
+  double rate_;
+};
+
+}  // namespace stipple::detail

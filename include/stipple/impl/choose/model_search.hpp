@@ -1,0 +1,273 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+#include <stipple/impl/choose/closures.hpp>
+#include <stipple/impl/choose/form_proposals.hpp>
+#include <stipple/impl/choose/kernel_search.hpp>
+
+namespace stipple::detail {
+
+/// Ranks models by BIC. From a constant rate, it adds the closures and the shapes of the baseline
+/// that pay, each with and without triggering. Then it tries other kernels, a running past, and
+/// fewer links.
+class model_search {
+ public:
+  /// `axis` is nothing unless the events are dated on one clock.
+  model_search(trial_bench& bench, std::optional<time_axis> axis)
+      : bench_{&bench}, wanted_{&bench.wanted()}, axis_{std::move(axis)} {}
+
+  const trial& run() {
+    const trial_plan plain{chooses_kernel() ? "exponential" : wanted_->kernel,
+                           named_form(),
+                           {},
+                           wanted_->past == "running"};
+    bench_->fit(plain);
+    if (plain.triggers() && (chooses_kernel() || chooses_baseline()))
+      bench_->attempt(without_kernel(plain));
+    if (chooses_baseline()) {
+      add_closures();
+      add_shapes();
+    }
+    if (chooses_kernel() && wanted_->link == "identity") try_kernels();
+    if (wanted_->past == "auto") try_running_past();
+    if (chooses_kernel() && chooses_baseline())
+      bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
+    if (chooses_kernel() && bench_->data().type_count() > 1 && bench_->is_plain() &&
+        bench_->options().fixed.empty())
+      weigh_links();
+
+    const trial* const with_kernel = &best(true);
+    if (bench_->is_plain()) return allows_none() ? best(false) : *with_kernel;
+    trial_plan whole =
+        best(false).plan.triggers() ? with_kernel->plan : best(false).plan.with(plain.kernel);
+    whole.running = plain.running || (whole.running && wanted_->link == "identity");
+    whole.in_full = true;
+    return bench_->fit(whole);
+  }
+
+  /// In place of `run`.
+  std::vector<std::string> closures() {
+    const closure_search search{
+        bench_->data(), {bench_->data(), bench_->data().type_count()}, *axis_};
+    if (search.hours().empty() && search.weekdays().empty() && search.dates().empty()) return {};
+    bench_->fit({"exponential"});
+    add_closures();
+    return best(false).plan.closed;
+  }
+
+  /// Whether a candidate could have been the result.
+  [[nodiscard]] bool may_win(const trial& each) const {
+    return each.admissible && (each.plan.triggers() || allows_none());
+  }
+  [[nodiscard]] bool tried_all_kernels() const { return tried_all_kernels_; }
+
+ private:
+  static constexpr int most_rounds = 5;
+
+  [[nodiscard]] bool chooses_kernel() const {
+    return wanted_->kernel == "auto" || wanted_->kernel == "any";
+  }
+  [[nodiscard]] bool chooses_baseline() const { return wanted_->baseline == "auto"; }
+  [[nodiscard]] bool allows_none() const {
+    return (wanted_->kernel == "auto" && !triggers_diffusely_) ||
+           wanted_->kernel == no_kernel::family;
+  }
+  static trial_plan without_kernel(const trial_plan& plan) {
+    return {std::string{no_kernel::family}, plan.form, plan.closed};
+  }
+
+  [[nodiscard]] baseline_form named_form() const {
+    if (chooses_baseline()) return {};
+    const any_baseline named = make_baseline(*wanted_, bench_->data(), bench_->known());
+    if (named.get_if<constant_baseline>() != nullptr) return {};
+    return {{{.causes = moved_by::trend,
+              .name = wanted_->baseline + " baseline",
+              .factor = named,
+              .searched = searched_cuts(named) * 2,
+              .named = true}}};
+  }
+
+  [[nodiscard]] std::size_t searched_cuts(const any_baseline& named) const {
+    if (wanted_->baseline.find("steps") == std::string::npos || !wanted_->edges.empty()) return 0;
+    std::size_t cuts = 0;
+    for (const any_baseline& factor : factors_of(named)) {
+      const auto* const pieces = factor.get_if<piecewise_baseline>();
+      if (pieces != nullptr && !pieces->period()) cuts += pieces->levels().size() - 1;
+    }
+    return cuts;
+  }
+
+  /// An admissible one if there is any; and, if asked for, one with a kernel.
+  [[nodiscard]] const trial& best(bool with_kernel) const {
+    return *std::ranges::min_element(bench_->trials(), {}, [&](const trial& each) {
+      return std::tuple{with_kernel && !each.plan.triggers(), !each.admissible, each.bic()};
+    });
+  }
+
+  /// With the kernel of the best model that has one, and without.
+  void try_baseline(const baseline_form& form, const std::vector<std::string>& closed) {
+    constexpr double beyond_doubt = 8;
+    const trial& guide = best(true);
+    const trial_plan plan{guide.plan.kernel, form, closed, guide.plan.running};
+    const bool searches = plan.kernel == "exponential" || plan.kernel == wanted_->kernel;
+    const trial* const done =
+        bench_->attempt(plan, searches ? trial_bench::starter{} : starts_from(guide));
+    const auto is_sure = [](const estimate& each) {
+      return each.name.starts_with("branching") && each.value > beyond_doubt * each.standard_error;
+    };
+    if (done == nullptr || done->report.event_count < 1000 ||
+        std::ranges::none_of(done->report.estimates, is_sure))
+      bench_->attempt(without_kernel(plan));
+  }
+
+  void add_closures() {
+    if (!axis_) return;
+    const closure_search search{bench_->data(), best(false).task.summary, *axis_};
+    for (const std::vector<std::string>& more :
+         {search.hours(), search.weekdays(), search.dates()}) {
+      if (more.empty()) continue;
+      std::vector<std::string> closed = best(false).plan.closed;
+      closed.insert(closed.end(), more.begin(), more.end());
+      try_baseline({}, closed);
+    }
+  }
+
+  void add_shapes() {
+    for (int round = 0; round < most_rounds; ++round) {
+      const trial& current = best(false);
+      const form_proposals proposals{current, axis_};
+      for (const baseline_form& form : proposals.forms()) try_baseline(form, current.plan.closed);
+      // A later shape may have made an earlier one needless.
+      const trial& found = best(false);
+      for (const rate_shape& each : found.plan.form.shapes) {
+        if (found.plan.form.shapes.size() > 1)
+          try_baseline(found.plan.form.without(each.causes), found.plan.closed);
+      }
+      if (best(false).bic() > current.bic() - 1) return;
+    }
+  }
+
+  /// Under the best baseline, and under a constant one, since a long tail passes for a shape.
+  void try_kernels() {
+    const trial_plan chosen = best(false).plan.with("exponential");
+    std::vector<trial_plan> plans{chosen};
+    if (chooses_baseline() && !chosen.form.shapes.empty())
+      plans.push_back(chosen.with(baseline_form{}));
+    if (const baseline_form cycles = chosen.form.without(moved_by::trend | moved_by::steps);
+        chooses_baseline() && !cycles.shapes.empty() &&
+        cycles.shapes.size() < chosen.form.shapes.size())
+      plans.back().form = cycles;
+    for (const trial_plan& plan : plans) {
+      if (const trial* const base = bench_->attempt(plan))
+        tried_all_kernels_ = kernel_search{*bench_, *base}.run(base->bic() - best(false).bic()) &&
+                             tried_all_kernels_;
+    }
+    if (chooses_baseline() && best(false).plan.triggers() &&
+        best(false).plan.kernel != "exponential")
+      add_shapes();
+  }
+
+  /// For the best fits of a steady process, if a past would trigger a noticeable number of events.
+  void try_running_past() {
+    constexpr double noticeable_share = 0.002;
+    constexpr std::size_t most_tried = 3;
+    std::vector<const trial*> steady;
+    for (const trial& each : bench_->trials()) {
+      if (each.plan.triggers() &&
+          (!chooses_baseline() || !each.plan.form.has(moved_by::trend | moved_by::steps)))
+        steady.push_back(&each);
+    }
+    std::ranges::stable_sort(steady, {}, &trial::bic);
+    for (std::size_t k = 0; k < std::min(steady.size(), most_tried); ++k) {
+      const trial& each = *steady[k];
+      const double owed = events_owed_to_past(each);
+      // The gain is of the order of that number.
+      if (owed > std::max(noticeable_share * static_cast<double>(each.report.event_count), 1.0) &&
+          each.bic() - 2 * owed < best(false).bic() + close_rival)
+        bench_->attempt({each.plan.kernel, each.plan.form, each.plan.closed, true},
+                        starts_from(each));
+    }
+  }
+
+  /// The branching, times the mean rate, times the mean delay within the record.
+  static double events_owed_to_past(const trial& done) {
+    const data_summary& summary = done.task.summary;
+    double delay = 0;
+    for (double age = summary.longest_span; age > summary.mean_gap() / 100; age /= 2)
+      delay += age / 2 * std::max(1 - done.layout().laws[0]->cdf(age * 0.7), 0.0);
+    return std::min(done.layout().radius_at_reference(), 1.0) * delay / summary.mean_gap() *
+           static_cast<double>(done.task.data.sequences().size());
+  }
+
+  /// Whether much of the kernel lies beyond a hundredth of the record.
+  static bool is_slow(const trial& done) {
+    const double span = done.task.summary.longest_span;
+    return done.plan.triggers() &&
+           done.layout().laws[0]->cdf(span / 100) < 0.9 * done.layout().laws[0]->cdf(span);
+  }
+
+  /// A slow kernel follows any drift with two parameters, and so BIC favours it over the drift's
+  /// own curve. But were the kernel true, no curve would fit significantly better.
+  [[nodiscard]] bool stands_in_for_drift(const trial& slow) const {
+    constexpr double level = 0.01;
+    return is_slow(slow) && std::ranges::any_of(bench_->trials(), [&](const trial& curve) {
+             const baseline_form& form = curve.plan.form;
+             if (!curve.admissible || is_slow(curve) ||
+                 curve.report.free_count() <= slow.report.free_count() ||
+                 form.parameters_for(moved_by::trend) <=
+                     slow.plan.form.parameters_for(moved_by::trend) ||
+                 form.without(moved_by::trend).name() !=
+                     slow.plan.form.without(moved_by::trend).name() ||
+                 curve.plan.closed != slow.plan.closed)
+               return false;
+             const double statistic =
+                 2 * (curve.report.log_likelihood - slow.report.log_likelihood);
+             return statistic > 0 &&
+                    chi_square_tail(statistic,
+                                    curve.report.free_count() - slow.report.free_count()) < level;
+           });
+  }
+
+  /// Among several types, most links are absent as a rule. Fitted all the same, they would add up
+  /// to a false branching, and cost more in BIC than the true ones gain.
+  void weigh_links() {
+    constexpr std::size_t few_types = 3;
+    const trial& dense = best(true);
+    const std::size_t types = dense.model.type_count();
+    if (!dense.admissible || (types <= few_types && best(false).plan.triggers())) return;
+    trial_plan plan = dense.plan;
+    const double least = std::sqrt(std::log(static_cast<double>(dense.report.event_count * types)));
+    for (std::size_t pair = 0; pair < types * types; ++pair) {
+      const estimate& link = dense.report.estimates[dense.layout().first_ratio + pair];
+      plan.unlinked.push_back(!(link.value > least * link.standard_error));
+    }
+    const auto dropped = static_cast<double>(std::ranges::count(plan.unlinked, true));
+    const trial* const none = bench_->attempt(without_kernel(plan));
+    if (dropped == 0 || none == nullptr) return;
+    const bool keeps_any = dropped < static_cast<double>(types * types);
+    const double left =
+        keeps_any ? bench_->fitted(plan, dense.task.data, starts_from(dense)).report.log_likelihood
+                  : none->report.log_likelihood;
+    // By chance, half of the absent links gain a chi-square with one degree of freedom.
+    const double chance = dropped / 2 + 4 * std::sqrt(1.25 * dropped) + close_rival;
+    triggers_diffusely_ = 2 * (dense.report.log_likelihood - left) > chance;
+    if (keeps_any && !triggers_diffusely_) bench_->attempt(plan, starts_from(dense));
+  }
+
+  trial_bench* bench_;
+  const specification* wanted_;
+  std::optional<time_axis> axis_;
+  bool tried_all_kernels_ = true;
+  /// Whether many links that are too weak to stand alone are plain together.
+  bool triggers_diffusely_ = false;
+};
+
+}  // namespace stipple::detail
