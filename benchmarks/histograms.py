@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -45,11 +46,11 @@ def compare(program: str, events: float) -> None:
         times = np.loadtxt(path)
     print(f"{len(times)} events, {BINS} bins")
     for name, peer in (("wiener_hopf", tick_wiener_hopf), ("em", tick_em)):
-        found: list[np.ndarray] = []
-        took = best_seconds(lambda found=found, peer=peer: found.append(peer(times, events / 4)))
+        run = partial(peer, times, events / 4)
+        took = best_seconds(run)
         print(
             f"  {name}: tick {took:.3g} s, stipple {own[name]:.3g} s, "
-            f"ratio {took / own[name]:.3g} (target 10); error: tick {error(found[0]):.4f}, "
+            f"ratio {took / own[name]:.3g} (target 10); error: tick {error(run()):.4f}, "
             f"stipple {error(np.array(own[name + '_heights'])):.4f}"
         )
 

@@ -82,6 +82,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--objective", "rate"},
                                                          {"--order", "2"},
                                                          {"--output", "out"},
+                                                         {"--past", "running"},
                                                          {"--paper-priors", ""},
                                                          {"--parents", "out"},
                                                          {"--paths", "7"},

@@ -147,12 +147,12 @@ inline interval spanning_interval(const finished_search& done, std::vector<std::
 
 /// Looks for a model that plainly beats a named one. Among many events, that is worth its time only
 /// if the fit has failed its test.
-inline void look_beyond(chosen_fit& result, const finished_search& done, const events& data) {
+inline void look_beyond(chosen_fit& result, const specification& wanted,
+                        const finished_search& done, const events& data) {
   constexpr std::size_t many_events = 20'000;
   constexpr double plainly = 10;
-  const specification& wanted = done.bench.wanted();
-  const bool all_open =
-      wanted.kernel == "auto" && wanted.baseline == "auto" && wanted.past == "auto";
+  const bool all_open = wanted.kernel == "auto" && wanted.baseline == "auto" &&
+                        wanted.past == "auto" && done.bench.is_plain();
   const fit_options& options = done.bench.options();
   if (!all_open && options.fixed.empty() && done.bench.is_plain() &&
       (result.event_count < many_events || result.misfit.p_value < 0.01)) {
@@ -193,11 +193,11 @@ STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events&
         words_for_triggering(winner, result.spectral_radius_interval, wording{wanted.axis});
   for (const auto* const more : {&std::as_const(result.choice.notes), &std::as_const(doubts)})
     result.finding.insert(result.finding.end(), more->begin(), more->end());
-  if (!done.search.tried_all_kernels())
+  if (done.bench.was_cut_short())
     result.warnings.emplace_back(
-        "another kernel may fit better, but with so many events and types only a named one is "
-        "tried (--kernel)");
-  look_beyond(result, done, data);
+        "some larger models would have taken too long, and were not tried; to fit one, name its "
+        "--kernel and --baseline");
+  look_beyond(result, wanted, done, data);
   return result;
 }
 
@@ -244,6 +244,17 @@ inline any_baseline in_pieces(const any_baseline& given) {
   return piecewise_baseline{{.edges = even_edges(0, week, calendar->options().by_hour ? 7 * 24 : 7),
                              .period = week,
                              .axis = axis}};
+}
+
+/// For a network, where a drift that is too slight for BIC would still pass for links.
+inline baseline_form with_spare_degree(baseline_form form) {
+  for (rate_shape& each : form.shapes) {
+    if (const auto* const trend = each.factor.get_if<trend_baseline>())
+      each.factor =
+          trend_baseline{{.span = trend->span(),
+                          .degree = std::min(trend->degree() + 1, trend_baseline::highest_degree)}};
+  }
+  return form;
 }
 
 inline bool is_chosen(const specification& wanted) {
@@ -310,7 +321,8 @@ STIPPLE_INLINE model_choice choose_model(const specification& wanted, const even
     open.kernel =
         done.winner->plan.triggers() && !together ? done.winner->plan.kernel : "exponential";
   if (is_open(open.baseline)) {
-    open.made_baseline = done.winner->plan.form.baseline(data.type_count());
+    open.made_baseline =
+        detail::with_spare_degree(done.winner->plan.form).baseline(data.type_count());
   } else {
     choice.closed.clear();
     choice.notes.clear();

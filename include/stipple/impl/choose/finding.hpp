@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <stipple/impl/choose/wording.hpp>
 #include <stipple/impl/fit/subsets.hpp>
 #include <string>
 #include <utility>
@@ -19,46 +20,6 @@
 
 namespace stipple::detail {
 
-/// Times, lengths and ratios, as a reader would say them.
-class wording {
- public:
-  explicit wording(std::optional<time_axis> axis) : axis_{std::move(axis)} {}
-
-  [[nodiscard]] std::string time(double at, double precision) const {
-    if (!axis_)
-      return decimals(at, std::clamp(static_cast<int>(std::ceil(-std::log10(precision))), 0, 12));
-    const double seconds = precision * seconds_in(axis_->unit);
-    std::string text =
-        iso_text({axis_->reading_at(at).seconds}).substr(0, seconds > 20'000 ? 10 : 19);
-    std::ranges::replace(text, 'T', ' ');
-    return seconds > 10 ? text.substr(0, 16) : text;
-  }
-
-  [[nodiscard]] std::string length(double value) const {
-    if (!axis_) return rounded(value, value < 1000 ? 3 : 6);
-    const double seconds = value * seconds_in(axis_->unit);
-    auto unit = time_unit::year;
-    while (unit > time_unit::ns && seconds < 1.5 * seconds_in(unit))
-      unit = static_cast<time_unit>(static_cast<int>(unit) - 1);
-    return concat(rounded(seconds / seconds_in(unit), 3), " ", name_of(unit),
-                  unit >= time_unit::day ? "s" : "");
-  }
-
-  static std::string ratio(double value) {
-    return value < 100 ? decimals(value, 2) : rounded(value, 3);
-  }
-
-  /// How far the highest of some rates lies above the lowest.
-  static std::string swing(const std::vector<double>& rates) {
-    const auto [lowest, highest] = std::ranges::minmax(rates);
-    return highest > 1000 * lowest ? "down to nearly nothing"
-                                   : concat("by a factor of ", rounded(highest / lowest, 3));
-  }
-
- private:
-  std::optional<time_axis> axis_;
-};
-
 /// A factor's rate over all its types, at even steps.
 inline std::vector<double> course_of(const any_baseline& factor, const interval& span) {
   constexpr std::size_t steps = 336;
@@ -72,7 +33,7 @@ inline std::vector<double> course_of(const any_baseline& factor, const interval&
 }
 
 inline std::string words_for_steps(const piecewise_baseline& pieces, const wording& say) {
-  constexpr std::size_t most_named = 4;
+  constexpr std::size_t most_named = 3;
   const std::vector<double>& edges = pieces.edges();
   std::vector<std::string> changes;
   for (std::size_t k = 1; k + 1 < edges.size(); ++k) {
@@ -96,7 +57,7 @@ inline std::string words_for(const any_baseline& factor, const interval& span, c
   const std::string each = factor.type_count() > 1 ? ", for each type in its own way" : "";
   const auto cycle = [&](double period, const interval& turn) {
     return concat(
-        "has a cycle of ", say.length(period),
+        "has a cycle of ", say.length(period, 5),
         each.empty() ? ", in which it swings " + wording::swing(course_of(factor, turn)) : each);
   };
   if (const auto* const waves = factor.get_if<harmonic_baseline>())
@@ -216,6 +177,10 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
   words.push_back(concat(
       layout.grouping == sharing::shared ? "Half" : "On the strongest link, half",
       " of the effect comes within ", within(0.5), ", and nine tenths within ", within(0.9), "."));
+  if (const double share = whole / law.counted_mass(); share < 0.9 && std::isfinite(mean))
+    words.push_back(
+        concat("The tail is longer than the record. Within the record's length, the branching is ",
+               wording::ratio(mean * share), "."));
   if (!done.plan.unlinked.empty())
     words.push_back(concat("The data support ", std::ranges::count(done.plan.unlinked, false),
                            " of the ", done.plan.unlinked.size(),

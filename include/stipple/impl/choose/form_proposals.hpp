@@ -9,7 +9,7 @@
 #include <vector>
 
 #include <stipple/impl/choose/shape_search.hpp>
-#include <stipple/impl/choose/trial.hpp>
+#include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/models/hawkes.hpp>
 
 namespace stipple::detail {

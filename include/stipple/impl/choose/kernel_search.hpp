@@ -8,7 +8,7 @@
 
 #include <Eigen/Core>
 
-#include <stipple/impl/choose/trial.hpp>
+#include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/impl/fit/subsets.hpp>
 
 namespace stipple::detail {
@@ -19,8 +19,9 @@ inline trial_bench::starter starts_from(const trial& other) {
     const triggering& layout = *shape.triggering();
     const Eigen::VectorXd known = other.model.values();
     Eigen::VectorXd values = task.values;
-    if (known.size() == values.size() &&
-        other.model.baseline().family() == shape.baseline().family())
+    if (std::ranges::equal(shape.parameters(), other.model.parameters(), {}, &model_parameter::name,
+                           &model_parameter::name) &&
+        shape.baseline().family() == other.model.baseline().family())
       return std::vector{known};
     values = with_suited_baseline(shape.baseline(), task);
     const double untriggered = std::max(1 - other.layout().radius_at_reference(), 0.1);
@@ -38,31 +39,24 @@ class kernel_search {
   kernel_search(trial_bench& bench, const trial& exponential)
       : bench_{&bench}, base_{&exponential}, rate_{exponential.model.value("rate")} {}
 
-  /// `behind` is how far the fit trails the best, in BIC. False if there are too many events and
-  /// types to try any kernel.
-  bool run(double behind) {
-    constexpr double most_work = 1e8;
-    const data_summary& summary = base_->task.summary;
-    const auto count = static_cast<double>(summary.scored);
-    if (base_->layout().radius_at_reference() == 0) return true;
+  /// `behind` is how far the fit trails the best, in BIC.
+  void run(double behind) {
+    if (base_->layout().radius_at_reference() == 0) return;
     const std::vector<lag_score> scores = scores_of(*base_, rate_);
-    if (!is_promising(scores, behind)) return true;
-    if (count * std::pow(static_cast<double>(summary.counts.size()), 2) > most_work) return false;
+    if (!is_promising(scores, behind)) return;
 
     const trial* sum = add_term(*base_, scores, "exponential_sum");
-    for (const std::string& kernel : worth_a_whole_fit()) {
-      const trial* const done = bench_->attempt(base_->plan.with(kernel), near_exponential());
-      // The same power law, with its offspring counted over the record.
-      if (kernel == "lomax" && done != nullptr && !done->admissible)
-        bench_->attempt(base_->plan.with("omori"), near_exponential());
-    }
+    // Omori's form of the power law is the easier to climb, and allows any power.
+    if (is_worth_a_whole_fit("omori"))
+      restate_as_lomax(bench_->attempt(base_->plan.with("omori"), near_exponential()));
+    if (may_show_delay() && is_worth_a_whole_fit("gamma"))
+      bench_->attempt(base_->plan.with("gamma"), near_exponential());
     for (const std::string kernel : {"exponential_sum_3", "exponential_sum_4"}) {
       if (sum == nullptr || sum->bic() > base_->bic()) break;
       const std::vector<lag_score> further = scores_of(*sum, 0);
-      sum = promising_terms(further, std::log(count)).empty() ? nullptr
-                                                              : add_term(*sum, further, kernel);
+      const double least = std::log(static_cast<double>(base_->task.summary.scored));
+      sum = promising_terms(further, least).empty() ? nullptr : add_term(*sum, further, kernel);
     }
-    return true;
   }
 
  private:
@@ -104,7 +98,8 @@ class kernel_search {
       for (std::size_t i = shape.triggering()->first_kernel; i < shape.triggering()->first_mark;
            ++i) {
         const dimension unit = shape.parameters()[i].description.dimension;
-        values[i] = unit == dimension::none ? 1.3 : std::pow(rate_, -static_cast<double>(unit));
+        values[i] = unit == dimension::none ? shape.parameters()[i].description.initial + 0.5
+                                            : std::pow(rate_, -static_cast<double>(unit));
       }
       return std::vector{values};
     };
@@ -127,22 +122,41 @@ class kernel_search {
         });
   }
 
-  /// Among many events, those that beat the exponential on a leading part.
-  [[nodiscard]] std::vector<std::string> worth_a_whole_fit() const {
+  /// A power law that lies mostly within the record is a Lomax density, whose branching counts all
+  /// offspring.
+  void restate_as_lomax(const trial* omori) {
+    constexpr double most_mass = 1.5;
+    if (omori == nullptr || !(omori->layout().laws[0]->mass() < most_mass)) return;
+    const auto same_law = [&](const any_hawkes& shape, const fit_task& /*task*/) {
+      Eigen::VectorXd values = but_for_kernel(*omori, shape);
+      const triggering& layout = *shape.triggering();
+      for (std::size_t i = layout.first_ratio; i < layout.first_kernel; ++i)
+        values[i] *= omori->layout().laws[0]->mass();
+      values[layout.first_kernel] = omori->model.value("power") - 1;
+      values[layout.first_kernel + 1] = omori->model.value("scale");
+      return std::vector{values};
+    };
+    if (bench_->attempt(omori->plan.with("lomax"), same_law) != nullptr)
+      bench_->rule_out([&](const trial& each) { return &each == omori; });
+  }
+
+  /// Tied events do not excite each other, so a coarse clock looks like a delay.
+  [[nodiscard]] bool may_show_delay() const {
     constexpr double fewest_ticks = 20;
     const data_summary& summary = base_->task.summary;
-    std::vector<std::string> kernels{"lomax"};
-    // Tied events do not excite each other, so a coarse clock looks like a delay.
-    if (!is_on_grid() || rate_ * summary.shortest_gap * fewest_ticks < 1)
-      kernels.emplace_back("gamma");
-    if (summary.scored < 2 * enough_events) return kernels;
+    return summary.rounded_to == 0 &&
+           (!is_on_grid() || rate_ * summary.shortest_gap * fewest_ticks < 1);
+  }
+
+  /// Among many events, a kernel must first keep up with the exponential on a leading part.
+  [[nodiscard]] bool is_worth_a_whole_fit(const std::string& kernel) const {
+    const trial_plan plan = base_->plan.with(kernel);
+    if (base_->task.summary.scored < 5 * enough_events ||
+        bench_->effort_for(plan) > bench_->effort_left())
+      return true;
     const events part = leading_part(base_->task.data, enough_events);
-    const double plain = bench_->fitted(base_->plan, part, starts_from(*base_)).bic();
-    std::erase_if(kernels, [&](const std::string& kernel) {
-      return bench_->fitted(base_->plan.with(kernel), part, near_exponential()).bic() >
-             plain + close_rival;
-    });
-    return kernels;
+    return bench_->fitted(plan, part, near_exponential()).bic() <
+           bench_->fitted(base_->plan, part, starts_from(*base_)).bic() + close_rival;
   }
 
   /// Whether the shortest gap recurs.

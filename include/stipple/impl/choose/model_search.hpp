@@ -29,14 +29,18 @@ class model_search {
                            named_form(),
                            {},
                            wanted_->past == "running"};
+    const bool tries_kernels = chooses_kernel() && wanted_->link == "identity";
     bench_->fit(plain);
     if (plain.triggers() && (chooses_kernel() || chooses_baseline()))
       bench_->attempt(without_kernel(plain));
     if (chooses_baseline()) {
       add_closures();
-      add_shapes();
+      // Under a wrong kernel, shapes would go on to trace the bursts that it misses.
+      add_shapes(tries_kernels ? 2 : most_rounds,
+                 bench_->effort_left() * (tries_kernels ? 0.75 : 0));
     }
-    if (chooses_kernel() && wanted_->link == "identity") try_kernels();
+    if (tries_kernels) try_kernels();
+    if (tries_kernels && chooses_baseline()) add_shapes(most_rounds, 0);
     if (wanted_->past == "auto") try_running_past();
     if (chooses_kernel() && chooses_baseline())
       bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
@@ -45,12 +49,12 @@ class model_search {
       weigh_links();
 
     const trial* const with_kernel = &best(true);
-    if (bench_->is_plain()) return allows_none() ? best(false) : *with_kernel;
+    if (bench_->is_plain()) return bench_->finish(allows_none() ? best(false) : *with_kernel);
     trial_plan whole =
         best(false).plan.triggers() ? with_kernel->plan : best(false).plan.with(plain.kernel);
     whole.running = plain.running || (whole.running && wanted_->link == "identity");
     whole.in_full = true;
-    return bench_->fit(whole);
+    return bench_->finish(bench_->fit(whole));
   }
 
   /// In place of `run`.
@@ -67,7 +71,6 @@ class model_search {
   [[nodiscard]] bool may_win(const trial& each) const {
     return each.admissible && (each.plan.triggers() || allows_none());
   }
-  [[nodiscard]] bool tried_all_kernels() const { return tried_all_kernels_; }
 
  private:
   static constexpr int most_rounds = 5;
@@ -140,11 +143,16 @@ class model_search {
     }
   }
 
-  void add_shapes() {
-    for (int round = 0; round < most_rounds; ++round) {
+  /// It leaves `reserve` of the effort to the other steps.
+  void add_shapes(int rounds, double reserve) {
+    for (int round = 0; round < rounds && bench_->effort_left() > reserve; ++round) {
       const trial& current = best(false);
+      if (std::ranges::count(searched_, &current) > 0) return;
+      searched_.push_back(&current);
       const form_proposals proposals{current, axis_};
-      for (const baseline_form& form : proposals.forms()) try_baseline(form, current.plan.closed);
+      for (const baseline_form& form : proposals.forms()) {
+        if (bench_->effort_left() > reserve) try_baseline(form, current.plan.closed);
+      }
       // A later shape may have made an earlier one needless.
       const trial& found = best(false);
       for (const rate_shape& each : found.plan.form.shapes) {
@@ -155,24 +163,29 @@ class model_search {
     }
   }
 
-  /// Under the best baseline, and under a constant one, since a long tail passes for a shape.
+  /// First without steps or a trend, since a long tail passes for those. Then under the best
+  /// baseline: all kernels again or, if that is dear, the best of them.
   void try_kernels() {
     const trial_plan chosen = best(false).plan.with("exponential");
-    std::vector<trial_plan> plans{chosen};
-    if (chooses_baseline() && !chosen.form.shapes.empty())
-      plans.push_back(chosen.with(baseline_form{}));
-    if (const baseline_form cycles = chosen.form.without(moved_by::trend | moved_by::steps);
-        chooses_baseline() && !cycles.shapes.empty() &&
-        cycles.shapes.size() < chosen.form.shapes.size())
-      plans.back().form = cycles;
-    for (const trial_plan& plan : plans) {
+    const auto search_under = [&](const trial_plan& plan) {
       if (const trial* const base = bench_->attempt(plan))
-        tried_all_kernels_ = kernel_search{*bench_, *base}.run(base->bic() - best(false).bic()) &&
-                             tried_all_kernels_;
+        kernel_search{*bench_, *base}.run(base->bic() - best(false).bic());
+    };
+    const bool is_dear = bench_->effort_for(chosen.with("gamma")) > bench_->effort_left() / 10;
+    baseline_form plainer = chosen.form.without(
+        is_dear ? ~0U : moved_by::trend | moved_by::steps | moved_by::second_cycle);
+    if (plainer.name() == chosen.form.name()) plainer = {};
+    if (!chooses_baseline() || chosen.form.shapes.empty()) return search_under(chosen);
+    search_under(chosen.with(plainer));
+    const trial* leader = nullptr;
+    for (const trial& each : bench_->trials()) {
+      if (each.admissible && each.plan.triggers() && each.plan.form.key() == plainer.key() &&
+          (leader == nullptr || each.bic() < leader->bic()))
+        leader = &each;
     }
-    if (chooses_baseline() && best(false).plan.triggers() &&
-        best(false).plan.kernel != "exponential")
-      add_shapes();
+    if (!is_dear || leader == nullptr || leader->plan.kernel == "exponential")
+      return search_under(chosen);
+    bench_->attempt(chosen.with(leader->plan.kernel), starts_from(*leader));
   }
 
   /// For the best fits of a steady process, if a past would trigger a noticeable number of events.
@@ -240,7 +253,11 @@ class model_search {
   /// to a false branching, and cost more in BIC than the true ones gain.
   void weigh_links() {
     constexpr std::size_t few_types = 3;
-    const trial& dense = best(true);
+    const trial* const under_best = best(false).plan.triggers()
+                                        ? &best(true)
+                                        : bench_->attempt(best(false).plan.with("exponential"));
+    if (under_best == nullptr) return;
+    const trial& dense = *under_best;
     const std::size_t types = dense.model.type_count();
     if (!dense.admissible || (types <= few_types && best(false).plan.triggers())) return;
     trial_plan plan = dense.plan;
@@ -253,19 +270,20 @@ class model_search {
     const trial* const none = bench_->attempt(without_kernel(plan));
     if (dropped == 0 || none == nullptr) return;
     const bool keeps_any = dropped < static_cast<double>(types * types);
-    const double left =
-        keeps_any ? bench_->fitted(plan, dense.task.data, starts_from(dense)).report.log_likelihood
-                  : none->report.log_likelihood;
+    const trial* const sparse = keeps_any ? bench_->attempt(plan, starts_from(dense)) : none;
+    if (sparse == nullptr) return;
     // By chance, half of the absent links gain a chi-square with one degree of freedom.
     const double chance = dropped / 2 + 4 * std::sqrt(1.25 * dropped) + close_rival;
-    triggers_diffusely_ = 2 * (dense.report.log_likelihood - left) > chance;
-    if (keeps_any && !triggers_diffusely_) bench_->attempt(plan, starts_from(dense));
+    triggers_diffusely_ =
+        2 * (dense.report.log_likelihood - sparse->report.log_likelihood) > chance;
+    if (keeps_any && triggers_diffusely_)
+      bench_->rule_out([&](const trial& each) { return &each == sparse; });
   }
 
   trial_bench* bench_;
   const specification* wanted_;
   std::optional<time_axis> axis_;
-  bool tried_all_kernels_ = true;
+  std::vector<const trial*> searched_;  // The fits that shapes have been proposed for.
   /// Whether many links that are too weak to stand alone are plain together.
   bool triggers_diffusely_ = false;
 };

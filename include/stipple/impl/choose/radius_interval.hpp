@@ -8,7 +8,7 @@
 #include <Eigen/Core>
 
 #include <stipple/core/pooled.hpp>
-#include <stipple/impl/choose/trial.hpp>
+#include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/impl/fit/profile.hpp>
 
 namespace stipple::detail {

@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <numbers>
 #include <optional>
+#include <stipple/impl/choose/wording.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -84,7 +85,7 @@ class shape_search {
          ++multiple) {
       const double turn = multiple * *period;
       std::vector<rate_shape> forms =
-          cycle(turn, cause, concat("cycle of ", rounded(turn, 5)), false);
+          cycle(turn, cause, "cycle of " + wording{axis_}.length(turn, 5), false);
       if (best.empty() || surplus(forms[0]) > surplus(best[0]) + price_) best = std::move(forms);
     }
     for (rate_shape& each : best) {
@@ -192,8 +193,16 @@ class shape_search {
                                               bool in_steps_too = true) const {
     const rate_table table = folded(period, cycle_cells, on_clock);
     const std::optional<time_axis> axis = on_clock ? axis_ : std::nullopt;
-    const std::size_t most = std::clamp<std::size_t>(
-        static_cast<std::size_t>(std::min(period / tick_ / 4, 100.0)), 1, most_harmonics);
+    // Many harmonics would run wild where the cycle has no events.
+    std::size_t empty = 0;
+    for (std::size_t cell = 0; cell < cycle_cells; ++cell)
+      empty += table.expected(cell, 0) == 0 ||
+                       (table.observed(cell, 0) == 0 && table.expected(cell, 0) > 3)
+                   ? 1
+                   : 0;
+    const std::size_t most =
+        std::clamp<std::size_t>(static_cast<std::size_t>(std::min(period / tick_ / 4, 100.0)), 1,
+                                empty > cycle_cells / 10 ? 2 : most_harmonics);
     Eigen::MatrixXd basis = Eigen::MatrixXd::Ones(cycle_cells, 2 * most + 1);
     for (std::size_t cell = 0; cell < cycle_cells; ++cell) {
       const double angle = 2 * std::numbers::pi * middle_of(cell, cycle_cells);
@@ -219,6 +228,9 @@ class shape_search {
     if (!in_steps_too || period < cycle_cells * tick_) return forms;
     forms.push_back(cycle_in_steps(table, {.period = period, .axis = axis}, cause, name));
     if (surplus(forms[1]) > surplus(forms[0])) std::swap(forms[0], forms[1]);
+    // Steps are kept even if they lose, since they are cheap in a product.
+    if (forms[0].factor.stepwise() && surplus(forms[0]) > surplus(forms[1]) + 3 * price_)
+      forms.pop_back();
     return forms;
   }
 
@@ -311,8 +323,11 @@ class shape_search {
     }
     // The roundest number that is as good, since periods in life are round.
     constexpr double as_good_within = 1.5;
+    const double unit =
+        axis_ ? in_model_time(length() / turns < in_model_time(1) ? 1.0 / seconds_a_day : 1) : 1;
     for (int digits = 1; digits < 8; ++digits) {
-      const double period = parse_number(rounded(length() / turns, digits)).value_or(infinity);
+      const double period =
+          unit * parse_number(rounded(length() / turns / unit, digits)).value_or(infinity);
       if (std::abs(length() / period - turns) < 0.25 &&
           power_at(length() / period) > peak - as_good_within)
         return period;

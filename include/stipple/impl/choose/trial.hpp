@@ -1,25 +1,17 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <cstddef>
-#include <deque>
-#include <functional>
-#include <memory>
-#include <stipple/baselines/open_hours.hpp>
-#include <stipple/core/observation.hpp>
+#include <stipple/kernels/none.hpp>
+#include <stipple/models/any_hawkes.hpp>
 #include <string>
-#include <tuple>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <stipple/impl/choose/baseline_form.hpp>
-#include <stipple/impl/fit/climb.hpp>
-#include <stipple/impl/hawkes/further_starts.hpp>
 #include <stipple/inference/fit.hpp>
-#include <stipple/models/specification.hpp>
 
 namespace stipple::detail {
 
@@ -72,146 +64,6 @@ struct trial {
   /// A running past has no parameter, but is one more thing that was tried.
   [[nodiscard]] double bic() const { return report.bic() + (plan.running ? 2 : 0); }
   [[nodiscard]] const triggering& layout() const { return *model.triggering(); }
-};
-
-/// Fits candidates to one data set, each only once.
-class trial_bench {
- public:
-  /// Gives the values at which a climb may start. Without one, the family searches.
-  using starter =
-      std::function<std::vector<Eigen::VectorXd>(const any_hawkes& shape, const fit_task& task)>;
-
-  trial_bench(specification wanted, events data, fit_options options, const registry& known)
-      : wanted_{std::move(wanted)},
-        data_{std::move(data)},
-        options_{std::move(options)},
-        known_{&known} {}
-
-  [[nodiscard]] const specification& wanted() const { return wanted_; }
-  [[nodiscard]] const events& data() const { return data_; }
-  [[nodiscard]] const fit_options& options() const { return options_; }
-  [[nodiscard]] const registry& known() const { return *known_; }
-  [[nodiscard]] const std::deque<trial>& trials() const { return trials_; }
-  [[nodiscard]] bool is_plain() const {
-    return wanted_.link == "identity" && wanted_.decay == sharing::shared;
-  }
-
-  [[nodiscard]] events data_for(const trial_plan& plan) const {
-    const events open = plan.closed.empty() ? data_ : outside_of(data_, *wanted_.axis, plan.closed);
-    return plan.running ? observed_as(open, {.past = steady_past(open)}) : open;
-  }
-
-  /// Throws if the events cannot be fitted so.
-  const trial& fit(const trial_plan& plan, const starter& starts = {}) {
-    const auto known = std::ranges::find(keys_, plan.key());
-    if (known != keys_.end()) return trials_[known - keys_.begin()];
-    constexpr double usual_count = 12;
-    const auto done = static_cast<double>(trials_.size());
-    report(options_.on_progress, "trying " + plan.name(), done / (done + usual_count));
-    trials_.push_back(fitted(plan, data_for(plan), starts));
-    keys_.push_back(plan.key());
-    return trials_.back();
-  }
-
-  /// Null for a candidate that does not suit the events, such as one with too many parameters.
-  const trial* attempt(const trial_plan& plan, const starter& starts = {}) {
-    try {
-      return &fit(plan, starts);
-    } catch (const data_error&) {
-      return nullptr;
-    }
-  }
-
-  void rule_out(const std::function<bool(const trial&)>& test) {
-    for (trial& each : trials_) each.admissible = each.admissible && !test(each);
-  }
-
-  /// To any events, and not kept.
-  [[nodiscard]] trial fitted(const trial_plan& plan, const events& data,
-                             const starter& starts = {}) const {
-    const any_hawkes shape = shape_for(plan, data);
-    const triggering& layout = *shape.triggering();
-    fit_task task = fittable{shape}.task(data, options_for(plan, shape));
-    task.methods->check_size(task, task.event_count);
-    const bool named = plan.kernel == wanted_.kernel;
-    if (!named) limit_kernel(task, layout);
-    for (std::size_t pair = 0; pair < plan.unlinked.size(); ++pair) {
-      if (plan.unlinked[pair]) task.is_free[layout.first_ratio + pair] = false;
-    }
-    fit_report report =
-        starts ? climb_from(held_in(starts(shape, task), task), task) : search_for_peak(task);
-    report.settings += plan.form.searched() + plan.closed.size();
-    trial result{plan, std::move(task), report, shape.with_values(estimated_values(report))};
-    result.admissible = named || !stands_in(result);
-    return result;
-  }
-
- private:
-  [[nodiscard]] any_hawkes shape_for(const trial_plan& plan, const events& data) const {
-    specification parts = wanted_;
-    parts.kernel = plan.kernel;
-    if (!plan.in_full) std::tie(parts.link, parts.decay) = std::pair{"identity", sharing::shared};
-    return make_hawkes(parts, plan.form.baseline(data.type_count()), data, *known_);
-  }
-
-  /// What is held goes only for the models that it was meant for.
-  [[nodiscard]] fit_options options_for(const trial_plan& plan, const any_hawkes& shape) const {
-    fit_options own = options_;
-    if (options_.on_progress)
-      own.on_progress = [told = options_.on_progress,
-                         stage = "trying " + plan.name()](const progress& now) {
-        return told({stage, now.fraction});
-      };
-    if (plan.in_full || (is_plain() && (plan.triggers() || plan.kernel == wanted_.kernel)))
-      return own;
-    own.freed.clear();
-    std::erase_if(own.fixed, [&](const auto& entry) {
-      return !entry.first.starts_with("baseline") ||
-             std::ranges::count(shape.parameters(), entry.first, &model_parameter::name) == 0;
-    });
-    return own;
-  }
-
-  /// No time scale may be finer than the closest two events, or a kernel could peak on a clock's
-  /// tick.
-  static void limit_kernel(fit_task& task, const triggering& layout) {
-    constexpr double sharpest_shape = 100;
-    limit_time_scales(task, layout, task.summary.shortest_gap);
-    for (std::size_t i = layout.first_kernel; i < layout.first_mark; ++i) {
-      parameter& about = task.parameters[i].description;
-      if (about.name == "shape") about.highest = std::min(about.highest, sharpest_shape);
-    }
-  }
-
-  static std::vector<Eigen::VectorXd> held_in(std::vector<Eigen::VectorXd> starts,
-                                              const fit_task& task) {
-    for (Eigen::VectorXd& start : starts) {
-      for (Eigen::Index i = 0; i < start.size(); ++i)
-        start[i] = task.is_free[i] ? start[i] : task.values[i];
-    }
-    return starts;
-  }
-
-  static bool stands_in(const trial& done) {
-    const Eigen::VectorXd values = done.model.values();
-    for (std::size_t i = done.layout().first_kernel; i < done.layout().first_mark; ++i) {
-      const parameter& about = done.task.parameters[i].description;
-      const double slowness =
-          about.dimension == dimension::time ? values[i] / about.highest : about.lowest / values[i];
-      if (about.dimension != dimension::none && slowness > 0.999 &&
-          done.layout().radius_at_reference() > 0)
-        return true;
-    }
-    return share_within_record(done.model, done.task.summary) < 0.5 ||
-           (done.plan.running && !(done.model.spectral_radius() < 1));
-  }
-
-  specification wanted_;
-  events data_;
-  fit_options options_;
-  const registry* known_;
-  std::deque<trial> trials_;
-  std::vector<std::string> keys_;
 };
 
 }  // namespace stipple::detail

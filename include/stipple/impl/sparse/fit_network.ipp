@@ -95,6 +95,10 @@ inline sparse_hawkes with_rough_kernel(const sparse_hawkes& shape, const events&
   const fit_task task = fittable{shape}.task(data, options.fit);
   check_baseline_size(shape.baseline(), task, task.event_count);
   sparse_hawkes suited = shape.with_values(with_suited_baseline(shape.baseline(), task));
+  // Any drift that a rough baseline left over would pass for links.
+  if (options.fit.search &&
+      (!shape.baseline().stepwise() || shape.baseline().family() == "product"))
+    suited = shape.with_values(estimated_values(climb_from({suited.values()}, task)));
   const auto shared =
       task.is_free.begin() + static_cast<std::ptrdiff_t>(shape.baseline().values().size());
   if (!options.fit.search || std::find(shared, task.is_free.end(), true) == task.is_free.end())

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <stipple/core/time_axis.hpp>
+
+namespace stipple::detail {
+
+/// Times, lengths and ratios, as a reader would say them.
+class wording {
+ public:
+  explicit wording(std::optional<time_axis> axis) : axis_{std::move(axis)} {}
+
+  [[nodiscard]] std::string time(double at, double precision) const {
+    if (!axis_)
+      return decimals(at, std::clamp(static_cast<int>(std::ceil(-std::log10(precision))), 0, 12));
+    const double seconds = precision * seconds_in(axis_->unit);
+    std::string text =
+        iso_text({axis_->reading_at(at).seconds}).substr(0, seconds > 20'000 ? 10 : 19);
+    std::ranges::replace(text, 'T', ' ');
+    return seconds > 10 ? text.substr(0, 16) : text;
+  }
+
+  [[nodiscard]] std::string length(double value, int digits = 3) const {
+    if (!axis_) return rounded(value, value < 1000 ? digits : 6);
+    const double seconds = value * seconds_in(axis_->unit);
+    auto unit = time_unit::year;
+    while (unit > time_unit::ns &&
+           seconds < (unit >= time_unit::day ? 1.5 : 0.9999) * seconds_in(unit))
+      unit = static_cast<time_unit>(static_cast<int>(unit) - 1);
+    return concat(rounded(seconds / seconds_in(unit), digits), " ", name_of(unit),
+                  unit >= time_unit::day ? "s" : "");
+  }
+
+  static std::string ratio(double value) {
+    return value < 100 ? decimals(value, 2) : rounded(value, 3);
+  }
+
+  /// How far the highest of some rates lies above the lowest.
+  static std::string swing(const std::vector<double>& rates) {
+    const auto [lowest, highest] = std::ranges::minmax(rates);
+    return highest > 1000 * lowest ? "down to nearly nothing"
+                                   : concat("by a factor of ", rounded(highest / lowest, 3));
+  }
+
+ private:
+  std::optional<time_axis> axis_;
+};
+
+}  // namespace stipple::detail
