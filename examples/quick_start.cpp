@@ -12,7 +12,7 @@ int main() {
   st::random_engine random{42};
   const st::sequence events = st::simulate(truth, st::window{0, 5000}, random);
 
-  const auto fitted = st::fit<st::hawkes<>>(events);
-  std::cout << fitted << st::check(fitted.model, events);
-  std::cout << st::forecast(fitted.model, events, {.horizon = 24}, random);
+  const auto fitted = st::fit(events);
+  std::cout << fitted;
+  std::cout << st::forecast(fitted, events, {.horizon = 24}, random);
 }

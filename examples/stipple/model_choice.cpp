@@ -14,7 +14,9 @@ namespace {
 
 void choose_baseline(st::specification& wanted, const arguments& given,
                      const st::event_file& file) {
-  wanted.baseline = given.baseline;
+  // The Wiener-Hopf equation is that of a stationary process.
+  wanted.baseline =
+      given.baseline == "auto" && given.method == "wiener-hopf" ? "constant" : given.baseline;
   if (!given.cycle.empty()) wanted.period = length_of("--period", given.cycle, file.unit());
   wanted.pieces = given.pieces;
   wanted.levels = given.levels;
@@ -63,8 +65,8 @@ st::specification chosen_specification(const arguments& given, const st::event_f
                            .kernel = given.histogram() ? "histogram" : given.kernel,
                            .link = given.link,
                            .past = given.past};
-  if (wanted.kernel == "auto" &&
-      (given.has("--link") || given.has("--decay") || given.surrogates > 0))
+  if (wanted.kernel == "auto" && (given.has("--link") || given.has("--decay") ||
+                                  given.surrogates > 0 || given.past == "running"))
     wanted.kernel = "any";
   if (given.method == "em" || given.wants_segments()) wanted.past = "empty";
   // The priors of Deutsch and Ross are for this kernel.

@@ -67,7 +67,7 @@ TEST_CASE("The kernel's family is found") {
            st::hawkes{level, half, st::gamma_kernel{{.shape = 5, .scale = 0.2}}},
            st::hawkes{level, half, st::lomax_kernel{{.shape = 0.7, .scale = 0.02}}},
            st::hawkes{level, half, st::exponential_sum_kernel<2>{{{300, 1}, {0.5, 0.5}}}}}) {
-    const st::chosen_fit fitted = st::fit(simulated(truth, 2500));
+    const st::chosen_fit fitted = st::fit(simulated(truth, 2500), {.level = 0.999});
     CHECK(fitted.choice.named.kernel == truth.kernel_family());
     check_covers(fitted, 0.5);
   }
@@ -125,8 +125,9 @@ TEST_CASE("Short records of a process that was already running are taken as such
   const st::chosen_fit fitted = st::fit(runs);
   CHECK(fitted.choice.named.past == "running");
   check_covers(fitted, 0.6);
-  CHECK(st::fit({.kernel = "exponential", .baseline = "constant", .past = "empty"}, runs)
-            .model.spectral_radius() < 0.45);
+  CHECK(
+      st::fit({.kernel = "exponential", .baseline = "constant", .past = "empty"}, runs)["branching"]
+          .upper < 0.6);
 }
 
 TEST_CASE("Among many types, only the links that the data support count") {

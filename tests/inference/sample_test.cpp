@@ -66,9 +66,11 @@ TEST_CASE("The posterior under inhibition is the one that a grid gives") {
       sums += weight * Eigen::Array3d{1, rate, ratio};
     }
   }
-  const auto result = sampled(
-      model, run,
-      {.priors = {{"baseline", st::prior::normal(0, 3)}}, .fixed = {{"rate", 1}}, .draws = 4000});
+  const auto result = sampled(model, run,
+                              {.priors = {{"baseline", st::prior::normal(0, 3)},
+                                          {"total_offspring", st::prior::normal(0, 0.5)}},
+                               .fixed = {{"rate", 1}},
+                               .draws = 4000});
   check_posterior_mean(result["baseline"], sums[1] / sums[0]);
   check_posterior_mean(result["branching"], sums[2] / sums[0]);
   CHECK(result["rate"].fixed());

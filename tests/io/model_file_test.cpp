@@ -92,7 +92,7 @@ TEST_CASE("A failed write leaves the old file as it was") {
   const scratch_folder folder;
   folder.write("model.json", "old");
   CHECK_REFUSED(st::save_model(folder / "model.json", two_types<rayleigh_kernel>({})),
-                {"kernel needs a name"});
+                {"kernel of your own needs a name"});
   CHECK(text_of(folder / "model.json") == "old");
   CHECK(std::distance(std::filesystem::directory_iterator{folder / "."}, {}) == 1);
   CHECK_REFUSED(st::save_model(folder / "no/model.json", base_model()),

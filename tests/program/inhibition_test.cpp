@@ -10,7 +10,9 @@ TEST_CASE("The program fits each baseline, and scores it again from its file") {
       " " + source_path("tests/data/daily_cycle.csv").string() + " --start 0 --end 336";
   const auto fitted = [&](const std::string& data, const std::string& choice) {
     INFO(choice);
-    json result = here.result_of("stipple fit" + data + " -o fit.json --baseline " + choice);
+    json result =
+        here.result_of("stipple fit" + data +
+                       " -o fit.json --kernel exponential --past empty --baseline " + choice);
     CHECK_THAT(here.result_of("stipple score" + data + " --model fit.json")["log_likelihood"]
                    .get<double>(),
                near(result["log_likelihood"]));

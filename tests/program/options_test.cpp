@@ -154,7 +154,8 @@ void write_sample_files(const workplace& here) {
   here.write("costs.csv", "type,cost\na,1\nb,50\n");
   here.write("covariate.csv", "time,value\n2021-01-01,0\n2021-04-01,1\n");
   here.write("windows.csv", "start,end\n2021-03-05,2021-04-20\n");
-  for (const char* fit : {"-o types.json --type k", "-o other.json --kernel none",
+  for (const char* fit : {"-o types.json --type k --kernel exponential --baseline constant",
+                          "-o other.json --kernel none --baseline constant",
                           "-o space.json --x x --y y --background uniform"})
     (void)here.result_of(std::string{"stipple fit events.csv "} + fit);
 }
@@ -204,9 +205,12 @@ void check_options_in(const workplace& here, const std::string& line) {
 TEST_CASE("Every option of fit has an effect or is refused") {
   const workplace here;
   write_sample_files(here);
-  for (const char* model : {"--type k", "--kernel none", "--process mtd --order 2",
-                            "--kernel histogram --type k", "--x x --y y --region plane",
-                            "--sequence run --each --type k", "--baseline piecewise --kernel none"})
+  for (const char* model :
+       {"--type k --kernel exponential --baseline constant", "--kernel none",
+        "--process mtd --order 2", "--kernel histogram --type k --baseline constant",
+        "--x x --y y --region plane",
+        "--sequence run --each --type k --kernel exponential --baseline constant",
+        "--baseline piecewise --kernel none"})
     check_options_in(here, std::string{"fit events.csv "} + model);
 }
 
@@ -214,11 +218,13 @@ TEST_CASE("Every option of sample and compare has an effect or is refused") {
   const workplace here;
   write_sample_files(here);
   for (const char* line :
-       {"sample events.csv --draws 10 --warmup 10 --type k",
+       {"sample events.csv --draws 10 --warmup 10 --type k --kernel exponential --baseline "
+        "constant",
         "sample events.csv --draws 10 --warmup 10 --process mtd --order 2",
         "sample events.csv --draws 10 --warmup 10 --chains 1 --x x --y y --background uniform",
-        "compare events.csv --type k",
-        "compare events.csv --type k --link relu --draws 10 --warmup 10 --chains 1"})
+        "compare events.csv --type k --baseline constant --past empty --warmup 10 --draws 10 "
+        "--chains 1",
+        "compare events.csv --type k --link relu --baseline constant"})
     check_options_in(here, line);
 }
 
@@ -229,7 +235,7 @@ TEST_CASE("Every option of the other commands has an effect or is refused") {
            "durations events.csv",
            "segment events.csv --segments 2 --time later",
            "segment events.csv --time later",
-           "network events.csv --type k",
+           "network events.csv --type k --kernel exponential --baseline constant",
            "score events.csv --type k --model types.json",
            "score events.csv --x x --y y --model space.json",
            "forecast events.csv --type k --model types.json --horizon 2 --paths 20",

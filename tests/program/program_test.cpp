@@ -5,7 +5,7 @@
 TEST_CASE("fit saves a model that score and forecast use") {
   const workplace here;
   const std::string events = " examples/data/coal.csv --start 1851 --end 1963";
-  const json fitted = here.result_of("stipple fit" + events + " -o coal.json");
+  const json fitted = here.result_of("stipple fit" + events + plain_model + " -o coal.json");
   CHECK_THAT(fitted["log_likelihood"].get<double>(), WithinAbs(-64.6625, 5e-5));
   CHECK_THAT(fitted["standard_errors"]["branching"][0][0].get<double>(), near(0.109, 1e-3));
   CHECK(fitted["events"] == 191);
@@ -26,8 +26,8 @@ TEST_CASE("fit saves a model that score and forecast use") {
 
 TEST_CASE("A saved model keeps its origin and unit") {
   const workplace here;
-  const json fitted =
-      here.result_of("stipple fit examples/data/usgs_week_2018_02.csv --unit h -o week.json");
+  const json fitted = here.result_of(
+      "stipple fit examples/data/usgs_week_2018_02.csv --unit h -o week.json" + plain_model);
   CHECK(fitted["model"]["time"]["unit"] == "h");
   const json scored = here.result_of(
       "stipple score examples/data/usgs_week_2018_02.csv --model week.json --unit day");
@@ -62,13 +62,15 @@ TEST_CASE("The program fits marks and by EM, compares kernels and gives moments"
   check_mentions(etas["warnings"].dump(), {"left out for a mark below 2.5"});
 
   const std::string coal = " examples/data/coal.csv --start 1851 --end 1963";
-  const json by_em = here.result_of("stipple fit" + coal + " --method em --bootstrap 19");
+  const json by_em =
+      here.result_of("stipple fit" + coal + plain_model + " --method em --bootstrap 19");
   CHECK_THAT(by_em["log_likelihood"].get<double>(), WithinAbs(-64.6625, 5e-5));
   CHECK(by_em["ks"]["bootstrap_p_value"] > 0);
-  const json models = here.result_of("stipple compare" + coal)["models"];
-  REQUIRE(models.size() == 5);
-  CHECK(models[4]["name"] == "poisson");
-  CHECK_THAT(models[4]["log_likelihood"].get<double>(), near(191 * std::log(191.0 / 112) - 191));
+  const json models =
+      here.result_of("stipple compare --baseline constant --past empty" + coal)["models"];
+  REQUIRE(models.size() == 6);
+  CHECK(models[5]["name"] == "poisson");
+  CHECK_THAT(models[5]["log_likelihood"].get<double>(), near(191 * std::log(191.0 / 112) - 191));
   CHECK(here.result_of("stipple compare" + coal + " --test-from 1930")["models"][0].contains(
       "test_log_likelihood"));
   CHECK_THAT(
@@ -102,7 +104,8 @@ TEST_CASE("Wrong usage exits with 2, a refusal with 1, and neither prints a resu
 
 TEST_CASE("The example programs run") {
   const workplace here;
-  check_mentions(here.run("quick_start").out, {"; converged", "no sign of misfit", "median time"});
+  check_mentions(here.run("quick_start").out,
+                 {"; converged", "agree with the model", "median time"});
   check_mentions(here.run("own_kernel").out, {"scale", "; converged"});
 }
 

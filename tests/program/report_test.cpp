@@ -15,7 +15,7 @@ TEST_CASE("Each kind of report opens in Chromium with its plots", "[.browser]") 
   const std::string quakes =
       " examples/data/usgs_week_2018_02.csv --time time --where 'net=ci|nc|nn' --type net";
   const std::vector<std::pair<std::string, std::vector<std::string>>> kinds{
-      {"fit -o quakes.json" + quakes,
+      {"fit -o quakes.json --kernel exponential" + quakes,
        {"Events and intensity", "Residuals", "Kernels", "Branching"}},
       {"fit examples/data/usgs_week_2018_02.csv --time time --where net=nc --lon longitude --lat "
        "latitude --background uniform",
@@ -30,7 +30,8 @@ TEST_CASE("Each kind of report opens in Chromium with its plots", "[.browser]") 
       {"moments --model quakes.json --horizon 5", {"Counts"}},
       {"compare" + coal, {"Models"}},
       {"network" + quakes, {"Strongest links", "Path of penalties"}},
-      {"sample --draws 200 --warmup 200" + coal, {"Trace of branching", "Posterior of rate"}},
+      {"sample --draws 200 --warmup 200" + plain_model + coal,
+       {"Trace of branching", "Posterior of rate"}},
       {"durations" + coal, {"Correlations between durations"}},
       {"segment --segments 2" + coal, {"Segments", "Hierarchy"}}};
   for (const auto& [command, titles] : kinds) {
@@ -93,8 +94,8 @@ TEST_CASE("Every real data set fits as it stands", "[.real-data]") {
       {"usgs_week_2018_02.csv", {"", 1707}}};
   for (const auto& [name, wanted] : files) {
     INFO(name);
-    const json fitted =
-        workplace{}.result_of("stipple fit " + real_data(name).string() + " " + wanted.first);
+    const json fitted = workplace{}.result_of("stipple fit " + real_data(name).string() +
+                                              plain_model + " " + wanted.first);
     CHECK(fitted["events"] == wanted.second);
     CHECK(fitted["converged"] == true);
   }

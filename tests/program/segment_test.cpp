@@ -45,7 +45,8 @@ TEST_CASE("Days of the week are selected, and heaped stamps draw a warning") {
   }
   here.write("hours.csv", text);
   const std::string line =
-      "stipple fit hours.csv --kernel none --start 2024-01-01 --end 2024-01-15 ";
+      "stipple fit hours.csv --kernel none --baseline constant --start 2024-01-01 --end "
+      "2024-01-15 ";
   const json weekends = here.result_of(line + "--days weekends");
   CHECK(weekends["events"] == 4 * 72);
   CHECK_THAT(weekends["model"]["baseline"]["rate"][0].get<double>(), near(72, 1e-6));

@@ -9,6 +9,9 @@
 #include "support/files.hpp"
 #include "support/reference.hpp"
 
+/// The options that leave nothing to be chosen.
+inline const std::string plain_model = " --kernel exponential --baseline constant --past empty";
+
 struct outcome {
   int status = 0;
   std::string out;

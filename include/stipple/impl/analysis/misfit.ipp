@@ -101,6 +101,16 @@ inline double orthogonalise(std::vector<double>& column,
   return std::sqrt(dot(column.data(), column.data(), column.size()));
 }
 
+inline Eigen::MatrixXd mean_products(const std::vector<std::vector<double>>& columns) {
+  Eigen::MatrixXd products(columns.size(), columns.size());
+  for (std::size_t i = 0; i < columns.size() * columns.size(); ++i) {
+    const std::vector<double>& one = columns[i / columns.size()];
+    products(i) = dot(one.data(), columns[i % columns.size()].data(), one.size()) /
+                  static_cast<double>(one.size());
+  }
+  return products;
+}
+
 }  // namespace detail
 
 STIPPLE_INLINE test_result misfit_test(const fit_report& fit, const any_process& fitted,
@@ -128,19 +138,30 @@ STIPPLE_INLINE test_result misfit_test(const fit_report& fit, const any_process&
   }
 
   std::vector columns(misfit_scales, std::vector<double>(logs.size()));
-  Eigen::MatrixXd covariance(misfit_scales, misfit_scales);
-  for (std::size_t k = 0; k < misfit_scales; ++k) {
-    for (std::size_t i = 0; i < logs.size(); ++i)
-      columns[k][i] = gaps.heights[i * misfit_scales + k];
-    detail::orthogonalise(columns[k], scores);
-    for (std::size_t j = 0; j <= k; ++j)
-      covariance(k, j) = detail::dot(columns[k].data(), columns[j].data(), logs.size()) *
-                         static_cast<double>(gaps.count) / static_cast<double>(logs.size());
+  for (std::size_t i = 0; i < gaps.heights.size(); ++i)
+    columns[i % misfit_scales][i / misfit_scales] = gaps.heights[i];
+  Eigen::MatrixXd seen = detail::mean_products(columns);
+  for (std::vector<double>& column : columns) detail::orthogonalise(column, scores);
+  Eigen::MatrixXd left = detail::mean_products(columns);
+  Eigen::MatrixXd known = seen;
+  for (std::size_t i = 0; i < misfit_scales * misfit_scales; ++i) {
+    const std::size_t scales = i / misfit_scales + i % misfit_scales + 2;
+    known(i) = 1 / static_cast<double>(scales + 1);
   }
   // Gaps that are all alike have no spread, and are as far from the model as can be.
-  if (!detail::factorise(covariance)) return {detail::infinity, 0};
-  detail::solve_lower(covariance, gaps.sums.data());
-  const double statistic = detail::dot(gaps.sums.data(), gaps.sums.data(), misfit_scales);
+  if (!detail::factorise(seen) || !detail::factorise(left) || !detail::factorise(known))
+    return {detail::infinity, 0};
+
+  // The law of the gaps gives the covariance before fitting, and the events only the share that is
+  // left. With few events, their own covariance would reject too often.
+  detail::solve_lower(known, gaps.sums.data());
+  std::vector<double> sums(misfit_scales);
+  for (std::size_t k = 0; k < misfit_scales; ++k) {
+    for (std::size_t j = 0; j <= k; ++j) sums[k] += seen(k, j) * gaps.sums[j];
+  }
+  detail::solve_lower(left, sums.data());
+  const double statistic =
+      detail::dot(sums.data(), sums.data(), misfit_scales) / static_cast<double>(gaps.count);
   return {statistic, detail::chi_square_tail(statistic, misfit_scales)};
 }
 

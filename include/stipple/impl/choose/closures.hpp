@@ -19,9 +19,13 @@ namespace stipple::detail {
 /// Times of the clock at which no event ever falls, although many would be expected.
 class closure_search {
  public:
-  closure_search(const events& data, const data_summary& summary, const time_axis& axis)
+  /// The higher the `branching`, the fewer clusters there are, and the longer the gaps between
+  /// them.
+  closure_search(const events& data, const data_summary& summary, const time_axis& axis,
+                 double branching = 0)
       : count_{static_cast<double>(summary.scored)},
-        least_missed_{2 * std::log(std::max(count_, 20.0))},
+        least_missed_{2 * std::log(std::max(count_, 20.0)) /
+                      std::max(1 - branching, least_untriggered)},
         tick_{summary.shortest_gap * seconds_in(axis.unit)},
         by_minute_(minutes_a_day) {
     for (const sequence& run : data.sequences()) {
@@ -120,6 +124,8 @@ class closure_search {
 
  private:
   static constexpr std::int64_t minutes_a_day = 1440;
+  // A fit that does not know of a closure takes it for branching near 1.
+  static constexpr double least_untriggered = 0.4;
   static constexpr std::size_t most_days = 100'000;
 
   static std::int64_t day_of(const instant& reading) {

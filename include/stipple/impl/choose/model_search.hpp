@@ -133,7 +133,8 @@ class model_search {
 
   void add_closures() {
     if (!axis_) return;
-    const closure_search search{bench_->data(), best(false).task.summary, *axis_};
+    const closure_search search{bench_->data(), best(false).task.summary, *axis_,
+                                best(true).layout().radius_at_reference()};
     for (const std::vector<std::string>& more :
          {search.hours(), search.weekdays(), search.dates()}) {
       if (more.empty()) continue;
@@ -253,13 +254,20 @@ class model_search {
   /// to a false branching, and cost more in BIC than the true ones gain.
   void weigh_links() {
     constexpr std::size_t few_types = 3;
+    // Shapes that were searched for may have won only because every link was counted.
+    if (!best(false).plan.triggers()) drop_weak_links(best(true));
     const trial* const under_best = best(false).plan.triggers()
                                         ? &best(true)
                                         : bench_->attempt(best(false).plan.with("exponential"));
     if (under_best == nullptr) return;
-    const trial& dense = *under_best;
+    if (under_best->model.type_count() > few_types || !best(false).plan.triggers())
+      triggers_diffusely_ = !drop_weak_links(*under_best);
+  }
+
+  /// False if the links that are too weak to stand alone are plain together.
+  bool drop_weak_links(const trial& dense) {
     const std::size_t types = dense.model.type_count();
-    if (!dense.admissible || (types <= few_types && best(false).plan.triggers())) return;
+    if (!dense.admissible || !dense.plan.unlinked.empty()) return true;
     trial_plan plan = dense.plan;
     const double least = std::sqrt(std::log(static_cast<double>(dense.report.event_count * types)));
     for (std::size_t pair = 0; pair < types * types; ++pair) {
@@ -267,17 +275,17 @@ class model_search {
       plan.unlinked.push_back(!(link.value > least * link.standard_error));
     }
     const auto dropped = static_cast<double>(std::ranges::count(plan.unlinked, true));
-    const trial* const none = bench_->attempt(without_kernel(plan));
-    if (dropped == 0 || none == nullptr) return;
+    if (dropped == 0) return true;
     const bool keeps_any = dropped < static_cast<double>(types * types);
-    const trial* const sparse = keeps_any ? bench_->attempt(plan, starts_from(dense)) : none;
-    if (sparse == nullptr) return;
+    const trial* const sparse = keeps_any ? bench_->attempt(plan, starts_from(dense))
+                                          : bench_->attempt(without_kernel(plan));
     // By chance, half of the absent links gain a chi-square with one degree of freedom.
     const double chance = dropped / 2 + 4 * std::sqrt(1.25 * dropped) + close_rival;
-    triggers_diffusely_ =
-        2 * (dense.report.log_likelihood - sparse->report.log_likelihood) > chance;
-    if (keeps_any && triggers_diffusely_)
-      bench_->rule_out([&](const trial& each) { return &each == sparse; });
+    if (sparse == nullptr ||
+        2 * (dense.report.log_likelihood - sparse->report.log_likelihood) < chance)
+      return true;
+    if (keeps_any) bench_->rule_out([&](const trial& each) { return &each == sparse; });
+    return false;
   }
 
   trial_bench* bench_;

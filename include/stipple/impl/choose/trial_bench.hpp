@@ -114,7 +114,10 @@ class trial_bench {
     }
     fit_report report =
         starts ? climb_from(held_in(starts(shape, task), task), task) : search_for_peak(task);
-    report.settings += plan.form.searched() + plan.closed.size();
+    report.settings += plan.form.searched();
+    // Closed hours have two edges that were searched for.
+    for (const std::string& closure : plan.closed)
+      report.settings += closure.find(':') == std::string::npos ? 1 : 4;
     trial result{plan, std::move(task), report, shape.with_values(estimated_values(report))};
     result.admissible = named || !stands_in(result);
     return result;

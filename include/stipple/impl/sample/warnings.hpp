@@ -67,7 +67,7 @@ inline void warn_of_priors(posterior_report& result, const fit_report& best,
   }
   const double half = std::max(static_cast<double>(space.size()), parameter_count) / 2;
   const double gap = best.log_likelihood - mean_of(result.log_likelihoods);
-  if (gap < half + (excluded.empty() ? 3 * std::sqrt(half) + 3 : 1)) return;
+  if (gap < half + (excluded.empty() && !best.explosive ? 3 * std::sqrt(half) + 3 : 1)) return;
   result.warnings.push_back(concat("the prior excludes the best fit",
                                    excluded.empty() ? "" : concat(" (", listed(excluded), ")"),
                                    best.explosive ? ", which is unstable" : "", ": the draws lie ",
