@@ -51,7 +51,8 @@ inline std::vector<double> take(std::span<const double>& values, std::size_t cou
 
 inline std::string name_to_save(std::string_view family, std::string_view kind) {
   if (family.empty())
-    fail("to be saved, a ", kind, " of your own needs a name: static constexpr std::string_view family");
+    fail("to be saved, a ", kind,
+         " of your own needs a name: static constexpr std::string_view family");
   return std::string{family};
 }
 
