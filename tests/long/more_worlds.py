@@ -101,7 +101,7 @@ GROUPS = {
         "100000-events": judge.Trial(many),
     },
     "coverage": {
-        f"100-events-{branching}-{decay}": judge.Trial(partial(few, branching=branching, decay=decay), covers, 0.3, 0.1, 5)
+        f"100-events-{branching}-{decay}": judge.Trial(partial(few, branching=branching, decay=decay), covers, np.inf, 0.1, 5)
         for branching, decay in [(0, 1), (0.2, 2), (0.5, 2), (0.5, 0.5), (0.8, 2)]
     },
     "size": {

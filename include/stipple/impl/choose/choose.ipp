@@ -123,7 +123,10 @@ inline interval spanning_interval(const finished_search& done, std::vector<std::
   interval all = own;
   double farthest = noticeable;
   for (const trial& rival : done.bench.trials()) {
-    const double behind = std::max(rival.bic() - winner.bic(), 0.0);
+    // Clusters make up shapes by chance, more often than BIC allows for among independent events.
+    const bool explains_shapes = rival.plan.triggers() && !winner.plan.triggers() &&
+                                 rival.plan.form.shapes.size() < winner.plan.form.shapes.size();
+    const double behind = std::max(rival.bic() - winner.bic(), 0.0) / (explains_shapes ? 2 : 1);
     if (&rival == &winner || behind >= close_rival || !done.search.may_win(rival) ||
         winner.plan.in_full)
       continue;

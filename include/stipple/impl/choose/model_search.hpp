@@ -40,7 +40,11 @@ class model_search {
                  bench_->effort_left() * (tries_kernels ? 0.75 : 0));
     }
     if (tries_kernels) try_kernels();
-    if (tries_kernels && chooses_baseline()) add_shapes(most_rounds, 0);
+    if (tries_kernels && chooses_baseline()) {
+      add_shapes(most_rounds, 0);
+      // A long tail may have stood in for a shape that has now been found.
+      if (best(false).plan.triggers()) bench_->attempt(best(false).plan.with("exponential"));
+    }
     if (wanted_->past == "auto") try_running_past();
     if (chooses_kernel() && chooses_baseline())
       bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
@@ -221,11 +225,13 @@ class model_search {
            static_cast<double>(done.task.data.sequences().size());
   }
 
-  /// Whether much of the kernel lies beyond a hundredth of the record.
+  /// Whether much of the kernel lies beyond a hundredth of the record, and beyond ten gaps.
   static bool is_slow(const trial& done) {
-    const double span = done.task.summary.longest_span;
-    return done.plan.triggers() &&
-           done.layout().laws[0]->cdf(span / 100) < 0.9 * done.layout().laws[0]->cdf(span);
+    if (!done.plan.triggers()) return false;
+    const data_summary& summary = done.task.summary;
+    const delay_law& law = *done.layout().laws[0];
+    return law.cdf(std::max(summary.longest_span / 100, 10 * summary.mean_gap())) <
+           0.9 * law.cdf(summary.longest_span);
   }
 
   /// A slow kernel follows any drift with two parameters, and so BIC favours it over the drift's
