@@ -168,7 +168,7 @@ TEST_CASE("A fit finds inhibition, and its time scale") {
 TEST_CASE("Softplus holds its scale in a fit, unless it is freed") {
   const st::hawkes truth{st::constant_baseline{1.0}, st::branching{-0.8},
                          st::exponential_kernel{{2}}, st::softplus_link{{0.3}}};
-  const st::any_hawkes model = truth;
+  const st::any_hawkes& model = truth;
   const st::sequence run = simulated(model, 2000);
   CHECK(st::fit(model, run, {.search = false})["link_scale"].status == st::estimate_status::fixed);
   const st::estimate scale =

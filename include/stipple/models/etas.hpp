@@ -36,7 +36,7 @@ inline std::ostream& operator<<(std::ostream& out, const ogata_parameters& value
 
 /// For a model of one type. K is given for an event of magnitude `reference`.
 inline ogata_parameters in_ogata_form(const any_hawkes& model, double reference) {
-  const auto triggering = model.triggering();
+  const auto& triggering = model.triggering();
   if (model.type_count() != 1)
     detail::fail("Ogata's parameters are for one type, but the model has ", model.type_count());
   const double power = model.value("power");

@@ -42,7 +42,7 @@ class spatial_hawkes {
     const auto law = std::make_shared<const detail::kernel_steps<Kernel>>(steps, own);
     const auto layout =
         std::make_shared<const detail::spatial_layout>(in_time, *law, own, std::move(options));
-    const exponential_marks* const marks = in_time.marks().get_if<exponential_marks>();
+    const auto* const marks = in_time.marks().get_if<exponential_marks>();
     detail::check_values(layout->parameters, detail::as_span(layout->initial));
     space_ = std::make_shared<const detail::space>(detail::space{
         layout, in_time, law, layout->initial, marks == nullptr ? 0 : marks->reference()});
@@ -52,12 +52,12 @@ class spatial_hawkes {
   /// kernel density, the support of a uniform background, and the floor of the widths.
   template <spatial_kernel Kernel = spatial_gaussian>
   static spatial_hawkes shaped_for(const events& data, const any_hawkes& in_time,
-                                   const Kernel& steps = {}, space_options options = {}) {
+                                   const Kernel& steps = {}, const space_options& options = {}) {
     return shaped_by(
         [&](const space_options& suited) {
           return spatial_hawkes{in_time, steps, suited};
         },
-        data, std::move(options));
+        data, options);
   }
 
   /// The same for the model that `make` gives, once the options are complete.

@@ -12,9 +12,7 @@
 #include <stipple/numeric/nuts_transition.hpp>
 #include <stipple/support/random.hpp>
 
-namespace stipple {
-
-namespace detail {
+namespace stipple::detail {
 
 /// Gives the value and fills the gradient; minus infinity outside the support.
 using target_density =
@@ -180,5 +178,4 @@ class nuts {
   nuts_transition report_;
 };
 
-}  // namespace detail
-}  // namespace stipple
+}  // namespace stipple::detail

@@ -75,7 +75,7 @@ class intensity {
         ahead_{state_},
         time_{state_.time()} {
     if constexpr (may_feed) {
-      const auto inside = model.triggering();
+      const auto& inside = model.triggering();
       if (!model.linear() || !inside->plain_exponential || inside->laws.size() != 1) return;
       // The density of an exponential at 0 is its rate.
       feed_.emplace(inside->ratios, inside->laws[0]->density(0), history.beginning());

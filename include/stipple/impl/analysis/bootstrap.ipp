@@ -8,9 +8,7 @@
 
 #include <stipple/analysis/bootstrap.hpp>
 
-namespace stipple {
-
-namespace detail {
+namespace stipple::detail {
 
 STIPPLE_INLINE sequence resimulated(const any_process& model, const sequence& run,
                                     random_engine& random) {
@@ -70,6 +68,4 @@ STIPPLE_INLINE test_result bootstrap_ks(const fittable& shape, const fit_report&
   return rank_among(observed, distances);
 }
 
-}  // namespace detail
-
-}  // namespace stipple
+}  // namespace stipple::detail

@@ -71,8 +71,8 @@ struct finished_search {
   const trial* winner;
 
   finished_search(const specification& wanted, const events& data, const fit_options& options,
-                  const registry& known, const observation& windows)
-      : seen{windows},
+                  const registry& known, observation windows)
+      : seen{std::move(windows)},
         bench{with_past_for(narrowed(wanted, data, options, known), seen), observed_as(data, seen),
               options, known},
         search{bench, axis_on_one_clock(wanted.axis)},

@@ -114,6 +114,7 @@ class closure_search {
     if (tick_ > 1.5 * seconds_a_day || counts.empty() || quantile_of(counts, 0.15) < busy)
       return {};
     std::vector<std::string> closed;
+    closed.reserve(ranges.size());
     const auto date = [](std::int64_t day) {
       return iso_text({day * seconds_a_day}).substr(0, 10);
     };

@@ -35,6 +35,7 @@ class shape_search {
         axis_{std::move(axis)},
         span_{span_of(data)},
         tick_{summary.shortest_gap},
+        heaped_{summary.heaping.has_value()},
         price_{std::log(std::max(static_cast<double>(summary.scored), 3.0)) / 2},
         cells_{std::bit_ceil(std::clamp<std::size_t>(summary.scored / groups, 2 * coarse_cells,
                                                      most_cells / groups))} {}
@@ -200,9 +201,10 @@ class shape_search {
                        (table.observed(cell, 0) == 0 && table.expected(cell, 0) > 3)
                    ? 1
                    : 0;
+    const bool has_holes = empty > cycle_cells / 10;
     const std::size_t most =
         std::clamp<std::size_t>(static_cast<std::size_t>(std::min(period / tick_ / 4, 100.0)), 1,
-                                empty > cycle_cells / 10 ? 2 : most_harmonics);
+                                has_holes ? 2 : most_harmonics);
     Eigen::MatrixXd basis = Eigen::MatrixXd::Ones(cycle_cells, 2 * most + 1);
     for (std::size_t cell = 0; cell < cycle_cells; ++cell) {
       const double angle = 2 * std::numbers::pi * middle_of(cell, cycle_cells);
@@ -229,7 +231,9 @@ class shape_search {
     forms.push_back(cycle_in_steps(table, {.period = period, .axis = axis}, cause, name));
     if (surplus(forms[1]) > surplus(forms[0])) std::swap(forms[0], forms[1]);
     // Steps are kept even if they lose, since they are cheap in a product.
-    if (forms[0].factor.stepwise() && surplus(forms[0]) > surplus(forms[1]) + 3 * price_)
+    if (has_holes && forms[1].factor.stepwise()) std::swap(forms[0], forms[1]);
+    if (forms[0].factor.stepwise() &&
+        (has_holes || surplus(forms[0]) > surplus(forms[1]) + 3 * price_))
       forms.pop_back();
     return forms;
   }
@@ -282,7 +286,9 @@ class shape_search {
 
   [[nodiscard]] std::optional<double> likeliest_period(const rate_table& table) const {
     constexpr std::size_t padding = 2;
-    constexpr double fewest_ticks = 4;
+    // People heap their stamps on five minutes, half hours and hours, which is no cycle of the
+    // rate.
+    const double fewest_ticks = heaped_ ? 100 : 4;
     std::vector<std::vector<double>> excess(groups_, std::vector<double>(padding * cells_));
     std::vector<double> powers(padding * cells_ / 2);
     for (std::size_t group = 0; group < groups_; ++group) {
@@ -341,6 +347,7 @@ class shape_search {
   std::optional<time_axis> axis_;
   interval span_;
   double tick_;
+  bool heaped_;
   double price_;  // What BIC takes for a parameter, in log-likelihood.
   std::size_t cells_;
 };

@@ -14,7 +14,7 @@ namespace stipple::detail {
 
 inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
                         const std::optional<time_axis>& axis) {
-  const auto layout = model.triggering();
+  const auto& layout = model.triggering();
   const std::size_t types = model.type_count();
   json file = preamble_json("hawkes", axis_for(model.baseline(), axis));
   file["types"] = model.type_names();

@@ -41,7 +41,7 @@ inline json transition_json(const mixture& model, std::span<const double> number
 
 /// Adds the parts of an MTD model to its file, with `numbers` in the place of its parameters.
 inline void add_mtd_json(const mtd& model, std::span<const double> numbers, json& file) {
-  const std::shared_ptr<const mixture> inside = model.mixture();
+  const std::shared_ptr<const mixture>& inside = model.mixture();
   const auto some = [&](std::size_t first, std::size_t count) {
     return std::vector<double>(numbers.data() + first, numbers.data() + first + count);
   };

@@ -11,7 +11,7 @@
 namespace stipple {
 
 STIPPLE_INLINE std::string stationary_durations::obstacle(const mtd& model) {
-  const auto inside = model.mixture();
+  const auto& inside = model.mixture();
   const Eigen::VectorXd values = model.values();
   const detail::mixture::group& first = inside->groups.front();
   const detail::law_values own = first.values_in(detail::as_span(values));

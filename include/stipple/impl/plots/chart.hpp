@@ -14,8 +14,7 @@
 #include <stipple/impl/read/cell_text.hpp>
 #include <stipple/io/figure.hpp>
 
-namespace stipple {
-namespace detail {
+namespace stipple::detail {
 
 /// Text that stays text in HTML and SVG.
 inline std::string escaped(std::string_view given) {
@@ -196,6 +195,4 @@ inline std::string in_unit(std::string_view what, const std::optional<time_axis>
   return axis ? concat(what, " (", name_of(axis->unit), ")") : std::string{what};
 }
 
-}  // namespace detail
-
-}  // namespace stipple
+}  // namespace stipple::detail

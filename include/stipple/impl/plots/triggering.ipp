@@ -74,7 +74,7 @@ inline figure effects_figure(std::vector<named_effect> effects, double oldest,
 
 inline void add_effects(const any_hawkes& model, const std::string& prefix,
                         std::vector<named_effect>& effects) {
-  const auto inside = model.triggering();
+  const auto& inside = model.triggering();
   const std::size_t types = model.type_count();
   for (std::size_t pair = 0; !inside->laws.empty() && pair < types * types; ++pair) {
     const std::string name = concat(prefix, group_name(sharing::pair, model.type_names(), pair));

@@ -37,7 +37,7 @@ double least_expected_count([[maybe_unused]] const Process& model,
       roots[type] = model.baseline().integral(type, span.start, span.end - tenth);
     least = sum_of(roots);
     if constexpr (requires { model.triggering(); }) {
-      const auto inside = model.triggering();
+      const auto& inside = model.triggering();
       const double weight = inside->marks.moment(1);
       // With few roots, the mean may lie far above any likely count.
       if (inside->laws.empty() || least < 100 || !std::isfinite(weight) || roots.size() > 100)

@@ -12,9 +12,7 @@
 #include <stipple/impl/segmented/sectors.hpp>
 #include <stipple/numeric/special.hpp>
 
-namespace stipple {
-
-namespace detail {
+namespace stipple::detail {
 
 /// The chance that a chi-square statistic passes a level at any of the places where a cut could be
 /// (DeLong 1981). `share` is the least part of the time that either side gets.
@@ -298,6 +296,4 @@ class cut_judge {
   std::map<std::tuple<std::size_t, std::size_t, std::size_t>, std::vector<ascent>> fits_;
 };
 
-}  // namespace detail
-
-}  // namespace stipple
+}  // namespace stipple::detail

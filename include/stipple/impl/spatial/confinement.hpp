@@ -32,7 +32,7 @@ inline std::vector<spread_class> spread_classes(const space& model) {
     return {{model.widths(model.reference), mean}};
   }
   // Of a kernel far wider than the region, the share inside falls as its area grows.
-  const exponential_marks* const marks = model.in_time.marks().get_if<exponential_marks>();
+  const auto* const marks = model.in_time.marks().get_if<exponential_marks>();
   if (marks == nullptr ||
       !std::isfinite(marks->productivity_moment(1, {model.in_time.value("alpha") - growth})))
     return {};

@@ -11,7 +11,7 @@
 namespace stipple::detail {
 
 inline void report_b_value(const any_hawkes& model, summary& out) {
-  const exponential_marks* const marks = model.marks().get_if<exponential_marks>();
+  const auto* const marks = model.marks().get_if<exponential_marks>();
   const auto* const law =
       marks == nullptr ? nullptr : std::get_if<gutenberg_richter>(&marks->distribution());
   if (law == nullptr) return;
