@@ -39,6 +39,9 @@ class kernel_search {
   kernel_search(trial_bench& bench, const trial& exponential)
       : bench_{&bench}, base_{&exponential}, rate_{exponential.model.value("rate")} {}
 
+  /// Whether the exponential kernel leaves nothing for another to gain.
+  [[nodiscard]] bool is_needless() const { return !is_promising(scores_of(*base_, rate_), 0); }
+
   /// `behind` is how far the fit trails the best, in BIC.
   void run(double behind) {
     if (base_->layout().radius_at_reference() == 0) return;

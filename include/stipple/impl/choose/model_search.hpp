@@ -181,6 +181,14 @@ class model_search {
         is_dear ? ~0U : moved_by::trend | moved_by::steps | moved_by::second_cycle);
     if (plainer.name() == chosen.form.name()) plainer = {};
     if (!chooses_baseline() || chosen.form.shapes.empty()) return search_under(chosen);
+    // No kernel keeps the phase of a cycle, so where that is plain, a constant rate needs no trial.
+    constexpr double plain_lead = 100;
+    const trial* const shaped = bench_->attempt(chosen);
+    if (shaped != nullptr && !chosen.form.has(moved_by::trend | moved_by::steps) &&
+        shaped->layout().radius_at_reference() > 0 &&
+        shaped->bic() + plain_lead < bench_->fit(chosen.with(baseline_form{})).bic() &&
+        kernel_search{*bench_, *shaped}.is_needless())
+      return;
     search_under(chosen.with(plainer));
     const trial* leader = nullptr;
     for (const trial& each : bench_->trials()) {
