@@ -202,6 +202,9 @@ class shape_search {
                    ? 1
                    : 0;
     const bool has_holes = empty > cycle_cells / 10;
+    const bool is_often_closed =
+        std::count(table.expected.data(), table.expected.data() + cycle_cells, 0.0) >
+        std::ptrdiff_t{cycle_cells / 10};
     const std::size_t most =
         std::clamp<std::size_t>(static_cast<std::size_t>(std::min(period / tick_ / 4, 100.0)), 1,
                                 has_holes ? 2 : most_harmonics);
@@ -231,9 +234,9 @@ class shape_search {
     forms.push_back(cycle_in_steps(table, {.period = period, .axis = axis}, cause, name));
     if (surplus(forms[1]) > surplus(forms[0])) std::swap(forms[0], forms[1]);
     // Steps are kept even if they lose, since they are cheap in a product.
-    if (has_holes && forms[1].factor.stepwise()) std::swap(forms[0], forms[1]);
+    if (is_often_closed && forms[1].factor.stepwise()) std::swap(forms[0], forms[1]);
     if (forms[0].factor.stepwise() &&
-        (has_holes || surplus(forms[0]) > surplus(forms[1]) + 3 * price_))
+        (is_often_closed || surplus(forms[0]) > surplus(forms[1]) + 3 * price_))
       forms.pop_back();
     return forms;
   }
