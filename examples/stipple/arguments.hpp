@@ -68,6 +68,7 @@ struct arguments {
 
   std::string baseline = "auto";
   std::string past = "auto";
+  std::string dispersion = "auto";
   std::string cycle;
   std::size_t pieces = 0;
   std::vector<std::string> edges;

@@ -64,7 +64,11 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   st::specification wanted{.process = given.command == "network" ? "sparse" : "hawkes",
                            .kernel = given.histogram() ? "histogram" : given.kernel,
                            .link = given.link,
-                           .past = given.past};
+                           .past = given.past,
+                           .dispersion = given.dispersion};
+  // These take single events, and so do all that are ranked beside them.
+  wanted.spread = given.method == "em" || given.surrogates > 0 || given.wants_segments() ||
+                  (given.command == "compare" && given.mtd());
   if (wanted.kernel == "auto" && (given.has("--link") || given.has("--decay") ||
                                   given.surrogates > 0 || given.past == "running"))
     wanted.kernel = "any";

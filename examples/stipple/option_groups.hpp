@@ -168,11 +168,11 @@ inline void add_reading(CLI::App& command, arguments& given) {
       ->check(one_of({"ns", "us", "ms", "s", "min", "h", "day", "year"}));
   command.add_option("--epoch", given.epoch, "The numbers are Unix times in this unit")
       ->check(one_of({"s", "ms", "us", "ns"}));
-  command.add_option(
-      "--resolution", given.resolution,
-      "Times are rounded down to this, such as 1 or 1min: spread them over their bins");
+  command.add_option("--resolution", given.resolution,
+                     "Times are rounded down to this, such as 1, 1min or 1month; found by default, "
+                     "and 0 takes them as exact");
   command.add_flag("--keep-ties", given.keep_ties,
-                   "In spreading, events stamped alike move together");
+                   "Spread the times over their bins, and keep those of one bin together");
   add_row_choice(command, given);
 }
 
@@ -300,6 +300,10 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
       .add_option("--past", given.past,
                   "Whether the process began with the record (empty), or was already running")
       ->check(one_of({"auto", "empty", "running"}));
+  command
+      .add_option("--dispersion", given.dispersion,
+                  "Why counts in bins vary more than triggering explains")
+      ->check(one_of({"auto", "none", "batches", "noise"}));
   command.add_option("--link", given.link, "relu and softplus allow inhibition")
       ->check(one_of(st::built_in_registry().links.names()));
   add_baseline_choice(command, given);

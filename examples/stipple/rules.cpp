@@ -166,7 +166,8 @@ class rules {
              "--transition",      "--order",       "--immigration",
              "--immigration-law", "--by-lag",      "--initial",
              "--space",           "--area-growth", "--background",
-             "--region",          "--floor",       "--past"},
+             "--region",          "--floor",       "--past",
+             "--dispersion"},
             "does not go with --model, whose file names the whole model");
     only_if(
         is("sample") || given_.has("--draws"),

@@ -5,6 +5,8 @@
 #include <ostream>
 #include <string>
 
+#include <stipple/analysis/bins.hpp>
+#include <stipple/core/counts.hpp>
 #include <stipple/io/plots/events.hpp>
 #include <stipple/io/write_checks.hpp>
 #include <stipple/io/write_events.hpp>
@@ -35,6 +37,29 @@ void save_map(const arguments& given, const saved_model& saved, const st::any_pr
   write_output(given.map, [&](std::ostream& stream) {
     st::write_map(stream, counts, grid, in_space, history);
   });
+}
+
+bool is_dispersed(const saved_model& saved) {
+  const auto* const found = saved.model.get_if<st::any_hawkes>();
+  return found != nullptr && !found->dispersion().is_none();
+}
+
+/// Such a model gives counts in its bins. `model` is the saved one, within its open hours.
+st::events counts_of(const arguments& given, const saved_model& saved, const st::any_process& model,
+                     const st::window& span) {
+  if (given.has("--method"))
+    throw usage_error{"--method has no effect: a model with dispersion is simulated bin by bin"};
+  if (!(saved.reading.resolution > 0))
+    throw st::data_error{"the model has dispersion, but its file names no resolution"};
+  const st::events bins =
+      st::in_bins(st::sequence{{span.start(), span.end()}}, *saved.reading.resolution, saved.axis);
+  std::vector<st::sequence> runs;
+  for (std::size_t run = 0; run < given.runs; ++run) {
+    st::random_engine random{given.seed, run};
+    runs.push_back(st::simulate_counts(model, bins.sequences()[0].bins()->grid(), span, random,
+                                       given.max_events));
+  }
+  return {std::move(runs), model.type_names()};
 }
 
 double model_time(const std::string& option, const std::string& text, const saved_model& saved) {
@@ -88,7 +113,9 @@ void simulate(const arguments& given) {
     throw usage_error{"--method " + given.method +
                       " cannot keep to the model's open hours; leave it out"};
   const st::events data =
-      st::simulate_runs(model, span, {given.runs, given.seed, given.threads, options});
+      is_dispersed(saved)
+          ? counts_of(given, saved, model, span)
+          : st::simulate_runs(model, span, {given.runs, given.seed, given.threads, options});
   out.clear_bar();
   if (given.runs == 1 && data.sequences()[0].size() == 0)
     out.warn({"the run has no event, and so no row"});

@@ -11,6 +11,7 @@
 
 // NOLINTBEGIN(bugprone-suspicious-include)
 #include <stipple/impl/units/analysis.cpp>
+#include <stipple/impl/units/bins.cpp>
 #include <stipple/impl/units/choice.cpp>
 #include <stipple/impl/units/hawkes.cpp>
 #include <stipple/impl/units/inference.cpp>

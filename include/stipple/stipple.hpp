@@ -3,6 +3,7 @@
 // Everything but files, which are under <stipple/io/>, and <stipple/mpi.hpp>.
 
 #include <stipple/analysis/bands.hpp>
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/bootstrap.hpp>
 #include <stipple/analysis/candidates.hpp>
 #include <stipple/analysis/check.hpp>
@@ -28,6 +29,7 @@
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/baselines/product.hpp>
 #include <stipple/baselines/trend.hpp>
+#include <stipple/core/counts.hpp>
 #include <stipple/core/spread.hpp>
 #include <stipple/inference/each.hpp>
 #include <stipple/inference/fit.hpp>

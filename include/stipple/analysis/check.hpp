@@ -27,7 +27,8 @@ test_result ljung_box(std::vector<double> values, std::size_t lags);
 /// A test of fit that is valid on the events that the model was fitted to, by maximum likelihood.
 /// It sets the rescaled gaps against their exponential law at four scales, less the part that
 /// fitting has taken out of them. The statistic is chi-square with 4 degrees of freedom. It needs
-/// 20 events.
+/// 20 events. For counts in bins it tests the law of their `residuals`, and their dependence,
+/// with 5.
 test_result misfit_test(const fit_report& fit, const any_process& fitted, const events& data);
 
 struct check_options {

@@ -47,14 +47,17 @@ struct chosen_fit : fit_result<any_process> {
   /// At the fit's level. It spans the candidates that the data cannot tell from this one. NaN for a
   /// model that has none.
   interval spectral_radius_interval{detail::not_a_number, detail::not_a_number};
+  /// What triggering inside a bin could add to the branching, were it the cause of the dispersion.
+  double fast_branching_bound = 0;
   test_result misfit{};
   /// The result in plain sentences.
   std::vector<std::string> finding{};
 };
 
 /// Fits the model that a specification names, and chooses by BIC what it leaves open: the baseline,
-/// the kernel or none, the past, and the windows of sequences that have none. Give it the `axis` of
-/// dated events, so that days, weeks and closed hours are found.
+/// the kernel or none, the past, the windows of sequences that have none, and the rounding of the
+/// times with the dispersion of their counts. Give it the `axis` of dated events, so that days,
+/// weeks and closed hours are found.
 ///
 /// Only a Hawkes model in time is chosen; any other is made by `make_model`. If the data plainly
 /// reject what is named, the finding says what beats it. Throws as `make_model` and `fit` do.
@@ -67,7 +70,7 @@ model_choice choose_model(const specification& wanted, const events& data,
                           const fit_options& options = {},
                           const registry& known = built_in_registry());
 
-/// The windows and the closed times alone, without shapes or kernels.
+/// The windows and the closed times alone, without shapes or kernels. Rounded times are spread.
 model_choice choose_observation(const specification& wanted, const events& data,
                                 const fit_options& options = {},
                                 const registry& known = built_in_registry());
@@ -88,7 +91,10 @@ chosen_fit fit_in_time(const specification& wanted, const events& data, const fi
                        const registry& known);
 text_table table_of(const std::vector<tried_model>& candidates);
 /// The verdict of `misfit_test`, as a line.
-std::string verdict_of(const test_result& misfit);
+std::string verdict_of(const test_result& misfit, bool in_bins);
+
+/// In the bins that the choice has found, if any.
+events rounded_as(const events& data, const model_choice& choice);
 
 }  // namespace detail
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <concepts>
 #include <functional>
@@ -9,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/check.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/models/any_process.hpp>
@@ -73,6 +75,12 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
   const auto located = [](const std::optional<any_process>& model) {
     return model && model->located();
   };
+  // A chance of counts cannot be set beside a density of times.
+  if (!std::ranges::all_of(candidates, [&](const Candidate& each) {
+        const std::optional<any_process> model = each.model();
+        return model && by_bins(*model, data) != nullptr;
+      }))
+    data = data.spread();
   for (const Candidate& each : candidates) {
     const std::optional<any_process> model = each.model();
     if (located(model) != located(candidates[0].model()))

@@ -15,6 +15,9 @@ namespace stipple {
 ///
 /// What is left at the end of one sequence goes into the first gap of the next. Dropping it would
 /// favour short gaps, and many short sequences would then fail the test of a true model.
+///
+/// Counts in bins give one for each bin with events, with the same law: minus the log chance of an
+/// outcome as quiet, which is a later bin or a lower count. Equal outcomes are split at random.
 std::vector<double> residuals(const any_process& model, const events& data);
 
 /// The integral of each type's intensity over the windows: the count that the model expects.

@@ -39,9 +39,8 @@ class calendar_baseline {
   /// With the types of the data, at the best fit without branching. A plug-in keeps its factors.
   [[nodiscard]] calendar_baseline suited_to(const events& data) const {
     detail::calendar_table table{*layout_, data};
-    for (const std::vector<double>& times : scored_times(data)) {
-      for (const double time : times) table.add(time);
-    }
+    detail::for_each_tally(data,
+                           [&](const detail::tally& each) { table.add(each.time(), each.count); });
     if (plugged_in_) return with_factors({values_.begin() + types_, values_.end()}, table, data);
     calendar_baseline result = with_factors(table.fitted_factors(0), table, data);
     result.hold_by(table, true);

@@ -12,6 +12,7 @@
 
 #include <stipple/concepts/policies.hpp>
 #include <stipple/core/cycle_clock.hpp>
+#include <stipple/core/summary.hpp>
 #include <stipple/numeric/piecewise_polynomial.hpp>
 #include <stipple/numeric/waves.hpp>
 
@@ -63,14 +64,12 @@ class harmonic_baseline {
     harmonic_baseline result = *this;
     std::vector<double>& sums = result.values_;
     sums.assign(data.type_count() * stride(), 0.0);
-    for (const sequence& run : data.sequences()) {
-      for (std::size_t i = 0; i < run.size(); ++i) {
-        if (!run.window().contains(run[i].time)) continue;
-        double* const own = &sums[run[i].type * stride()];
-        ++own[0];
-        for_each_wave(run[i].time, [&](std::size_t entry, double wave) { own[entry] += wave; });
-      }
-    }
+    detail::for_each_tally(data, [&](const detail::tally& each) {
+      double* const own = &sums[each.type * stride()];
+      own[0] += each.count;
+      for_each_wave(each.time(),
+                    [&](std::size_t entry, double wave) { own[entry] += each.count * wave; });
+    });
     for (std::size_t type = 0; type < data.type_count(); ++type) {
       double* const own = &sums[type * stride()];
       for (std::size_t entry = 1; entry < stride(); ++entry) own[entry] *= 2 / (own[0] + 10);
@@ -183,13 +182,8 @@ class harmonic_baseline {
     const double per_cycle =
         4 * static_cast<double>(harmonics_) + std::min(amplitude(type, 1), 1e3);
     const auto cover = [&](double start, double length, double times) {
-      const double panels = std::ceil(per_cycle * length / period_);
-      for (std::size_t panel = 0; panel < static_cast<std::size_t>(panels); ++panel) {
-        const double offset = length * static_cast<double>(panel) / panels;
-        detail::gauss_rule::get().for_each_node(
-            offset, offset + length / panels,
-            [&](double time, double weight) { visit(start + time, times * weight); });
-      }
+      detail::gauss_rule::cover(start, length, per_cycle * length / period_,
+                                [&](double time, double weight) { visit(time, times * weight); });
     };
     while (from < to) {
       const double until = std::min(clock_.at(from).until, to);

@@ -54,11 +54,16 @@ inline events outside_of(const events& data, const time_axis& axis,
         from = now.until;
       }
     }
-    if (!pieces.empty()) runs.push_back(run.observed_in(window{std::move(pieces)}));
+    if (pieces.empty()) continue;
+    const window open{std::move(pieces)};
+    runs.push_back(run.observed_in(open));
+    if (std::abs(runs.back().window().duration() - open.duration()) > 0.1 * open.duration())
+      detail::fail("the closed times, ", detail::listed(closed),
+                   ", cut through the bins of the events");
   }
   if (runs.empty())
     detail::fail<data_error>("nothing was observed outside ", detail::listed(closed));
-  return {std::move(runs), data.type_names(), data.resolution()};
+  return data.with(std::move(runs));
 }
 
 /// The part that was observed on some days of the week: "Mon" to "Sun", "weekdays" or "weekends".

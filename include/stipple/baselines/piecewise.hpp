@@ -15,6 +15,7 @@
 #include <stipple/baselines/step_grid.hpp>
 #include <stipple/concepts/process.hpp>
 #include <stipple/core/events.hpp>
+#include <stipple/core/summary.hpp>
 
 namespace stipple {
 
@@ -81,10 +82,11 @@ class piecewise_baseline {
         layout_->grid.for_each_exposure(piece.start, piece.end, [&](std::size_t k, double length) {
           exposures[levels()[k]] += length;
         });
-        for (auto [i, last] = run.indices_in(piece); i < last; ++i)
-          ++result.values_[entry(run[i].type, layout_->grid.at(run[i].time).piece)];
       }
     }
+    detail::for_each_tally(data, [&](const detail::tally& each) {
+      result.values_[entry(each.type, layout_->grid.at(each.time()).piece)] += each.count;
+    });
     for (std::size_t type = 0; type < result.types_; ++type) {
       const std::span<double> rates{&result.values_[type * level_count()], level_count()};
       const double mean =

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <string>
 #include <utility>
@@ -41,13 +42,18 @@ class events {
 
   /// Names may include types that never occur.
   events(std::vector<sequence> sequences, std::vector<std::string> type_names = {},
-         double resolution = 0)
+         std::optional<double> resolution = {})
       : sequences_{std::move(sequences)},
         type_names_{std::move(type_names)},
         resolution_{resolution} {
     if (sequences_.empty()) detail::fail<data_error>("a data set needs at least one sequence");
     std::size_t seen = 1;
-    for (const sequence& run : sequences_) seen = std::max(seen, run.type_count());
+    for (const sequence& run : sequences_) {
+      seen = std::max(seen, run.type_count());
+      if ((run.bins() != nullptr) != in_bins())
+        detail::fail<data_error>("some sequences have counts in bins, and others exact times");
+    }
+    if (in_bins()) resolution_ = sequences_[0].bins()->grid().usual_width();
     if (type_names_.empty()) type_names_ = detail::default_type_names(seen);
     if (type_names_.size() < seen) {
       detail::fail<data_error>("an event has type ", seen - 1, ", but there are only ",
@@ -60,17 +66,31 @@ class events {
   [[nodiscard]] std::size_t type_count() const { return type_names_.size(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return type_names_; }
 
-  /// The width of the bins over which the times were spread; 0 for exact times.
-  [[nodiscard]] double resolution() const { return resolution_; }
+  /// Whether the sequences hold counts in bins.
+  [[nodiscard]] bool in_bins() const { return sequences_[0].bins() != nullptr; }
+  /// The usual width of those bins, or of those over which the times were spread; 0 for exact
+  /// times.
+  [[nodiscard]] double resolution() const { return resolution_.value_or(0); }
+  /// Whether that was given, be it as 0. If not, `fit(events)` looks for rounding.
+  [[nodiscard]] bool knows_resolution() const { return resolution_.has_value(); }
+
+  /// Other sequences, with the types and the resolution of these.
+  [[nodiscard]] events with(std::vector<sequence> runs) const {
+    return {std::move(runs), type_names_, resolution_};
+  }
+
+  /// See `sequence::spread`.
+  [[nodiscard]] events spread(bool keep_ties = false) const {
+    std::vector<sequence> runs = sequences_;
+    for (sequence& run : runs) run = run.spread(keep_ties);
+    return with(std::move(runs));
+  }
 
   /// The number of events inside the windows.
   [[nodiscard]] std::size_t scored_count() const {
     std::size_t count = 0;
     for (const sequence& run : sequences_) {
-      for (const interval& piece : run.window().pieces()) {
-        const auto [first, last] = run.indices_in(piece);
-        count += last - first;
-      }
+      for (const interval& piece : run.window().pieces()) count += run.count_in(piece);
     }
     return count;
   }
@@ -102,12 +122,12 @@ class events {
       detail::fail("nothing was observed ", std::isinf(to) ? "after " : "until ",
                    detail::rounded(std::isinf(to) ? from : to, 12));
     }
-    return {std::move(kept), type_names_, resolution_};
+    return with(std::move(kept));
   }
 
   std::vector<sequence> sequences_;
   std::vector<std::string> type_names_;
-  double resolution_;
+  std::optional<double> resolution_;
 };
 
 }  // namespace stipple

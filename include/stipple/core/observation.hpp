@@ -17,6 +17,9 @@ struct observation {
   bool from_first = false;
   /// Nothing if the process began with the record. Its marks are taken from the events.
   std::optional<running_past> past{};
+  /// Counts in bins are turned into events at random times; see `sequence::spread`.
+  bool spread = false;
+  bool keep_ties = false;
 
   bool operator==(const observation&) const = default;
 };
@@ -25,7 +28,8 @@ struct observation {
 /// last event is moved.
 events observed_as(const events& data, const observation& seen);
 
-/// A past at the mean rates of the events, a hundred times as long as the longest record.
+/// A past at the mean rates of the events, a hundred times as long as the longest record. High
+/// counts in bins show their level at once, and so the rates are then those of the first bins.
 running_past steady_past(const events& data);
 
 }  // namespace stipple

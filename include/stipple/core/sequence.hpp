@@ -9,63 +9,18 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
+#include <stipple/core/bin_counts.hpp>
+#include <stipple/core/columns.hpp>
 #include <stipple/core/window.hpp>
 #include <stipple/support/error.hpp>
 
 namespace stipple {
 
-struct event {
-  double time = 0;
-  std::size_t type = 0;
-  double mark = 0;
-  double x = 0;
-  double y = 0;
-};
-
-/// Events by column. All but `times` may be left empty.
-struct event_columns {
-  std::vector<double> times{};
-  std::vector<std::uint32_t> types{};
-  std::vector<double> marks{};
-  std::vector<double> xs{};
-  std::vector<double> ys{};
-};
-
 namespace detail {
-
-/// Which of the optional columns are kept.
-struct column_set {
-  bool typed = true;
-  bool marked = true;
-  bool located = false;
-
-  void add(event_columns& columns, const event& next) const {
-    columns.times.push_back(next.time);
-    if (typed) columns.types.push_back(static_cast<std::uint32_t>(next.type));
-    if (marked) columns.marks.push_back(next.mark);
-    if (!located) return;
-    columns.xs.push_back(next.x);
-    columns.ys.push_back(next.y);
-  }
-};
-
-inline event row_of(const event_columns& all, std::size_t index) {
-  event row{all.times[index], all.types.empty() ? 0 : all.types[index],
-            all.marks.empty() ? 0 : all.marks[index]};
-  if (all.xs.empty()) return row;
-  row.x = all.xs[index];
-  row.y = all.ys[index];
-  return row;
-}
-
-inline column_set columns_in(const event_columns& all) {
-  return {!all.types.empty(), !all.marks.empty(), !all.xs.empty()};
-}
 
 struct faded_past;
 
@@ -92,11 +47,15 @@ struct running_past {
 
 /// One run of a process: its events in time order, and the window in which it was observed.
 /// Events are checked and sorted once, here. Copies share them.
+///
+/// A run may hold counts in bins. Whatever has no method for those sees events at random times in
+/// their bins, which are drawn when they are first asked for.
 class sequence {
  public:
   /// Without a window, the run is taken as observed from its first event to its last.
   explicit sequence(event_columns columns, std::optional<stipple::window> observed = {})
-      : columns_{std::make_shared<const event_columns>(ordered(checked(std::move(columns))))},
+      : columns_{std::make_shared<const event_columns>(
+            detail::in_order(detail::checked_columns(std::move(columns))))},
         window_{observed ? *std::move(observed) : first_to_last(columns_->times)},
         window_assumed_{!observed.has_value()} {
     const auto& labels = columns_->types;
@@ -114,16 +73,33 @@ class sequence {
             event_columns{.times = {std::begin(times), std::end(times)}, .types = as_types(types)},
             std::move(observed)} {}
 
-  [[nodiscard]] std::size_t size() const { return columns_->times.size(); }
-  [[nodiscard]] std::span<const double> times() const { return columns_->times; }
+  /// The window is taken as the bins that lie mostly inside it. See also core/counts.hpp.
+  sequence(std::shared_ptr<const bin_counts> counts, const stipple::window& observed,
+           bool assumed = false)
+      : bins_{std::move(counts)},
+        window_{bins_->grid().whole_bins_of(observed)},
+        window_assumed_{assumed} {
+    for (const bin_count& cell : bins_->cells()) type_count_ = std::max(type_count_, cell.type + 1);
+  }
+
+  /// Null if the times are exact.
+  [[nodiscard]] const bin_counts* bins() const { return bins_.get(); }
+  [[nodiscard]] std::size_t size() const { return bins_ ? bins_->total() : columns_->times.size(); }
+  [[nodiscard]] std::span<const double> times() const { return columns().times; }
   /// One for each event, or empty when no types were given.
-  [[nodiscard]] std::span<const std::uint32_t> types() const { return columns_->types; }
+  [[nodiscard]] std::span<const std::uint32_t> types() const { return columns().types; }
   /// One for each event, or empty when no marks were given.
-  [[nodiscard]] std::span<const double> marks() const { return columns_->marks; }
+  [[nodiscard]] std::span<const double> marks() const {
+    return bins_ && !bins_->marked() ? std::span<const double>{} : columns().marks;
+  }
   /// One for each event, or empty when no locations were given.
-  [[nodiscard]] std::span<const double> xs() const { return columns_->xs; }
-  [[nodiscard]] std::span<const double> ys() const { return columns_->ys; }
-  [[nodiscard]] const event_columns& columns() const { return *columns_; }
+  [[nodiscard]] std::span<const double> xs() const {
+    return bins_ && !bins_->located() ? std::span<const double>{} : columns().xs;
+  }
+  [[nodiscard]] std::span<const double> ys() const { return xs().empty() ? xs() : columns().ys; }
+  [[nodiscard]] const event_columns& columns() const {
+    return bins_ ? bins_->columns() : *columns_;
+  }
   /// One more than the largest type.
   [[nodiscard]] std::size_t type_count() const { return type_count_; }
   [[nodiscard]] const stipple::window& window() const { return window_; }
@@ -131,12 +107,14 @@ class sequence {
   [[nodiscard]] bool window_assumed() const { return window_assumed_; }
 
   [[nodiscard]] event operator[](std::size_t index) const {
-    return detail::row_of(*columns_, index);
+    return detail::row_of(columns(), index);
   }
 
   /// The time of the first event or the start of the record, whichever comes first.
   [[nodiscard]] double beginning() const {
-    return size() == 0 ? record().start() : std::min(times().front(), record().start());
+    if (size() == 0) return record().start();
+    return std::min(bins_ ? bins_->grid().edge(bins_->cells()[0].bin) : times()[0],
+                    record().start());
   }
 
   /// When the record begins, and when it resumes after each gap: at the first event in the gap, or
@@ -158,10 +136,32 @@ class sequence {
             std::ranges::upper_bound(all, piece.end) - all.begin()};
   }
 
+  /// The number of events in a piece of the window.
+  [[nodiscard]] std::size_t count_in(const interval& piece) const {
+    if (!bins_) return indices_in(piece).second - indices_in(piece).first;
+    const std::span<const bin_count> cells = bins_->cells_in(piece);
+    return cells.empty() ? 0 : cells.back().before + cells.back().count - cells[0].before;
+  }
+
+  /// With counts in bins turned into events at random times in them. With `keep_ties`, those of one
+  /// bin share their time.
+  [[nodiscard]] sequence spread(bool keep_ties = false) const {
+    if (!bins_) return *this;
+    return with_columns(keep_ties ? std::make_shared<const event_columns>(bins_->spread(true))
+                                  : std::shared_ptr<const event_columns>{bins_, &bins_->columns()});
+  }
+
+  /// With counts in bins turned into events at their middles.
+  [[nodiscard]] sequence at_middles() const {
+    if (!bins_) return *this;
+    return with_columns(std::make_shared<const event_columns>(
+        bins_->placed([](double start, double end) { return (start + end) / 2; }, true)));
+  }
+
   /// The same events, observed in another window.
   [[nodiscard]] sequence observed_in(stipple::window observed) const {
     sequence copy = *this;
-    copy.window_ = std::move(observed);
+    copy.window_ = bins_ ? bins_->grid().whole_bins_of(observed) : std::move(observed);
     copy.window_assumed_ = false;
     copy.record_.reset();
     return copy;
@@ -188,6 +188,13 @@ class sequence {
 
   [[nodiscard]] const stipple::window& record() const { return record_ ? *record_ : window_; }
 
+  [[nodiscard]] sequence with_columns(std::shared_ptr<const event_columns> given) const {
+    sequence copy = *this;
+    copy.columns_ = std::move(given);
+    copy.bins_.reset();
+    return copy;
+  }
+
   template <class Types>
   static std::vector<std::uint32_t> as_types(const Types& types) {
     std::vector<std::uint32_t> result;
@@ -202,66 +209,13 @@ class sequence {
     return result;
   }
 
-  static event_columns checked(event_columns columns) {
-    const auto check_length = [&](std::size_t length, const char* noun) {
-      if (length == 0 || length == columns.times.size()) return;
-      detail::fail<data_error>("got ", detail::counted(columns.times.size(), "time"), " but ",
-                               detail::counted(length, noun));
-    };
-    const auto check_finite = [](const std::vector<double>& values, const char* noun) {
-      const auto bad = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
-      if (bad == values.end()) return;
-      detail::fail<data_error>("event ", bad - values.begin(), ": the ", noun,
-                               " must be finite, got ", *bad);
-    };
-    check_length(columns.types.size(), "type");
-    check_length(columns.marks.size(), "mark");
-    check_finite(columns.times, "time");
-    check_finite(columns.marks, "mark");
-    check_length(columns.xs.size(), "x coordinate");
-    if (columns.xs.size() != columns.ys.size())
-      detail::fail<data_error>("got ", detail::counted(columns.xs.size(), "x coordinate"), " but ",
-                               detail::counted(columns.ys.size(), "y coordinate"));
-    check_finite(columns.xs, "x coordinate");
-    check_finite(columns.ys, "y coordinate");
-    return columns;
-  }
-
-  /// Ties go by type, mark and location, so that no result depends on the order of the rows.
-  static event_columns ordered(event_columns columns) {
-    const auto precedes = [&columns](std::size_t first, std::size_t second) {
-      const event a = detail::row_of(columns, first);
-      const event b = detail::row_of(columns, second);
-      return std::tie(a.time, a.type, a.mark, a.x, a.y) <
-             std::tie(b.time, b.type, b.mark, b.x, b.y);
-    };
-    const std::vector<double>& times = columns.times;
-    bool sorted = true;
-    for (std::size_t i = 1; sorted && i < times.size(); ++i)
-      sorted = times[i - 1] < times[i] || !precedes(i, i - 1);
-    if (sorted) return columns;
-
-    std::vector<std::pair<double, std::size_t>> order(times.size());
-    for (std::size_t i = 0; i < order.size(); ++i) order[i] = {times[i], i};
-    std::ranges::sort(order, [&](const auto& a, const auto& b) {
-      return a.first != b.first ? a.first < b.first : precedes(a.second, b.second);
-    });
-    const auto rearrange = [&order](auto& column) {
-      const auto before = column;
-      for (std::size_t i = 0; i < column.size(); ++i) column[i] = before[order[i].second];
-    };
-    rearrange(columns.types);
-    for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
-      rearrange(*column);
-    return columns;
-  }
-
   static stipple::window first_to_last(const std::vector<double>& times) {
     if (times.empty()) detail::fail<data_error>("a sequence without events needs a window");
     return {times.front(), times.back()};
   }
 
   std::shared_ptr<const event_columns> columns_;
+  std::shared_ptr<const bin_counts> bins_;  // In the place of the columns.
   stipple::window window_;
   std::optional<stipple::window> record_;  // The window that this one was cut from.
   std::shared_ptr<const running_past> past_;

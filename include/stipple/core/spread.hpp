@@ -66,14 +66,10 @@ inline spread_result spread(const events& data, const spread_options& options,
   detail::checked("the resolution", domain::positive, options.resolution);
   std::vector<sequence> runs;
   std::size_t across_types = 0;
-  std::size_t too_close = 0;
   for (const sequence& run : data.sequences()) {
     runs.push_back(detail::spread_one(run, options, random));
-    for (std::size_t i = 1; i < run.size(); ++i) {
-      const double gap = run[i].time - run[i - 1].time;
-      if (gap == 0 && run[i].type != run[i - 1].type) ++across_types;
-      if (gap > 0 && gap < 0.9 * options.resolution) ++too_close;
-    }
+    for (std::size_t i = 1; i < run.size(); ++i)
+      across_types += run[i].time == run[i - 1].time && run[i].type != run[i - 1].type ? 1 : 0;
   }
   spread_result result{{std::move(runs), data.type_names(), options.resolution}};
   if (across_types > 0 && !options.keep_ties) {
@@ -81,18 +77,10 @@ inline spread_result spread(const events& data, const spread_options& options,
         detail::concat(detail::counted(across_types, "tie"),
                        " across types spread apart: if those events came together, like the lines "
                        "of an order, they "
-                       "now seem to excite each other; keep the ties (--keep-ties)"));
+                       "now seem to excite each other; keep the ties (keep_ties)"));
   }
-  if (too_close > 0) {
-    result.warnings.push_back(
-        detail::concat(detail::counted(too_close, "gap"), " shorter than the resolution, ",
-                       detail::rounded(options.resolution),
-                       ": the times are finer than that, and spreading blurs them"));
-  }
-  if (too_close == 0) {
-    if (const auto heaping = detail::heaping_warning(data, options.resolution))
-      result.warnings.push_back(*heaping);
-  }
+  if (const auto doubt = detail::resolution_warning(data, options.resolution))
+    result.warnings.push_back(*doubt);
   return result;
 }
 

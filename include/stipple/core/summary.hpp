@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -21,6 +22,36 @@ inline interval span_of(const events& data) {
   return span;
 }
 
+/// A scored event, or the scored events of one type in one bin.
+struct tally {
+  /// Its bin; or twice its time.
+  interval span;
+  std::size_t type;
+  double count;
+
+  [[nodiscard]] double time() const { return span.start + (span.end - span.start) / 2; }
+};
+
+/// In the order of the sequences, and then of time.
+template <std::invocable<const tally&> Visit>
+void for_each_tally(const events& data, Visit visit) {
+  for (const sequence& run : data.sequences()) {
+    for (const interval& piece : run.window().pieces()) {
+      if (const bin_counts* const bins = run.bins()) {
+        for (const bin_count& cell : bins->cells_in(piece))
+          visit({{bins->grid().edge(cell.bin), bins->grid().edge(cell.bin + 1)},
+                 cell.type,
+                 static_cast<double>(cell.count)});
+        continue;
+      }
+      for (auto [i, last] = run.indices_in(piece); i < last; ++i) {
+        const event next = run[i];
+        visit({{next.time, next.time}, next.type, 1});
+      }
+    }
+  }
+}
+
 /// The sizes and time scales of a data set, from which a fit takes its starts and limits.
 struct data_summary {
   std::vector<double> counts;  ///< Scored events by type.
@@ -32,20 +63,39 @@ struct data_summary {
   double rounded_to = 0;  ///< The tick of a clock that is coarse enough to cause many ties.
   bool window_assumed = false;
   std::optional<std::string> heaping;
+  double bin_width = 0;  ///< 0 unless the events are counts in bins.
+  /// Scored events, or the cells of bins that hold any. The work of a pass goes by this.
+  std::size_t tallies = 0;
 
   data_summary(const events& data, std::size_t types) : counts(types), duration{data.duration()} {
     for (const sequence& run : data.sequences()) {
       window_assumed = window_assumed || run.window_assumed();
       longest_span = std::max(longest_span, run.window().end() - run.beginning());
-      for (const interval& piece : run.window().pieces()) add(run, piece);
+      for (const interval& piece : run.window().pieces())
+        data.in_bins() ? add(*run.bins(), piece) : add(run, piece);
     }
+    if (data.in_bins()) shortest_gap = bin_width = data.resolution();
     shortest_gap = std::min(shortest_gap, longest_span);
-    if (ties >= 3 && 20 * ties >= scored && on_grid(data, shortest_gap)) rounded_to = shortest_gap;
+    if (!data.knows_resolution() && ties >= 3 && 20 * ties >= scored && on_grid(data, shortest_gap))
+      rounded_to = shortest_gap;
     if (rounded_to > 0) heaping = heaping_warning(data, rounded_to);
   }
 
+  /// Between events; but no less than a bin.
   [[nodiscard]] double mean_gap() const {
-    return duration / static_cast<double>(std::max<std::size_t>(scored, 1));
+    return std::max(duration / static_cast<double>(std::max<std::size_t>(scored, 1)), bin_width);
+  }
+
+  /// How much has been seen, as BIC counts it: the events, or the bins of all types if those are
+  /// fewer.
+  [[nodiscard]] std::size_t observations() const {
+    const double cells = duration / bin_width * static_cast<double>(counts.size());
+    return cells < static_cast<double>(scored) ? std::llround(cells) : scored;
+  }
+
+  /// The scored events in a usual bin; 0 for exact times.
+  [[nodiscard]] double count_by_bin() const {
+    return static_cast<double>(scored) * bin_width / duration;
   }
 
  private:
@@ -59,10 +109,19 @@ struct data_summary {
     return true;
   }
 
+  void add(const bin_counts& bins, const interval& piece) {
+    for (const bin_count& cell : bins.cells_in(piece)) {
+      counts[cell.type] += static_cast<double>(cell.count);
+      scored += cell.count;
+      ++tallies;
+    }
+  }
+
   void add(const sequence& run, const interval& piece) {
     const auto [first, last] = run.indices_in(piece);
     const auto times = run.times();
     scored += last - first;
+    tallies += last - first;
     if (run.type_count() == 1) {
       counts[0] += static_cast<double>(last - first);
     } else {

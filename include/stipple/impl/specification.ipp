@@ -104,9 +104,12 @@ inline const any_kernel& kernel_with_formula(const specification& wanted, const 
 
 STIPPLE_INLINE any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                                       const events& data, const registry& known) {
-  return any_hawkes::shaped_for(data, background,
-                                {kernel_with_formula(wanted, known), {wanted.decay}},
-                                make_marks(wanted, data, known), known.links[wanted.link]);
+  const any_hawkes model =
+      any_hawkes::shaped_for(data, background, {kernel_with_formula(wanted, known), {wanted.decay}},
+                             make_marks(wanted, data, known), known.links[wanted.link]);
+  if (wanted.dispersion == "auto" || wanted.dispersion == "none") return model;
+  return model.with_dispersion(
+      {dispersion::form_named(wanted.dispersion), std::vector<double>(data.type_count(), 1.0)});
 }
 
 /// At the given edges, or else at the cuts that suit the events best.
@@ -115,7 +118,7 @@ inline any_baseline make_steps(const specification& wanted, const events& data) 
   const data_summary summary{data, data.type_count()};
   if (!(summary.duration > 0))
     fail<data_error>("the window has no length; give a start and an end to fit in");
-  const weighted_events seen{data, summary.shortest_gap};
+  const weighted_events seen{data, summary};
   return shape_search{data, summary, seen, 1}.steps(constant_baseline{1.0}).factor;
 }
 

@@ -32,9 +32,7 @@ std::vector<own_result<Result>> for_each_sequence(const events& data, Options op
       results.size(), threads,
       [&](std::size_t index) {
         try {
-          results[index].result = method(
-              events{std::vector{data.sequences()[index]}, data.type_names(), data.resolution()},
-              options, index);
+          results[index].result = method(data.with({data.sequences()[index]}), options, index);
         } catch (const data_error& problem) {
           results[index].refusal = problem.what();
         }

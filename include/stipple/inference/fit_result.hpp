@@ -57,6 +57,8 @@ struct fit_report {
   std::vector<std::string> warnings{};
   /// How many more values were estimated that are no parameters, such as a histogram's bins.
   std::size_t settings = 0;
+  /// For counts in bins, what BIC counts in the place of the events: the bins, if those are fewer.
+  std::optional<std::size_t> observations{};
 
   [[nodiscard]] const estimate& operator[](std::string_view name) const {
     return detail::named_in(estimates, name, "the fit");
@@ -70,7 +72,8 @@ struct fit_report {
     return 2 * static_cast<double>(free_count()) - 2 * log_likelihood;
   }
   [[nodiscard]] double bic() const {
-    return static_cast<double>(free_count()) * std::log(static_cast<double>(event_count)) -
+    return static_cast<double>(free_count()) *
+               std::log(static_cast<double>(observations.value_or(event_count))) -
            2 * log_likelihood;
   }
 };

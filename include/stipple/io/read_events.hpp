@@ -70,11 +70,9 @@ double time_on(const std::optional<time_axis>& axis, std::optional<time_unit> un
 
 namespace detail {
 
-/// The events as the table has them.
+/// The events as the table has them. `usual_bin` is for a table of counts with only one time.
 event_file read_table_of_events(std::istream& in, const read_options& options,
-                                const std::string& name);
-
-void spread_over_bins(event_file& file, const read_options& options);
+                                const std::string& name, double usual_bin = 0);
 
 void keep_open_hours(event_file& file);
 

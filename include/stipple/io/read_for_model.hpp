@@ -23,7 +23,8 @@ void take_threshold(read_options& options, const any_process& model, std::option
 
 void take_map(read_options& options, const spatial_hawkes& model);
 
-void take_resolution(read_options& options, const event_file& file, const event_reading& saved);
+void take_resolution(event_file& file, const read_options& options, const any_process& model,
+                     const event_reading& saved);
 
 void note_differences(event_file& file, const any_process& model, const event_reading& saved);
 
@@ -51,8 +52,9 @@ event_file read_events_for(model_file<Process>& saved, std::istream& in, read_op
   if (!options.unit) options.unit = saved.reading.unit;
 
   read_options of_table = options;
-  of_table.keep_ties = options.keep_ties && saved.reading.resolution == 0;
-  event_file file = detail::read_table_of_events(in, of_table, name);
+  of_table.keep_ties = options.keep_ties && !saved.reading.resolution;
+  event_file file =
+      detail::read_table_of_events(in, of_table, name, saved.reading.resolution.value_or(0));
   if (saved.axis && !file.axis) {
     file.notes.emplace_back(
         "the model was fitted to dates, and these plain numbers are taken as its model time; for "
@@ -64,9 +66,7 @@ event_file read_events_for(model_file<Process>& saved, std::istream& in, read_op
   } else if (saved.axis && file.axis != saved.axis) {
     saved = detail::on_axis(saved, *file.axis);
   }
-  detail::take_resolution(options, file, saved.reading);
-  detail::spread_over_bins(file, options);
-  file.reading.observed = saved.reading.observed;
+  detail::take_resolution(file, options, model, saved.reading);
   file.data = observed_as(file.data, file.reading.observed);
   set_open_hours(file.reading, saved.reading.closed_hours, saved.reading.days);
   set_open_hours(file.reading, options.closed_hours, options.days);

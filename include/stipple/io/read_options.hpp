@@ -87,8 +87,10 @@ struct read_options {
   wide_layout wide = wide_layout::none;
   /// Whether the counts are running totals. It must be said if they look like some.
   std::optional<bool> cumulative{};
-  /// The times are rounded down to this length, such as "1" or "1day", and are spread over their
-  /// bins. With `keep_ties`, events that are stamped alike move together.
+  /// The times are rounded down to this length, such as "1", "1day" or "1month", and become counts
+  /// in those bins. "0" says that they are exact. A table of counts shows its own; for events,
+  /// `fit(events)` finds it. With `keep_ties` they are spread over their bins, and those of one bin
+  /// stay together.
   std::string resolution{};
   bool keep_ties = false;
   std::uint64_t seed = 1;
@@ -101,9 +103,8 @@ struct read_options {
 /// What of the reading gives a model its meaning, and so goes into its file.
 struct event_reading {
   std::optional<double> min_mark{};
-  /// In model time; 0 for exact times.
-  double resolution = 0;
-  bool keep_ties = false;
+  /// In model time; 0 for times that were said to be exact.
+  std::optional<double> resolution{};
   std::vector<std::string> closed_hours{};
   std::vector<std::string> days{};
   std::vector<std::string> where{};

@@ -13,7 +13,9 @@
 #include <stipple/baselines/any.hpp>
 #include <stipple/impl/hawkes/offspring.hpp>
 #include <stipple/impl/hawkes/state.hpp>
+#include <stipple/impl/process/paths.hpp>
 #include <stipple/models/branching.hpp>
+#include <stipple/models/dispersion.hpp>
 
 namespace stipple {
 
@@ -53,6 +55,9 @@ class any_hawkes {
   [[nodiscard]] const any_marks& marks() const { return triggering_->marks; }
   [[nodiscard]] bool marked() const { return triggering_->marked; }
   [[nodiscard]] const any_link& link() const { return triggering_->link; }
+  [[nodiscard]] const stipple::dispersion& dispersion() const { return dispersion_; }
+  /// Such a model is one of counts in bins. It must be linear, without a link.
+  [[nodiscard]] any_hawkes with_dispersion(stipple::dispersion given) const;
   /// Whether the intensity is the plain sum, as clusters and moments need: no link changes it, and
   /// the baseline never closes.
   [[nodiscard]] bool linear() const { return triggering_->additive && !baseline_->closes(); }
@@ -84,6 +89,11 @@ class any_hawkes {
   }
   [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
                                                      std::span<double> gradient) const;
+  [[nodiscard]] bool scores_bins() const { return link().is_identity() && linear(); }
+  /// Nothing unless the history is in bins, and the model needs them or is quicker by them.
+  [[nodiscard]] std::optional<detail::future_sampler> futures_in_bins(const sequence& history,
+                                                                      const window& open,
+                                                                      std::size_t max_events) const;
   [[nodiscard]] double memory_length(double oldest) const {
     return triggering_->memory_length(oldest);
   }
@@ -103,15 +113,19 @@ class any_hawkes {
 
  private:
   void describe();
+  [[nodiscard]] double score_bins(const sequence& run, std::span<double> gradient) const;
+  void check_undispersed() const;
 
   std::shared_ptr<const any_baseline> baseline_;
   std::shared_ptr<const detail::triggering> triggering_;
   std::shared_ptr<const std::vector<std::string>> names_;
   std::shared_ptr<const std::vector<model_parameter>> descriptions_;
+  stipple::dispersion dispersion_;
 };
 
 }  // namespace stipple
 
 #ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/bins/model.ipp>
 #include <stipple/impl/hawkes/model.ipp>
 #endif

@@ -104,6 +104,8 @@ class hawkes : public any_hawkes {
                                                      std::span<double> gradient) const {
     return exact ? any_hawkes::score_sequence(run, gradient) : std::nullopt;
   }
+  [[nodiscard]] bool scores_bins() const { return exact && any_hawkes::scores_bins(); }
+
   /// A rule's result changes where time is cut.
   [[nodiscard]] double memory_length(double oldest) const {
     return exact ? any_hawkes::memory_length(oldest) : detail::infinity;

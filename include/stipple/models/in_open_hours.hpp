@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/baselines/open_hours.hpp>
+#include <stipple/models/any_hawkes.hpp>
 #include <stipple/models/any_process.hpp>
 
 namespace stipple {
@@ -103,6 +105,19 @@ class in_open_hours {
     return result;
   }
   double draw_mark(random_engine& random) const { return model_.draw_mark(random); }
+  [[nodiscard]] std::optional<detail::future_sampler> futures_in_bins(
+      const sequence& history, const window& span, std::size_t max_events) const {
+    const auto* const inner = model_.get_if<any_hawkes>();
+    if (inner == nullptr) return {};
+    std::vector<interval> open{{span.start(), std::clamp(from_, span.start(), span.end())}};
+    for (double from = open[0].end; history.bins() != nullptr && from < span.end();) {
+      const opening now = calendar_->opening(from);
+      if (now.open) open.push_back({from, std::min(now.until, span.end())});
+      from = now.until;
+    }
+    return inner->futures_in_bins(history, window{std::move(open)}, max_events);
+  }
+
   [[nodiscard]] detail::open_hours_state start(const walk_plan& plan) const {
     return {model_.start(plan), calendar_, from_};
   }

@@ -114,6 +114,8 @@ class mtd {
   }
   [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
                                                      std::span<double> gradient) const;
+  /// By the chance of each rounded duration.
+  [[nodiscard]] bool scores_bins() const { return !mixture_->is_pseudo(); }
   [[nodiscard]] std::string why_not(operation asked) const;
   [[nodiscard]] const std::shared_ptr<const detail::mixture>& mixture() const { return mixture_; }
 

@@ -32,6 +32,10 @@ struct specification {
   /// "auto"; "empty" if nothing happened before the record; or "running" if the process was under
   /// way.
   std::string past = "auto";
+  /// Of counts in bins: "auto", "none", "batches" or "noise"; see `dispersion`.
+  std::string dispersion = "auto";
+  /// Whether rounded times are spread over their bins, though the model could score the bins.
+  bool spread = false;
   /// Of the baseline's cycle, or of an MTD model's season.
   std::optional<double> period{};
   /// Of a piecewise baseline: so many equal pieces, or these edges. By default 10, or 24 in a

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <numbers>
 #include <vector>
 
 #include <Eigen/Core>
@@ -14,6 +15,9 @@ namespace stipple::detail {
 /// The Gauss-Legendre rule of 15 nodes on [0, 1], and interpolation through them.
 struct gauss_rule {
   static constexpr int size = 15;
+  /// Shares of a panel, for `cover`.
+  static constexpr double two_nodes_below = 2e-4;
+  static constexpr double four_nodes_below = 0.02;
   using column = Eigen::Matrix<double, size, 1>;
 
   column nodes;
@@ -36,6 +40,30 @@ struct gauss_rule {
   template <class Visit>
   void for_each_node(double from, double to, Visit visit) const {
     for (int i = 0; i < size; ++i) visit(from + (to - from) * nodes[i], (to - from) * weights[i]);
+  }
+
+  /// The same over a length that needs so many panels. A small part of one takes fewer nodes.
+  template <class Visit>
+  static void cover(double from, double length, double panels, Visit visit) {
+    const auto visit_pair = [&](double offset, double weight) {
+      for (const double side : {-offset, offset})
+        visit(from + length * (1 + side) / 2, length * weight / 2);
+    };
+
+    if (!(panels > 0)) return;
+    if (panels < two_nodes_below) return visit_pair(std::numbers::inv_sqrt3, 1);
+    if (panels < four_nodes_below) {
+      for (const double sign : {-1.0, 1.0})
+        visit_pair(std::sqrt((3 + sign * 2 * std::sqrt(1.2)) / 7),
+                   (18 - sign * std::sqrt(30.0)) / 36);
+      return;
+    }
+    const double whole = std::ceil(panels);
+    for (std::size_t panel = 0; panel < static_cast<std::size_t>(whole); ++panel) {
+      const double offset = length * static_cast<double>(panel) / whole;
+      get().for_each_node(offset, offset + length / whole,
+                          [&](double time, double weight) { visit(from + time, weight); });
+    }
   }
 };
 

@@ -88,6 +88,10 @@ auto with_simulator(const Process& model, const window& span, simulation_method 
 template <class Process>
 sequence simulated(const Process& model, const window& span, random_engine& random,
                    const simulation_options& options) {
+  if constexpr (requires { model.dispersion(); }) {
+    if (!model.dispersion().is_none())
+      fail("a model with dispersion is one of counts in bins; use simulate_counts");
+  }
   return with_simulator(model, span, options.method, options.max_events, [&](auto simulator) {
     return collect(model, simulator, span, random, options, [] {});
   });

@@ -6,12 +6,17 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/bootstrap.hpp>
 
 namespace stipple::detail {
 
 STIPPLE_INLINE sequence resimulated(const any_process& model, const sequence& run,
                                     random_engine& random) {
+  // A replicate so much larger than the data has exploded.
+  const std::size_t most_events = 100'000 + 100 * run.size();
+  if (run.bins() != nullptr && model.scores_bins())
+    return recounted(model, run, random, most_events);
   event_columns columns;
   const auto add = [&](const event& next) {
     column_set{.located = uses_locations(model)}.add(columns, next);
@@ -19,8 +24,7 @@ STIPPLE_INLINE sequence resimulated(const any_process& model, const sequence& ru
   const double start = run.window().start();
   for (std::size_t i = 0; i < run.size() && run[i].time < start; ++i) add(run[i]);
   const sequence history{columns, window{start, start}};
-  // A replicate so much larger than the data has exploded.
-  const std::size_t most_events = 100'000 + 100 * run.size();
+
   model.erased().futures(history, run.window().end(), most_events).draw(random, add);
   return sequence{std::move(columns), run.window()};
 }

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/check.hpp>
 #include <stipple/numeric/special.hpp>
 #include <stipple/process/likelihood.hpp>
@@ -46,12 +47,14 @@ STIPPLE_INLINE check_result check(const any_process& model, const events& data,
                                   const check_options& options) {
   check_result result{.log_likelihood = log_likelihood(model, data),
                       .residuals = residuals(model, data)};
-  result.event_count = result.residuals.size();
+  result.event_count =
+      detail::by_bins(model, data) != nullptr ? data.scored_count() : result.residuals.size();
   result.ks = kolmogorov_smirnov(result.residuals);
   // As uniforms, so that one long gap cannot drown the correlations.
   std::vector<double> uniforms = result.residuals;
   for (double& value : uniforms) value = -std::expm1(-value);
-  result.ljung_box = ljung_box(std::move(uniforms), std::min(options.lags, result.event_count / 5));
+  result.ljung_box =
+      ljung_box(std::move(uniforms), std::min(options.lags, result.residuals.size() / 5));
   return result;
 }
 

@@ -24,8 +24,9 @@ inline std::optional<Eigen::VectorXd> exact_means(const any_process& model, cons
   constexpr std::size_t most_solved_types = 32;
   constexpr std::size_t most_kernels = 25;
   const auto* const dense = model.get_if<any_hawkes>();
-  if (dense == nullptr || !dense->linear() || dense->type_count() > most_solved_types ||
-      dense->triggering()->laws.size() > most_kernels || !std::isfinite(dense->marks().moment(1)))
+  if (dense == nullptr || history.bins() != nullptr || !dense->linear() ||
+      dense->type_count() > most_solved_types || dense->triggering()->laws.size() > most_kernels ||
+      !std::isfinite(dense->marks().moment(1)))
     return {};
   return any_moments{model}.mean_after(history, horizon);
 }
@@ -75,7 +76,10 @@ STIPPLE_INLINE void add_event(forecast_result& result, std::size_t path, const e
 
 STIPPLE_INLINE void add_path(forecast_result& result, std::size_t path,
                              const future_sampler& futures, double start, random_engine& random) {
-  futures.draw(random, [&](const event& next) { add_event(result, path, next, start); });
+  futures.draw_groups(random, [&](const event_group& next) {
+    add_event(result, path, next.first, start);
+    result.counts(path, next.first.type) += static_cast<double>(next.count - 1);
+  });
 }
 
 STIPPLE_INLINE Eigen::VectorXd mean_counts(const forecast_result& result) {

@@ -42,8 +42,11 @@ STIPPLE_INLINE forecast_result forecast_over_draws(const posterior<any_process>&
   };
   std::size_t tried = 0;
   path_budget{options.paths, options.max_events}.try_first_paths(
-      random,
-      [&](random_engine& own, const auto& visit) { futures_at(tried++ % used).draw(own, visit); });
+      random, [&](random_engine& own, const auto& visit) {
+        futures_at(tried++ % used).draw_groups(own, [&](const event_group& next) {
+          visit(next.first);
+        });
+      });
   for_each_path(used, options.threads, options.on_progress, random,
                 [&](std::size_t part, random_engine& own) {
                   const future_sampler futures = futures_at(part);

@@ -5,11 +5,14 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/residuals.hpp>
 
 namespace stipple {
 
 STIPPLE_INLINE std::vector<double> residuals(const any_process& model, const events& data) {
+  if (const any_hawkes* const binned = detail::by_bins(model, data))
+    return detail::residuals_of(fit_by_bin(*binned, data, false));
   detail::check_suits(model, data);
   std::vector<double> gaps;
   gaps.reserve(data.scored_count());
@@ -26,6 +29,8 @@ STIPPLE_INLINE std::vector<double> residuals(const any_process& model, const eve
 }
 
 STIPPLE_INLINE std::vector<double> compensator(const any_process& model, const events& data) {
+  if (const any_hawkes* const binned = detail::by_bins(model, data))
+    return detail::expected_counts(*binned, data);
   detail::check_suits(model, data);
   std::vector<double> totals(model.type_count());
   for (const sequence& run : data.sequences()) {

@@ -58,6 +58,8 @@ STIPPLE_INLINE surrogate_result surrogate_test(const fittable& shape, const fit_
   if (shape.model.get_if<any_hawkes>() == nullptr)
     fail("surrogates need a Hawkes model in time that links every pair of types");
   const auto layout = held_as<any_hawkes>(shape.model).triggering();
+  if (data.in_bins())
+    fail("surrogates move single events; fit the model to `spread()` of counts in bins");
   if (layout->laws.empty()) fail("surrogates: a Poisson process has no branching to test");
   fit_options whole = refit_options(fitted);
   whole.search = true;

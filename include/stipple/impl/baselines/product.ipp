@@ -109,17 +109,12 @@ void product_baseline::for_each_piece(std::size_t type, double from, double to, 
 template <class Visit>
 void product_baseline::for_each_node(double from, double to, Visit visit) const {
   constexpr double most_panels = 1e7;
-  const double panels = std::ceil((to - from) / panel_);
+  const double panels = (to - from) / panel_;
   if (panels > most_panels)
     detail::fail<limit_error>(
         "baseline: there are too many cycles to multiply by another smooth factor; use steps or a "
         "calendar");
-  for (std::size_t panel = 0; panel < static_cast<std::size_t>(panels); ++panel) {
-    const double offset = (to - from) * static_cast<double>(panel) / panels;
-    detail::gauss_rule::get().for_each_node(
-        offset, offset + (to - from) / panels,
-        [&](double time, double weight) { visit(from + time, weight); });
-  }
+  detail::gauss_rule::cover(from, to - from, panels, visit);
 }
 
 STIPPLE_INLINE double product_baseline::integral(std::size_t type, double from, double to) const {

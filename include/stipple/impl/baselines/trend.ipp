@@ -5,6 +5,7 @@
 #include <utility>
 
 #include <stipple/baselines/trend.hpp>
+#include <stipple/core/summary.hpp>
 #include <stipple/numeric/piecewise_polynomial.hpp>
 #include <stipple/numeric/waves.hpp>
 
@@ -61,13 +62,7 @@ void trend_baseline::for_each_node(std::size_t type, double from, double to, Vis
   if (!(length > 0)) return;
   const double by_time =
       steepness(type) / rise_by_panel + static_cast<double>(degree_) / (span_.end - span_.start);
-  const double panels = std::min(std::ceil(by_time * length), most_panels);
-  for (std::size_t panel = 0; panel < static_cast<std::size_t>(panels); ++panel) {
-    const double offset = length * static_cast<double>(panel) / panels;
-    detail::gauss_rule::get().for_each_node(
-        offset, offset + length / panels,
-        [&](double time, double weight) { visit(from + time, weight); });
-  }
+  detail::gauss_rule::cover(from, length, std::min(by_time * length, most_panels), visit);
 }
 
 STIPPLE_INLINE trend_baseline trend_baseline::suited_to(const events& data) const {
@@ -76,13 +71,10 @@ STIPPLE_INLINE trend_baseline trend_baseline::suited_to(const events& data) cons
   trend_baseline result = *this;
   std::vector<double>& sums = result.values_;
   sums.assign(first_of(data.type_count()), 0.0);
-  for (const sequence& run : data.sequences()) {
-    for (std::size_t i = 0; i < run.size(); ++i) {
-      if (!run.window().contains(run[i].time)) continue;
-      ++sums[first_of(run[i].type)];
-      sums[first_of(run[i].type) + 1] += position(run[i].time);
-    }
-  }
+  detail::for_each_tally(data, [&](const detail::tally& each) {
+    sums[first_of(each.type)] += each.count;
+    sums[first_of(each.type) + 1] += each.count * position(each.time());
+  });
   for (std::size_t type = 0; type < data.type_count(); ++type) {
     const double count = std::exchange(sums[first_of(type)], 1.0);
     // The variance of an even position is a third.

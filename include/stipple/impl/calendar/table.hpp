@@ -35,11 +35,11 @@ class calendar_table {
     }
   }
 
-  void add(double time) {
+  void add(double time, double count = 1) {
     const calendar_layout::place here = layout_->at(time);
     if (!here.open) return;
-    for (const std::size_t factor : here.factors) ++counts[factor];
-    ++total_;
+    for (const std::size_t factor : here.factors) counts[factor] += count;
+    total_ += count;
   }
 
   /// The integral of the product of factors over the observed time.

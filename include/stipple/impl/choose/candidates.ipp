@@ -46,9 +46,9 @@ inline bool suits_durations(const specification& wanted, const events& data, rem
       wanted.period || wanted.link != "identity")
     return false;
   const data_summary summary{data, 1};
-  if (summary.ties > 0) {
+  if (summary.ties > 0 || data.in_bins()) {
     said.warnings.emplace_back(
-        "MTD models are left out, since they cannot be fitted to tied events (see --resolution)");
+        "MTD models are left out, since the events have ties or are in bins (see --process mtd)");
   } else if (summary.scored < fewest_by_sequence * data.sequences().size()) {
     said.warnings.emplace_back(
         "MTD models are left out, since there are few events (see --process mtd)");

@@ -13,6 +13,7 @@
 #include <stipple/analysis/choose.hpp>
 #include <stipple/impl/choose/finding.hpp>
 #include <stipple/impl/choose/model_search.hpp>
+#include <stipple/impl/choose/rounding.hpp>
 #include <stipple/impl/choose/windows.hpp>
 #include <stipple/models/in_open_hours.hpp>
 
@@ -31,6 +32,9 @@ inline specification narrowed(specification wanted, const events& data, const fi
   const bool has_calendar = !wanted.holidays.empty() || !wanted.closed.empty() || wanted.plug_in;
   if (wanted.baseline == "auto" && (kinds.contains("baseline") || has_calendar))
     wanted.baseline = "constant";
+  if (kinds.erase("dispersion") + kinds.erase("mixing") > 0 && wanted.dispersion == "auto")
+    wanted.dispersion = "batches";
+  if (kinds.erase("rate_noise") > 0 && wanted.dispersion != "none") wanted.dispersion = "noise";
   if (wanted.kernel != "auto" && wanted.kernel != "any") return wanted;
 
   for (const model_parameter& each :
@@ -52,9 +56,19 @@ inline std::optional<time_axis> axis_on_one_clock(const std::optional<time_axis>
   return axis && !axis->clock.is_several() ? axis : std::nullopt;
 }
 
-inline observation windows_for(const events& data, const fit_options& options) {
+inline observation observation_for(const specification& wanted, const events& data,
+                                   const fit_options& options) {
   const auto held = options.fixed.find("baseline");
-  return choose_windows(data, held != options.fixed.end() && held->second == 0);
+  return with_spreading(choose_windows(data, held != options.fixed.end() && held->second == 0),
+                        wanted, data);
+}
+
+/// `given` are the events as they came.
+inline model_choice with_rounding_told(model_choice choice, const events& given) {
+  if (choice.data.resolution() > 0)
+    choice.notes.push_back(
+        words_for_rounding(given, choice.data, choice.observed, wording{choice.named.axis}));
+  return choice;
 }
 
 /// A sequence that begins with its own first event has no past.
@@ -88,9 +102,13 @@ struct finished_search {
                                 ? "constant"
                                 : std::string{result.named.made_baseline->family()};
     result.named.past = winner->plan.running ? "running" : "empty";
+    result.named.dispersion = winner->model.dispersion().name();
     if (winner->plan.running) result.observed.past = steady_past(result.data);
     result.searched = winner->report.settings;
-    result.notes = notes_on(*winner, seen, wording{bench.wanted().axis});
+    const wording say{bench.wanted().axis};
+    result.notes = notes_on(*winner, seen, say);
+    for (std::string& note : words_for_dispersion(*winner, say))
+      result.notes.push_back(std::move(note));
     add_to(result.candidates);
     return result;
   }
@@ -155,10 +173,11 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
   constexpr std::size_t many_events = 20'000;
   constexpr double plainly = 10;
   const bool all_open = wanted.kernel == "auto" && wanted.baseline == "auto" &&
-                        wanted.past == "auto" && done.bench.is_plain();
+                        wanted.past == "auto" && (wanted.dispersion == "auto" || !data.in_bins()) &&
+                        done.bench.is_plain();
   const fit_options& options = done.bench.options();
   if (!all_open && options.fixed.empty() && done.bench.is_plain() &&
-      (result.event_count < many_events || result.misfit.p_value < 0.01)) {
+      (done.bench.summary().tallies < many_events || result.misfit.p_value < 0.01)) {
     const specification open{.axis = wanted.axis,
                              .marks = wanted.marks,
                              .mark_law = wanted.mark_law,
@@ -181,13 +200,16 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
         "."));
 }
 
-STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events& data,
+STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events& given,
                                       const fit_options& options, const registry& known) {
-  const finished_search done{wanted, data, options, known, windows_for(data, options)};
+  const events data = with_rounding_found(wanted, given);
+  const finished_search done{wanted, data, options, known, observation_for(wanted, data, options)};
   const trial& winner = *done.winner;
   fit_report report = winner.report;
-  if (report.event_count <= options.profile_up_to) profile_intervals(report, winner.task);
-  chosen_fit result{result_of(std::move(report), winner.task), done.choice()};
+  if (winner.observations() <= options.profile_up_to) profile_intervals(report, winner.task);
+  chosen_fit result{result_of(std::move(report), winner.task),
+                    with_rounding_told(done.choice(), given)};
+  result.fast_branching_bound = fast_branching_bound(winner);
   result.misfit = misfit_test(result, result.model, result.choice.data);
   std::vector<std::string> doubts;
   result.spectral_radius_interval = spanning_interval(done, doubts);
@@ -219,13 +241,14 @@ STIPPLE_INLINE text_table table_of(const std::vector<tried_model>& candidates) {
   return table;
 }
 
-STIPPLE_INLINE std::string verdict_of(const test_result& misfit) {
+STIPPLE_INLINE std::string verdict_of(const test_result& misfit, bool in_bins) {
+  const std::string_view tested = in_bins ? "The counts" : "The gaps between events";
   if (std::isnan(misfit.p_value)) return "Test of fit: too few events.";
-  return concat(
-      "Test of fit: p ", misfit.p_value < 1e-10 ? "below 1e-10" : "= " + rounded(misfit.p_value, 2),
-      misfit.p_value < 0.05
-          ? ". The gaps between events do not follow the model, so take its figures as rough."
-          : ". The gaps between events agree with the model.");
+  return concat("Test of fit: p ",
+                misfit.p_value < 1e-10 ? "below 1e-10" : "= " + rounded(misfit.p_value, 2), ". ",
+                tested,
+                misfit.p_value < 0.05 ? " do not follow the model, so take its figures as rough."
+                                      : " agree with the model.");
 }
 
 /// The nearest baseline that a histogram kernel takes. Of a product, only the last factor is kept.
@@ -271,6 +294,66 @@ inline bool is_chosen(const specification& wanted) {
   return chosen;
 }
 
+/// Of events whose rounding is settled.
+inline model_choice choose_parts(const specification& wanted, const events& data,
+                                 const fit_options& options, const registry& known) {
+  if (!is_chosen(wanted)) {
+    const observation seen = with_spreading({}, wanted, data);
+    return {wanted, observed_as(data, seen), seen};
+  }
+  const observation windows = observation_for(wanted, data, options);
+  specification open = narrowed(wanted, data, options, known);
+  const auto is_open = [](const std::string& part) { return part == "auto" || part == "any"; };
+  const bool histogram = wanted.kernel == histogram_kernel::family;
+  if (wanted.process == "sparse" || histogram) open.past = "empty";
+  if (windows.spread || !data.in_bins()) open.dispersion = "none";
+  if (!is_open(open.kernel) && !is_open(open.baseline) && !is_open(open.dispersion) &&
+      open.past == "empty")
+    return {open, observed_as(data, windows), windows};
+  if (histogram) {
+    open.kernel = "any";
+    model_choice choice = finished_search{open, data, options, known, windows}.choice();
+    choice.named.kernel = wanted.kernel;
+    choice.named.made_baseline = in_pieces(*choice.named.made_baseline);
+    choice.notes = notes_on_observation(windows, choice.closed);
+    if (choice.named.baseline != "constant")
+      choice.notes.emplace_back("The baseline varies, and is taken in pieces (see --baseline).");
+    return choice;
+  }
+  if (wanted.process == "hawkes")
+    return finished_search{open, data, options, known, windows}.choice();
+
+  // A network takes its baseline from all events together if it has many types, and is itself the
+  // test of whether any link holds.
+  const bool together = data.type_count() > most_types_apart;
+  specification dense = open;
+  dense.process = "hawkes";
+  if (together) dense.marks.clear();
+  const finished_search done{dense,
+                             together ? pooled(data) : data,
+                             {.threads = options.threads, .on_progress = options.on_progress},
+                             known,
+                             windows};
+  model_choice choice = done.choice();
+  if (is_open(open.kernel))
+    open.kernel =
+        done.winner->plan.triggers() && !together ? done.winner->plan.kernel : "exponential";
+  if (is_open(open.baseline)) {
+    open.made_baseline = with_spare_degree(done.winner->plan.form).baseline(data.type_count());
+  } else {
+    choice.closed.clear();
+    choice.notes.clear();
+  }
+  choice.named = open;
+  choice.data = observed_as(data, choice);
+  return choice;
+}
+
+STIPPLE_INLINE events rounded_as(const events& data, const model_choice& choice) {
+  const double resolution = data.knows_resolution() ? 0 : choice.data.resolution();
+  return resolution > 0 ? in_bins(data, resolution, choice.named.axis, choice.named.seed) : data;
+}
+
 }  // namespace detail
 
 STIPPLE_INLINE chosen_fit fit(const specification& wanted, const events& data,
@@ -286,58 +369,15 @@ STIPPLE_INLINE chosen_fit fit(const specification& wanted, const events& data,
 
 STIPPLE_INLINE model_choice choose_model(const specification& wanted, const events& data,
                                          const fit_options& options, const registry& known) {
-  if (!detail::is_chosen(wanted)) return {wanted, data};
-  const observation windows = detail::windows_for(data, options);
-  specification open = detail::narrowed(wanted, data, options, known);
-  const auto is_open = [](const std::string& part) { return part == "auto" || part == "any"; };
-  const bool histogram = wanted.kernel == histogram_kernel::family;
-  if (wanted.process == "sparse" || histogram) open.past = "empty";
-  if (!is_open(open.kernel) && !is_open(open.baseline) && open.past == "empty")
-    return {open, observed_as(data, windows), windows};
-  if (histogram) {
-    open.kernel = "any";
-    model_choice choice = detail::finished_search{open, data, options, known, windows}.choice();
-    choice.named.kernel = wanted.kernel;
-    choice.named.made_baseline = detail::in_pieces(*choice.named.made_baseline);
-    choice.notes = detail::notes_on_observation(windows, choice.closed);
-    if (choice.named.baseline != "constant")
-      choice.notes.emplace_back("The baseline varies, and is taken in pieces (see --baseline).");
-    return choice;
-  }
-  if (wanted.process == "hawkes")
-    return detail::finished_search{open, data, options, known, windows}.choice();
-
-  // A network takes its baseline from all events together if it has many types, and is itself the
-  // test of whether any link holds.
-  const bool together = data.type_count() > detail::most_types_apart;
-  specification dense = open;
-  dense.process = "hawkes";
-  if (together) dense.marks.clear();
-  const detail::finished_search done{
-      dense,
-      together ? pooled(data) : data,
-      {.threads = options.threads, .on_progress = options.on_progress},
-      known,
-      windows};
-  model_choice choice = done.choice();
-  if (is_open(open.kernel))
-    open.kernel =
-        done.winner->plan.triggers() && !together ? done.winner->plan.kernel : "exponential";
-  if (is_open(open.baseline)) {
-    open.made_baseline =
-        detail::with_spare_degree(done.winner->plan.form).baseline(data.type_count());
-  } else {
-    choice.closed.clear();
-    choice.notes.clear();
-  }
-  choice.named = open;
-  choice.data = observed_as(data, choice);
-  return choice;
+  return detail::with_rounding_told(
+      detail::choose_parts(wanted, detail::with_rounding_found(wanted, data), options, known),
+      data);
 }
 
-STIPPLE_INLINE model_choice choose_observation(const specification& wanted, const events& data,
+STIPPLE_INLINE model_choice choose_observation(const specification& wanted, const events& given,
                                                const fit_options& options, const registry& known) {
-  model_choice choice{wanted, data, detail::windows_for(data, options)};
+  const events data = detail::with_rounding_found(wanted, given);
+  model_choice choice{wanted, data, detail::observation_for({.spread = true}, data, options)};
   detail::trial_bench bench{{.kernel = "exponential", .axis = wanted.axis},
                             pooled(observed_as(data, choice.observed)),
                             {.threads = options.threads},
@@ -346,29 +386,32 @@ STIPPLE_INLINE model_choice choose_observation(const specification& wanted, cons
     choice.closed = detail::model_search{bench, axis}.closures();
   choice.notes = detail::notes_on_observation(choice.observed, choice.closed);
   choice.data = observed_as(data, choice);
-  return choice;
+  return detail::with_rounding_told(choice, given);
 }
 
 STIPPLE_INLINE events observed_as(const events& data, const model_choice& choice) {
-  const events seen = observed_as(data, choice.observed);
+  const events seen = observed_as(detail::rounded_as(data, choice), choice.observed);
   return choice.closed.empty() ? seen : outside_of(seen, *choice.named.axis, choice.closed);
 }
 
 STIPPLE_INLINE forecast_result forecast(const chosen_fit& fitted, const sequence& history,
                                         const forecast_options& options, random_engine& random) {
   const model_choice& choice = fitted.choice;
-  const sequence seen = observed_as(events{history, fitted.model.type_names()},
-                                    observation{.past = choice.observed.past})
-                            .sequences()[0];
+  const sequence seen =
+      observed_as(detail::rounded_as(events{history, fitted.model.type_names()}, choice),
+                  {.past = choice.observed.past,
+                   .spread = choice.observed.spread,
+                   .keep_ties = choice.observed.keep_ties})
+          .sequences()[0];
   if (choice.closed.empty()) return forecast(fitted.model, seen, options, random);
   return forecast(
-      in_open_hours{fitted.model, *choice.named.axis, choice.closed, history.window().end()}, seen,
+      in_open_hours{fitted.model, *choice.named.axis, choice.closed, seen.window().end()}, seen,
       options, random);
 }
 
 STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const chosen_fit& fitted) {
   for (const std::string& sentence : fitted.finding) out << sentence << '\n';
-  out << detail::verdict_of(fitted.misfit) << "\n\n";
+  out << detail::verdict_of(fitted.misfit, fitted.choice.data.in_bins()) << "\n\n";
   if (fitted.choice.candidates.size() > 1)
     out << text::aligned(detail::table_of(fitted.choice.candidates)) << '\n';
   return out << static_cast<const fit_report&>(fitted);

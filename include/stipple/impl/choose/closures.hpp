@@ -33,15 +33,15 @@ class closure_search {
         for (std::int64_t day = day_of(axis.reading_at(piece.start)) + 1;
              day < day_of(axis.reading_at(piece.end)) && by_day_.size() < most_days; ++day)
           by_day_.try_emplace(day, 0);
-        for (auto [i, last] = run.indices_in(piece); i < last; ++i) {
-          // Rounding may have left the time a hair before its minute.
-          instant reading = axis.reading_at(run.times()[i]);
-          reading.seconds += reading.nanoseconds > 999'000'000 ? 1 : 0;
-          ++by_minute_[(reading.seconds - day_of(reading) * seconds_a_day) / 60];
-          ++by_day_[day_of(reading)];
-        }
       }
     }
+    for_each_tally(data, [&](const tally& each) {
+      // Rounding may have left the time a hair before its minute.
+      instant reading = axis.reading_at(each.span.start);
+      reading.seconds += reading.nanoseconds > 999'000'000 ? 1 : 0;
+      by_minute_[(reading.seconds - day_of(reading) * seconds_a_day) / 60] += each.count;
+      by_day_[day_of(reading)] += each.count;
+    });
   }
 
   /// Such as "16:00-09:30". Each edge is the roundest time that gives up little.

@@ -123,6 +123,38 @@ inline std::vector<std::string> notes_on(const trial& done, const observation& s
   return notes;
 }
 
+/// What was made of rounded times. `given` are the events as they came.
+inline std::string words_for_rounding(const events& given, const events& seen,
+                                      const observation& way, const wording& say) {
+  const std::string width = say.width(seen.resolution());
+  if (given.in_bins() && seen.in_bins())
+    return concat("The model is fitted to the counts in bins of ", width, ".");
+  const bool heaped = !given.knows_resolution() &&
+                      data_summary{given, given.type_count()}.shortest_gap < seen.resolution() / 2;
+  const std::string cause =
+      concat("The times are ", heaped ? "heaped on multiples of " : "rounded to ", width);
+  if (seen.in_bins()) return cause + ", so the model is fitted to the counts in those bins.";
+  return concat(cause, ", and are spread at random over those bins",
+                way.keep_ties ? "; events that share a bin stay together." : ".");
+}
+
+/// Counts that vary more than the clusters explain, and the triggering that this could hide.
+inline std::vector<std::string> words_for_dispersion(const trial& done, const wording& say) {
+  if (done.model.dispersion().is_none()) return {};
+  constexpr double sparse_below = 0.5;
+  const double factor = mean_dispersion(done);
+  const std::string hidden =
+      concat("Triggering within ", say.width(done.task.summary.bin_width),
+             " cannot be told from that, and could add a branching of up to ",
+             wording::ratio(fast_branching_bound(done)), ".");
+  if (done.task.summary.count_by_bin() < sparse_below)
+    return {concat("Events that share a stamp are taken as having come together, ",
+                   rounded(std::sqrt(factor), 3), " at a time on average. ", hidden)};
+  return {concat("The counts vary ", rounded(factor, 3), " times as much as ",
+                 done.plan.triggers() ? "chance and triggering explain" : "chance explains",
+                 ": the rate is noisy, or events come in batches. ", hidden)};
+}
+
 /// Whether there is triggering, how much, and for how long.
 inline std::vector<std::string> words_for_triggering(const trial& done, const interval& radius,
                                                      const wording& say) {
@@ -155,13 +187,16 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
     words.push_back(concat("Events trigger others: each generation is ", wording::ratio(mean),
                            " times the size of the last", range, "."));
   if (layout.additive) {
-    const event_rates at_events{done.model, leading_part(done.task.data, 100'000)};
+    constexpr std::size_t enough_events = 100'000;
+    const events part =
+        done.task.data.in_bins() ? done.task.data : leading_part(done.task.data, enough_events);
+    const std::vector<double> shares = untriggered_shares(done.model, part);
     double untriggered = 0;
-    for (std::size_t i = 0; i < at_events.baselines.size(); ++i)
-      untriggered += at_events.background(i);
+    for_each_tally(part, [&, next = shares.begin()](const tally& each) mutable {
+      untriggered += each.count * *next++;
+    });
     words.push_back(concat(
-        "About ",
-        decimals(100 - 100 * untriggered / static_cast<double>(at_events.baselines.size()), 0),
+        "About ", decimals(100 - 100 * untriggered / static_cast<double>(part.scored_count()), 0),
         "% of the events were triggered."));
   }
   Eigen::Index source = 0;
@@ -174,9 +209,15 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
     return say.length(positive_root([&](double age) { return law.cdf(age) - share * whole; },
                                     done.task.summary.mean_gap()));
   };
-  words.push_back(concat(
-      layout.grouping == sharing::shared ? "Half" : "On the strongest link, half",
-      " of the effect comes within ", within(0.5), ", and nine tenths within ", within(0.9), "."));
+  // Beyond this, the counts say only that the effect is over within about a bin.
+  constexpr double most_resolved = 0.99;
+  if (law.cdf(done.task.summary.bin_width) > most_resolved * whole)
+    words.emplace_back("The effect comes faster than a bin, and the counts cannot tell how fast.");
+  else
+    words.push_back(
+        concat(layout.grouping == sharing::shared ? "Half" : "On the strongest link, half",
+               " of the effect comes within ", within(0.5), ", and nine tenths within ",
+               within(0.9), "."));
   if (const double share = whole / law.counted_mass(); share < 0.9 && std::isfinite(mean))
     words.push_back(
         concat("The tail is longer than the record. Within the record's length, the branching is ",

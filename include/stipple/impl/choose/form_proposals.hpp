@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/impl/choose/shape_search.hpp>
 #include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/models/hawkes.hpp>
@@ -25,27 +26,31 @@ class form_proposals {
       : current_{&current},
         data_{&current.task.data},
         axis_{std::move(axis)},
-        seen_{*data_, current.task.summary.shortest_gap},
-        price_{std::log(std::max(static_cast<double>(seen_.times.size()), 3.0)) / 2} {
+        seen_{*data_, current.task.summary},
+        price_{std::log(std::max(static_cast<double>(current.observations()), 3.0)) / 2} {
     // A refit gains more than a shape promises, since the triggering gives way to it.
     constexpr double usual_extra = 1.5;
     // A shape that is hidden in a kernel gains, by itself, at least this share of what the kernel
     // does.
     constexpr double hidden_share = 0.2;
+    seen_.noise = mean_dispersion(current);
     if (!current.plan.triggers()) {
       add_forms(1, 0);
       return;
     }
-    const any_baseline alone = current.plan.form.shapes.empty()
-                                   ? constant_baseline::with_values(steady_past(*data_).rates)
-                                   : current.model.baseline().suited_to(*data_);
-    add_forms(1,
-              hidden_share * (current.report.log_likelihood -
-                              log_likelihood(poisson<any_baseline>{alone}, *data_)),
-              false);
-    const event_rates at_events{current.model, *data_};
-    for (std::size_t i = 0; i < seen_.weights.size(); ++i)
-      seen_.weights[i] = at_events.background(i);
+    const any_baseline alone =
+        current.plan.form.shapes.empty()
+            ? constant_baseline::with_values(mean_rates(current.task.summary))
+            : current.model.baseline().suited_to(*data_);
+    add_forms(
+        1,
+        hidden_share *
+            (current.report.log_likelihood -
+             log_likelihood(
+                 poisson<any_baseline>{alone}.with_dispersion(current.model.dispersion()), *data_)),
+        false);
+    const std::vector<double> shares = untriggered_shares(current.model, *data_);
+    for (std::size_t i = 0; i < shares.size(); ++i) seen_.weights[i] *= shares[i];
     add_forms(usual_extra, 0);
   }
 
@@ -54,12 +59,18 @@ class form_proposals {
  private:
   static constexpr unsigned drift = moved_by::trend | moved_by::steps;
 
+  static std::vector<double> mean_rates(const data_summary& summary) {
+    std::vector<double> rates = summary.counts;
+    for (double& rate : rates) rate /= summary.duration;
+    return rates;
+  }
+
   /// A shape's gain is taken `extra` times, and must reach `least_gain`.
   void add_forms(double extra, double least_gain, bool may_replace = true) {
     constexpr std::size_t most_proposals = 5;
     const data_summary& summary = current_->task.summary;
     // An integral may cost this much more than the events themselves.
-    const double most_readings = (20 * static_cast<double>(summary.scored) + 50'000) /
+    const double most_readings = (20 * static_cast<double>(summary.tallies) + 50'000) /
                                  summary.duration / static_cast<double>(summary.counts.size());
     const baseline_form& form = current_->plan.form;
     std::vector<std::pair<double, baseline_form>> found;
@@ -106,9 +117,9 @@ class form_proposals {
         }
       }
       double value = 0;
-      for (std::size_t i = 0; i < seen_.times.size(); ++i) {
-        const std::size_t type = totals.size() > 1 ? seen_.types[i] : 0;
-        const double rate = background.rate(type, seen_.times[i]);
+      for (std::size_t i = 0; i < seen_.tallies.size(); ++i) {
+        const std::size_t type = totals.size() > 1 ? seen_.tallies[i].type : 0;
+        const double rate = background.rate(type, seen_.tallies[i].time());
         if (rate > 0) value += seen_.weights[i] * std::log(rate / totals[type]);
       }
       return value;

@@ -8,6 +8,7 @@
 
 #include <Eigen/Core>
 
+#include <stipple/impl/bins/starts.hpp>
 #include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/impl/fit/subsets.hpp>
 
@@ -23,11 +24,14 @@ inline trial_bench::starter starts_from(const trial& other) {
                            &model_parameter::name) &&
         shape.baseline().family() == other.model.baseline().family())
       return std::vector{known};
-    values = with_suited_baseline(shape.baseline(), task);
+    values = task.data.in_bins() ? bin_peak_search{shape, task}.plain()
+                                 : with_suited_baseline(shape.baseline(), task);
     const double untriggered = std::max(1 - other.layout().radius_at_reference(), 0.1);
     for (std::size_t i = 0; i < layout.first_ratio; ++i)
       values[i] *= is_level(task.parameters[i]) ? untriggered : 1;
-    std::copy(known.data() + other.layout().first_ratio, known.data() + known.size(),
+    const bool disperses_alike = shape.dispersion().form == other.model.dispersion().form;
+    std::copy(known.data() + other.layout().first_ratio,
+              known.data() + (disperses_alike ? known.size() : other.layout().size()),
               values.data() + layout.first_ratio);
     return std::vector{values};
   };
@@ -40,11 +44,14 @@ class kernel_search {
       : bench_{&bench}, base_{&exponential}, rate_{exponential.model.value("rate")} {}
 
   /// Whether the exponential kernel leaves nothing for another to gain.
-  [[nodiscard]] bool is_needless() const { return !is_promising(scores_of(*base_, rate_), 0); }
+  [[nodiscard]] bool is_needless() const {
+    return !base_->task.data.in_bins() && !is_promising(scores_of(*base_, rate_), 0);
+  }
 
   /// `behind` is how far the fit trails the best, in BIC.
   void run(double behind) {
     if (base_->layout().radius_at_reference() == 0) return;
+    if (base_->task.data.in_bins()) return run_in_bins();
     const std::vector<lag_score> scores = scores_of(*base_, rate_);
     if (!is_promising(scores, behind)) return;
 
@@ -64,6 +71,51 @@ class kernel_search {
 
  private:
   static constexpr std::size_t enough_events = 10'000;
+
+  /// Bins have no score by time scale, and so each kernel is fitted, if the first shows anything.
+  void run_in_bins() {
+    const auto is_plain = [](const estimate& each) {
+      return each.name.starts_with("branching") && !(each.value < 3 * each.standard_error) &&
+             each.value > 0;
+    };
+    if (std::ranges::none_of(base_->report.estimates, is_plain)) return;
+    const trial* sum = add_best_term(*base_, "exponential_sum");
+    restate_as_lomax(bench_->attempt(base_->plan.with("omori"), near_exponential()));
+    // A sum of exponentials that pays shows that there is no delay.
+    if (sum == nullptr || sum->bic() > base_->bic())
+      bench_->attempt(base_->plan.with("gamma"), near_exponential());
+    const trial* fewer = base_;
+    for (const std::string kernel : {"exponential_sum_3", "exponential_sum_4"}) {
+      if (sum == nullptr || sum->bic() > fewer->bic()) break;
+      sum = add_best_term(*(fewer = sum), kernel);
+    }
+  }
+
+  /// From the time scale to which a share of the kernel is best moved.
+  const trial* add_best_term(const trial& fewer, const std::string& kernel) {
+    constexpr double share = 0.15;
+    constexpr double step_factor = 4;
+    return bench_->attempt(
+        fewer.plan.with(kernel), [&](const any_hawkes& shape, const fit_task& task) {
+          exponential_terms terms = terms_of(fewer.model);
+          for (auto& [rate, weight] : terms) weight *= 1 - share;
+          scored_values best{shape.values()};
+          for (double rate = 2 / task.summary.bin_width;
+               rate * task.summary.longest_span > step_factor; rate /= step_factor) {
+            if (std::ranges::any_of(terms, [&](const auto& term) {
+                  return rate < 2.5 * term.first && term.first < 2.5 * rate;
+                }))
+              continue;
+            exponential_terms more = terms;
+            more.emplace_back(rate, share);
+            const Eigen::VectorXd values =
+                with_terms(but_for_kernel(fewer, shape), *shape.triggering(), more);
+            if (const double score = task.value_at(values); score > best.score)
+              best = {values, score};
+          }
+          return std::vector{best.values};
+        });
+  }
 
   static std::vector<lag_score> scores_of(const trial& done, double own_rate) {
     return lag_scores(done.model, done.task.data, done.task.summary, {done.model, done.task.data},

@@ -25,14 +25,20 @@ class model_search {
       : bench_{&bench}, wanted_{&bench.wanted()}, axis_{std::move(axis)} {}
 
   const trial& run() {
-    const trial_plan plain{chooses_kernel() ? "exponential" : wanted_->kernel,
-                           named_form(),
-                           {},
-                           wanted_->past == "running"};
+    trial_plan plain{chooses_kernel() ? "exponential" : wanted_->kernel,
+                     named_form(),
+                     {},
+                     wanted_->past == "running",
+                     first_dispersion()};
+    // High counts show at once that the process did not begin with the record.
+    if (wanted_->past == "auto" && plain.triggers() && bench_->summary().count_by_bin() > full_bin)
+      plain.running = true;
     const bool tries_kernels = chooses_kernel() && wanted_->link == "identity";
     bench_->fit(plain);
     if (plain.triggers() && (chooses_kernel() || chooses_baseline()))
-      bench_->attempt(without_kernel(plain));
+      bench_->attempt(plain.without_kernel());
+    if (chooses_dispersion() && has_full_bins())
+      bench_->attempt(best(true).plan.with(dispersion_form::noise));
     if (chooses_baseline()) {
       add_closures();
       // Under a wrong kernel, shapes would go on to trace the bursts that it misses.
@@ -45,7 +51,8 @@ class model_search {
       // A long tail may have stood in for a shape that has now been found.
       if (best(false).plan.triggers()) bench_->attempt(best(false).plan.with("exponential"));
     }
-    if (wanted_->past == "auto") try_running_past();
+    if (wanted_->past == "auto") bench_->data().in_bins() ? try_other_past() : try_running_past();
+    if (chooses_dispersion()) try_dispersions();
     if (chooses_kernel() && chooses_baseline())
       bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
     if (chooses_kernel() && bench_->data().type_count() > 1 && bench_->is_plain() &&
@@ -78,6 +85,7 @@ class model_search {
 
  private:
   static constexpr int most_rounds = 5;
+  static constexpr double full_bin = 2;  // Events in it.
 
   [[nodiscard]] bool chooses_kernel() const {
     return wanted_->kernel == "auto" || wanted_->kernel == "any";
@@ -87,9 +95,18 @@ class model_search {
     return (wanted_->kernel == "auto" && !triggers_diffusely_) ||
            wanted_->kernel == no_kernel::family;
   }
-  static trial_plan without_kernel(const trial_plan& plan) {
-    return {std::string{no_kernel::family}, plan.form, plan.closed};
+  [[nodiscard]] bool chooses_dispersion() const {
+    return wanted_->dispersion == "auto" && bench_->data().in_bins();
   }
+
+  /// The search allows for dispersion, so that it adds nothing to explain that; and drops it last.
+  [[nodiscard]] dispersion_form first_dispersion() const {
+    if (wanted_->dispersion != "auto") return dispersion::form_named(wanted_->dispersion);
+    return chooses_dispersion() ? dispersion_form::batches : dispersion_form::none;
+  }
+
+  /// Among low counts, a noisy rate looks like batches.
+  [[nodiscard]] bool has_full_bins() const { return bench_->summary().count_by_bin() > full_bin; }
 
   [[nodiscard]] baseline_form named_form() const {
     if (chooses_baseline()) return {};
@@ -119,20 +136,66 @@ class model_search {
     });
   }
 
+  /// In bins, with the past of the best model that has a kernel.
+  [[nodiscard]] trial_plan with_exponential(const trial_plan& plan) const {
+    return plan.with("exponential")
+        .with_past(bench_->data().in_bins() ? best(true).plan.running : plan.running);
+  }
+
+  /// The best with a kernel and the best without, and any that come close.
+  [[nodiscard]] std::vector<const trial*> leaders() const {
+    constexpr std::size_t most = 4;
+    std::vector<const trial*> ranked;
+    for (const trial& each : bench_->trials()) ranked.push_back(&each);
+    std::ranges::stable_sort(ranked, {}, [](const trial* each) {
+      return std::pair{!each->admissible, each->bic()};
+    });
+    std::vector<const trial*> found;
+    for (const trial* const each : ranked) {
+      const bool is_first = std::ranges::none_of(found, [&](const trial* other) {
+        return other->plan.triggers() == each->plan.triggers();
+      });
+      if (is_first || (found.size() < most && each->bic() < ranked[0]->bic() + 2 * close_rival))
+        found.push_back(each);
+    }
+    return found;
+  }
+
+  void try_other_past() {
+    for (const trial* const each : leaders()) {
+      if (each->plan.triggers() && (each->plan.running || events_owed_to_past(*each) > 1))
+        bench_->attempt(each->plan.with_past(!each->plan.running), starts_from(*each));
+    }
+  }
+
+  void try_dispersions() {
+    for (const trial* const each : leaders()) {
+      const bool searches =
+          each->plan.kernel == "exponential" || each->plan.kernel == wanted_->kernel;
+      for (const dispersion_form form :
+           {dispersion_form::none, dispersion_form::batches, dispersion_form::noise}) {
+        if (form != dispersion_form::noise || has_full_bins())
+          bench_->attempt(each->plan.with(form),
+                          searches ? trial_bench::starter{} : starts_from(*each));
+      }
+    }
+  }
+
   /// With the kernel of the best model that has one, and without.
   void try_baseline(const baseline_form& form, const std::vector<std::string>& closed) {
     constexpr double beyond_doubt = 8;
     const trial& guide = best(true);
-    const trial_plan plan{guide.plan.kernel, form, closed, guide.plan.running};
+    const trial_plan plan{guide.plan.kernel, form, closed, guide.plan.running,
+                          guide.plan.dispersed};
     const bool searches = plan.kernel == "exponential" || plan.kernel == wanted_->kernel;
     const trial* const done =
         bench_->attempt(plan, searches ? trial_bench::starter{} : starts_from(guide));
     const auto is_sure = [](const estimate& each) {
       return each.name.starts_with("branching") && each.value > beyond_doubt * each.standard_error;
     };
-    if (done == nullptr || done->report.event_count < 1000 ||
+    if (done == nullptr || done->observations() < 1000 ||
         std::ranges::none_of(done->report.estimates, is_sure))
-      bench_->attempt(without_kernel(plan));
+      bench_->attempt(plan.without_kernel());
   }
 
   void add_closures() {
@@ -171,7 +234,7 @@ class model_search {
   /// First without steps or a trend, since a long tail passes for those. Then under the best
   /// baseline: all kernels again or, if that is dear, the best of them.
   void try_kernels() {
-    const trial_plan chosen = best(false).plan.with("exponential");
+    const trial_plan chosen = with_exponential(best(false).plan);
     const auto search_under = [&](const trial_plan& plan) {
       if (const trial* const base = bench_->attempt(plan))
         kernel_search{*bench_, *base}.run(base->bic() - best(false).bic());
@@ -218,8 +281,7 @@ class model_search {
       // The gain is of the order of that number.
       if (owed > std::max(noticeable_share * static_cast<double>(each.report.event_count), 1.0) &&
           each.bic() - 2 * owed < best(false).bic() + close_rival)
-        bench_->attempt({each.plan.kernel, each.plan.form, each.plan.closed, true},
-                        starts_from(each));
+        bench_->attempt(each.plan.with_past(true), starts_from(each));
     }
   }
 
@@ -229,7 +291,8 @@ class model_search {
     double delay = 0;
     for (double age = summary.longest_span; age > summary.mean_gap() / 100; age /= 2)
       delay += age / 2 * std::max(1 - done.layout().laws[0]->cdf(age * 0.7), 0.0);
-    return std::min(done.layout().radius_at_reference(), 1.0) * delay / summary.mean_gap() *
+    return std::min(done.layout().radius_at_reference(), 1.0) * delay *
+           static_cast<double>(summary.scored) / summary.duration *
            static_cast<double>(done.task.data.sequences().size());
   }
 
@@ -272,7 +335,7 @@ class model_search {
     if (!best(false).plan.triggers()) drop_weak_links(best(true));
     const trial* const under_best = best(false).plan.triggers()
                                         ? &best(true)
-                                        : bench_->attempt(best(false).plan.with("exponential"));
+                                        : bench_->attempt(with_exponential(best(false).plan));
     if (under_best == nullptr) return;
     if (under_best->model.type_count() > few_types || !best(false).plan.triggers())
       triggers_diffusely_ = !drop_weak_links(*under_best);
@@ -283,7 +346,7 @@ class model_search {
     const std::size_t types = dense.model.type_count();
     if (!dense.admissible || !dense.plan.unlinked.empty()) return true;
     trial_plan plan = dense.plan;
-    const double least = std::sqrt(std::log(static_cast<double>(dense.report.event_count * types)));
+    const double least = std::sqrt(std::log(static_cast<double>(dense.observations() * types)));
     for (std::size_t pair = 0; pair < types * types; ++pair) {
       const estimate& link = dense.report.estimates[dense.layout().first_ratio + pair];
       plan.unlinked.push_back(!(link.value > least * link.standard_error));
@@ -292,7 +355,7 @@ class model_search {
     if (dropped == 0) return true;
     const bool keeps_any = dropped < static_cast<double>(types * types);
     const trial* const sparse = keeps_any ? bench_->attempt(plan, starts_from(dense))
-                                          : bench_->attempt(without_kernel(plan));
+                                          : bench_->attempt(plan.without_kernel());
     // By chance, half of the absent links gain a chi-square with one degree of freedom.
     const double chance = dropped / 2 + 4 * std::sqrt(1.25 * dropped) + close_rival;
     if (sparse == nullptr ||

@@ -8,6 +8,7 @@
 #include <Eigen/Core>
 
 #include <stipple/core/pooled.hpp>
+#include <stipple/impl/bins/starts.hpp>
 #include <stipple/impl/choose/trial_bench.hpp>
 #include <stipple/impl/fit/profile.hpp>
 
@@ -22,9 +23,9 @@ inline interval profile_of_branching(const trial& done, double quantile) {
   if (!task.is_free[entry] || quantile == 0) return {branching.value, branching.value};
   const bool has_error = branching.status == estimate_status::estimated;
   const double reach =
-      quantile *
-      (has_error ? branching.standard_error : 3 / std::sqrt(static_cast<double>(task.event_count)));
-  if (has_error && task.event_count > many_events)
+      quantile * (has_error ? branching.standard_error
+                            : 3 / std::sqrt(static_cast<double>(done.observations())));
+  if (has_error && done.observations() > many_events)
     return {std::max(branching.value - reach, 0.0), branching.value + reach};
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
   Eigen::Index variable = 0;
@@ -91,11 +92,11 @@ inline double room_for_branching(const trial_bench& bench, const trial& done, do
                          {.fixed = {{"rate", 1 / delay}}, .threads = bench.options().threads},
                          bench.known()};
   const auto from_poisson = [](const any_hawkes& shape, const fit_task& task) {
-    return std::vector{with_suited_baseline(shape.baseline(), task)};
+    return std::vector{task.data.in_bins() ? bin_peak_search{shape, task}.plain()
+                                           : with_suited_baseline(shape.baseline(), task)};
   };
-  return profile_of_branching(held.fitted({"exponential", done.plan.form}, together, from_poisson),
-                              quantile)
-      .end;
+  const trial_plan plan{"exponential", done.plan.form, {}, together.in_bins(), done.plan.dispersed};
+  return profile_of_branching(held.fitted(plan, held.data_for(plan), from_poisson), quantile).end;
 }
 
 }  // namespace stipple::detail

@@ -21,33 +21,38 @@
 
 namespace stipple::detail {
 
-/// The scored events, each weighted by its chance of not being triggered. Sums of those weights
-/// show the baseline as counts would without triggering.
+/// Each `tally`, weighted by its events that were not triggered. Sums of those weights show the
+/// baseline as counts would without triggering.
 struct weighted_events {
-  std::vector<double> times;
-  std::vector<std::uint32_t> types;
+  std::vector<tally> tallies;
   std::vector<double> weights;
+  /// What the variance of counts is multiplied by.
+  double noise = 1;
 
-  /// Times are spread over `tick`, so that the grid of a coarse clock is no cycle.
-  weighted_events(const events& data, double tick) {
+  /// Exact times are moved within the shortest gap, so that the grid of a coarse clock is no cycle.
+  weighted_events(const events& data, const data_summary& summary) {
     random_engine random{0};
-    for (const sequence& run : data.sequences()) {
-      for (const interval& piece : run.window().pieces()) {
-        for (auto [i, last] = run.indices_in(piece); i < last; ++i) {
-          const double time = run.times()[i];
-          times.push_back(time + std::min(tick, piece.end - time) * random.uniform());
-          types.push_back(run.types().empty() ? 0 : run.types()[i]);
-        }
-      }
-    }
-    weights.assign(times.size(), 1);
+    const double last = span_of(data).end;
+    for_each_tally(data, [&](tally each) {
+      if (!data.in_bins())
+        each.span.start = each.span.end +=
+            std::min(summary.shortest_gap, last - each.span.end) * random.uniform();
+      tallies.push_back(each);
+      weights.push_back(each.count);
+    });
   }
 
   /// The variance of a sum of weights, over its mean.
   [[nodiscard]] double dispersion() const {
-    return dot(weights.data(), weights.data(), weights.size()) / std::max(sum_of(weights), 1e-300);
+    double squares = 0;
+    for (std::size_t i = 0; i < weights.size(); ++i)
+      squares += weights[i] * weights[i] / tallies[i].count;
+    return noise * squares / std::max(sum_of(weights), 1e-300);
   }
 };
+
+/// Takes a cell, and the share of something that falls into it.
+using share_visitor = std::function<void(std::size_t, double)>;
 
 /// Observed and expected counts, by cell and group. A group is a type, or all types together.
 /// Counts are divided by their dispersion, so that Poisson's likelihood holds for them.
@@ -57,12 +62,15 @@ struct rate_table {
 
   /// `exposure(cell, group)` need only be in proportion to what is expected.
   rate_table(const weighted_events& seen, std::size_t cells, std::size_t groups,
-             const std::function<std::size_t(double)>& cell_of,
+             const std::function<void(const interval&, const share_visitor&)>& share_out,
              const std::function<double(std::size_t, std::size_t)>& exposure)
       : observed{Eigen::MatrixXd::Zero(cells, groups)}, expected{observed} {
     const double unit = 1 / std::max(seen.dispersion(), 1e-300);
-    for (std::size_t i = 0; i < seen.times.size(); ++i)
-      observed(cell_of(seen.times[i]), groups > 1 ? seen.types[i] : 0) += unit * seen.weights[i];
+    std::size_t i = 0;
+    const share_visitor add = [&](std::size_t cell, double share) {
+      observed(cell, groups > 1 ? seen.tallies[i].type : 0) += share * unit * seen.weights[i];
+    };
+    for (; i < seen.tallies.size(); ++i) share_out(seen.tallies[i].span, add);
     for (std::size_t group = 0; group < groups; ++group) {
       for (std::size_t cell = 0; cell < cells; ++cell) {
         expected(cell, group) = exposure(cell, group);
@@ -255,8 +263,16 @@ inline rate_table table_along_time(const events& data, const weighted_events& se
   const double width = (span.end - span.start) / static_cast<double>(cells);
   const std::vector<double> lengths = observed_lengths(data, span, cells);
   return {seen, cells, groups,
-          [&](double time) {
-            return std::min(static_cast<std::size_t>((time - span.start) / width), cells - 1);
+          [&](const interval& bin, const share_visitor& add) {
+            const interval place{(bin.start - span.start) / width, (bin.end - span.start) / width};
+            const std::size_t first = std::min(static_cast<std::size_t>(place.start), cells - 1);
+            const std::size_t last = std::min(static_cast<std::size_t>(place.end), cells - 1);
+            if (first == last) return add(first, 1);
+            for (std::size_t cell = first; cell <= last; ++cell) {
+              const auto edge = static_cast<double>(cell);
+              add(cell, (std::min(edge + 1, place.end) - std::max(edge, place.start)) /
+                            (place.end - place.start));
+            }
           },
           [&](std::size_t cell, std::size_t group) {
             const double from = span.start + width * static_cast<double>(cell);
@@ -278,7 +294,13 @@ inline rate_table table_of_cycle(const events& data, const weighted_events& seen
       grid.for_each_exposure(from, to,
                              [&](std::size_t cell, double length) { lengths[cell] += length; });
   }
-  return {seen, grid.size(), groups, [&](double time) { return grid.at(time).piece; },
+  return {seen, grid.size(), groups,
+          [&](const interval& bin, const share_visitor& add) {
+            if (bin.start == bin.end) return add(grid.at(bin.start).piece, 1);
+            grid.for_each_exposure(bin.start, bin.end, [&](std::size_t cell, double length) {
+              add(cell, length / (bin.end - bin.start));
+            });
+          },
           [&](std::size_t cell, std::size_t /*group*/) { return lengths[cell]; }};
 }
 

@@ -8,6 +8,7 @@
 #include <numbers>
 #include <optional>
 #include <stipple/impl/choose/wording.hpp>
+#include <stipple/impl/core/ticks.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -36,9 +37,10 @@ class shape_search {
         span_{span_of(data)},
         tick_{summary.shortest_gap},
         heaped_{summary.heaping.has_value()},
-        price_{std::log(std::max(static_cast<double>(summary.scored), 3.0)) / 2},
-        cells_{std::bit_ceil(std::clamp<std::size_t>(summary.scored / groups, 2 * coarse_cells,
-                                                     most_cells / groups))} {}
+        price_{std::log(std::max(static_cast<double>(summary.observations()), 3.0)) / 2},
+        cells_{std::bit_ceil(std::clamp<std::size_t>(
+            summary.observations() * (data.in_bins() ? cells_by_bin : 1) / groups, 2 * coarse_cells,
+            most_cells / groups))} {}
 
   [[nodiscard]] rate_shape trend(const any_baseline& known) const {
     const rate_table table = table_along_time(*data_, *seen_, coarse_cells, groups_, known);
@@ -59,11 +61,13 @@ class shape_search {
     const level_gains gains{table_along_time(*data_, *seen_, cells_, groups_, known)};
     const step_fit found = best_steps(gains, cells_ / coarse_cells, most_cuts, price_ * by_cut());
     std::vector<double> edges{span_.start};
-    for (const std::size_t cut : found.cuts)
-      edges.push_back(span_.start +
-                      length() * static_cast<double>(cut) / static_cast<double>(cells_));
+    for (const std::size_t cut : found.cuts) {
+      double edge = span_.start + length() * static_cast<double>(cut) / static_cast<double>(cells_);
+      if (data_->in_bins()) edge = grid().edge(grid().nearest_edge(edge));
+      if (edge > edges.back() && edge < span_.end) edges.push_back(edge);
+    }
     edges.push_back(span_.end);
-    const std::size_t cuts = found.cuts.size();
+    const std::size_t cuts = edges.size() - 2;
     return {moved_by::steps,
             counted(cuts, "step"),
             piecewise_baseline{{.edges = edges}},
@@ -118,12 +122,11 @@ class shape_search {
          0,
          {},
          2 / day});
-    if (groups_ > 1) return found;
-    const auto each_apart = [](const level_gains& gains) {
-      double gain = 0;
-      for (std::size_t cell = 0; cell < gains.cells(); ++cell) gain += gains.of(cell, cell + 1);
-      return gain;
-    };
+    if (groups_ > 1) {
+      found.push_back(
+          cycle_by_bin(7, {.period = 7 * day, .axis = axis_}, moved_by::week, "weekly cycle"));
+      return found;
+    }
     found.push_back({moved_by::week,
                      "weekdays",
                      calendar_baseline{{.axis = *axis_, .by_month = false}},
@@ -150,14 +153,23 @@ class shape_search {
  private:
   static constexpr std::size_t coarse_cells = 256;
   static constexpr std::size_t most_cells = std::size_t{1} << 17U;
+  static constexpr std::size_t cells_by_bin = 4;
   static constexpr std::size_t cycle_cells = 96;
   static constexpr std::size_t most_cuts = 12;
   static constexpr std::size_t most_harmonics = 8;
   static constexpr double fewest_turns = 2;
 
+  /// The gain from a level for each cell.
+  static double each_apart(const level_gains& gains) {
+    double gain = 0;
+    for (std::size_t cell = 0; cell < gains.cells(); ++cell) gain += gains.of(cell, cell + 1);
+    return gain;
+  }
+
   static double middle_of(std::size_t cell, std::size_t cells) {
     return (static_cast<double>(cell) + 0.5) / static_cast<double>(cells);
   }
+  [[nodiscard]] const bin_grid& grid() const { return data_->sequences()[0].bins()->grid(); }
   [[nodiscard]] double length() const { return span_.end - span_.start; }
   [[nodiscard]] double by_cut() const { return static_cast<double>(groups_ + 2); }
   [[nodiscard]] double surplus(const rate_shape& shape) const {
@@ -230,8 +242,14 @@ class shape_search {
          {period, order},
          6 * order * gauss_rule::size / period}};
     // On a coarse clock, an edge between two ticks would make up a difference.
-    if (!in_steps_too || period < cycle_cells * tick_) return forms;
-    forms.push_back(cycle_in_steps(table, {.period = period, .axis = axis}, cause, name));
+    const auto bins =
+        static_cast<std::size_t>(data_->in_bins() ? whole_multiple(period, tick_) : 0);
+    const bool by_bin =
+        bins > 1 && bins < cycle_cells && (on_clock || grid().edge(grid().nearest_edge(0)) == 0);
+    if (!in_steps_too || (period < cycle_cells * tick_ && !by_bin)) return forms;
+    const piecewise_values pieces{.period = period, .axis = axis};
+    forms.push_back(by_bin ? cycle_by_bin(bins, pieces, cause, name)
+                           : cycle_in_steps(table, pieces, cause, name));
     if (surplus(forms[1]) > surplus(forms[0])) std::swap(forms[0], forms[1]);
     // Steps are kept even if they lose, since they are cheap in a product.
     if (is_often_closed && forms[1].factor.stepwise()) std::swap(forms[0], forms[1]);
@@ -239,6 +257,21 @@ class shape_search {
         (is_often_closed || surplus(forms[0]) > surplus(forms[1]) + 3 * price_))
       forms.pop_back();
     return forms;
+  }
+
+  [[nodiscard]] rate_shape cycle_by_bin(std::size_t bins, piecewise_values pieces, unsigned cause,
+                                        const std::string& name) const {
+    const double period = pieces.period.value_or(0);
+    pieces.edges = even_edges(0, period, bins);
+    return {cause,
+            concat(name, " in ", bins, " levels"),
+            piecewise_baseline{pieces},
+            groups_ > 1,
+            each_apart(level_gains{folded(period, bins, pieces.axis.has_value())}),
+            static_cast<double>((bins - 1) * groups_),
+            0,
+            {period},
+            static_cast<double>(bins) / period};
   }
 
   [[nodiscard]] rate_shape cycle_in_steps(const rate_table& table, piecewise_values pieces,

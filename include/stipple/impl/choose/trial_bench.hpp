@@ -35,6 +35,7 @@ class trial_bench {
 
   [[nodiscard]] const specification& wanted() const { return wanted_; }
   [[nodiscard]] const events& data() const { return data_; }
+  [[nodiscard]] const data_summary& summary() const { return summary_; }
   [[nodiscard]] const fit_options& options() const { return options_; }
   [[nodiscard]] const registry& known() const { return *known_; }
   [[nodiscard]] const std::deque<trial>& trials() const { return trials_; }
@@ -78,7 +79,7 @@ class trial_bench {
   }
 
   [[nodiscard]] double effort_for(const trial_plan& plan) const {
-    return effort_of(plan, data_, !wanted_.marks.empty());
+    return effort_of(plan, data_, summary_, !wanted_.marks.empty());
   }
   [[nodiscard]] double effort_left() const { return effort_left_; }
   [[nodiscard]] bool was_cut_short() const { return cut_short_; }
@@ -127,6 +128,7 @@ class trial_bench {
   [[nodiscard]] any_hawkes shape_for(const trial_plan& plan, const events& data) const {
     specification parts = wanted_;
     parts.kernel = plan.kernel;
+    parts.dispersion = dispersion{plan.dispersed}.name();
     if (!plan.in_full) std::tie(parts.link, parts.decay) = std::pair{"identity", sharing::shared};
     return make_hawkes(parts, plan.form.baseline(data.type_count()), data, *known_);
   }
@@ -147,17 +149,20 @@ class trial_bench {
       return own;
     own.freed.clear();
     std::erase_if(own.fixed, [&](const auto& entry) {
-      return !entry.first.starts_with("baseline") ||
+      return !(entry.first.starts_with("baseline") || entry.first.starts_with("dispersion") ||
+               entry.first.starts_with("rate_noise")) ||
              std::ranges::count(shape.parameters(), entry.first, &model_parameter::name) == 0;
     });
     return own;
   }
 
   /// No time scale may be finer than the closest two events, or a kernel could peak on a clock's
-  /// tick.
+  /// tick. One that hardly reaches the next bin is dispersion.
   static void limit_kernel(fit_task& task, const triggering& layout) {
     constexpr double sharpest_shape = 100;
-    limit_time_scales(task, layout, task.summary.shortest_gap);
+    constexpr double finest_share_of_bin = 0.2;
+    limit_time_scales(task, layout,
+                      task.summary.shortest_gap * (task.data.in_bins() ? finest_share_of_bin : 1));
     for (std::size_t i = layout.first_kernel; i < layout.first_mark; ++i) {
       parameter& about = task.parameters[i].description;
       if (about.name == "shape") about.highest = std::min(about.highest, sharpest_shape);
@@ -180,7 +185,13 @@ class trial_bench {
       const parameter& about = done.task.parameters[i].description;
       const double slowness =
           about.dimension == dimension::time ? values[i] / about.highest : about.lowest / values[i];
-      if (about.dimension != dimension::none && slowness > 0.999 &&
+      const double speed =
+          about.dimension == dimension::time ? about.lowest / values[i] : values[i] / about.highest;
+      // A power law is slow at any scale.
+      const bool is_too_fast =
+          done.task.data.in_bins() && speed > 0.999 &&
+          (about.dimension == dimension::per_time || done.plan.kernel == "gamma");
+      if (about.dimension != dimension::none && (slowness > 0.999 || is_too_fast) &&
           done.layout().radius_at_reference() > 0)
         return true;
     }
@@ -192,7 +203,8 @@ class trial_bench {
   events data_;
   fit_options options_;
   const registry* known_;
-  double effort_left_ = effort_allowed(data_);
+  data_summary summary_{data_, data_.type_count()};
+  double effort_left_ = effort_allowed(summary_);
   bool cut_short_ = false;
   std::deque<trial> trials_;
   std::vector<std::string> keys_;

@@ -9,6 +9,7 @@
 #include <stipple/core/observation.hpp>
 #include <stipple/core/pooled.hpp>
 #include <stipple/core/summary.hpp>
+#include <stipple/impl/choose/ends.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/numeric/statistics.hpp>
@@ -40,10 +41,8 @@ inline observation choose_windows(const events& data, bool needs_ancestor) {
       return run.size() > 0 && run.window().pieces().size() == 1 && test(run);
     });
   };
-  const bool open_start =
-      all_have([](const sequence& run) { return run.times().front() == run.window().start(); });
-  const bool open_end =
-      all_have([](const sequence& run) { return run.times().back() == run.window().end(); });
+  const bool open_start = all_have([](const sequence& run) { return starts_with_event(run); });
+  const bool open_end = all_have([](const sequence& run) { return ends_with_event(run); });
   if (runs.size() == 1 || (!open_start && !open_end))
     return {.from_first = open_start && needs_ancestor};
 

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include <stipple/core/time_axis.hpp>
+#include <stipple/impl/core/ticks.hpp>
 
 namespace stipple::detail {
 
@@ -35,6 +36,14 @@ class wording {
       unit = static_cast<time_unit>(static_cast<int>(unit) - 1);
     return concat(rounded(seconds / seconds_in(unit), digits), " ", name_of(unit),
                   unit >= time_unit::day ? "s" : "");
+  }
+
+  /// Of a bin.
+  [[nodiscard]] std::string width(double value) const {
+    const std::int64_t months = axis_ ? whole_multiple(value, month_on(*axis_)) : 0;
+    if (months > 0)
+      return months % 12 == 0 ? counted(months / 12, "year") : counted(months, "month");
+    return axis_ && whole_multiple(value, day_on(*axis_)) == 1 ? "1 day" : length(value);
   }
 
   static std::string ratio(double value) {

@@ -36,6 +36,8 @@ STIPPLE_INLINE any_process parse_any_model(const json_view& file, const registry
   if (family == "mtd") return read_mtd(file, known);
   if (family == "segmented") return read_segmented(file, known);
   check_hawkes_keys(file);
+  if (file.has("dispersion") && file["branching"].is_object())
+    file["dispersion"].refuse("is for a model that links every pair of types");
   if (!file.has("space") && file["branching"].is_object()) return read_sparse(file, known);
   const any_hawkes in_time = read_hawkes(file, read_type_names(file), read_preamble(file), known);
   return file.has("space") ? any_process{read_space(file["space"], in_time, known)} : in_time;

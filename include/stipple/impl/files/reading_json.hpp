@@ -70,8 +70,9 @@ inline time_axis read_axis(const json_view& part) {
 inline json reading_json(const event_reading& reading) {
   json part = json::object();
   if (reading.min_mark) part["min_mark"] = *reading.min_mark;
-  if (reading.resolution > 0) part["resolution"] = reading.resolution;
-  if (reading.keep_ties) part["keep_ties"] = true;
+  if (reading.resolution) part["resolution"] = *reading.resolution;
+  if (reading.observed.spread) part["spread"] = true;
+  if (reading.observed.keep_ties) part["keep_ties"] = true;
   if (!reading.closed_hours.empty()) part["closed_hours"] = reading.closed_hours;
   if (!reading.days.empty()) part["days"] = reading.days;
   if (!reading.where.empty()) part["where"] = reading.where;
@@ -85,16 +86,18 @@ inline json reading_json(const event_reading& reading) {
 }
 
 inline event_reading read_reading(const json_view& part) {
-  part.allow_only({"min_mark", "resolution", "keep_ties", "closed_hours", "days", "where", "unit",
-                   "shared_start", "shared_end", "from_first", "past"});
-  event_reading reading{.keep_ties = part.flag("keep_ties")};
+  part.allow_only({"min_mark", "resolution", "spread", "keep_ties", "closed_hours", "days", "where",
+                   "unit", "shared_start", "shared_end", "from_first", "past"});
+  event_reading reading;
   if (part.has("min_mark")) reading.min_mark = part["min_mark"].number();
-  if (part.has("resolution")) reading.resolution = part["resolution"].number(domain::positive);
+  if (part.has("resolution")) reading.resolution = part["resolution"].number(domain::non_negative);
   if (part.has("closed_hours")) reading.closed_hours = part["closed_hours"].texts();
   if (part.has("days")) reading.days = part["days"].texts();
   if (part.has("where")) reading.where = part["where"].texts();
   if (part.has("unit")) reading.unit = read_unit(part["unit"]);
   reading.observed = {part.flag("shared_start"), part.flag("shared_end"), part.flag("from_first")};
+  reading.observed.keep_ties = part.flag("keep_ties");
+  reading.observed.spread = part.flag("spread") || reading.observed.keep_ties;
   if (part.has("past")) {
     part["past"].allow_only({"rate", "length"});
     reading.observed.past = {part["past"]["rate"].numbers(domain::non_negative),

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/decluster.hpp>
 #include <stipple/analysis/maps.hpp>
 #include <stipple/analysis/residuals.hpp>
@@ -19,6 +20,13 @@ namespace stipple {
 STIPPLE_INLINE void write_residuals(std::ostream& out, const any_process& model,
                                     const events& data) {
   const std::vector<double> gaps = residuals(model, data);
+  if (const any_hawkes* const binned = detail::by_bins(model, data)) {
+    out << "sequence,time,count,expected,deviation,residual\n";
+    for (std::size_t next = 0; const bin_fit& row : fit_by_bin(*binned, data, false))
+      out << detail::concat(row.sequence, ",", row.span.start, ",", row.count, ",", row.mean, ",",
+                            row.deviation(), ",", gaps[next++], "\n");
+    return;
+  }
   out << "sequence,time,type,intensity,residual\n";
   for (std::size_t index = 0, next = 0; const sequence& run : data.sequences()) {
     auto state = model.start(detail::plan_for(run));

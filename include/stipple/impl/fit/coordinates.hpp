@@ -32,6 +32,10 @@ class coordinates {
       for (const std::size_t i : each.entries) simplex_of_[i] = stiffnesses_.size();
       stiffnesses_.push_back(count_for(parameters[each.entries[0]], data));
     }
+    // Types that share a bin meet in its likelihood. Among many parameters, that is too dear to
+    // allow for.
+    constexpr std::size_t most_coupled = 100;
+    const bool coupled = data.bin_width > 0 && parameters.size() <= most_coupled;
     std::vector<std::vector<std::size_t>> by_target(data.counts.size() + 1);
     for (std::size_t i = 0; i < parameters.size(); ++i) {
       if (is_free[i]) by_target[parameters[i].target.value_or(data.counts.size())].push_back(i);
@@ -44,7 +48,7 @@ class coordinates {
       const model_parameter& each = parameters[entries_[k]];
       logged_.push_back(each.description.domain == domain::positive);
       set_limits(k, each, data);
-      if (!each.target) continue;
+      if (!each.target || coupled) continue;
       if (k == 0 || parameters[entries_[k - 1]].target != each.target)
         box_.block_sizes.push_back(0);
       ++box_.block_sizes.back();

@@ -29,6 +29,8 @@ STIPPLE_INLINE fit_report report_on(std::vector<ascent> peaks, const coordinates
                  .iterations = best.iterations,
                  .converged = best.converged,
                  .constraints = variables.simplexes().size()};
+  if (task.data.in_bins())
+    fit.observations = std::min(task.summary.observations(), task.event_count);
   for (std::size_t i = 1; i < peaks.size(); ++i) {
     if (peaks[i].converged && peaks[i - 1].value - peaks[i].value > same_peak_within) {
       fit.rivals.push_back({peaks[i].value, variables.values_of(peaks[i].point)});
@@ -110,7 +112,8 @@ STIPPLE_INLINE fit_result<any_process> fit_any(const fittable& shape, const even
   fit_task task = shape.task(data, options);
   task.methods->check_size(task, task.event_count);
   fit_report best = search_for_peak(task);
-  if (options.search && task.event_count <= options.profile_up_to) profile_intervals(best, task);
+  if (options.search && best.observations.value_or(best.event_count) <= options.profile_up_to)
+    profile_intervals(best, task);
   return result_of(std::move(best), task);
 }
 

@@ -18,9 +18,9 @@ inline std::vector<std::string> warnings_about(const data_summary& data) {
         "quiet time before or after them is not counted");
   }
   if (data.rounded_to > 0) {
-    warnings.push_back(
-        concat("the times look rounded to ", rounded(data.rounded_to),
-               ", which can hide or invent effects; spread them over their bins (--resolution)"));
+    warnings.push_back(concat(
+        "the times look rounded to ", rounded(data.rounded_to),
+        ", which can hide or invent effects; count them in bins (in_bins, or --resolution)"));
   }
   if (data.heaping) warnings.push_back(*data.heaping);
   if (data.ties > 0) {

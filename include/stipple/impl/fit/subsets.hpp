@@ -14,6 +14,7 @@ namespace stipple::detail {
 
 /// The first `count` scored events or so, which show the short time scales of a large data set.
 inline events leading_part(const events& data, std::size_t count) {
+  if (data.in_bins()) return leading_part(data.spread(), count);
   std::vector<sequence> kept;
   for (const sequence& run : data.sequences()) {
     for (const interval& piece : run.window().pieces()) {

@@ -86,7 +86,7 @@ STIPPLE_INLINE fit_task::fit_task(any_process shape, const family& its_family, e
                                   fit_options chosen)
     : model{std::move(shape)},
       methods{&its_family},
-      data{std::move(given)},
+      data{model.scores_bins() ? std::move(given) : given.spread()},
       options{std::move(chosen)},
       summary{detail::checked_summary(model, data)},
       parameters{model.parameters()},

@@ -134,9 +134,7 @@ class excitation {
     constexpr double step = 0.4;
     // The youngest node stands for less than this many events.
     constexpr double negligible_count = 0.003;
-    if (past.rates.size() != types_)
-      fail("the past has rates for ", counted(past.rates.size(), "type"), ", but the model has ",
-           types_);
+    check_past(past, types_);
     if (model_->marks_size > 0 && !past.marks.empty()) {
       std::vector<double> mean(weights_.size());
       for (const double mark : past.marks) {

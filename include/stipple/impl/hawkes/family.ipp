@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <stipple/impl/bins/starts.hpp>
 #include <stipple/impl/hawkes/further_starts.hpp>
 #include <string>
 #include <vector>
@@ -19,6 +20,7 @@ class hawkes_family final : public family {
     check_baseline_size(held_as<any_hawkes>(task.model).baseline(), task, event_count);
   }
   [[nodiscard]] std::vector<Eigen::VectorXd> starts(const fit_task& task) const override {
+    if (task.data.in_bins()) return bin_peak_search{held_as<any_hawkes>(task.model), task}.starts();
     return peak_search{held_as<any_hawkes>(task.model), task}.starts();
   }
   [[nodiscard]] std::vector<Eigen::VectorXd> further_starts(fit_task& task,
@@ -29,6 +31,7 @@ class hawkes_family final : public family {
     const bool runs_off = fitted.triggering()->radius_at_reference() >= 1 &&
                           share_within_record(fitted, task.summary) < 0.5;
     if (runs_off && limit_time_scales(task, *fitted.triggering())) return starts(task);
+    if (task.data.in_bins()) return {};
     return starts_at_missed_scales(fitted, task);
   }
 

@@ -27,6 +27,10 @@ inline json hawkes_json(const any_hawkes& model, std::span<const double> values,
   if (!model.link().is_identity())
     file["link"] = {{"family", name_to_save(model.link().family(), "link")}};
   if (model.link().scale()) file["link"]["scale"] = values.back();
+  if (const dispersion spread = model.dispersion().with_values(values); !spread.is_none()) {
+    file["dispersion"] = {{"form", spread.name()}, {"extra", spread.extra}};
+    if (spread.mixes()) file["dispersion"]["mixing"] = spread.mixing;
+  }
   return file;
 }
 
@@ -46,6 +50,16 @@ inline any_marks read_any_marks(const json_view& file, const registry& known) {
   return file.has("marks") ? read_marks(file["marks"], known) : any_marks{};
 }
 
+inline dispersion read_dispersion(const json_view& file) {
+  if (!file.has("dispersion")) return {};
+  const json_view part = file["dispersion"];
+  if (file.has("space")) part.refuse("is for a model in time alone");
+  part.allow_only({"form", "extra", "mixing"});
+  return {dispersion::form_named(part["form"].one_of({"batches", "noise"})),
+          part["extra"].numbers(domain::non_negative),
+          part.has("mixing") ? part["mixing"].number(domain::unit_interval) : 0};
+}
+
 /// From a whole file, or from one segment of it.
 inline any_hawkes read_hawkes(const json_view& part, const std::vector<std::string>& names,
                               const std::optional<time_axis>& axis, const registry& known) {
@@ -55,15 +69,17 @@ inline any_hawkes read_hawkes(const json_view& part, const std::vector<std::stri
       link.is_identity() ? domain::non_negative : domain::real, names.size(), names.size())};
   const any_kernel_table kernels = read_kernel(part["kernel"], names.size(), known);
   const any_marks marks = read_any_marks(part, known);
+  const dispersion spread = read_dispersion(part);
   return part.made_by([&] {
-    return any_hawkes{background, ratios, kernels, marks, link}.named(names);
+    return any_hawkes{background, ratios, kernels, marks, link}.named(names).with_dispersion(
+        spread);
   });
 }
 
 inline void check_hawkes_keys(const json_view& file) {
   (void)file["model"].one_of({"hawkes"});
   file.allow_only({"format", "version", "model", "types", "time", "baseline", "branching", "kernel",
-                   "marks", "link", "space"});
+                   "marks", "link", "space", "dispersion"});
 }
 
 }  // namespace stipple::detail

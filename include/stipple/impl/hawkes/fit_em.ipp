@@ -17,7 +17,7 @@ STIPPLE_INLINE em_result<any_process> fit_any_by_em(const fittable& shape, const
     fail("EM is for a Hawkes model that links every pair of types");
   if (in_time != nullptr && !in_time->link().is_identity())
     fail("EM needs the identity link: under inhibition, events have no parents");
-  const fit_task task = shape.task(data, options);
+  const fit_task task = shape.task(data.spread(), options);
   task.methods->check_size(task, task.event_count);
   const expectation_maximisation method{
       in_time != nullptr ? em_model_of(*in_time, task) : em_model_of(*in_space, task), task};

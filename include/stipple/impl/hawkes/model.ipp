@@ -101,6 +101,8 @@ STIPPLE_INLINE std::string any_hawkes::why_not(operation asked) const {
   if (asked == operation::moments && !linear())
     return "moments needs a linear model, without inhibition, softplus or closures; a forecast "
            "simulates its counts";
+  if (asked == operation::moments && !dispersion_.is_none())
+    return "moments does not know the dispersion of counts in bins; a forecast simulates those";
   if (asked == operation::intervene && !linear())
     return "an intervention needs a linear model: under inhibition, softplus or closures the gains "
            "of treating two types do not add up";
@@ -118,12 +120,14 @@ STIPPLE_INLINE any_hawkes any_hawkes::named(const std::vector<std::string>& name
 }
 
 STIPPLE_INLINE Eigen::VectorXd any_hawkes::values() const {
-  Eigen::VectorXd result(triggering_->size());
+  Eigen::VectorXd result(parameters().size());
   double* next = std::ranges::copy(baseline_->values(), result.data()).out;
   next =
       std::copy_n(branching().data(), triggering_->first_kernel - triggering_->first_ratio, next);
   next = std::ranges::copy(marks().values(), std::ranges::copy(kernels().values(), next).out).out;
   if (const auto scale = link().scale()) *next = *scale;
+  next = std::ranges::copy(dispersion_.extra, next).out;
+  if (dispersion_.mixes()) *next = dispersion_.mixing;
   return result;
 }
 
@@ -140,12 +144,15 @@ STIPPLE_INLINE any_hawkes any_hawkes::with_values(const Eigen::VectorXd& values)
       old.first_ratio, std::move(ratios), kernels().with_values(given.subspan(old.first_kernel)),
       old.marks_size == 0 ? marks() : marks().with_values(given.subspan(old.first_mark)),
       link().scale() ? softplus_link{{given.back()}} : link());
+  result.dispersion_ = dispersion_.with_values(given);
   return result;
 }
 
 STIPPLE_INLINE std::optional<double> any_hawkes::score_sequence(const sequence& run,
                                                                 std::span<double> gradient) const {
   const detail::triggering& inside = *triggering_;
+  if (run.bins() != nullptr && scores_bins()) return score_bins(run, gradient);
+  check_undispersed();
   if (!inside.plain_exponential || run.past() != nullptr) return {};
   const auto* const constant = baseline_->get_if<constant_baseline>();
   if (constant == nullptr && !inside.additive && !baseline_->stepwise()) return {};
@@ -180,6 +187,7 @@ STIPPLE_INLINE void any_hawkes::describe() {
   for (const parameter& each : marks().parameters()) all.push_back({each});
   if (link().scale())
     all.push_back({.description = positive("link_scale", 1, dimension::per_time), .held = true});
+  for (model_parameter& each : dispersion_.parameters(*names_)) all.push_back(std::move(each));
   descriptions_ = std::make_shared<const std::vector<model_parameter>>(std::move(all));
 }
 

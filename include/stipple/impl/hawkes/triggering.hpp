@@ -78,6 +78,12 @@ struct triggering {
   }
 };
 
+inline void check_past(const running_past& past, std::size_t types) {
+  if (past.rates.size() != types)
+    fail("the past has rates for ", counted(past.rates.size(), "type"), ", but the model has ",
+         types);
+}
+
 /// Either may be null.
 inline const delay_law* heavier(const delay_law* one, const delay_law* other) {
   return one == nullptr || (other != nullptr && other != one && other->mass() > one->mass()) ? other

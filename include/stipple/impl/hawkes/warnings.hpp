@@ -17,7 +17,8 @@ inline constexpr double noticeable_branching = 0.05;
 
 /// Whether much of a kernel lies within the bin that the times were spread over.
 inline bool is_blurred(const delay_law& law, const fit_task& task) {
-  return task.data.resolution() > 0 && law.cdf(task.data.resolution()) > 0.3;
+  return !task.data.in_bins() && task.data.resolution() > 0 &&
+         law.cdf(task.data.resolution()) > 0.3;
 }
 
 /// `may_be_cycle` says that there is branching over a constant baseline.
@@ -29,8 +30,9 @@ inline std::vector<std::string> branching_warnings(bool blurred, bool may_be_cyc
         "the kernel's time scale is near the resolution, ", rounded(task.data.resolution(), 4),
         ": spreading recovers the branching, but leaves the decay rate too low"));
   }
-  const auto period =
-      may_be_cycle && task.options.search ? plain_cycle(task.data, task.summary) : std::nullopt;
+  const auto period = may_be_cycle && task.options.search && !task.data.in_bins()
+                          ? plain_cycle(task.data, task.summary)
+                          : std::nullopt;
   if (period) {
     found.push_back(
         concat("the events have a cycle with a period of about ", rounded(*period, 2),

@@ -241,6 +241,7 @@ STIPPLE_INLINE std::string effects_table(const step_effects& effects,
 }  // namespace detail
 
 STIPPLE_INLINE histogram_fit fit_histogram(const events& data, const histogram_options& options) {
+  if (data.in_bins()) return fit_histogram(data.spread(), options);
   detail::check_histogram_options(options);
   const detail::data_summary summary{data, data.type_count()};
   detail::check_fittable(summary, options.level);

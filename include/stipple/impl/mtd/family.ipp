@@ -32,7 +32,7 @@ inline void check_fittable(const mixture& model, const duration_table& table,
 
 class mtd_family final : public family {
  public:
-  /// The objective works on a table that is built once.
+  /// For exact times, the objective works on a table that is built once.
   void prepare(fit_task& task) const override {
     const mtd& model = held_as<mtd>(task.model);
     const std::shared_ptr<const mixture> inside = model.mixture();
@@ -40,6 +40,7 @@ class mtd_family final : public family {
     check_fittable(*inside, *table, task);
     task.event_count = table->event_count;
     task.uses_threads = {};
+    if (task.data.in_bins()) return;
     task.objective = [inside, table](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
       return mtd_pass{*inside, *table, as_span(values)}
           .evaluate(as_span(gradient))
@@ -88,8 +89,10 @@ class mtd_family final : public family {
     if (model.order() == 0) return found;
     const duration_table table{*inside, task.data.sequences()};
     const auto count = static_cast<double>(table.event_count);
+    // A bin of this width gives a constant rate the chance of the rounded durations, near enough.
+    const double unit = task.data.in_bins() ? task.summary.bin_width : 1;
     const double gain =
-        task.value_at(model.values()) - count * (std::log(count / table.exposure) - 1);
+        task.value_at(model.values()) - count * (std::log(unit * count / table.exposure) - 1);
     if (inside->probability && model.endogenous_share() > 0.9 &&
         inside->groups.back().law->log_term(
             outcome::open, 0.01 * task.summary.mean_gap(), {},

@@ -228,7 +228,7 @@ struct mixture : mixture_plan {
 
 [[noreturn]] inline void fail_at_tie(double time, std::string_view problem) {
   fail<data_error>("two events are tied at time ", rounded(time, 12), ", and ", problem,
-                   "; if the times are rounded, spread them over their bins (--resolution)");
+                   "; if the times are rounded, count them in bins (in_bins, or --resolution)");
 }
 
 }  // namespace detail

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include <stipple/impl/mtd/pass.hpp>
+#include <stipple/impl/process/walk.hpp>
 #include <stipple/models/mtd.hpp>
 
 namespace stipple {
@@ -56,6 +57,16 @@ STIPPLE_INLINE mtd mtd::with_values(const Eigen::VectorXd& values) const {
 
 STIPPLE_INLINE std::optional<double> mtd::score_sequence(const sequence& run,
                                                          std::span<double> gradient) const {
+  if (run.bins() != nullptr && scores_bins()) {
+    detail::mtd_state state{mixture_, values_, detail::plan_for(run, !gradient.empty()),
+                            run.bins()->grid().usual_width()};
+    double total = 0;
+    detail::walk(state, run.at_middles(),
+                 [&](const event& scored) { total += state.score(scored); });
+    total -= state.compensator(0);
+    state.add_gradient(gradient);
+    return std::isnan(total) ? -detail::infinity : total;
+  }
   const detail::duration_table table{*mixture_, {&run, 1}};
   return detail::mtd_pass{*mixture_, table, detail::as_span(*values_)}.evaluate(gradient);
 }

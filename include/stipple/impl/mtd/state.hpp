@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
@@ -20,9 +21,12 @@ namespace stipple::detail {
 /// An MTD process on its walk along time: the open duration, and the last few before it.
 class mtd_state {
  public:
+  /// With a `resolution`, events lie at the middles of bins that wide, and score the chance of
+  /// their rounded durations.
   mtd_state(std::shared_ptr<const mixture> model, std::shared_ptr<const Eigen::VectorXd> values,
-            const walk_plan& plan)
+            const walk_plan& plan, double resolution = 0)
       : model_{std::move(model)},
+        resolution_{resolution},
         held_{std::move(values)},
         values_{as_span(*held_)},
         time_{plan.start},
@@ -66,8 +70,10 @@ class mtd_state {
       past_.erase(past_.begin());
       stretches_.erase(stretches_.begin());
     }
-    past_.insert(past_.end(), copies, length_at(time_));
-    stretches_.insert(stretches_.end(), copies, {origin_, time_});
+    // Two events in one bin are on average a third of it apart.
+    const double end = std::max(time_, origin_ + resolution_ / 3);
+    past_.insert(past_.end(), copies, length_at(end));
+    stretches_.insert(stretches_.end(), copies, {origin_, end});
     origin_ = time_;
   }
 
@@ -80,7 +86,7 @@ class mtd_state {
   }
 
   double score(const event& /*next*/) {
-    const double log_density = add_term(outcome::ended, 1);
+    const double log_density = resolution_ > 0 ? add_rounded_term() : add_term(outcome::ended, 1);
     if (std::isfinite(log_density)) return log_density - add_term(outcome::open, -1);
     refuse_ties();
     return -infinity;
@@ -211,22 +217,58 @@ class mtd_state {
   double add_term(outcome asked, double factor) {
     const double term = log_term(asked, time_);
     if (std::isnan(term)) refuse_ties();
-    if (gradient_.empty()) return term;
-    const std::optional<season>& cycle = model_->season;
-    double* const by_season = gradient_.data() + model_->first_season;
-    model_->add_term_gradient(
-        asked, length_at(time_), past_, values_, factor, gradient_,
-        [&](std::size_t lag, double slope) {
-          const auto [from, to] =
-              lag == 0 ? interval{origin_, time_} : stretches_[stretches_.size() - lag];
-          if (cycle) cycle->add_length_gradient(from, to, coefficients(), slope, by_season);
-        });
-    if (cycle && asked == outcome::ended)
-      cycle->add_log_pace_gradient(cycle->pace_time(origin_, time_), factor, by_season);
+    add_term_gradient(asked, time_, factor);
     return term;
   }
 
+  /// The log chance that the open duration ends in the present bin, from anywhere in its own. Its
+  /// gradient is added.
+  double add_rounded_term() {
+    // Gauss nodes in the root of the distance, since a density may be infinite at 0.
+    constexpr std::size_t nodes = 4;
+    struct end {
+      double time;
+      double weight;
+      double log_survival;
+    };
+    std::array<end, 2 * nodes> ends{};
+    gauss_rule::cover(0, 1, gauss_rule::four_nodes_below / 2,
+                      [&, next = ends.begin()](double x, double weight) mutable {
+                        for (const double sign : {1.0, -1.0}) {
+                          const double time =
+                              std::max(time_ + resolution_ * (x * x - (sign > 0 ? 1 : 0)), origin_);
+                          *next++ = {time, sign * 2 * x * weight,
+                                     time > origin_ ? log_term(outcome::open, time) : 0};
+                        }
+                      });
+    const double highest = std::ranges::max(ends, {}, &end::log_survival).log_survival;
+    double chance = 0;
+    for (end& each : ends) chance += each.weight *= std::exp(each.log_survival - highest);
+    if (!(chance > 0)) return -infinity;
+    for (const end& each : ends) {
+      if (each.time > origin_ && each.weight != 0)
+        add_term_gradient(outcome::open, each.time, each.weight / chance);
+    }
+    return highest + std::log(chance);
+  }
+
+  void add_term_gradient(outcome asked, double time, double factor) {
+    if (gradient_.empty()) return;
+    const std::optional<season>& cycle = model_->season;
+    double* const by_season = gradient_.data() + model_->first_season;
+    model_->add_term_gradient(
+        asked, length_at(time), past_, values_, factor, gradient_,
+        [&](std::size_t lag, double slope) {
+          const auto [from, to] =
+              lag == 0 ? interval{origin_, time} : stretches_[stretches_.size() - lag];
+          if (cycle) cycle->add_length_gradient(from, to, coefficients(), slope, by_season);
+        });
+    if (cycle && asked == outcome::ended)
+      cycle->add_log_pace_gradient(cycle->pace_time(origin_, time), factor, by_season);
+  }
+
   void refuse_ties() const {
+    if (resolution_ > 0) return;
     constexpr std::string_view problem =
         "this model's density is zero or infinite at a duration of 0";
     if (time_ == origin_) fail_at_tie(time_, problem);
@@ -237,6 +279,7 @@ class mtd_state {
   }
 
   std::shared_ptr<const mixture> model_;
+  double resolution_;
   std::shared_ptr<const Eigen::VectorXd> held_;
   std::span<const double> values_;
   double time_;

@@ -6,6 +6,7 @@
 #include <iterator>
 #include <numeric>
 #include <optional>
+#include <stipple/analysis/bins.hpp>
 #include <stipple/baselines/calendar.hpp>
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/product.hpp>
@@ -93,6 +94,74 @@ inline figure rate_figure(const events& data, const any_process* model,
              untriggered.empty() ? "" : " What lies above the baseline is triggered.", pooled));
 }
 
+/// Whether a plot goes through the bins one by one. Among more, their events are spread.
+inline bool has_few_bins(const events& data) {
+  constexpr double most_bins = 200'000;
+  return data.duration() < most_bins * data.resolution();
+}
+
+/// Observed and expected counts. Sequences, and neighbours among very many bins, are averaged.
+inline figure counts_figure(const std::vector<bin_fit>& rows, const events& data, bool triggers,
+                            const std::optional<time_axis>& axis) {
+  constexpr std::int64_t most_points = 750;
+  const interval span = span_of(data);
+  const bin_grid& grid = data.sequences()[0].bins()->grid();
+  const std::int64_t first = grid.nearest_edge(span.start);
+  const std::int64_t bins = grid.nearest_edge(span.end) - first;
+  const std::int64_t merged = (bins + most_points - 1) / most_points;
+  const auto size = static_cast<std::size_t>((bins + merged - 1) / merged);
+  std::vector<double> middles(size);
+  std::vector<double> taken(size);
+  std::vector<bin_fit> sums(size);
+  std::vector<double> variances(size);
+  for (const bin_fit& row : rows) {
+    const double middle = std::midpoint(row.span.start, row.span.end);
+    const auto k = static_cast<std::size_t>(
+        std::clamp<std::int64_t>(grid.bin_of(middle) - first, 0, bins - 1) / merged);
+    ++taken[k];
+    middles[k] += middle;
+    sums[k].count += row.count;
+    sums[k].mean += row.mean;
+    sums[k].baseline += row.baseline;
+    variances[k] += row.deviation() * row.deviation();
+  }
+  const auto averaged = [&](const auto& value_of) {
+    std::vector<double> values(size);
+    for (std::size_t k = 0; k < size; ++k)
+      values[k] = taken[k] > 0 ? value_of(k) / taken[k] : not_a_number;
+    return values;
+  };
+  middles = averaged([&](std::size_t k) { return middles[k]; });
+  const std::vector<double> counts = averaged([&](std::size_t k) { return sums[k].count; });
+  const std::vector<double> lower = averaged(
+      [&](std::size_t k) { return std::max(sums[k].mean - 2 * std::sqrt(variances[k]), 0.0); });
+  const std::vector<double> upper =
+      averaged([&](std::size_t k) { return sums[k].mean + 2 * std::sqrt(variances[k]); });
+  double top = 0;
+  for (std::size_t k = 0; k < size; ++k) top = std::fmax(top, std::fmax(counts[k], upper[k]));
+  chart plot{{in_unit("time", axis), span, false, axis},
+             {"events in a bin", range_around({top}, true)}};
+  for (std::size_t k = 0; k < size; ++k) {
+    const std::int64_t bin = first + static_cast<std::int64_t>(k) * merged;
+    plot.block({grid.edge(bin), grid.edge(bin + merged)}, {lower[k], upper[k]}, colour_of(0), 0.2);
+  }
+  plot.line(middles, averaged([&](std::size_t k) { return sums[k].mean; }), colour_of(0), 1.2);
+  if (triggers)
+    plot.line(middles, averaged([&](std::size_t k) { return sums[k].baseline; }), colour_of(1),
+              1.2);
+  plot.dots(middles, counts, ink, size > 200 ? 2 : 3.5);
+  plot.key("observed", ink);
+  plot.key("expected", colour_of(0));
+  plot.key("two standard deviations", colour_of(0), 0.2);
+  if (triggers) plot.key("baseline", colour_of(1));
+  return plot.finish(
+      "Observed and expected counts",
+      concat(
+          "The count of all events in each bin, and what the model expects from the earlier ones.",
+          merged > 1 ? concat(" Each point is the mean of ", merged, " bins.") : "",
+          data.sequences().size() > 1 ? " It is the mean over the sequences." : ""));
+}
+
 }  // namespace detail
 
 STIPPLE_INLINE std::vector<figure> plot_cycles(const any_baseline& background, const interval& span,
@@ -132,6 +201,10 @@ STIPPLE_INLINE figure plot_events(const events& data, const std::optional<time_a
 STIPPLE_INLINE figure plot_intensity(const any_process& model, const events& data,
                                      const std::optional<time_axis>& axis) {
   detail::check_suits(model, data);
+  if (const any_hawkes* const binned = detail::by_bins(model, data);
+      binned != nullptr && detail::has_few_bins(data))
+    return detail::counts_figure(fit_by_bin(*binned, data), data, !binned->branching().isZero(0),
+                                 axis);
   return detail::rate_figure(data, &model, axis);
 }
 
@@ -181,9 +254,11 @@ STIPPLE_INLINE figure plot_forecast(const any_process& model, const sequence& hi
   futures.check_budget({options.paths, options.max_events}, random);
   detail::for_each_path(options.paths, options.threads, options.on_progress, random,
                         [&](std::size_t path, random_engine& own) {
-                          futures.draw(own, [&](const event& next) {
-                            ++counts[std::lower_bound(times.begin(), times.end() - 1, next.time) -
-                                     times.begin()][path];
+                          futures.draw_groups(own, [&](const detail::event_group& next) {
+                            const auto step =
+                                std::lower_bound(times.begin(), times.end() - 1, next.until) -
+                                times.begin();
+                            counts[step][path] += static_cast<double>(next.count);
                           });
                           for (std::size_t k = 1; k <= steps; ++k)
                             counts[k][path] += counts[k - 1][path];
@@ -198,8 +273,8 @@ STIPPLE_INLINE figure plot_forecast(const any_process& model, const sequence& hi
       even_edges(std::max(now - options.horizon, history.beginning()), now, 5 * steps);
   std::vector<double> past(earlier.size());
   for (std::size_t k = 0; k < past.size(); ++k)
-    past[k] = static_cast<double>(history.indices_in({now, earlier[k]}).second) -
-              static_cast<double>(history.indices_in({now, now}).second);
+    past[k] = -static_cast<double>(history.count_in(
+        {std::nextafter(earlier[k], detail::infinity), std::nextafter(now, detail::infinity)}));
   detail::chart plot{{detail::in_unit("time", axis), {earlier[0], times.back()}, false, axis},
                      {"events since the end of the window",
                       detail::range_around({past[0], quantiles(0.95).back()}, true)}};

@@ -58,6 +58,8 @@ struct erased_model {
   bool located = false;
   /// Whether its likelihood is conditional on its first events.
   bool conditional = false;
+  /// Whether it has a likelihood for counts in bins.
+  bool scores_bins = false;
   /// Of a process of the user's own: its name, and its `family_type`; each if it has one.
   std::string_view name;
   const family* own_family = nullptr;
@@ -74,6 +76,7 @@ class model_adapter final : public erased_model {
     marked = uses_marks(model_);
     located = uses_locations(model_);
     conditional = conditioning<state_of<Process>>;
+    if constexpr (requires { model_.scores_bins(); }) scores_bins = model_.scores_bins();
     name = name_of_family<Process>();
     if constexpr (requires { typename Process::family_type; }) {
       static const typename Process::family_type instance;

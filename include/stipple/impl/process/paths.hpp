@@ -82,16 +82,36 @@ struct stepwise_simulator<Process> {
 
 using event_visitor = std::function<void(const event&)>;
 
+/// So many events that are alike. The others fall anywhere between the first and `until`.
+struct event_group {
+  event first;
+  std::size_t count = 1;
+  double until = 0;
+};
+
+using count_visitor = std::function<void(const event_group&)>;
+
 /// Draws many futures of one history, which must outlive it.
 struct future_sampler {
   std::function<void(random_engine&, const event_visitor&)> draw;
   /// A lower bound on the mean count of a path, or 0.
   std::function<double()> least_mean;
+  /// For counts in bins, which cost less than their events; or else empty.
+  std::function<void(random_engine&, const count_visitor&)> draw_bins{};
+
+  /// By whichever way costs least. Groups come in the order of their bins.
+  template <std::invocable<const event_group&> Visit>
+  void draw_groups(random_engine& random, Visit visit) const {
+    if (draw_bins) return draw_bins(random, visit);
+    draw(random, [&](const event& next) { visit(event_group{next, 1, next.time}); });
+  }
 
   /// Before `for_each_path` with the same engine, which this leaves as it is.
   void check_budget(const path_budget& budget, const random_engine& random) const {
     budget.check(least_mean());
-    budget.try_first_paths(random, draw);
+    budget.try_first_paths(random, [&](random_engine& own, const auto& visit) {
+      draw_groups(own, [&](const event_group& next) { visit(next.first); });
+    });
   }
 };
 
@@ -102,6 +122,11 @@ template <process Process>
 future_sampler futures_of(const Process& model, const sequence& history, double end,
                           std::size_t max_events) {
   constexpr std::size_t short_history = 5000;
+  if constexpr (requires { model.futures_in_bins(history, history.window(), max_events); }) {
+    if (auto by_bins =
+            model.futures_in_bins(history, window{history.window().end(), end}, max_events))
+      return *by_bins;
+  }
   const interval span{history.window().end(), end};
   const std::size_t limit = event_limit(model, max_events);
   const typename stepwise_simulator<Process>::type present{model, history, end};

@@ -74,8 +74,9 @@ class shards {
 
   /// None for a short sequence. A cut lies strictly between two events, so no tie is parted.
   [[nodiscard]] std::vector<sequence> blocks_of(const sequence& run) const {
-    const auto [first, last] = run.indices_in({run.window().start(), run.window().end()});
     std::vector<sequence> blocks;
+    if (run.bins() != nullptr) return blocks;
+    const auto [first, last] = run.indices_in({run.window().start(), run.window().end()});
     if (last - first < 2 * size_) return blocks;
     const auto add = [&](double from, double to) {
       std::vector<interval> pieces = run.window().pieces_within(from, to);

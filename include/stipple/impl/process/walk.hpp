@@ -20,7 +20,8 @@ void check_suits(const Process& model, const sequence& run) {
     fail<data_error>("an event has type ", run.type_count() - 1, ", but the model has only ",
                      counted(model.type_count(), "type"), ", counted from 0");
   }
-  if (uses_marks(model) && run.size() > 0 && run.marks().empty()) {
+  if (uses_marks(model) && run.size() > 0 &&
+      (run.bins() != nullptr ? !run.bins()->marked() : run.marks().empty())) {
     fail<data_error>("the model uses marks, but the events have none");
   }
   if (uses_locations(model) && run.size() > 0 && run.xs().empty())
@@ -154,7 +155,7 @@ std::optional<events> scored_part([[maybe_unused]] const Process& model, const e
     }
     if (whole) return data;
     if (kept.empty()) return {};
-    return events{std::move(kept), data.type_names(), data.resolution()};
+    return data.with(std::move(kept));
   } else {
     return data;
   }

@@ -85,7 +85,7 @@ inline void check_rows_are_events(const event_rows& rows, const table_reader& ta
 /// Turns running totals into counts, each within its sequence and type, or refuses counts that look
 /// like running totals.
 inline void settle_counts(event_rows& rows, std::optional<bool> cumulative) {
-  std::vector<std::uint32_t>& counts = rows.counts;
+  std::vector<std::size_t>& counts = rows.counts;
   const auto series = [&](std::size_t row) {
     return std::pair{rows.sequences.empty() ? 0 : rows.sequences[row],
                      rows.columns.types.empty() ? 0 : rows.columns.types[row]};
@@ -118,9 +118,11 @@ inline void settle_counts(event_rows& rows, std::optional<bool> cumulative) {
     fail<data_error>(rows.file(), ": the counts ", falls == 0 ? "never" : "hardly ever",
                      " fall, so they may be running totals; give --cumulative if they are, or "
                      "--no-cumulative if each row has only its own events");
-  if (std::reduce(counts.begin(), counts.end(), std::size_t{0}) > most_counted_events)
-    fail<limit_error>(rows.file(), ": the counts add up to more than the limit, ",
-                      most_counted_events, " events");
+  if (std::accumulate(counts.begin(), counts.end(), 0.0, [](double sum, std::size_t count) {
+        return sum + static_cast<double>(count);
+      }) > most_counted)
+    fail<limit_error>(rows.file(), ": the counts add up to more than the limit, ", most_counted,
+                      " events");
 }
 
 }  // namespace stipple::detail

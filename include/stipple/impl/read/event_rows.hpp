@@ -11,6 +11,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/core/counts.hpp>
 #include <stipple/core/sequence.hpp>
 #include <stipple/impl/read/labels.hpp>
 #include <stipple/impl/read/place_columns.hpp>
@@ -20,7 +21,6 @@
 namespace stipple::detail {
 
 inline constexpr std::size_t most_types = 100'000;
-inline constexpr std::size_t most_counted_events = 200'000'000;
 
 /// The rows of a file as columns. Times are either plain numbers or stamps, as the first rows have
 /// it. In a wide table, each cell counts as a row.
@@ -31,7 +31,7 @@ class event_rows {
   bool dated = false;
   std::vector<std::uint32_t> sequences;
   /// Empty without a column of counts.
-  std::vector<std::uint32_t> counts;
+  std::vector<std::size_t> counts;
   std::vector<std::string> type_names;
   std::vector<std::string> sequence_names;
   std::optional<map_projection> projection;
@@ -175,15 +175,15 @@ class event_rows {
                              " differ only in how they are typed, and are taken as two"));
   }
 
-  [[nodiscard]] std::uint32_t read_count() const {
+  [[nodiscard]] std::size_t read_count() const {
     const double count = table_->number(*chosen_->count);
     if (count < 0 || count != std::floor(count))
       table_->refuse(*chosen_->count, table_->text(*chosen_->count),
                      "is not a whole number of events");
-    if (count > most_counted_events)
-      fail<limit_error>(table_->row().place(), ": the count is more than the limit, ",
-                        most_counted_events, " events");
-    return static_cast<std::uint32_t>(count);
+    if (count > most_counted)
+      fail<limit_error>(table_->row().place(), ": the count is more than the limit, ", most_counted,
+                        " events");
+    return static_cast<std::size_t>(count);
   }
 
   /// The cells joined by slashes. One that has a slash is quoted, so that no two names are alike.
@@ -229,7 +229,7 @@ class event_rows {
   void read_row() {
     const std::string_view run = name_in_cells(chosen_->sequence, sequence_name_);
     const double mark = chosen_->mark ? table_->number(*chosen_->mark) : 0;
-    const std::uint32_t count = chosen_->count ? read_count() : 1;
+    const std::size_t count = chosen_->count ? read_count() : 1;
     if (options_->min_mark && mark < *options_->min_mark) {
       if (!run.empty()) sequences_.number(run);
       below_min_mark_ += count;

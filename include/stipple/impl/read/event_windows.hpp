@@ -9,6 +9,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/read/count_bins.hpp>
 #include <stipple/impl/read/event_times.hpp>
 
 namespace stipple::detail {
@@ -32,50 +33,44 @@ class event_assembly {
       check_order(piece.start, piece.end, start, end);
       stretches_[name].push_back(piece);
     }
-    if (!rows.counts.empty()) find_bin_width();
+
     if (start_.has_value() != end_.has_value() && rows.counts.empty())
       rows.notes.emplace_back(start_
                                   ? "no end was given, so the window ends at the last event"
                                   : "no start was given, so the window starts at the first event");
   }
 
-  std::vector<sequence> sequences() {
+  /// Without `bins`, a row with a count gives so many events at its time.
+  std::vector<sequence> sequences(std::optional<table_bins> bins) {
     std::vector<event_columns> parts(std::max<std::size_t>(rows_->sequence_names.size(), 1));
+    std::vector<std::vector<std::size_t>> counts(bins ? parts.size() : 0);
     std::vector<interval> spans(parts.size(), {infinity, -infinity});
     event_columns& all = rows_->columns;
+    if (!bins) check_spreadable(std::reduce(rows_->counts.begin(), rows_->counts.end()));
     const bool whole = rows_->sequences.empty() && rows_->counts.empty();
     for (std::size_t i = 0; i < all.times.size(); ++i) {
       const std::size_t part = rows_->sequences.empty() ? 0 : rows_->sequences[i];
       spans[part] = {std::min(spans[part].start, all.times[i]),
-                     std::max(spans[part].end, all.times[i] + bin_width_)};
-      for (std::size_t left = rows_->counts.empty() ? 1 : rows_->counts[i]; left > 0 && !whole;
-           --left)
+                     std::max(spans[part].end, all.times[i])};
+      if (bins) counts[part].push_back(rows_->counts[i]);
+      for (std::size_t left = bins || rows_->counts.empty() ? 1 : rows_->counts[i];
+           left > 0 && !whole; --left)
         columns_in(all).add(parts[part], row_of(all, i));
     }
     if (whole) parts[0] = std::move(all);
     std::vector<sequence> runs;
     runs.reserve(parts.size());
-    for (event_columns& part : parts)
-      runs.emplace_back(std::move(part), window_of(runs.size(), spans[runs.size()]));
+    for (event_columns& part : parts) {
+      const std::optional<window> observed = window_of(runs.size(), spans[runs.size()]);
+      runs.push_back(bins ? bins->counted_in(part, counts[runs.size()], *observed)
+                          : sequence{std::move(part), observed});
+    }
+    if (bins) bins->tell();
     count_unscored(runs);
     return runs;
   }
 
  private:
-  /// A bin without events was observed too, and so was the whole of the last one.
-  void find_bin_width() {
-    if (end_ || !stretches_.empty()) return;
-    std::vector<double> times = rows_->columns.times;
-    std::ranges::sort(times);
-    for (std::size_t i = 1; i < times.size(); ++i) {
-      const double step = times[i] - times[i - 1];
-      if (step > 0 && (bin_width_ == 0 || step < bin_width_)) bin_width_ = step;
-    }
-    rows_->notes.push_back(
-        concat("no end was given, so the window ends with the last row's bin, taken as ",
-               rounded(bin_width_), " wide"));
-  }
-
   [[nodiscard]] std::optional<window> window_of(std::size_t part, const interval& span) const {
     const std::string name = rows_->sequence_names.empty() ? "" : rows_->sequence_names[part];
     const auto refuse = [&](std::string_view problem) {
@@ -102,12 +97,12 @@ class event_assembly {
     std::size_t between = 0;
     std::size_t late = 0;
     for (const sequence& run : runs) {
-      const auto [first, last] = run.indices_in({run.window().start(), run.window().end()});
-      early += first;
-      late += run.size() - last;
-      between += last - first;
-      for (const interval& piece : run.window().pieces())
-        between -= run.indices_in(piece).second - run.indices_in(piece).first;
+      const std::size_t inside = run.count_in({run.window().start(), run.window().end()});
+      const std::size_t before = run.count_in({run.beginning(), run.window().end()}) - inside;
+      early += before;
+      late += run.size() - before - inside;
+      between += inside;
+      for (const interval& piece : run.window().pieces()) between -= run.count_in(piece);
     }
     std::vector<std::string>& notes = rows_->notes;
     if (early > 0)
@@ -123,7 +118,6 @@ class event_assembly {
   std::optional<double> start_;
   std::optional<double> end_;
   std::map<std::string, std::vector<interval>> stretches_;
-  double bin_width_ = 0;
 };
 
 }  // namespace stipple::detail

@@ -66,6 +66,20 @@ inline double length_of(std::string_view what, std::string_view text,
   return length->unit ? length->count * *length->unit / nanoseconds_in(*unit) : length->count;
 }
 
+/// The same for the width of bins, which may be so many months or quarters.
+inline double resolution_of(std::string_view text, std::optional<time_unit> unit) {
+  constexpr std::string_view what = "the resolution (--resolution)";
+  for (const auto& [name, months] : {std::pair{"month", 1.0}, {"quarter", 3.0}}) {
+    const std::size_t place = text.find(name);
+    if (place == std::string_view::npos) continue;
+    const std::optional<double> count = parse_number(trimmed(text.substr(0, place)));
+    if (count && unit) return *count * months / 12 * length_of(what, "1year", unit);
+  }
+  const double length = length_of(what, text, unit);
+  if (length < 0) fail(what, " must be positive, or 0 for exact times; got ", shown(text));
+  return length;
+}
+
 /// The time after midnight that "09:30" or "4:15:30 PM" stands for.
 inline std::optional<instant> parse_time_of_day(std::string_view text) {
   date_fields fields{1970, 1, 1};

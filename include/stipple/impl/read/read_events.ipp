@@ -12,7 +12,8 @@
 #include <vector>
 
 #include <stipple/baselines/open_hours.hpp>
-#include <stipple/core/spread.hpp>
+#include <stipple/core/counts.hpp>
+#include <stipple/core/heaping.hpp>
 #include <stipple/impl/read/count_column.hpp>
 #include <stipple/impl/read/event_windows.hpp>
 #include <stipple/impl/read/stray_times.hpp>
@@ -113,7 +114,7 @@ inline void check_read_options(const read_options& options) {
 }
 
 STIPPLE_INLINE event_file read_table_of_events(std::istream& in, const read_options& options,
-                                               const std::string& name) {
+                                               const std::string& name, double usual_bin) {
   check_read_options(options);
   table_reader table{
       in,
@@ -134,29 +135,29 @@ STIPPLE_INLINE event_file read_table_of_events(std::istream& in, const read_opti
   if (times.axis && options.unit && options.unit != times.axis->unit)
     rows.notes.push_back(
         concat("the model's own unit of time, ", name_of(times.axis->unit), ", is used"));
-  return {{event_assembly{rows, times, options}.sequences(), rows.type_names},
-          times.axis,
-          rows.sequence_names,
-          rows.notes,
-          rows.projection,
-          {.min_mark = options.min_mark,
-           .where = options.where,
-           .unit = times.axis ? std::nullopt : options.unit}};
-}
-
-STIPPLE_INLINE void spread_over_bins(event_file& file, const read_options& options) {
-  if (options.resolution.empty()) return;
-  const double resolution = file.length_of(options.resolution, "the resolution (--resolution)");
-  if (resolution == 0) return;
-  if (file.data.sequences()[0].window_assumed())
-    file.notes.emplace_back(
-        "no window was given, so it runs from the first event's bin to the last one's");
-  random_engine random{options.seed, 3};
-  auto [data, warnings] = spread(file.data, {resolution, options.keep_ties}, random);
-  file.data = std::move(data);
-  file.notes.insert(file.notes.end(), warnings.begin(), warnings.end());
-  file.reading.resolution = resolution;
-  file.reading.keep_ties = options.keep_ties;
+  std::optional<double> resolution;
+  if (!options.resolution.empty())
+    resolution = resolution_of(options.resolution, times.axis ? times.axis->unit : options.unit);
+  std::optional<table_bins> bins;
+  if (!rows.counts.empty() && resolution != 0)
+    bins.emplace(rows, times.axis, resolution.value_or(0), usual_bin, options.seed);
+  event_file file{{event_assembly{rows, times, options}.sequences(bins), rows.type_names,
+                   resolution == 0 ? resolution : std::nullopt},
+                  times.axis,
+                  rows.sequence_names,
+                  rows.notes,
+                  rows.projection,
+                  {.min_mark = options.min_mark,
+                   .where = options.where,
+                   .unit = times.axis ? std::nullopt : options.unit}};
+  if (bins && times.axis && options.windows.empty())
+    file.reading.closed_hours = weekdays_left_out(file.data, *times.axis);
+  if (!bins && resolution > 0) {
+    if (const auto doubt = resolution_warning(file.data, *resolution)) file.notes.push_back(*doubt);
+    file.data = in_bins(file.data, *resolution, file.axis, options.seed);
+  }
+  if (file.data.knows_resolution()) file.reading.resolution = file.data.resolution();
+  return file;
 }
 
 STIPPLE_INLINE void keep_open_hours(event_file& file) {
@@ -183,7 +184,8 @@ STIPPLE_INLINE void keep_open_hours(event_file& file) {
 STIPPLE_INLINE event_file read_events(std::istream& in, const read_options& options,
                                       const std::string& name) {
   event_file file = detail::read_table_of_events(in, options, name);
-  detail::spread_over_bins(file, options);
+  file.reading.observed = {.spread = options.keep_ties, .keep_ties = options.keep_ties};
+  if (options.keep_ties) file.data = file.data.spread(true);
   set_open_hours(file.reading, options.closed_hours, options.days);
   detail::keep_open_hours(file);
   return file;

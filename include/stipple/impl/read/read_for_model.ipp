@@ -9,7 +9,9 @@
 #include <string>
 #include <variant>
 
+#include <stipple/core/counts.hpp>
 #include <stipple/io/read_for_model.hpp>
+#include <stipple/models/mtd.hpp>
 
 namespace stipple {
 
@@ -57,25 +59,34 @@ STIPPLE_INLINE void take_map(read_options& options, const spatial_hawkes& model)
   options.projection = model.projection();
 }
 
-/// Whether the times lie at least a bin apart, or together. A month is a tenth short at most.
-inline bool is_as_coarse(const events& data, double resolution) {
-  return data_summary{data, data.type_count()}.shortest_gap >= 0.9 * resolution;
-}
-
-STIPPLE_INLINE void take_resolution(read_options& options, const event_file& file,
-                                    const event_reading& saved) {
-  if (saved.resolution == 0) return;
-  if (options.resolution.empty()) {
-    if (is_as_coarse(file.data, saved.resolution)) options.resolution = to_text(saved.resolution);
-  } else if (const double given =
-                 file.length_of(options.resolution, "the resolution (--resolution)");
-             given != 0 && std::abs(given - saved.resolution) > 1e-9 * saved.resolution) {
-    fail("the model was fitted to times rounded to ", rounded(saved.resolution), ", not ",
-         rounded(given), "; leave out --resolution, or give 0 if these times are exact");
+STIPPLE_INLINE void take_resolution(event_file& file, const read_options& options,
+                                    const any_process& model, const event_reading& saved) {
+  const double own = saved.resolution.value_or(0);
+  if (!file.data.knows_resolution()) {
+    const double width =
+        saved.resolution || !model.scores_bins()
+            ? own
+            : find_resolution(file.data, file.axis, model.get_if<mtd>() != nullptr);
+    if (width > 0) file.data = in_bins(file.data, width, file.axis, options.seed);
+    if (width > own)
+      file.notes.push_back(concat("the times are rounded to ", rounded(width),
+                                  ", and are counted in those bins (see --resolution)"));
+    file.reading.resolution = width > 0 ? width : saved.resolution;
   }
-  if (options.keep_ties && !saved.keep_ties)
-    fail("the model was fitted to events that were spread one by one; leave out --keep-ties");
-  options.keep_ties = saved.keep_ties;
+  // A table of counts may have bins of its own, unless the model's dispersion is tied to others.
+  const auto* const in_time = model.get_if<any_hawkes>();
+  const bool is_free =
+      options.resolution.empty() && (in_time == nullptr || in_time->dispersion().is_none());
+  if (const double given = file.data.resolution();
+      own > 0 && given > 0 && std::abs(given - own) > 1e-6 * own && !is_free)
+    fail("the model was fitted to times rounded to ", rounded(own), ", not ", rounded(given),
+         options.resolution.empty()
+             ? ""
+             : "; leave out --resolution, or give 0 if these times are exact");
+  if (options.keep_ties && own > 0 && !saved.observed.keep_ties)
+    fail("the model was fitted to events that were not kept together; leave out --keep-ties");
+  file.reading.observed = saved.observed;
+  if (options.keep_ties) file.reading.observed.spread = file.reading.observed.keep_ties = true;
 }
 
 STIPPLE_INLINE void note_differences(event_file& file, const any_process& model,

@@ -111,7 +111,7 @@ inline segment_fit fit_segment(const events& data, const segment_clock& clock, s
   if (std::ranges::none_of(runs, has_length))
     fail<data_error>("nothing was observed in segment ", index + 1,
                      "; ask for fewer segments (--segments)");
-  const events part{std::move(runs), data.type_names(), data.resolution()};
+  const events part = data.with(std::move(runs));
   const std::vector<double> edges = edges_for(part, options.bins, delays);
   const data_summary summary{part, part.type_count()};
   if (summary.scored < 2 * least_events_for(edges.size() - 1, part.type_count()) ||
@@ -168,6 +168,7 @@ STIPPLE_INLINE cut_hierarchy rank_cuts(const events& data, const segment_options
 }
 
 STIPPLE_INLINE segmentation segment(const events& data, const segment_options& options) {
+  if (data.in_bins()) return segment(data.spread(), options);
   detail::check_histogram_options(
       {.method = options.kernel_method, .smoothness = options.smoothness});
   if (!(options.level > 0 && options.level < 1))

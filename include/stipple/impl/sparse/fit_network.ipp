@@ -121,6 +121,7 @@ inline sparse_hawkes with_rough_kernel(const sparse_hawkes& shape, const events&
 
 STIPPLE_INLINE network_fit fit_network(const sparse_hawkes& shape, const events& data,
                                        const network_options& options) {
+  if (data.in_bins()) return fit_network(shape, data.spread(), options);
   detail::check_network_options(options);
   const std::size_t types = shape.type_count();
   const detail::link_mask mask =

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <optional>
 #include <sstream>
+#include <stipple/analysis/bins.hpp>
 #include <stipple/baselines/open_hours.hpp>
 #include <string>
 #include <vector>
@@ -95,16 +96,23 @@ inline check_result report_check(const any_process& model, const events& data, b
 
 /// Names the first event that falls where the model's intensity is zero.
 inline void refuse_ruled_out(const any_process& model, const event_file& file) {
+  const auto refuse = [&](double time) {
+    throw data_error{
+        "the model rules out the event at " +
+        (file.axis ? file.axis->text_at(time) : to_text(time)) +
+        ", where its intensity is zero, so the events have no log-likelihood under it. Leave that "
+        "time out (--start, --end, --windows), or fit a model that allows it, such as one with "
+        "--link softplus"};
+  };
+  if (const any_hawkes* const binned = by_bins(model, file.data)) {
+    for (const bin_fit& row : fit_by_bin(*binned, file.data, false)) {
+      if (!std::isfinite(row.log_chance(row.count) + row.log_split)) refuse(row.span.start);
+    }
+  }
   for (const sequence& run : file.data.sequences()) {
     auto state = model.start(plan_for(run));
     walk(state, run, [&](const event& next) {
-      if (std::isfinite(state.score(next))) return;
-      throw data_error{"the model rules out the event at " +
-                       (file.axis ? file.axis->text_at(next.time) : to_text(next.time)) +
-                       ", where its intensity is zero, so the events have no log-likelihood "
-                       "under it. Leave that "
-                       "time out (--start, --end, --windows), or fit a model that allows it, "
-                       "such as one with --link softplus"};
+      if (!std::isfinite(state.score(next))) refuse(next.time);
     });
   }
 }
@@ -146,7 +154,7 @@ inline void report_fit(const fit_report& fitted, const any_process& model, const
                        summary& out, std::optional<test_result> misfit = {}) {
   if (!misfit) {
     misfit = misfit_test(fitted, model, file.data);
-    out.finding.push_back(verdict_of(*misfit));
+    out.finding.push_back(verdict_of(*misfit, by_bins(model, file.data) != nullptr));
     out.text << out.finding.back() << '\n';
   }
   out.object()["misfit"] = json_of(*misfit);
@@ -178,6 +186,8 @@ inline json json_of(const model_choice& choice) {
   return {{"kernel", choice.named.kernel},
           {"baseline", choice.named.baseline},
           {"past", choice.named.past},
+          {"dispersion", choice.named.dispersion},
+          {"resolution", choice.data.resolution()},
           {"closed", choice.closed},
           {"notes", choice.notes}};
 }
@@ -191,8 +201,10 @@ STIPPLE_INLINE void describe(summary& out, const fit_result<any_process>& fitted
 }
 
 STIPPLE_INLINE event_file as_chosen(event_file file, const model_choice& choice) {
-  file.data = observed_as(file.data, choice.observed);
-  file.reading.observed = choice.observed;
+  file.data = observed_as(detail::rounded_as(file.data, choice), choice.observed);
+  if (file.data.knows_resolution()) file.reading.resolution = file.data.resolution();
+  const bool kept_ties = std::exchange(file.reading.observed, choice.observed).keep_ties;
+  if (kept_ties) file.reading.observed.spread = file.reading.observed.keep_ties = true;
   if (choice.closed.empty()) return file;
   const double end = detail::span_of(file.data).end;
   file.data = outside_of(file.data, *file.axis, choice.closed);
@@ -210,7 +222,8 @@ STIPPLE_INLINE void describe(summary& out, const model_choice& choice) {
 
 STIPPLE_INLINE void describe(summary& out, const chosen_fit& fitted, const event_file& file) {
   std::vector<std::string> sentences = fitted.finding;
-  sentences.push_back(detail::verdict_of(fitted.misfit));
+  sentences.push_back(
+      detail::verdict_of(fitted.misfit, detail::by_bins(fitted.model, file.data) != nullptr));
   detail::tell(out, sentences);
   out.object()["finding"] = sentences;
   if (const std::vector<tried_model>& candidates = fitted.choice.candidates; !candidates.empty()) {
@@ -229,6 +242,8 @@ STIPPLE_INLINE void describe(summary& out, const chosen_fit& fitted, const event
   detail::report_estimates(fitted, file, out);
   if (const auto [lower, upper] = fitted.spectral_radius_interval; std::isfinite(lower + upper))
     out.object()["spectral_radius_interval"] = {lower, upper};
+  if (fitted.choice.data.in_bins())
+    out.object()["fast_branching_bound"] = fitted.fast_branching_bound;
   detail::report_fit(fitted, fitted.model, file, out, fitted.misfit);
 }
 

@@ -21,6 +21,7 @@ namespace stipple {
 
 figure plot_events(const events& data, const std::optional<time_axis>& axis = {});
 
+/// For counts in bins, the observed and the expected ones.
 figure plot_intensity(const any_process& model, const events& data,
                       const std::optional<time_axis>& axis = {});
 

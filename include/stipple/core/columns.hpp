@@ -1,0 +1,70 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include <stipple/support/config.hpp>
+
+namespace stipple {
+
+struct event {
+  double time = 0;
+  std::size_t type = 0;
+  double mark = 0;
+  double x = 0;
+  double y = 0;
+};
+
+/// Events by column. All but `times` may be left empty.
+struct event_columns {
+  std::vector<double> times{};
+  std::vector<std::uint32_t> types{};
+  std::vector<double> marks{};
+  std::vector<double> xs{};
+  std::vector<double> ys{};
+};
+
+namespace detail {
+
+/// Which of the optional columns are kept.
+struct column_set {
+  bool typed = true;
+  bool marked = true;
+  bool located = false;
+
+  void add(event_columns& columns, const event& next) const {
+    columns.times.push_back(next.time);
+    if (typed) columns.types.push_back(static_cast<std::uint32_t>(next.type));
+    if (marked) columns.marks.push_back(next.mark);
+    if (!located) return;
+    columns.xs.push_back(next.x);
+    columns.ys.push_back(next.y);
+  }
+};
+
+inline event row_of(const event_columns& all, std::size_t index) {
+  event row{all.times[index], all.types.empty() ? 0 : all.types[index],
+            all.marks.empty() ? 0 : all.marks[index]};
+  if (all.xs.empty()) return row;
+  row.x = all.xs[index];
+  row.y = all.ys[index];
+  return row;
+}
+
+inline column_set columns_in(const event_columns& all) {
+  return {!all.types.empty(), !all.marks.empty(), !all.xs.empty()};
+}
+
+/// Throws `data_error` for columns of unequal length, or a value that is not finite.
+event_columns checked_columns(event_columns columns);
+
+/// Ties go by type, mark and location, so that no result depends on the order of the rows.
+event_columns in_order(event_columns columns);
+
+}  // namespace detail
+
+}  // namespace stipple
+
+#ifdef STIPPLE_HEADER_ONLY
+#include <stipple/impl/core/columns.ipp>
+#endif

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <string>
+#include <vector>
+
+#include <stipple/core/parameter.hpp>
+
+namespace stipple {
+
+/// Why counts in bins vary more than a model's own clusters explain.
+enum class dispersion_form {
+  none,
+  batches,  ///< Events come together. A count's variance is multiplied by 1 + `extra`.
+  noise  ///< The rate differs by bin. It is multiplied by 1 + `extra` times the expected arrivals.
+};
+
+/// The extra variance of counts in bins. Events bring companions into their bin, and all rates fall
+/// to make up for them, so the baseline and the branching keep their meaning.
+struct dispersion {
+  static constexpr std::array<std::string_view, 3> form_names{"none", "batches", "noise"};
+
+  dispersion_form form = dispersion_form::none;
+  /// By type.
+  std::vector<double> extra{};
+  /// With several types: the share of companions that may be of any type, in proportion to the
+  /// rates.
+  double mixing = 0;
+
+  /// Throws `argument_error` for a name that is not among `form_names`.
+  static dispersion_form form_named(std::string_view name) {
+    const auto* const found = std::ranges::find(form_names, name);
+    if (found == form_names.end())
+      detail::fail("'", name, "' is no dispersion; use auto, ", detail::listed(form_names));
+    return static_cast<dispersion_form>(found - form_names.begin());
+  }
+
+  [[nodiscard]] std::string_view name() const {
+    return form_names.at(static_cast<std::size_t>(form));
+  }
+  [[nodiscard]] bool is_none() const { return form == dispersion_form::none; }
+  [[nodiscard]] bool mixes() const { return extra.size() > 1; }
+
+  /// What a type's variance is multiplied by, in a bin into which so many events are expected to
+  /// come.
+  [[nodiscard]] double factor(std::size_t type, double arrivals) const {
+    return is_none() ? 1 : 1 + extra[type] * (form == dispersion_form::noise ? arrivals : 1);
+  }
+
+  [[nodiscard]] std::vector<model_parameter> parameters(
+      const std::vector<std::string>& type_names) const {
+    std::vector<model_parameter> all;
+    for (std::size_t type = 0; type < extra.size(); ++type)
+      all.push_back({non_negative(form == dispersion_form::noise ? "rate_noise" : "dispersion"),
+                     mixes() ? type_names[type] : "", type});
+    if (mixes()) all.push_back({fraction("mixing")});
+    return all;
+  }
+
+  /// Takes its values from the end of a model's.
+  [[nodiscard]] dispersion with_values(std::span<const double> values) const {
+    const std::span<const double> own = values.last(extra.size() + (mixes() ? 1 : 0));
+    return {form, {own.begin(), own.begin() + std::ssize(extra)}, mixes() ? own.back() : 0};
+  }
+};
+
+}  // namespace stipple
