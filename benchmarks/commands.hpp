@@ -8,6 +8,8 @@ void scaling(double largest);
 void exponential(std::size_t types, double events, const std::string& path);
 void power_simulation(double events);
 void choosing(double largest);
+void counts();
+void forecasts();
 void links();
 void sampling(const std::string& folder);
 /// `prices` may be empty.

@@ -21,6 +21,8 @@ int main(int count, char** words) try {
       {"floors", floors},
       {"scaling [EVENTS]", [&] { scaling(size(1e7)); }},
       {"choosing [EVENTS]", [&] { choosing(size(1e6)); }},
+      {"counts", counts},
+      {"forecasts", forecasts},
       {"links", links},
       {"durations [PRICES.csv]", [&] { durations(given.size() > 1 ? given[1] : ""); }},
       {"space [EVENTS]", [&] { space(size(1e6)); }},

@@ -303,7 +303,7 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
   command
       .add_option("--dispersion", given.dispersion,
                   "Why counts in bins vary more than triggering explains")
-      ->check(one_of({"auto", "none", "batches", "noise"}));
+      ->check(one_of({"auto", "none", "batches", "ties", "noise"}));
   command.add_option("--link", given.link, "relu and softplus allow inhibition")
       ->check(one_of(st::built_in_registry().links.names()));
   add_baseline_choice(command, given);

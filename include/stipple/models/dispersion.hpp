@@ -14,13 +14,14 @@ namespace stipple {
 enum class dispersion_form {
   none,
   batches,  ///< Events come together. A count's variance is multiplied by 1 + `extra`.
+  ties,     ///< As `batches`, and the events of one bin never trigger each other.
   noise  ///< The rate differs by bin. It is multiplied by 1 + `extra` times the expected arrivals.
 };
 
 /// The extra variance of counts in bins. Events bring companions into their bin, and all rates fall
 /// to make up for them, so the baseline and the branching keep their meaning.
 struct dispersion {
-  static constexpr std::array<std::string_view, 3> form_names{"none", "batches", "noise"};
+  static constexpr std::array<std::string_view, 4> form_names{"none", "batches", "ties", "noise"};
 
   dispersion_form form = dispersion_form::none;
   /// By type.

@@ -32,7 +32,7 @@ struct specification {
   /// "auto"; "empty" if nothing happened before the record; or "running" if the process was under
   /// way.
   std::string past = "auto";
-  /// Of counts in bins: "auto", "none", "batches" or "noise"; see `dispersion`.
+  /// Of counts in bins: "auto", "none", "batches", "ties" or "noise"; see `dispersion`.
   std::string dispersion = "auto";
   /// Whether rounded times are spread over their bins, though the model could score the bins.
   bool spread = false;

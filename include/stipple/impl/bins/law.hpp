@@ -54,7 +54,7 @@ class bin_law {
 
   /// The slope of that share by the type's dispersion.
   [[nodiscard]] double steady_slope(std::size_t type) const {
-    return spread_->form == dispersion_form::batches
+    return spread_->form != dispersion_form::noise && !spread_->is_none()
                ? -steady_[type] * steady_[type] * steady_[type] / 2
                : 0;
   }

@@ -57,6 +57,7 @@ class bin_outlook {
     ones_.assign(types(), 1.0);
     effects.hold_weights(ones_);
     effects.read_own(bin, reading_);
+    if (model_->dispersion().form == dispersion_form::ties) std::ranges::fill(reading_, 0.0);
     double all = 0;
     for (std::size_t type = 0; type < types(); ++type) all += arrivals[type] / kept[type];
     for (std::size_t target = 0; target < types(); ++target) {

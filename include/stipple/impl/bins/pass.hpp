@@ -49,7 +49,7 @@ class bin_pass {
 
   double score(std::int64_t bin, std::span<const bin_count> cells) {
     read({bin, bin + 1});
-    effects_.read_own(bin, own_);
+    if (model_->dispersion().form != dispersion_form::ties) effects_.read_own(bin, own_);
     add_scaled(totals_.data(), 1, own_.data(), totals_.size());
     const interval span{run_->bins()->grid().edge(bin), run_->bins()->grid().edge(bin + 1)};
     double value = 0;

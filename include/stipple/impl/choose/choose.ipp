@@ -90,11 +90,18 @@ struct finished_search {
         bench{with_past_for(narrowed(wanted, data, options, known), seen), observed_as(data, seen),
               options, known},
         search{bench, axis_on_one_clock(wanted.axis)},
-        winner{&search.run()} {}
+        winner{search.needs_guide() ? &guided() : &search.run()} {}
   finished_search(const finished_search&) = delete;
   finished_search& operator=(const finished_search&) = delete;
 
-  [[nodiscard]] model_choice choice() const {
+  [[nodiscard]] const trial& guided() {
+    specification exact = bench.wanted();
+    exact.dispersion = "none";
+    trial_bench quick{exact, one_of_each(bench.data()), bench.options(), bench.known()};
+    return search.follow(model_search{quick, axis_on_one_clock(exact.axis)}.run());
+  }
+
+  model_choice choice() const {
     model_choice result{bench.wanted(), winner->task.data, seen, winner->plan.closed};
     result.named.kernel = winner->plan.kernel;
     result.named.made_baseline = winner->plan.form.baseline(result.data.type_count());

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <stipple/impl/choose/rounding.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -22,7 +23,10 @@ class model_search {
  public:
   /// `axis` is nothing unless the events are dated on one clock.
   model_search(trial_bench& bench, std::optional<time_axis> axis)
-      : bench_{&bench}, wanted_{&bench.wanted()}, axis_{std::move(axis)} {}
+      : bench_{&bench},
+        wanted_{&bench.wanted()},
+        axis_{std::move(axis)},
+        tied_{chooses_dispersion() && close_pairs{bench.data()}.came_together()} {}
 
   const trial& run() {
     trial_plan plain{chooses_kernel() ? "exponential" : wanted_->kernel,
@@ -37,7 +41,7 @@ class model_search {
     bench_->fit(plain);
     if (plain.triggers() && (chooses_kernel() || chooses_baseline()))
       bench_->attempt(plain.without_kernel());
-    if (chooses_dispersion() && has_full_bins())
+    if (chooses_dispersion() && !tied_ && has_full_bins())
       bench_->attempt(best(true).plan.with(dispersion_form::noise));
     if (chooses_baseline()) {
       add_closures();
@@ -52,7 +56,7 @@ class model_search {
       if (best(false).plan.triggers()) bench_->attempt(best(false).plan.with("exponential"));
     }
     if (wanted_->past == "auto") bench_->data().in_bins() ? try_other_past() : try_running_past();
-    if (chooses_dispersion()) try_dispersions();
+    if (chooses_dispersion() && !tied_) try_dispersions();
     if (chooses_kernel() && chooses_baseline())
       bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
     if (chooses_kernel() && bench_->data().type_count() > 1 && bench_->is_plain() &&
@@ -66,6 +70,22 @@ class model_search {
     whole.running = plain.running || (whole.running && wanted_->link == "identity");
     whole.in_full = true;
     return bench_->finish(bench_->fit(whole));
+  }
+
+  /// Whether several types come in orders. Their fits in bins are dear, so the search is better run
+  /// on `one_of_each`, and then followed.
+  bool needs_guide() const {
+    return tied_ && bench_->data().type_count() > 1 && bench_->is_plain() &&
+           bench_->options().fixed.empty();
+  }
+
+  const trial& follow(const trial& guide) {
+    trial_plan plan = guide.plan;
+    plan.dispersed = dispersion_form::ties;
+    const trial& own = bench_->fit(plan, starts_from(guide));
+    if (!plan.triggers() || !allows_none()) return bench_->finish(own);
+    bench_->attempt(plan.without_kernel());
+    return bench_->finish(best(false));
   }
 
   /// In place of `run`.
@@ -102,6 +122,7 @@ class model_search {
   /// The search allows for dispersion, so that it adds nothing to explain that; and drops it last.
   [[nodiscard]] dispersion_form first_dispersion() const {
     if (wanted_->dispersion != "auto") return dispersion::form_named(wanted_->dispersion);
+    if (tied_) return dispersion_form::ties;
     return chooses_dispersion() ? dispersion_form::batches : dispersion_form::none;
   }
 
@@ -368,6 +389,8 @@ class model_search {
   trial_bench* bench_;
   const specification* wanted_;
   std::optional<time_axis> axis_;
+  bool tied_;  // Whether the events of a bin came together.
+
   std::vector<const trial*> searched_;  // The fits that shapes have been proposed for.
   /// Whether many links that are too weak to stand alone are plain together.
   bool triggers_diffusely_ = false;

@@ -51,7 +51,27 @@ struct close_pairs {
   static bool exceeds(double count, double times, double other) {
     return count > times * other + 3 * std::sqrt(2 * count);
   }
+
+  /// No kernel that reaches the next bin makes so many ties.
+  bool came_together() const { return exceeds(tied, 5, adjacent); }
 };
+
+/// Each type at most once in a bin, at a random time that the bin's types share. Of orders with
+/// several lines, this leaves the orders.
+inline events one_of_each(const events& data) {
+  std::vector<sequence> runs;
+  for (const sequence& run : data.sequences()) {
+    const bin_counts& bins = *run.bins();
+    event_columns rows;
+    for (const bin_count& cell : bins.cells())
+      column_set{.marked = bins.marked()}.add(rows, {bins.grid().edge(cell.bin), cell.type,
+                                                     bins.marked() ? bins.marks_of(cell)[0] : 0});
+    runs.emplace_back(std::make_shared<const bin_counts>(
+                          bins.grid(), rows, std::span<const std::size_t>{}, bins.seed()),
+                      run.window());
+  }
+  return data.with(std::move(runs)).spread(true);
+}
 
 /// Whether the specification's model has a likelihood for counts in bins.
 inline bool suits_bins(const specification& wanted) {
@@ -85,9 +105,7 @@ inline observation with_spreading(observation seen, const specification& wanted,
       ((is_slow && summary.scored > many_events && summary.count_by_bin() < 1 - sparse_share) ||
        data.type_count() > many_types);
   seen.spread = is_quicker || !suits_bins(wanted);
-  // No kernel that reaches the next bin makes so many ties.
-  seen.keep_ties =
-      seen.spread && wanted.process != "mtd" && close_pairs::exceeds(pairs.tied, 5, pairs.adjacent);
+  seen.keep_ties = seen.spread && wanted.process != "mtd" && pairs.came_together();
   return seen;
 }
 

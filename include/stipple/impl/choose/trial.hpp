@@ -53,12 +53,11 @@ struct trial_plan {
     std::string shown = kernel;
     std::ranges::replace(shown, '_', '-');
     const std::size_t links = std::ranges::count(unlinked, false);
-    return concat(triggers() ? shown + " kernel" : "no triggering",
-                  unlinked.empty() ? "" : " on " + counted(links, "link"),
-                  in_full ? " as asked for" : "", ", ", form.name(),
-                  closed.empty() ? "" : ", closed times", running ? ", running past" : "",
-                  dispersed == dispersion_form::batches ? ", batches" : "",
-                  dispersed == dispersion_form::noise ? ", noise" : "");
+    return concat(
+        triggers() ? shown + " kernel" : "no triggering",
+        unlinked.empty() ? "" : " on " + counted(links, "link"), in_full ? " as asked for" : "",
+        ", ", form.name(), closed.empty() ? "" : ", closed times", running ? ", running past" : "",
+        dispersed == dispersion_form::none ? "" : concat(", ", dispersion{dispersed}.name()));
   }
   [[nodiscard]] std::string key() const {
     return concat(name(), form.key(), listed(closed, closed.size()));

@@ -109,7 +109,7 @@ class trial_bench {
     fit_task task = fittable{shape}.task(data, options_for(plan, shape));
     task.methods->check_size(task, task.event_count);
     const bool named = plan.kernel == wanted_.kernel;
-    if (!named) limit_kernel(task, layout);
+    if (!named) limit_kernel(task, layout, plan.dispersed == dispersion_form::ties);
     for (std::size_t pair = 0; pair < plan.unlinked.size(); ++pair) {
       if (plan.unlinked[pair]) task.is_free[layout.first_ratio + pair] = false;
     }
@@ -158,11 +158,12 @@ class trial_bench {
 
   /// No time scale may be finer than the closest two events, or a kernel could peak on a clock's
   /// tick. One that hardly reaches the next bin is dispersion.
-  static void limit_kernel(fit_task& task, const triggering& layout) {
+  static void limit_kernel(fit_task& task, const triggering& layout, bool tied) {
     constexpr double sharpest_shape = 100;
     constexpr double finest_share_of_bin = 0.2;
-    limit_time_scales(task, layout,
-                      task.summary.shortest_gap * (task.data.in_bins() ? finest_share_of_bin : 1));
+    limit_time_scales(
+        task, layout,
+        task.summary.shortest_gap * (task.data.in_bins() && !tied ? finest_share_of_bin : 1));
     for (std::size_t i = layout.first_kernel; i < layout.first_mark; ++i) {
       parameter& about = task.parameters[i].description;
       if (about.name == "shape") about.highest = std::min(about.highest, sharpest_shape);
@@ -180,6 +181,16 @@ class trial_bench {
   }
 
   static bool stands_in(const trial& done) {
+    // So much of the fastest exponential that is allowed comes within half a bin.
+    constexpr double most_in_bin = 0.92;
+    if (done.plan.triggers() && done.task.data.in_bins() &&
+        done.layout().radius_at_reference() > 0) {
+      const delay_law& law = *done.layout().laws[0];
+      if (law.cdf(done.task.summary.bin_width / 2) >
+          most_in_bin * law.cdf(done.task.summary.longest_span))
+        return true;
+    }
+
     const Eigen::VectorXd values = done.model.values();
     for (std::size_t i = done.layout().first_kernel; i < done.layout().first_mark; ++i) {
       const parameter& about = done.task.parameters[i].description;

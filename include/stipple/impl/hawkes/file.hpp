@@ -55,7 +55,7 @@ inline dispersion read_dispersion(const json_view& file) {
   const json_view part = file["dispersion"];
   if (file.has("space")) part.refuse("is for a model in time alone");
   part.allow_only({"form", "extra", "mixing"});
-  return {dispersion::form_named(part["form"].one_of({"batches", "noise"})),
+  return {dispersion::form_named(part["form"].one_of({"batches", "ties", "noise"})),
           part["extra"].numbers(domain::non_negative),
           part.has("mixing") ? part["mixing"].number(domain::unit_interval) : 0};
 }
