@@ -146,6 +146,12 @@ struct arguments {
   std::size_t max_events = 0;
   std::optional<double> threshold;
   std::string moving_period;
+  std::vector<double> above;
+  bool known_parameters = false;
+  bool with_parents = false;
+  bool stationary = false;
+  std::string from;
+  double false_alarm = 10'000;
 
   std::string budget;
   double survival = 0;
@@ -197,6 +203,8 @@ void sample(const arguments& given);
 void score(const arguments& given);
 void simulate(const arguments& given);
 void forecast(const arguments& given);
+void backtest(const arguments& given);
+void watch(const arguments& given);
 void moments(const arguments& given);
 void durations(const arguments& given);
 void intervene(const arguments& given);

@@ -14,17 +14,24 @@
 namespace program {
 namespace {
 
-void save_and_finish(const arguments& given, const st::any_process& model,
-                     const st::event_file& file, console& out) {
-  export_tables(given, model, file.data);
-  save_model(given.output, model, file);
+template <class Fit>
+void save_and_finish(const arguments& given, const Fit& fitted, const st::event_file& file,
+                     console& out) {
+  export_tables(given, fitted.model, file.data);
+  // Histograms and segments are not found by the curvature of the likelihood.
+  if (!given.output.empty())
+    save_model(given.output,
+               given.histogram() || given.wants_segments()
+                   ? st::with_uncertainty(fitted.model, file.data)
+                   : st::with_uncertainty(fitted),
+               file);
   out.finish();
 }
 
 template <class Fit>
 void finish(const arguments& given, const Fit& fitted, const st::event_file& file, console& out) {
   st::describe(out, fitted, file);
-  save_and_finish(given, fitted.model, file, out);
+  save_and_finish(given, fitted, file, out);
 }
 
 /// The tests that refit the model many times.
@@ -63,7 +70,7 @@ void fit_otherwise(const arguments& given, st::event_file file, console& out) {
       st::fit_em(shape, file.data, chosen_options(given, out));
   st::describe(out, fitted, file);
   test_by_simulation(given, fitted, file, out);
-  save_and_finish(given, fitted.model, file, out);
+  save_and_finish(given, fitted, file, out);
 }
 
 }  // namespace
@@ -82,7 +89,7 @@ void fit(const arguments& given) {
   out.add(said);
   st::describe(out, fitted, file);
   test_by_simulation(given, fitted, file, out);
-  save_and_finish(given, fitted.model, file, out);
+  save_and_finish(given, fitted, file, out);
 }
 
 void segment(const arguments& given) {

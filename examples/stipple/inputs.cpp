@@ -1,4 +1,6 @@
 #include "inputs.hpp"
+#include <stipple/analysis/scenario.hpp>
+#include <stipple/io/read_baseline.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -44,6 +46,41 @@ st::table_options chosen_layout(const arguments& given) {
   return layout;
 }
 
+st::event_file read_for(const arguments& given, saved_model& saved, std::istream& in,
+                        const std::string& name) {
+  // Where to act does not depend on the places.
+  if (const auto* const found = saved.model.get_if<st::spatial_hawkes>();
+      found != nullptr && !given.located() && given.command != "intervene")
+    throw st::data_error{
+        std::string{"the model is in space; name the columns of the locations with "} +
+        (found->projection() ? "--lon and --lat" : "--x and --y")};
+  if (given.located() && !saved.model.located())
+    throw usage_error{std::string{given.x.empty() ? "--lon" : "--x"} +
+                      " has no effect: the model is not in space"};
+  // A fit with marks may have found no triggering for them to scale, and any marks can be forecast.
+  const auto* const in_time = saved.model.get_if<st::any_hawkes>();
+  const bool takes_marks =
+      given.command == "forecast" || (in_time != nullptr && in_time->kernel_family() == "none");
+  if (given.has("--mark") && !takes_marks && !saved.model.marked() && !saved.reading.min_mark &&
+      !given.min_mark)
+    throw usage_error{"--mark has no effect: the model does not use marks"};
+  st::read_options options = chosen_reading(given);
+  if (saved.axis && options.unit && options.unit != saved.axis->unit &&
+      st::text::parse_number(given.horizon))
+    throw usage_error{
+        st::text::concat("the model counts time in the unit ", st::name_of(saved.axis->unit),
+                         "; leave out --unit, and give the horizon its own, as in --horizon ",
+                         given.horizon, given.unit)};
+  // The file holds only the zone's later rules.
+  const std::string zone{saved.axis ? saved.axis->clock.zone() : ""};
+  if (!options.zone && !zone.empty() && zone != "UTC") options.zone = st::zone_named(zone);
+  st::event_file file = st::read_events_for(saved, in, options, name);
+  saved.axis = file.axis;
+  return file;
+}
+
+}  // namespace
+
 st::read_options chosen_reading(const arguments& given) {
   st::read_options options{.time = given.time,
                            .type = given.type,
@@ -78,40 +115,6 @@ st::read_options chosen_reading(const arguments& given) {
   return options;
 }
 
-st::event_file read_for(const arguments& given, saved_model& saved, std::istream& in,
-                        const std::string& name) {
-  // Where to act does not depend on the places.
-  if (const auto* const found = saved.model.get_if<st::spatial_hawkes>();
-      found != nullptr && !given.located() && given.command != "intervene")
-    throw st::data_error{
-        std::string{"the model is in space; name the columns of the locations with "} +
-        (found->projection() ? "--lon and --lat" : "--x and --y")};
-  if (given.located() && !saved.model.located())
-    throw usage_error{std::string{given.x.empty() ? "--lon" : "--x"} +
-                      " has no effect: the model is not in space"};
-  // A fit with marks may have found no triggering for them to scale.
-  const auto* const in_time = saved.model.get_if<st::any_hawkes>();
-  const bool is_poisson = in_time != nullptr && in_time->kernel_family() == "none";
-  if (given.has("--mark") && !is_poisson && !saved.model.marked() && !saved.reading.min_mark &&
-      !given.min_mark)
-    throw usage_error{"--mark has no effect: the model does not use marks"};
-  st::read_options options = chosen_reading(given);
-  if (saved.axis && options.unit && options.unit != saved.axis->unit &&
-      st::text::parse_number(given.horizon))
-    throw usage_error{
-        st::text::concat("the model counts time in the unit ", st::name_of(saved.axis->unit),
-                         "; leave out --unit, and give the horizon its own, as in --horizon ",
-                         given.horizon, given.unit)};
-  // The file holds only the zone's later rules.
-  const std::string zone{saved.axis ? saved.axis->clock.zone() : ""};
-  if (!options.zone && !zone.empty() && zone != "UTC") options.zone = st::zone_named(zone);
-  st::event_file file = st::read_events_for(saved, in, options, name);
-  saved.axis = file.axis;
-  return file;
-}
-
-}  // namespace
-
 double length_of(const std::string& option, const std::string& text,
                  std::optional<st::time_unit> unit) {
   return from_options([&] { return st::length_in(unit, text, option); });
@@ -141,7 +144,21 @@ saved_model load_model(const arguments& given) {
                           ? st::load_model<st::any_process>(std::cin, "standard input")
                           : st::load_model<st::any_process>(given.model);
   st::set_open_hours(saved.reading, given.closed_hours, given.days);
+  if (given.covariate.empty()) return saved;
+  const std::optional<st::covariate_baseline> own = st::covariates_of(saved.model);
+  if (!own)
+    throw usage_error{"--covariate has no effect: the model was not fitted with covariates"};
+  const st::covariate_table scenario =
+      st::read_covariates(given.covariate, saved.axis, own->table().names, given.encoding);
+  saved.model = st::with_scenario(saved.model, scenario);
+  if (saved.uncertainty) saved.uncertainty = st::with_scenario(*saved.uncertainty, scenario);
   return saved;
+}
+
+st::uncertain_model chosen_uncertainty(const arguments& given, const saved_model& saved) {
+  st::uncertain_model model = st::with_uncertainty(saved);
+  if (given.known_parameters) model = {{{saved.model}}, {}, model.closed, model.axis};
+  return model;
 }
 
 st::event_file read_silently(const arguments& given, saved_model* saved) {
@@ -159,11 +176,13 @@ st::event_file read_events(const arguments& given, console& out, saved_model* sa
 }
 
 st::any_process model_over(const saved_model& saved, const st::interval& span) {
+  st::check_covariates(saved.model, span, saved.axis);
   const auto closing = from_options([&] { return st::closing_in(saved, span); });
   return closing ? st::any_process{*closing} : saved.model;
 }
 
 void check_stays_open(const saved_model& saved, const st::interval& span, const arguments& given) {
+  st::check_covariates(saved.model, span, saved.axis);
   if (from_options([&] { return st::closing_in(saved, span); }))
     throw st::data_error{
         "the horizon has closed time (" + st::text::listed(st::closed_times(saved.reading)) +
@@ -172,7 +191,8 @@ void check_stays_open(const saved_model& saved, const st::interval& span, const 
         (saved.reading.closed_hours.empty() ? "--days all" : "--closed-hours none")};
 }
 
-void save_model(const std::string& path, const st::any_process& model, const st::event_file& file) {
+void save_model(const std::string& path, const st::uncertain_model& model,
+                const st::event_file& file) {
   write_output(path,
                [&](std::ostream& out) { st::save_model(out, model, file.axis, file.reading); });
 }

@@ -81,17 +81,25 @@ void add_model_commands(CLI::App& app, arguments& given) {
                                   "Log-likelihood and checks of a saved model on events");
   add_reading(scoring, given);
   add_model_file(scoring, given);
+  add_scenario(scoring, given);
   add_exports(scoring, given);
 
   CLI::App& simulating =
       add_command(app, given, simulate, "simulate", "Simulate a saved model, as CSV");
+  add_reading(simulating, given);
+  simulating.get_option("FILE")->required(false)->description(
+      "CSV file of events, as a history to go on from");
+  remove_options(simulating, {"--start", "--end", "--windows", "--sequence"});
   add_model_file(simulating, given);
-  add_open_hours(simulating, given);
+  add_scenario(simulating, given);
   simulating
       .add_option("--end", given.end,
                   "End of each run, in model time, as a length such as 7day, or as a date")
       ->required();
-  simulating.add_option("--start", given.start, "Start of each run; 0 by default");
+  simulating.add_option("--start", given.start,
+                        "Start of each run; 0 by default, or the last event of a history");
+  simulating.add_flag("--with-parents", given.with_parents,
+                      "Add each event's id, and that of its parent");
   simulating.add_option("--runs", given.runs, "Independent runs; 1 by default")
       ->check(CLI::Range{1, 1'000'000});
   simulating
@@ -100,13 +108,29 @@ void add_model_commands(CLI::App& app, arguments& given) {
   add_event_limit(simulating, given);
   simulating.add_option("-o,--output", given.output, "Write to this file");
 
+  CLI::App& solving = add_command(app, given, moments, "moments",
+                                  "Mean and variance of the counts from an empty start");
+  add_model_file(solving, given);
+  add_open_hours(solving, given);
+  add_horizon(solving, given);
+  add_scenario(solving, given);
+  solving.add_flag("--stationary", given.stationary,
+                   "Also those long after the start, and how long that takes");
+}
+
+void add_forecast_commands(CLI::App& app, arguments& given) {
   CLI::App& forecasting = add_command(app, given, forecast, "forecast",
-                                      "Forecast the counts after the end of the window");
+                                      "Forecast the counts and marks after the end of the window");
   add_reading(forecasting, given);
   add_model_file(forecasting, given);
   add_horizon(forecasting, given);
+  add_scenario(forecasting, given);
+  add_known_parameters(forecasting, given);
   forecasting.add_option("--paths", given.paths, "Simulated futures; 10000 by default")
       ->check(at_least(2));
+  add_repeated(forecasting, "--above", given.above,
+               "Also count the events of these marks or more, such as 5,6")
+      ->delimiter(',');
   add_number(forecasting, "--threshold", given.threshold,
              "Also give the chance of more events than this");
   forecasting.add_option("--moving-period", given.moving_period,
@@ -115,12 +139,35 @@ void add_model_commands(CLI::App& app, arguments& given) {
   forecasting.add_option(
       "--map", given.map,
       "For a model in space, save the mean count in each cell of a grid, as CSV");
+  forecasting.add_option("-o,--output", given.output, "Save the events of every path, as CSV");
 
-  CLI::App& solving = add_command(app, given, moments, "moments",
-                                  "Mean and variance of the counts from an empty start");
-  add_model_file(solving, given);
-  add_open_hours(solving, given);
-  add_horizon(solving, given);
+  CLI::App& testing =
+      add_command(app, given, backtest, "backtest",
+                  "Fit and forecast from rolling origins, and check against what came");
+  add_reading(testing, given);
+  add_model_choice(testing, given);
+  add_holding(testing, given);
+  add_horizon(testing, given);
+  testing.add_option("--from", given.from,
+                     "The first origin; by default near the middle of the record");
+  testing.add_option("--paths", given.paths, "Simulated futures at each origin; 1000 by default")
+      ->check(at_least(2));
+  add_event_limit(testing, given);
+
+  CLI::App& watching =
+      add_command(app, given, watch, "watch",
+                  "Follow events as they come, with their intensities and any alarm");
+  add_reading(watching, given);
+  watching.get_option("FILE")->required(false)->description(
+      "CSV of events; by default standard input");
+  remove_options(watching, {"--report", "--threads", "--wide", "--sequence", "--count",
+                            "--cumulative", "--no-cumulative", "--min-mark", "--start", "--end",
+                            "--windows", "--unit", "--resolution", "--keep-ties",
+                            "--drop-duplicates", "--encoding", "--header-line"});
+  add_model_file(watching, given);
+  add_scenario(watching, given);
+  watching.add_option("--false-alarm", given.false_alarm,
+                      "Mean number of events between false alarms, at least; 10000 by default");
 }
 
 void add_planning_command(CLI::App& app, arguments& given) {
@@ -130,6 +177,8 @@ void add_planning_command(CLI::App& app, arguments& given) {
   add_reading(command, given);
   add_model_file(command, given);
   add_horizon(command, given);
+  add_scenario(command, given);
+  add_known_parameters(command, given);
   command
       .add_option("--budget", given.budget,
                   "An amount, or a share of the cost of all types, such as 30%")
@@ -224,6 +273,7 @@ int run(int count, char** words) {
   app.require_subcommand(0, 1);
   add_fitting_commands(app, given);
   add_model_commands(app, given);
+  add_forecast_commands(app, given);
   add_planning_command(app, given);
   add_segment_command(app, given);
   add_network_command(app, given);

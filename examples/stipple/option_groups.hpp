@@ -192,7 +192,9 @@ inline void add_baseline_choice(CLI::App& command, arguments& given) {
       ->check(at_least(0));
   command.add_option("--harmonics", given.harmonics, "Number of harmonics; 2 by default")
       ->check(at_least(1));
-  command.add_option("--covariate", given.covariate, "CSV with the columns time and value");
+  command.add_option(
+      "--covariate", given.covariate,
+      "CSV with the column time, and in each other one a number that moves the rate");
   command.add_flag("--by-hour", given.by_hour, "Add the hour to a weekly or calendar baseline");
   add_repeated(command, "--holiday", given.holidays,
                "Dates with a factor of their own, such as 12-24..12-27")
@@ -351,6 +353,20 @@ inline void add_chains(CLI::App& command, arguments& given, const std::string& d
 
 inline void add_model_file(CLI::App& command, arguments& given) {
   command.add_option("--model", given.model, "Model file, as fit -o writes it")->required();
+}
+
+inline void add_scenario(CLI::App& command, arguments& given) {
+  command.add_option("--covariate", given.covariate,
+                     "CSV of the model's covariates, for the time that its own do not cover");
+}
+
+inline void add_known_parameters(CLI::App& command, arguments& given) {
+  command.add_flag("--known-parameters", given.known_parameters,
+                   "Take the model as exact, without the doubt that its fit left");
+}
+
+inline void remove_options(CLI::App& command, std::initializer_list<const char*> names) {
+  for (const char* const name : names) command.remove_option(command.get_option(name));
 }
 
 inline void add_horizon(CLI::App& command, arguments& given) {

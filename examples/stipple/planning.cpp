@@ -70,9 +70,13 @@ void intervene(const arguments& given) {
     chances = st::chances_chosen(model, history, horizon, options,
                                  {given.resamples, given.threads, out.progress()}, random);
   st::describe_plan(out, planner, options, model.type_names(), chances);
+  const st::uncertain_model doubtful = chosen_uncertainty(given, saved);
+  if (!doubtful.is_known() && !best.treated.empty())
+    st::describe_gain(out,
+                      st::gain_interval(doubtful, history, horizon, best.treated, options, random));
   if (given.check_paths > 0) {
     const st::forecast_options ahead{horizon, given.check_paths, 0, given.threads, out.progress()};
-    st::describe_treated_future(out, st::simulate_intervention(model, history, best.treated,
+    st::describe_treated_future(out, st::simulate_intervention(doubtful, history, best.treated,
                                                                options.effect, ahead, random));
   }
   out.warn(st::stability_warnings(model));

@@ -42,7 +42,7 @@ class rules {
   void check_reading() const {
     const bool weighs_marks = has_kernel() && !only_durations() && !given_.histogram() &&
                               !is("segment") && !is("durations");
-    only_if(weighs_marks || given_.min_mark, {"--mark"},
+    only_if(weighs_marks || given_.min_mark || is("backtest"), {"--mark"},
             "has no effect here: only a Hawkes kernel with a formula weighs events by their marks. "
             "To leave small events out, add --min-mark");
     only_if(given_.has("--mark"), {"--min-mark", "--mark-law", "--area-growth"},
@@ -82,7 +82,7 @@ class rules {
     only_if(given_.edges.empty(), {"--pieces"}, "does not go with --edges");
     only_if(uses("harmonic") || (seasonal && given_.has("--period")), {"--harmonics"},
             "needs --baseline harmonic");
-    only_if(uses("covariate"), {"--covariate"}, "needs --baseline covariate");
+
     only_if(!uses("covariate") || given_.has("--covariate"), {"--baseline"},
             "covariate needs --covariate FILE");
   }
@@ -181,6 +181,20 @@ class rules {
             "does not go with histograms and segments, which are not sampled");
   }
 
+  void check_simulation() const {
+    only_if(given_.file.empty() && !given_.with_parents, {"--method"},
+            "is for a run from an empty past, without parents");
+    only_if(!given_.file.empty(), {"--time",          "--type",       "--wide",
+                                   "--mark",          "--count",      "--cumulative",
+                                   "--no-cumulative", "--x",          "--lon",
+                                   "--date-format",   "--zone",       "--min-mark",
+                                   "--unit",          "--epoch",      "--resolution",
+                                   "--keep-ties",     "--where",      "--drop-duplicates",
+                                   "--skip-bad-rows", "--encoding",   "--separator",
+                                   "--decimal",       "--header-line"},
+            "is for reading a history; name its file");
+  }
+
   void check_commands() const {
     only_if(given_.has("--sequence") || given_.wide == "rows", {"--each"},
             "needs --sequence, the column that tells the sequences apart");
@@ -191,6 +205,8 @@ class rules {
     only_if(!given_.each || given_.method != "em", {"--method"},
             "em is for one model; leave out --each");
     only_if(given_.threshold.has_value(), {"--moving-period"}, "needs --threshold");
+    only_if(given_.has("--mark"), {"--above"}, "needs --mark, the column of marks");
+    if (is("simulate")) check_simulation();
     only_if(given_.criterion != "ebic", {"--test-from"}, "is for --criterion held-out");
     only_if(given_.criterion != "held-out" && given_.test_from.empty(), {"--strictness"},
             "is for --criterion ebic");

@@ -25,7 +25,8 @@ void sample_together(const arguments& given, const st::any_process& shape,
   st::random_engine random{given.seed};
   st::posterior<st::any_process> sampled = st::sample(shape, training, options, random);
   write_output(given.output, [&](std::ostream& stream) { st::write_draws(stream, sampled); });
-  save_model(given.saved_model, sampled.model, file);
+  if (!given.saved_model.empty())
+    save_model(given.saved_model, st::with_uncertainty(sampled.model, training), file);
   st::describe(out, sampled, file, training);
   if (tested)
     st::describe_prediction(out, st::predictive_log_likelihood(sampled, testing), given.test_from);

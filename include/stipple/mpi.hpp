@@ -64,8 +64,11 @@ inline forecast_result forecast(const any_process& model, const sequence& histor
                                 const forecast_options& options, random_engine& random,
                                 MPI_Comm communicator = MPI_COMM_WORLD) {
   const auto size = static_cast<double>(options.paths * model.type_count()) + options.horizon;
-  return detail::forecast_among(detail::team_for(communicator, {&history, 1}, size, random), model,
-                                history, options, random);
+  const detail::team workers = detail::team_for(communicator, {&history, 1}, size, random);
+  if (options.keep_paths) detail::fail("paths cannot be kept over several ranks");
+  return detail::forecast_from(detail::source_of(uncertain_model::known(model), history,
+                                                 detail::horizon_after(history, options.horizon)),
+                               history, options, random, workers);
 }
 
 }  // namespace mpi

@@ -13,6 +13,7 @@
 #include <stipple/impl/units/analysis.cpp>
 #include <stipple/impl/units/bins.cpp>
 #include <stipple/impl/units/choice.cpp>
+#include <stipple/impl/units/forecasts.cpp>
 #include <stipple/impl/units/hawkes.cpp>
 #include <stipple/impl/units/inference.cpp>
 #include <stipple/impl/units/mtd.cpp>

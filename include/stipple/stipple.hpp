@@ -2,6 +2,7 @@
 
 // Everything but files, which are under <stipple/io/>, and <stipple/mpi.hpp>.
 
+#include <stipple/analysis/backtest.hpp>
 #include <stipple/analysis/bands.hpp>
 #include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/bootstrap.hpp>
@@ -20,10 +21,13 @@
 #include <stipple/analysis/next_event.hpp>
 #include <stipple/analysis/predictive.hpp>
 #include <stipple/analysis/risk.hpp>
+#include <stipple/analysis/scenario.hpp>
 #include <stipple/analysis/segment.hpp>
 #include <stipple/analysis/stability.hpp>
 #include <stipple/analysis/surrogate.hpp>
+#include <stipple/analysis/uncertainty.hpp>
 #include <stipple/baselines/calendar.hpp>
+#include <stipple/baselines/covariate.hpp>
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/open_hours.hpp>
 #include <stipple/baselines/piecewise.hpp>
@@ -53,4 +57,5 @@
 #include <stipple/process/likelihood.hpp>
 #include <stipple/process/moments.hpp>
 #include <stipple/process/simulate.hpp>
+#include <stipple/process/simulate_after.hpp>
 #include <stipple/process/simulate_runs.hpp>

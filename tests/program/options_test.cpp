@@ -13,7 +13,8 @@ namespace {
 
 /// For each option, a value that differs from its default and from what the sample file suggests.
 const std::map<std::string, std::string>& sample_values() {
-  static const std::map<std::string, std::string> values{{"--allowed", "links.csv"},
+  static const std::map<std::string, std::string> values{{"--above", "1"},
+                                                         {"--allowed", "links.csv"},
                                                          {"--area-growth", ""},
                                                          {"--background", "addresses"},
                                                          {"--baseline", "weekly"},
@@ -36,6 +37,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--days", "weekdays"},
                                                          {"--decay", "self-cross"},
                                                          {"--decimal", "comma --where 'x>0'"},
+                                                         {"--dispersion", "batches"},
                                                          {"--draws", "12"},
                                                          {"--drop-duplicates", ""},
                                                          {"--each", ""},
@@ -43,10 +45,12 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--encoding", "UTF-16"},
                                                          {"--end", "2021-04-20"},
                                                          {"--epoch", "s"},
+                                                         {"--false-alarm", "3"},
                                                          {"--fix", "baseline=1"},
                                                          {"--floor", "2"},
                                                          {"--forbid", "a"},
                                                          {"--free", "link_scale"},
+                                                         {"--from", "2021-04-10"},
                                                          {"--harmonics", "1"},
                                                          {"--header-line", "2"},
                                                          {"--holiday", "03-10..03-20"},
@@ -58,6 +62,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--json", ""},
                                                          {"--keep-ties", ""},
                                                          {"--kernel", "lomax"},
+                                                         {"--known-parameters", ""},
                                                          {"--l1-share", "0.3"},
                                                          {"--lags", "3"},
                                                          {"--lat", "y"},
@@ -113,6 +118,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--smoothness", "5"},
                                                          {"--space", "anisotropic"},
                                                          {"--start", "2021-03-05"},
+                                                         {"--stationary", ""},
                                                          {"--strictness", "0"},
                                                          {"--support", "0.7"},
                                                          {"--surrogates", "2"},
@@ -129,6 +135,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--where", "run=1"},
                                                          {"--wide", "rows"},
                                                          {"--windows", "windows.csv"},
+                                                         {"--with-parents", ""},
                                                          {"--x", "x"},
                                                          {"--y", "y"},
                                                          {"--zone", "America/New_York"}};
@@ -186,7 +193,8 @@ void check_options_in(const workplace& here, const std::string& line) {
   const outcome plain = result_of(whole);
   INFO(line << "\n" << plain.err);
   REQUIRE(plain.status == 0);
-  CHECK(result_of(whole + " --threads 1 --seed 1").out == plain.out);
+  CHECK(result_of(whole + (command == "watch" ? "" : " --threads 1") + " --seed 1").out ==
+        plain.out);
   for (const std::string& option : options) {
     if (option == "--threads" || option == "--seed" ||
         (whole + " ").find(option + " ") != std::string::npos)
@@ -240,6 +248,8 @@ TEST_CASE("Every option of the other commands has an effect or is refused") {
            "score events.csv --x x --y y --model space.json",
            "forecast events.csv --type k --model types.json --horizon 2 --paths 20",
            "simulate --model types.json --end 20",
+           "backtest events.csv --horizon 15 --paths 20 --kernel none --baseline constant",
+           "watch events.csv --type k --model types.json",
            "moments --model types.json --horizon 9",
        })
     check_options_in(here, line);

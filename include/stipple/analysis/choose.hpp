@@ -50,6 +50,8 @@ struct chosen_fit : fit_result<any_process> {
   /// What triggering inside a bin could add to the branching, were it the cause of the dispersion.
   double fast_branching_bound = 0;
   test_result misfit{};
+  /// The models that the data cannot tell from this one, whose weight is 1.
+  std::vector<weighted_model> close_rivals{};
   /// The result in plain sentences.
   std::vector<std::string> finding{};
 };
@@ -79,7 +81,10 @@ model_choice choose_observation(const specification& wanted, const events& data,
 /// made on.
 events observed_as(const events& data, const model_choice& choice);
 
-/// Continues a history under a chosen model, with its closed times and its past.
+/// The chosen model with the doubt about it, its close rivals and its closed times.
+[[nodiscard]] uncertain_model with_uncertainty(const chosen_fit& fitted);
+
+/// Continues a history under those, and with the chosen past.
 forecast_result forecast(const chosen_fit& fitted, const sequence& history,
                          const forecast_options& options, random_engine& random);
 
@@ -92,6 +97,9 @@ chosen_fit fit_in_time(const specification& wanted, const events& data, const fi
 text_table table_of(const std::vector<tried_model>& candidates);
 /// The verdict of `misfit_test`, as a line.
 std::string verdict_of(const test_result& misfit, bool in_bins);
+
+/// With the rounding and the past that a choice has found, and its window whole.
+[[nodiscard]] sequence as_history(const sequence& run, const model_choice& choice);
 
 /// In the bins that the choice has found, if any.
 events rounded_as(const events& data, const model_choice& choice);

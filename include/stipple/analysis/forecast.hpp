@@ -1,10 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
 #include <ostream>
+#include <stipple/analysis/uncertainty.hpp>
+#include <stipple/impl/forecast/source.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -28,6 +31,26 @@ struct forecast_options {
   /// 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
   progress_callback on_progress{};
+  /// Marks whose events, of that mark or more, are to be counted.
+  std::vector<double> above{};
+  /// Whether the result is to hold the events of every path, up to 50 million in all.
+  bool keep_paths = false;
+};
+
+/// Of the events with a mark of `mark` or more.
+struct exceedance {
+  double mark = 0;
+  double mean = 0;
+  /// Of at least one.
+  double chance = 0;
+};
+
+/// Of the next event, however late it comes.
+struct next_outlook {
+  /// Given that there is one.
+  std::vector<double> type_chances{};
+  /// Infinite if there may never be one.
+  double mean_wait = detail::not_a_number;
 };
 
 /// Simulated futures. Where a type may be given, leaving it out means all types together.
@@ -38,8 +61,17 @@ struct forecast_result {
   Eigen::MatrixXd counts{};
   /// For each path, the time until its first event; infinite if none comes within the horizon.
   std::vector<double> waits{};
-  /// The mean count of each type: from `moments` where that applies, or else over the paths.
+  /// The mean count of each type: from `moments` for a known model where that applies, or else over
+  /// the paths.
   Eigen::VectorXd means{};
+  /// Under the best model, without simulation; for counts in bins, over the paths.
+  next_outlook next{};
+  /// For each path, the total of its marks; empty if the history has none.
+  std::vector<double> mark_sums{};
+  /// False if the tail of the marks is so heavy that their total has no mean.
+  bool marks_have_mean = true;
+  std::vector<exceedance> above{};
+  std::vector<sequence> paths{};
 
   [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const {
     return type ? means[checked(*type)] : means.sum();
@@ -57,6 +89,10 @@ struct forecast_result {
     return detail::quantile_of(waits, probability);
   }
 
+  [[nodiscard]] double mark_sum_quantile(double probability) const;
+  /// The mean total of the marks over the paths beyond that quantile; at 0, over all.
+  [[nodiscard]] double expected_shortfall(double probability) const;
+
  private:
   [[nodiscard]] std::size_t checked(std::size_t type) const;
 
@@ -65,30 +101,45 @@ struct forecast_result {
 
 namespace detail {
 
-forecast_result blank_forecast(const std::vector<std::string>& type_names,
-                               const forecast_options& options);
+/// The probabilities whose quantiles are reported.
+inline constexpr std::array reported_quantiles{0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975};
 
-void add_event(forecast_result& result, std::size_t path, const event& next, double start);
+[[nodiscard]] interval horizon_after(const sequence& history, double horizon);
+[[nodiscard]] path_plan plan_of(const sequence& history, const forecast_options& options);
 
-void add_path(forecast_result& result, std::size_t path, const future_sampler& futures,
-              double start, random_engine& random);
+/// All that the paths themselves give.
+forecast_result forecast_by_paths(const model_source& source, const sequence& history,
+                                  const forecast_options& options, const path_plan& plan,
+                                  random_engine& random, const team& workers = {});
 
-Eigen::VectorXd mean_counts(const forecast_result& result);
-
-forecast_result forecast_among(const team& workers, const any_process& model,
-                               const sequence& history, const forecast_options& options,
-                               random_engine& random);
+forecast_result forecast_from(const model_source& source, const sequence& history,
+                              const forecast_options& options, random_engine& random,
+                              const team& workers = {});
 
 }  // namespace detail
 
-/// Continues a history from the end of its window. The model's parameters are taken as known.
-forecast_result forecast(const any_process& model, const sequence& history,
-                         const forecast_options& options, random_engine& random);
+/// Continues a history from the end of its window. The paths draw their parameters, and rival
+/// models take their share. If the history has marks, those are forecast too.
+[[nodiscard]] forecast_result forecast(const uncertain_model& model, const sequence& history,
+                                       const forecast_options& options, random_engine& random);
+
+template <described_process Process>
+[[nodiscard]] forecast_result forecast(const fit_result<Process>& fitted, const sequence& history,
+                                       const forecast_options& options, random_engine& random) {
+  return forecast(with_uncertainty(fitted), history, options, random);
+}
+
+/// With the model's parameters taken as known.
+[[nodiscard]] inline forecast_result forecast(const any_process& model, const sequence& history,
+                                              const forecast_options& options,
+                                              random_engine& random) {
+  return forecast(uncertain_model::known(model), history, options, random);
+}
 
 std::ostream& operator<<(std::ostream& out, const forecast_result& result);
 
 }  // namespace stipple
 
 #ifdef STIPPLE_HEADER_ONLY
-#include <stipple/impl/analysis/forecast.ipp>
+#include <stipple/impl/forecast/forecast.ipp>
 #endif

@@ -26,10 +26,24 @@ std::vector<double> chances_chosen(const fittable& shape, const sequence& histor
 }  // namespace detail
 
 /// A forecast after treating some types. A model in space keeps to its region.
-forecast_result simulate_intervention(const any_process& model, const sequence& history,
+forecast_result simulate_intervention(const uncertain_model& model, const sequence& history,
                                       const std::vector<std::size_t>& treated,
                                       const treatment& effect, const forecast_options& options,
                                       random_engine& random);
+
+/// The same with the model's parameters taken as known.
+[[nodiscard]] inline forecast_result simulate_intervention(
+    const any_process& model, const sequence& history, const std::vector<std::size_t>& treated,
+    const treatment& effect, const forecast_options& options, random_engine& random) {
+  return simulate_intervention(uncertain_model::known(model), history, treated, effect, options,
+                               random);
+}
+
+/// The 90% interval, over the doubt about the model, of the fall in the objective from treating
+/// some types.
+[[nodiscard]] interval gain_interval(const uncertain_model& model, const sequence& history,
+                                     double horizon, const std::vector<std::size_t>& treated,
+                                     const plan_options& options, random_engine& random);
 
 /// For each type, the share of the draws in which the best set holds it.
 template <described_process Process>

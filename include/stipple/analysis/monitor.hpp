@@ -52,6 +52,9 @@ class monitor {
 
   [[nodiscard]] double time() const { return state_.time(); }
 
+  /// At that time, before any event at it takes effect.
+  [[nodiscard]] double intensity(std::size_t type) { return state_.intensity(type); }
+
   /// The statistic as a share of its threshold. It starts again after an alarm.
   [[nodiscard]] double level() const {
     double total = 0;

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <deque>
 #include <optional>
+#include <stipple/models/uncertain_model.hpp>
 #include <vector>
 
 #include <stipple/models/any_process.hpp>
@@ -42,8 +43,14 @@ struct risk_result {
 
 /// The risk that the count in a moving period passes a threshold, in the `horizon` after a history.
 /// The history's last events count toward the first periods.
-risk_result risk(const any_process& model, const sequence& history, const risk_options& options,
+risk_result risk(const uncertain_model& model, const sequence& history, const risk_options& options,
                  random_engine& random);
+
+/// The same with the model's parameters taken as known.
+[[nodiscard]] inline risk_result risk(const any_process& model, const sequence& history,
+                                      const risk_options& options, random_engine& random) {
+  return risk(uncertain_model::known(model), history, options, random);
+}
 
 /// The same from an empty past at time 0.
 risk_result risk(const any_process& model, const risk_options& options, random_engine& random);
@@ -51,5 +58,5 @@ risk_result risk(const any_process& model, const risk_options& options, random_e
 }  // namespace stipple
 
 #ifdef STIPPLE_HEADER_ONLY
-#include <stipple/impl/analysis/risk.ipp>
+#include <stipple/impl/forecast/risk.ipp>
 #endif

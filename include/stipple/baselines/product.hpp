@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <span>
+#include <stipple/baselines/covariate.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -69,10 +70,11 @@ class product_baseline {
   double panel_ = detail::infinity;
 };
 
-/// Those of a product; or else the baseline itself.
-inline std::vector<any_baseline> factors_of(const any_baseline& background) {
-  const auto* const product = background.get_if<product_baseline>();
-  return product != nullptr ? product->factors() : std::vector{background};
+/// Those of a product; or else the baseline itself. Covariates are left out.
+[[nodiscard]] inline std::vector<any_baseline> factors_of(const any_baseline& background) {
+  const any_baseline& inner = without_covariates(background);
+  const auto* const product = inner.get_if<product_baseline>();
+  return product != nullptr ? product->factors() : std::vector{inner};
 }
 
 }  // namespace stipple

@@ -5,6 +5,11 @@
 
 namespace stipple {
 
+/// The parent of a background event.
+inline constexpr std::ptrdiff_t no_parent = -1;
+/// That of a child of the history.
+inline constexpr std::ptrdiff_t earlier_parent = -2;
+
 /// Events go by their position in the sequence.
 struct likely_parent {
   std::size_t position = 0;

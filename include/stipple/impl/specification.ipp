@@ -122,6 +122,12 @@ inline any_baseline make_steps(const specification& wanted, const events& data) 
   return shape_search{data, summary, seen, 1}.steps(constant_baseline{1.0}).factor;
 }
 
+STIPPLE_INLINE any_baseline times_covariates(const any_baseline& background,
+                                             const specification& wanted) {
+  if (wanted.covariates.names.empty()) return background;
+  return covariate_baseline{background, wanted.covariates};
+}
+
 /// The first factor has the rate of each type, and any holidays and closures.
 inline any_baseline make_product(const specification& wanted, const events& data,
                                  const registry& known) {
@@ -183,6 +189,11 @@ inline space_options make_space(const specification& wanted, const events& data)
 STIPPLE_INLINE any_baseline make_baseline(const specification& wanted, const events& data,
                                           const registry& known) {
   const std::string& family = wanted.baseline;
+  if (!wanted.covariates.names.empty()) {
+    specification plain = wanted;
+    plain.covariates = {};
+    return detail::times_covariates(make_baseline(plain, data, known), wanted);
+  }
   if (wanted.made_baseline) return *wanted.made_baseline;
   if (known.baselines.has(family)) return known.baselines[family];
   if (family.find(',') != std::string::npos) return detail::make_product(wanted, data, known);

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <ostream>
+#include <stipple/core/value_spread.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -59,6 +60,9 @@ struct fit_report {
   std::size_t settings = 0;
   /// For counts in bins, what BIC counts in the place of the events: the bins, if those are fewer.
   std::optional<std::size_t> observations{};
+  /// What a forecast needs: the joint doubt about the estimates, and the time that was fitted.
+  value_spread spread{};
+  interval record{};
 
   [[nodiscard]] const estimate& operator[](std::string_view name) const {
     return detail::named_in(estimates, name, "the fit");

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <stipple/kernels/histogram.hpp>
+#include <stipple/models/uncertain_model.hpp>
 #include <string>
 #include <utility>
 
@@ -27,6 +28,9 @@ struct model_file {
   event_reading reading{};
   /// The policies that it was read with.
   std::shared_ptr<const registry> known{};
+  /// The model with the doubt that its fit left, for forecasts. Nothing if it was written or
+  /// changed by hand. Its rivals may be of any type, so it is read only for an `any_process`.
+  std::optional<uncertain_model> uncertainty{};
 };
 
 /// `axis` and `reading` are those of the `event_file` that the model was fitted to. A policy or a
@@ -38,6 +42,12 @@ void save_model(std::ostream& out, const any_process& model,
 void save_model(const std::filesystem::path& path, const any_process& model,
                 const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
 
+// The same with what a forecast needs of the fit; see `with_uncertainty`.
+void save_model(std::ostream& out, const uncertain_model& model,
+                const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
+void save_model(const std::filesystem::path& path, const uncertain_model& model,
+                const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
+
 namespace detail {
 
 class json_view;
@@ -45,7 +55,8 @@ using model_parser = any_process (*)(const json_view& file, const registry& know
 
 any_process parse_dense_hawkes(const json_view& file, const registry& known);
 model_file<any_process> read_model_file(std::istream& in, const std::string& name,
-                                        model_parser parse, const registry& known);
+                                        model_parser parse, const registry& known,
+                                        bool with_uncertainty);
 /// The same model on an axis that knows more of its clock.
 model_file<any_process> on_axis(const model_file<any_process>& saved, const time_axis& axis,
                                 model_parser parse, const registry& known);
@@ -98,15 +109,16 @@ struct model_reader<hawkes<Baseline, Kernel, Extras...>> {
 template <process Process>
 model_file<Process> typed_file(model_file<any_process> file, const std::string& name) {
   return {model_reader<Process>::typed(file.model, name), file.axis, std::move(file.reading),
-          std::move(file.known)};
+          std::move(file.known), std::move(file.uncertainty)};
 }
 
 template <process Process>
 model_file<Process> on_axis(const model_file<Process>& saved, const time_axis& axis) {
   using reader = model_reader<Process>;
-  return typed_file<Process>(on_axis({saved.model, saved.axis, saved.reading}, axis, reader::parse,
-                                     saved.known ? *saved.known : reader::policies()),
-                             "the model");
+  return typed_file<Process>(
+      on_axis({saved.model, saved.axis, saved.reading, {}, saved.uncertainty}, axis, reader::parse,
+              saved.known ? *saved.known : reader::policies()),
+      "the model");
 }
 
 }  // namespace detail
@@ -118,7 +130,9 @@ template <process Process>
 model_file<Process> load_model(std::istream& in, const std::string& name = "input",
                                const registry& known = detail::model_reader<Process>::policies()) {
   return detail::typed_file<Process>(
-      detail::read_model_file(in, name, detail::model_reader<Process>::parse, known), name);
+      detail::read_model_file(in, name, detail::model_reader<Process>::parse, known,
+                              std::same_as<Process, any_process>),
+      name);
 }
 
 template <process Process>

@@ -17,8 +17,17 @@ namespace stipple {
 void read_edges(specification& wanted, const std::vector<std::string>& edges,
                 const event_file& file);
 
-/// Gives a specification a baseline that follows a covariate. Each row of the table, with the
-/// columns time and value, gives the covariate from its time on.
+/// Reads a table with the column `time`, and a covariate in each other one. A row holds from its
+/// time on. The last holds for one more step if all steps are alike, and otherwise only at its
+/// time. The axis is that of the events or the model. Only the columns in `names` are read, if
+/// there are any.
+[[nodiscard]] covariate_table read_covariates(const std::filesystem::path& path,
+                                              const std::optional<time_axis>& axis,
+                                              const std::vector<std::string>& names = {},
+                                              const std::string& encoding = "UTF-8");
+
+/// Gives a specification the covariates of such a table, whose last row then holds to the end of
+/// the events. The baseline "covariate" stands for a constant one.
 void read_covariate(specification& wanted, const std::filesystem::path& path,
                     const event_file& file, const std::string& encoding = "UTF-8");
 

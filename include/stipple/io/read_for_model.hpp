@@ -34,6 +34,14 @@ void note_differences(event_file& file, const any_process& model, const event_re
 /// closed; and otherwise nothing.
 std::optional<in_open_hours> closing_in(const model_file<any_process>& saved, const interval& span);
 
+/// All that a forecast needs of a saved model: the doubt that its fit left, and its closed times.
+[[nodiscard]] inline uncertain_model with_uncertainty(const model_file<any_process>& saved) {
+  uncertain_model result = saved.uncertainty.value_or(uncertain_model::known(saved.model));
+  result.closed = closed_times(saved.reading);
+  result.axis = saved.axis;
+  return result;
+}
+
 /// Reads events with a model's own types, time axis, clock, map, least mark, rounding and closed
 /// hours. Options that would change what the model means are refused, but closed hours and days may
 /// be replaced. If the stamps show more of the clock than the model knew, such as the next change

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <ostream>
+#include <stipple/io/plots/forecasts.hpp>
 #include <stipple/support/table.hpp>
 #include <string>
 #include <vector>

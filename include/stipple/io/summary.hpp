@@ -6,6 +6,7 @@
 #include <optional>
 #include <ostream>
 #include <sstream>
+#include <stipple/analysis/backtest.hpp>
 #include <stipple/analysis/choose.hpp>
 #include <string>
 #include <vector>
@@ -100,17 +101,27 @@ void describe(summary& out, const duration_correlations& found);
 
 /// In the JSON object it stands under `key`, or at the top if that is empty.
 void describe(summary& out, const forecast_result& result, const std::string& key = "");
+void describe(summary& out, const backtest_result& result,
+              const std::optional<time_axis>& axis = {});
+
 /// `period` is the length of the moving period, spelled as it is to be shown.
 void describe(summary& out, const risk_result& result, double threshold, const std::string& period);
 /// Of the counts up to the horizon, with no event before.
 void describe_moments(summary& out, const any_process& model, double horizon,
                       const std::optional<time_axis>& axis = {});
 
+/// Of the counts in a horizon long after the start, and of the time that a process takes to get
+/// there.
+void describe_stationary(summary& out, const any_process& model, double horizon);
+
 /// The best plan, beside the heuristics and other budgets. `chances` are those of `chances_chosen`,
 /// or empty.
 void describe_plan(summary& out, const intervention& planner, const plan_options& options,
                    const std::vector<std::string>& type_names,
                    const std::vector<double>& chances = {});
+/// The result of `gain_interval` for that plan.
+void describe_gain(summary& out, const interval& gain);
+
 /// The result of `simulate_intervention` under that plan.
 void describe_treated_future(summary& out, const forecast_result& future);
 

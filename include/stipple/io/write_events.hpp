@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
+#include <stipple/core/ancestry.hpp>
 #include <string>
 #include <vector>
 
@@ -17,8 +18,12 @@ namespace stipple {
 /// are several, `mark` if there are marks, and `x,y` if there are locations. With a projection,
 /// `longitude,latitude` follow. Times are in model time. Among several sequences, an empty one has
 /// a row with no other cell.
+///
+/// `parents` are those of `simulate_after`, by sequence. They add `id`, counted from 0 in each, and
+/// `parent`: an id, "earlier", or nothing for an event that was not triggered.
 inline void write_events(std::ostream& out, const events& data,
-                         const std::optional<map_projection>& projection = {}) {
+                         const std::optional<map_projection>& projection = {},
+                         std::span<const std::vector<std::ptrdiff_t>> parents = {}) {
   const auto runs = data.sequences();
   const bool marked =
       std::ranges::any_of(runs, [](const sequence& run) { return !run.marks().empty(); });
@@ -27,7 +32,8 @@ inline void write_events(std::ostream& out, const events& data,
   std::vector<std::string> names(data.type_count());
   std::ranges::transform(data.type_names(), names.begin(), detail::csv_field);
   const std::string more = detail::concat(marked ? ",mark" : "", located ? ",x,y" : "",
-                                          located && projection ? ",longitude,latitude" : "");
+                                          located && projection ? ",longitude,latitude" : "",
+                                          parents.empty() ? "" : ",id,parent");
   out << "time,type" << (runs.size() > 1 ? ",sequence" : "") << more << '\n';
   for (std::size_t run = 0; run < runs.size(); ++run) {
     const std::string label = runs.size() > 1 ? detail::concat(",", run) : "";
@@ -41,6 +47,11 @@ inline void write_events(std::ostream& out, const events& data,
       if (located && projection) {
         const auto [longitude, latitude] = projection->to_globe({row.x, row.y});
         line += detail::concat(",", longitude, ",", latitude);
+      }
+      if (!parents.empty()) {
+        const std::ptrdiff_t parent = parents[run].at(i);
+        line += detail::concat(",", i, ",", parent >= 0 ? detail::to_text(parent) : "",
+                               parent == earlier_parent ? "earlier" : "");
       }
       out << line << '\n';
     }

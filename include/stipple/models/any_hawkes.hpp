@@ -55,6 +55,7 @@ class any_hawkes {
   [[nodiscard]] const any_marks& marks() const { return triggering_->marks; }
   [[nodiscard]] bool marked() const { return triggering_->marked; }
   [[nodiscard]] const any_link& link() const { return triggering_->link; }
+  [[nodiscard]] any_hawkes with_baseline(const any_baseline& other) const;
   [[nodiscard]] const stipple::dispersion& dispersion() const { return dispersion_; }
   /// Such a model is one of counts in bins. It must be linear, without a link.
   [[nodiscard]] any_hawkes with_dispersion(stipple::dispersion given) const;

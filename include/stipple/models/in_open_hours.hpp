@@ -84,6 +84,12 @@ class in_open_hours {
 
   [[nodiscard]] const any_process& model() const { return model_; }
 
+  [[nodiscard]] in_open_hours with_model(any_process other) const {
+    in_open_hours result = *this;
+    result.model_ = std::move(other);
+    return result;
+  }
+
   /// Whether any time from `from` up to this one is closed.
   [[nodiscard]] bool closes_before(double end) const {
     for (opening now{true, from_}; now.until < end;) {
@@ -100,10 +106,9 @@ class in_open_hours {
   [[nodiscard]] std::vector<model_parameter> parameters() const { return model_.parameters(); }
   [[nodiscard]] Eigen::VectorXd values() const { return model_.values(); }
   [[nodiscard]] in_open_hours with_values(const Eigen::VectorXd& values) const {
-    in_open_hours result = *this;
-    result.model_ = model_.with_values(values);
-    return result;
+    return with_model(model_.with_values(values));
   }
+  [[nodiscard]] double memory_length(double oldest) const { return model_.memory_length(oldest); }
   double draw_mark(random_engine& random) const { return model_.draw_mark(random); }
   [[nodiscard]] std::optional<detail::future_sampler> futures_in_bins(
       const sequence& history, const window& span, std::size_t max_events) const {

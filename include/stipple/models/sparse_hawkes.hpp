@@ -55,6 +55,9 @@ class sparse_hawkes {
 
   [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const;
 
+  [[nodiscard]] sparse_hawkes with_baseline(const any_baseline& other) const {
+    return sparse_hawkes{other, links(), unit_}.named(*names_);
+  }
   [[nodiscard]] sparse_hawkes with_links(std::vector<network_link> links) const;
 
   /// The baseline, the links in their order, the kernel and the marks.

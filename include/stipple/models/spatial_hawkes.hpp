@@ -97,6 +97,7 @@ class spatial_hawkes {
   /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const { return space_->values; }
 
+  [[nodiscard]] spatial_hawkes with_baseline(const any_baseline& other) const;
   [[nodiscard]] spatial_hawkes with_values(const Eigen::VectorXd& values) const;
 
   [[nodiscard]] double value(std::string_view name) const {

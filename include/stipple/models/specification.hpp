@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <stipple/baselines/covariate.hpp>
 #include <string>
 #include <vector>
 
@@ -45,6 +46,8 @@ struct specification {
   /// As in `piecewise_values`.
   std::vector<std::size_t> levels{};
   std::vector<double> covariate{};
+  /// They multiply whichever baseline is named or chosen.
+  covariate_table covariates{};
   std::size_t harmonics = 2;
   /// As in `calendar_options`.
   bool by_hour = false;
@@ -99,6 +102,7 @@ any_baseline make_baseline(const specification& wanted, const events& data,
 
 namespace detail {
 
+any_baseline times_covariates(const any_baseline& background, const specification& wanted);
 any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                        const events& data, const registry& known);
 

@@ -4,8 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
+#include <stipple/core/ancestry.hpp>
+#include <stipple/impl/process/due_children.hpp>
 #include <utility>
 #include <vector>
 
@@ -15,9 +18,6 @@
 #include <stipple/numeric/discrete.hpp>
 
 namespace stipple {
-
-/// The parent of a background event.
-inline constexpr std::ptrdiff_t no_parent = -1;
 
 namespace detail {
 
@@ -46,26 +46,35 @@ std::size_t event_limit(const Process& model, std::size_t asked) {
 template <cluster_process Process>
 class cluster {
  public:
+  using offspring_type = decltype(std::declval<const Process&>().offspring(1.0));
+
   /// Starts with an empty past. `max_events` is as in `simulation_options`.
   cluster(Process model, const window& span, std::size_t max_events = 0)
       : cluster{std::move(model), span.start(), span, max_events} {}
 
-  /// Goes on from the end of the history's window. Children of the history have `no_parent`.
+  /// Goes on from the end of the history's window.
   cluster(Process model, const sequence& history, double end, random_engine& random,
           std::size_t max_events = 0)
       : cluster{std::move(model), history.beginning(), window{history.window().end(), end},
                 max_events} {
     detail::check_suits(model_, history);
     last_time_ = filled_until_;
-    for (std::size_t i = 0; i < history.size() && history[i].time <= last_time_; ++i) {
-      const auto keep = [&](const event& child) {
-        if (child.time >= last_time_) postpone({child, no_parent});
-      };
-      const std::size_t count = offspring_.draw_count(history[i], random);
+    const double memory = detail::memory_length(model_, end - history.beginning());
+    for (auto [i, last] = history.indices_in({last_time_ - memory, last_time_}); i < last; ++i) {
+      const auto keep = [&](const event& child) { inherit(child); };
+      const std::size_t count = offspring_->draw_count(history[i], random);
       if (count > many_children && draw_those_in_time(history[i], count, random, keep)) continue;
       for (std::size_t left = checked(count); left > 0; --left)
-        keep(offspring_.draw_child(history[i], random));
+        keep(offspring_->draw_child(history[i], random));
     }
+  }
+
+  /// Before the first event: adds children of a past that was summarised for many such simulators.
+  template <class Children>
+  void inherit(const Children& due, random_engine& random) {
+    last_time_ = filled_until_;
+    for (std::size_t left = checked(due.draw_count(random)); left > 0; --left)
+      inherit(due.draw(random));
   }
 
   /// The next event, or nothing once the end is reached.
@@ -82,7 +91,8 @@ class cluster {
     return current;
   }
 
-  /// The position, among the events so far, of the last one's parent; or `no_parent`.
+  /// The position, among the events so far, of the last one's parent; or `no_parent` or
+  /// `earlier_parent`.
   [[nodiscard]] std::ptrdiff_t parent() const {
     return given_ == 0 ? no_parent : sorted_[given_ - 1].parent;
   }
@@ -98,7 +108,7 @@ class cluster {
 
   cluster(Process model, double earliest, const window& span, std::size_t max_events)
       : model_{detail::checked_linear(std::move(model), "cluster simulation", "; use thinning")},
-        offspring_{model_.offspring(span.end() - earliest)},
+        offspring_{std::make_shared<const offspring_type>(model_.offspring(span.end() - earliest))},
         background_{model_.type_count(), span.start(), span.end()},
         filled_until_{span.start()},
         end_{span.end()},
@@ -121,16 +131,20 @@ class cluster {
   bool draw_those_in_time([[maybe_unused]] event parent, [[maybe_unused]] std::size_t count,
                           [[maybe_unused]] random_engine& random,
                           [[maybe_unused]] Keep keep) const {
-    if constexpr (requires { offspring_.within(parent, interval{}); }) {
-      const auto children = offspring_.within(parent, {filled_until_, end_});
+    if constexpr (requires { offspring_->within(parent, interval{}); }) {
+      const auto children = offspring_->within(parent, {filled_until_, end_});
       if (children.share() * many_children < 1 && count < detail::countless) {
         for (std::size_t left = checked(detail::draw_binomial(count, children.share(), random));
              left > 0; --left)
-          keep(detail::settle_child(offspring_, parent, children.draw(random), random));
+          keep(detail::settle_child(*offspring_, parent, children.draw(random), random));
         return true;
       }
     }
     return false;
+  }
+
+  void inherit(const event& child) {
+    if (child.time >= last_time_) postpone({child, earlier_parent});
   }
 
   void postpone(const born& child) {
@@ -170,7 +184,7 @@ class cluster {
     std::size_t children = 0;
     for (std::size_t i = first; i < last; ++i) {
       slab_[i].mark = detail::draw_mark(model_, random);
-      const std::size_t count = offspring_.draw_count(slab_[i], random);
+      const std::size_t count = offspring_->draw_count(slab_[i], random);
       if (count > many_children &&
           draw_those_in_time(slab_[i], count, random, [&](const event& child) { keep(child, i); }))
         continue;
@@ -182,7 +196,7 @@ class cluster {
       children += count;
     }
     for (const std::uint32_t parent : std::span{parents_}.first(checked(children)))
-      keep(offspring_.draw_child(slab_[parent], random), parent);
+      keep(offspring_->draw_child(slab_[parent], random), parent);
     return last;
   }
 
@@ -205,7 +219,7 @@ class cluster {
   }
 
   Process model_;
-  decltype(std::declval<const Process&>().offspring(1.0)) offspring_;
+  std::shared_ptr<const offspring_type> offspring_;
   detail::background_sampler background_;
   double filled_until_;
   double end_;

@@ -50,6 +50,9 @@ struct treated_process {
   [[nodiscard]] weakened offspring(double horizon) const {
     return {model.offspring(horizon), treated, effect.survival, from};
   }
+  [[nodiscard]] double memory_length(double oldest) const {
+    return detail::memory_length(model, oldest);
+  }
   double draw_mark(random_engine& random) const { return detail::draw_mark(model, random); }
   bool settle_root(event& root, random_engine& random) const {
     return (!treated[root.type] || random.uniform() < effect.damping) &&
@@ -68,30 +71,19 @@ STIPPLE_INLINE std::vector<double> shares_holding(const std::vector<std::vector<
 }
 
 template <cluster_process Process>
-forecast_result treated_futures(const Process& model, const sequence& history,
-                                const std::vector<std::size_t>& treated, const treatment& effect,
-                                const forecast_options& options, random_engine& random) {
-  check_suits(model, history);
-  check_treatment(effect);
-  const double start = history.window().end();
+future_sampler treated_futures(const Process& model, const sequence& history,
+                               const std::vector<std::size_t>& treated, const treatment& effect,
+                               const path_plan& plan) {
+  const interval span{history.window().end(), plan.end};
   const treated_process<Process> after{model, marked_types(treated, model.type_count(), "to treat"),
-                                       effect, start};
-  const std::size_t limit = event_limit(model, options.max_events);
-  forecast_result result = blank_forecast(model.type_names(), options);
-  const auto draw = [&](random_engine& own, const auto& visit) {
-    cluster future{after, history, start + options.horizon, own, limit};
-    while (const std::optional<event> next = future.next(own)) visit(*next);
+                                       effect, span.start};
+  const auto draw = [after, past = &history, span, limit = event_limit(model, plan.max_events)](
+                        random_engine& random, const event_visitor& visit) {
+    cluster future{after, *past, span.end, random, limit};
+    while (const std::optional<event> next = future.next(random)) visit(*next);
   };
-  const path_budget budget{options.paths, options.max_events};
   // Background events are drawn before the damping drops them.
-  budget.check(least_expected_count(after, {start, start + options.horizon}));
-  budget.try_first_paths(random, draw);
-  for_each_path(options.paths, options.threads, options.on_progress, random,
-                [&](std::size_t path, random_engine& own) {
-                  draw(own, [&](const event& next) { add_event(result, path, next, start); });
-                });
-  result.means = mean_counts(result);
-  return result;
+  return {draw, [=] { return least_expected_count(after, span); }, {}, 0, model.marked()};
 }
 
 STIPPLE_INLINE std::vector<double> chances_chosen(const fittable& shape, const sequence& history,
@@ -113,15 +105,46 @@ STIPPLE_INLINE std::vector<double> chances_chosen(const fittable& shape, const s
 }  // namespace detail
 
 STIPPLE_INLINE forecast_result simulate_intervention(
-    const any_process& model, const sequence& history, const std::vector<std::size_t>& treated,
+    const uncertain_model& model, const sequence& history, const std::vector<std::size_t>& treated,
     const treatment& effect, const forecast_options& options, random_engine& random) {
-  model.check_supports(operation::intervene);
-  const auto futures = [&](const auto& inside) {
-    return detail::treated_futures(inside, history, treated, effect, options, random);
+  const detail::model_source source =
+      detail::source_of(model, history, detail::horizon_after(history, options.horizon));
+  source.best.check_supports(operation::intervene);
+  detail::check_treatment(effect);
+  detail::path_plan plan = detail::plan_of(history, options);
+  plan.futures = [&](const any_process& drawn, const detail::known_past& /*past*/) {
+    const auto futures = [&](const auto& inside) {
+      return detail::treated_futures(inside, history, treated, effect, plan);
+    };
+    if (const auto* const sparse = drawn.get_if<sparse_hawkes>()) return futures(*sparse);
+    if (const auto* const in_space = drawn.get_if<spatial_hawkes>()) return futures(*in_space);
+    return futures(detail::held_as<any_hawkes>(drawn));
   };
-  if (const auto* const sparse = model.get_if<sparse_hawkes>()) return futures(*sparse);
-  if (const auto* const in_space = model.get_if<spatial_hawkes>()) return futures(*in_space);
-  return futures(detail::held_as<any_hawkes>(model));
+  return detail::forecast_by_paths(source, history, options, plan, random);
+}
+
+STIPPLE_INLINE interval gain_interval(const uncertain_model& model, const sequence& history,
+                                      double horizon, const std::vector<std::size_t>& treated,
+                                      const plan_options& options, random_engine& random) {
+  // Each draw takes a whole solve, so large models get fewer.
+  constexpr std::size_t most_draws = 100;
+  constexpr std::size_t fewest_draws = 20;
+  constexpr std::size_t types_allowed = 2000;
+  const detail::model_source source =
+      detail::source_of(model, history, detail::horizon_after(history, horizon));
+  const std::vector<bool> is_treated =
+      detail::marked_types(treated, source.best.type_count(), "to treat");
+  std::vector<double> falls(
+      source.draw ? std::clamp(types_allowed / is_treated.size(), fewest_draws, most_draws) : 1);
+  for (std::size_t k = 0; k < falls.size(); ++k) {
+    const Eigen::VectorXd gains =
+        intervention{source.draw ? source.draw(k, falls.size(), random) : source.best, history,
+                     horizon}
+            .gains(options.effect, options.objective);
+    for (std::size_t type = 0; type < is_treated.size(); ++type)
+      falls[k] += is_treated[type] ? gains[type] : 0;
+  }
+  return {detail::quantile_of(falls, 0.05), detail::quantile_of(falls, 0.95)};
 }
 
 }  // namespace stipple

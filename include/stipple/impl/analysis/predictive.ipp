@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
+#include <stipple/analysis/scenario.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -32,29 +33,12 @@ STIPPLE_INLINE forecast_result forecast_over_draws(const posterior<any_process>&
                                                    const sequence& history,
                                                    const forecast_options& options,
                                                    random_engine& random) {
-  forecast_result result = blank_forecast(sampled.model.type_names(), options);
-  const double start = history.window().end();
-  const std::size_t used = std::min({sampled.draw_count(), options.paths, most_draws_used});
-  const auto futures_at = [&](std::size_t part) {
-    return sampled.model_at(part * sampled.draw_count() / used)
-        .erased()
-        .futures(history, start + options.horizon, options.max_events);
+  const auto draw = [&](std::size_t part, std::size_t parts, random_engine& /*unused*/) {
+    return sampled.model_at(part * sampled.draw_count() / parts);
   };
-  std::size_t tried = 0;
-  path_budget{options.paths, options.max_events}.try_first_paths(
-      random, [&](random_engine& own, const auto& visit) {
-        futures_at(tried++ % used).draw_groups(own, [&](const event_group& next) {
-          visit(next.first);
-        });
-      });
-  for_each_path(used, options.threads, options.on_progress, random,
-                [&](std::size_t part, random_engine& own) {
-                  const future_sampler futures = futures_at(part);
-                  for (std::size_t path = part; path < options.paths; path += used)
-                    add_path(result, path, futures, start, own);
-                });
-  result.means = mean_counts(result);
-  return result;
+  check_covariates(sampled.model, horizon_after(history, options.horizon));
+  return forecast_from({sampled.model, draw, std::min(sampled.draw_count(), most_draws_used)},
+                       history, options, random);
 }
 
 }  // namespace detail

@@ -95,7 +95,8 @@ STIPPLE_INLINE std::optional<detail::future_sampler> any_hawkes::futures_in_bins
     draw_bins(random, [&](const detail::event_group& group) { spreader.add(group); });
     spreader.flush();
   };
-  return detail::future_sampler{draw, [] { return 0.0; }, draw_bins};
+  return detail::future_sampler{draw, [] { return 0.0; }, draw_bins,
+                                history.bins()->cells().size()};
 }
 
 }  // namespace stipple

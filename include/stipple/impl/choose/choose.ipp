@@ -15,7 +15,6 @@
 #include <stipple/impl/choose/model_search.hpp>
 #include <stipple/impl/choose/rounding.hpp>
 #include <stipple/impl/choose/windows.hpp>
-#include <stipple/models/in_open_hours.hpp>
 
 namespace stipple {
 
@@ -134,6 +133,38 @@ struct finished_search {
   }
 };
 
+/// How far a rival trails the winner in BIC. Clusters make up shapes by chance, more often than BIC
+/// allows for among independent events.
+inline double lag_of(const trial& rival, const trial& winner) {
+  const bool explains_shapes = rival.plan.triggers() && !winner.plan.triggers() &&
+                               rival.plan.form.shapes.size() < winner.plan.form.shapes.size();
+  return std::max(rival.bic() - winner.bic(), 0.0) / (explains_shapes ? 2 : 1);
+}
+
+/// The nearest few that see the events as the winner does, each with the odds that BIC gives it.
+inline std::vector<weighted_model> close_rivals_of(const finished_search& done) {
+  constexpr std::size_t most = 4;
+  constexpr double least_odds = 0.01;
+  // The rivals of a larger model would multiply the size of its file.
+  constexpr std::size_t most_parameters = 2000;
+  const trial& winner = *done.winner;
+  std::vector<weighted_model> rivals;
+  std::set<std::string> names{winner.plan.with_past(false).name()};
+  std::vector<const trial*> ranked;
+  for (const trial& each : done.bench.trials()) ranked.push_back(&each);
+  std::ranges::stable_sort(ranked, {}, [&](const trial* each) { return lag_of(*each, winner); });
+  for (const trial* const each : ranked) {
+    const double odds = std::exp(-lag_of(*each, winner) / 2);
+    if (rivals.size() == most || odds < least_odds || winner.plan.in_full) break;
+    if (each != &winner && done.search.may_win(*each) && each->plan.closed == winner.plan.closed &&
+        each->report.estimates.size() <= most_parameters &&
+        (each->model.spectral_radius() < 1 || !(winner.model.spectral_radius() < 1)) &&
+        names.insert(each->plan.with_past(false).name()).second)
+      rivals.push_back({each->model, each->report.spread, odds});
+  }
+  return rivals;
+}
+
 /// The winner's own interval, and its close rivals'. Theirs shrink to a point as they fall behind.
 /// A rival that lies outside the winner's own is named.
 inline interval spanning_interval(const finished_search& done, std::vector<std::string>& doubts) {
@@ -148,10 +179,7 @@ inline interval spanning_interval(const finished_search& done, std::vector<std::
   interval all = own;
   double farthest = noticeable;
   for (const trial& rival : done.bench.trials()) {
-    // Clusters make up shapes by chance, more often than BIC allows for among independent events.
-    const bool explains_shapes = rival.plan.triggers() && !winner.plan.triggers() &&
-                                 rival.plan.form.shapes.size() < winner.plan.form.shapes.size();
-    const double behind = std::max(rival.bic() - winner.bic(), 0.0) / (explains_shapes ? 2 : 1);
+    const double behind = lag_of(rival, winner);
     if (&rival == &winner || behind >= close_rival || !done.search.may_win(rival) ||
         winner.plan.in_full)
       continue;
@@ -185,7 +213,8 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
   const fit_options& options = done.bench.options();
   if (!all_open && options.fixed.empty() && done.bench.is_plain() &&
       (done.bench.summary().tallies < many_events || result.misfit.p_value < 0.01)) {
-    const specification open{.axis = wanted.axis,
+    const specification open{.covariates = wanted.covariates,
+                             .axis = wanted.axis,
                              .marks = wanted.marks,
                              .mark_law = wanted.mark_law,
                              .reference_mark = wanted.reference_mark,
@@ -217,6 +246,7 @@ STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events&
   chosen_fit result{result_of(std::move(report), winner.task),
                     with_rounding_told(done.choice(), given)};
   result.fast_branching_bound = fast_branching_bound(winner);
+  result.close_rivals = close_rivals_of(done);
   result.misfit = misfit_test(result, result.model, result.choice.data);
   std::vector<std::string> doubts;
   result.spectral_radius_interval = spanning_interval(done, doubts);
@@ -356,6 +386,13 @@ inline model_choice choose_parts(const specification& wanted, const events& data
   return choice;
 }
 
+STIPPLE_INLINE sequence as_history(const sequence& run, const model_choice& choice) {
+  const observation& seen = choice.observed;
+  return observed_as(rounded_as(events{run, choice.data.type_names()}, choice),
+                     {.past = seen.past, .spread = seen.spread, .keep_ties = seen.keep_ties})
+      .sequences()[0];
+}
+
 STIPPLE_INLINE events rounded_as(const events& data, const model_choice& choice) {
   const double resolution = data.knows_resolution() ? 0 : choice.data.resolution();
   return resolution > 0 ? in_bins(data, resolution, choice.named.axis, choice.named.seed) : data;
@@ -401,19 +438,19 @@ STIPPLE_INLINE events observed_as(const events& data, const model_choice& choice
   return choice.closed.empty() ? seen : outside_of(seen, *choice.named.axis, choice.closed);
 }
 
+STIPPLE_INLINE uncertain_model with_uncertainty(const chosen_fit& fitted) {
+  uncertain_model result{{{fitted.model, fitted.spread}},
+                         fitted.record,
+                         fitted.choice.closed,
+                         fitted.choice.named.axis};
+  result.models.insert(result.models.end(), fitted.close_rivals.begin(), fitted.close_rivals.end());
+  return result;
+}
+
 STIPPLE_INLINE forecast_result forecast(const chosen_fit& fitted, const sequence& history,
                                         const forecast_options& options, random_engine& random) {
-  const model_choice& choice = fitted.choice;
-  const sequence seen =
-      observed_as(detail::rounded_as(events{history, fitted.model.type_names()}, choice),
-                  {.past = choice.observed.past,
-                   .spread = choice.observed.spread,
-                   .keep_ties = choice.observed.keep_ties})
-          .sequences()[0];
-  if (choice.closed.empty()) return forecast(fitted.model, seen, options, random);
-  return forecast(
-      in_open_hours{fitted.model, *choice.named.axis, choice.closed, seen.window().end()}, seen,
-      options, random);
+  return forecast(with_uncertainty(fitted), detail::as_history(history, fitted.choice), options,
+                  random);
 }
 
 STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const chosen_fit& fitted) {

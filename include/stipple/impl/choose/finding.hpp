@@ -102,6 +102,25 @@ inline std::vector<std::string> notes_on_observation(const observation& seen,
   return notes;
 }
 
+inline std::vector<std::string> words_for_covariates(const trial& done) {
+  const auto* const found = done.model.baseline().get_if<covariate_baseline>();
+  if (found == nullptr) return {};
+  const std::vector<std::string>& names = found->table().names;
+  if (found->type_count() > 1)
+    return {concat("Each type follows ", listed(names), " in its own way.")};
+  std::vector<std::string> words;
+  for (std::size_t i = found->inner().values().size(); const std::string& name : names) {
+    const estimate& effect = done.report.estimates[i++];
+    const auto factor = [](double exponent) { return rounded(std::exp(exponent), 4); };
+    words.push_back(
+        concat("One more of '", name, "' multiplies that rate by ", factor(effect.value),
+               effect.status == estimate_status::estimated
+                   ? concat(" (", factor(effect.lower), " to ", factor(effect.upper), ").")
+                   : "."));
+  }
+  return words;
+}
+
 /// What moves the rate, and how the events were observed.
 inline std::vector<std::string> notes_on(const trial& done, const observation& seen,
                                          const wording& say) {
@@ -114,8 +133,12 @@ inline std::vector<std::string> notes_on(const trial& done, const observation& s
       notes.push_back(concat(notes.empty() ? subject : "It also ", words, "."));
   }
   if (notes.empty())
-    notes.push_back(std::ranges::max(background.values()) == 0 ? "No event comes untriggered."
-                                                               : subject + "is constant.");
+    notes.push_back(std::ranges::max(background.values()) == 0
+                        ? "No event comes untriggered."
+                        : subject + (background.get_if<covariate_baseline>() != nullptr
+                                         ? "moves only with the covariates."
+                                         : "is constant."));
+  for (std::string& note : words_for_covariates(done)) notes.push_back(std::move(note));
   for (std::string& note : notes_on_observation(seen, done.plan.closed))
     notes.push_back(std::move(note));
   if (done.plan.running)

@@ -34,12 +34,13 @@ class form_proposals {
     // does.
     constexpr double hidden_share = 0.2;
     seen_.noise = mean_dispersion(current);
+    take_out_covariates();
     if (!current.plan.triggers()) {
       add_forms(1, 0);
       return;
     }
     const any_baseline alone =
-        current.plan.form.shapes.empty()
+        current.model.baseline().get_if<constant_baseline>() != nullptr
             ? constant_baseline::with_values(mean_rates(current.task.summary))
             : current.model.baseline().suited_to(*data_);
     add_forms(
@@ -63,6 +64,16 @@ class form_proposals {
     std::vector<double> rates = summary.counts;
     for (double& rate : rates) rate /= summary.duration;
     return rates;
+  }
+
+  /// Weighs the events down where the covariates raise the rate, so that no shape traces those.
+  void take_out_covariates() {
+    const auto* const found = current_->model.baseline().get_if<covariate_baseline>();
+    if (found == nullptr) return;
+    const double before = sum_of(seen_.weights);
+    for (std::size_t i = 0; i < seen_.weights.size(); ++i)
+      seen_.weights[i] /= found->multiplier(seen_.tallies[i].type, seen_.tallies[i].time());
+    as_array(seen_.weights) *= before / sum_of(seen_.weights);
   }
 
   /// A shape's gain is taken `extra` times, and must reach `least_gain`.

@@ -131,7 +131,8 @@ class model_search {
 
   [[nodiscard]] baseline_form named_form() const {
     if (chooses_baseline()) return {};
-    const any_baseline named = make_baseline(*wanted_, bench_->data(), bench_->known());
+    const any_baseline named =
+        without_covariates(make_baseline(*wanted_, bench_->data(), bench_->known()));
     if (named.get_if<constant_baseline>() != nullptr) return {};
     return {{{.causes = moved_by::trend,
               .name = wanted_->baseline + " baseline",

@@ -87,7 +87,7 @@ inline double room_for_branching(const trial_bench& bench, const trial& done, do
   const events together = pooled(done.task.data);
   if (done.model.baseline().family().empty() && done.model.type_count() > 1) return not_a_number;
   const double delay = delay_ruled_on(done.task.summary);
-  const trial_bench held{{.kernel = "exponential"},
+  const trial_bench held{{.kernel = "exponential", .covariates = bench.wanted().covariates},
                          together,
                          {.fixed = {{"rate", 1 / delay}}, .threads = bench.options().threads},
                          bench.known()};

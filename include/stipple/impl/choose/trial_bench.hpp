@@ -130,7 +130,8 @@ class trial_bench {
     parts.kernel = plan.kernel;
     parts.dispersion = dispersion{plan.dispersed}.name();
     if (!plan.in_full) std::tie(parts.link, parts.decay) = std::pair{"identity", sharing::shared};
-    return make_hawkes(parts, plan.form.baseline(data.type_count()), data, *known_);
+    return make_hawkes(parts, times_covariates(plan.form.baseline(data.type_count()), parts), data,
+                       *known_);
   }
 
   /// What is held goes only for the models that it was meant for.
@@ -149,8 +150,8 @@ class trial_bench {
       return own;
     own.freed.clear();
     std::erase_if(own.fixed, [&](const auto& entry) {
-      return !(entry.first.starts_with("baseline") || entry.first.starts_with("dispersion") ||
-               entry.first.starts_with("rate_noise")) ||
+      return !(entry.first.starts_with("baseline") || entry.first.starts_with("effect") ||
+               entry.first.starts_with("dispersion") || entry.first.starts_with("rate_noise")) ||
              std::ranges::count(shape.parameters(), entry.first, &model_parameter::name) == 0;
     });
     return own;

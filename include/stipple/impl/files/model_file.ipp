@@ -4,6 +4,8 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <stipple/impl/files/uncertainty_json.hpp>
+#include <stipple/io/read_events.hpp>
 #include <string>
 #include <utility>
 
@@ -79,7 +81,8 @@ STIPPLE_INLINE any_process parse_dense_hawkes(const json_view& file, const regis
 }
 
 inline model_file<any_process> read_document(json document, const std::string& name,
-                                             model_parser parse, const registry& known) {
+                                             model_parser parse, const registry& known,
+                                             bool with_uncertainty) {
   const json_view file{document, name};
   (void)file["format"].one_of({"stipple-model"});
   const std::size_t version = file["version"].index();
@@ -94,23 +97,55 @@ inline model_file<any_process> read_document(json document, const std::string& n
   const event_reading reading =
       file.has("reading") ? read_reading(file["reading"]) : event_reading{};
   document.erase("reading");
-  return {parse(file, known), axis, reading, std::make_shared<const registry>(known)};
+  const json doubt = file.has("uncertainty") ? std::move(document["uncertainty"]) : json{};
+  document.erase("uncertainty");
+  model_file<any_process> result{parse(file, known), axis, reading,
+                                 std::make_shared<const registry>(known)};
+  if (doubt.is_null() || !with_uncertainty) return result;
+  result.uncertainty =
+      read_uncertainty({doubt, name, "/uncertainty"}, result.model, [&](std::size_t place) {
+        json rival = doubt["models"][place]["model"];
+        if (document.contains("time")) rival["time"] = document["time"];
+        return parse({rival, name, concat("/uncertainty/models/", place, "/model")}, known);
+      });
+  if (result.uncertainty) result.uncertainty->axis = axis;
+  return result;
 }
 
 STIPPLE_INLINE model_file<any_process> read_model_file(std::istream& in, const std::string& name,
-                                                       model_parser parse, const registry& known) {
-  return read_document(parse_json(in, name), name, parse, known);
+                                                       model_parser parse, const registry& known,
+                                                       bool with_uncertainty) {
+  return read_document(parse_json(in, name), name, parse, known, with_uncertainty);
 }
 
 STIPPLE_INLINE model_file<any_process> on_axis(const model_file<any_process>& saved,
                                                const time_axis& axis, model_parser parse,
                                                const registry& known) {
   json file = file_json(saved.model, saved.axis, saved.reading);
+  if (saved.uncertainty) file["uncertainty"] = uncertainty_json(*saved.uncertainty, saved.axis);
   file["time"] = axis_json(axis, true);
-  return read_document(std::move(file), "the model", parse, known);
+  return read_document(std::move(file), "the model", parse, known, true);
 }
 
 }  // namespace detail
+
+STIPPLE_INLINE void save_model(std::ostream& out, const uncertain_model& model,
+                               const std::optional<time_axis>& axis, const event_reading& reading) {
+  event_reading whole = reading;
+  for (const std::string& closure : model.closed) {
+    if (std::ranges::count(closed_times(reading), closure) == 0)
+      whole.closed_hours.push_back(closure);
+  }
+  detail::json file = detail::file_json(model.best(), axis ? axis : model.axis, whole);
+  if (!model.is_known())
+    file["uncertainty"] = detail::uncertainty_json(model, axis ? axis : model.axis);
+  out << detail::json_text(file);
+}
+
+STIPPLE_INLINE void save_model(const std::filesystem::path& path, const uncertain_model& model,
+                               const std::optional<time_axis>& axis, const event_reading& reading) {
+  write_file(path, [&](std::ostream& out) { save_model(out, model, axis, reading); });
+}
 
 STIPPLE_INLINE void save_model(std::ostream& out, const any_process& model,
                                const std::optional<time_axis>& axis, const event_reading& reading) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <stipple/impl/fit/joint_spread.hpp>
 #include <stipple/impl/fit/profile.hpp>
 #include <string>
 #include <utility>
@@ -43,6 +44,8 @@ STIPPLE_INLINE fit_report report_on(std::vector<ascent> peaks, const coordinates
     best.curvature = curvature_at(variables.problem(task.objective), best, task.options.threads);
   }
   add_uncertainty(variables, best, fit.level, fit.estimates);
+  fit.spread = joint_spread(variables, best, fit.estimates, task);
+  fit.record = span_of(task.data);
   add_warnings(fit, task.summary);
   return fit;
 }

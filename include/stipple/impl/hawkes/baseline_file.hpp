@@ -28,6 +28,8 @@ inline std::optional<time_axis> axis_for(const any_baseline& background,
     return axis_for(found->axis(), given);
   if (const auto* const found = background.get_if<harmonic_baseline>())
     return axis_for(found->axis(), given);
+  if (const auto* const found = background.get_if<covariate_baseline>())
+    return axis_for(found->inner(), given);
   std::optional<time_axis> axis = given;
   if (const auto* const found = background.get_if<product_baseline>()) {
     for (const any_baseline& factor : found->factors()) axis = axis_for(factor, axis);
@@ -98,6 +100,19 @@ inline json baseline_json(const any_baseline& background, std::span<const double
     json part{{"family", "product"}};
     for (const any_baseline& factor : policy->factors())
       part["factors"].push_back(baseline_json(factor, take(values, factor.values().size())));
+    return part;
+  }
+  if (const auto* policy = background.get_if<covariate_baseline>()) {
+    const covariate_table& table = policy->table();
+    json part{
+        {"family", "covariate"},
+        {"baseline", baseline_json(policy->inner(), take(values, policy->inner().values().size()))},
+        {"names", table.names}};
+    while (!values.empty()) part["effect"].push_back(take(values, table.names.size()));
+    part.update({{"reference", policy->references()},
+                 {"until", table.until},
+                 {"time", table.times},
+                 {"values", table.values}});
     return part;
   }
   if (background.get_if<constant_baseline>() != nullptr)
@@ -198,14 +213,25 @@ inline any_baseline read_own_baseline(const json_view& part, const any_baseline&
 
 inline any_baseline read_baseline(const json_view& part, std::size_t types,
                                   const std::optional<time_axis>& axis, const registry& known) {
-  const std::string family =
-      family_among(part, {"constant", "piecewise", "harmonic", "calendar", "trend", "product"},
-                   known.baselines.names());
+  const std::string family = family_among(
+      part, {"constant", "piecewise", "harmonic", "calendar", "trend", "product", "covariate"},
+      known.baselines.names());
   if (known.baselines.has(family)) return read_own_baseline(part, known.baselines[family], types);
   if (family == "piecewise") return read_piecewise(part, types, axis);
   if (family == "harmonic") return read_harmonic(part, types, axis);
   if (family == "calendar") return read_calendar(part, types, axis);
   if (family == "trend") return read_trend(part, types);
+  if (family == "covariate") {
+    part.allow_only(
+        {"family", "baseline", "names", "effect", "reference", "until", "time", "values"});
+    const any_baseline inner = read_baseline(part["baseline"], types, axis, known);
+    const covariate_table table{part["names"].texts(), part["time"].numbers(domain::real),
+                                part["values"].rows(domain::real, 0), part["until"].number()};
+    return part.made_by([&] {
+      return covariate_baseline{inner, table, part["effect"].rows(domain::real, types),
+                                part["reference"].numbers(domain::real)};
+    });
+  }
   if (family == "product") {
     part.allow_only({"family", "factors"});
     std::vector<any_baseline> factors;

@@ -12,6 +12,11 @@
 
 namespace stipple::detail {
 
+/// The part of a kernel that falls into some times, after a parent.
+inline double mass_within(const delay_law& law, const event& parent, const interval& times) {
+  return law.cdf(times.end - parent.time) - law.cdf(std::max(times.start - parent.time, 0.0));
+}
+
 /// Those children of one event that are born in a stretch of time. It refers to the kernels.
 class children_within {
  public:

@@ -119,6 +119,18 @@ STIPPLE_INLINE any_hawkes any_hawkes::named(const std::vector<std::string>& name
   return result;
 }
 
+STIPPLE_INLINE any_hawkes any_hawkes::with_baseline(const any_baseline& other) const {
+  if (other.type_count() != type_count())
+    detail::fail("the baseline has ", detail::counted(other.type_count(), "type"),
+                 ", but the model has ", type_count());
+  any_hawkes result = *this;
+  result.baseline_ = std::make_shared<const any_baseline>(other);
+  result.triggering_ = std::make_shared<const detail::triggering>(
+      other.values().size(), branching(), kernels(), marks(), link());
+  result.describe();
+  return result;
+}
+
 STIPPLE_INLINE Eigen::VectorXd any_hawkes::values() const {
   Eigen::VectorXd result(parameters().size());
   double* next = std::ranges::copy(baseline_->values(), result.data()).out;

@@ -44,6 +44,21 @@ class offspring_sampler {
     return {parent.time + model_->laws[index]->draw(random, masses_[index], horizon_), target};
   }
 
+  /// Of all children, and of those within some times.
+  [[nodiscard]] std::pair<double, double> mean_counts(const event& parent,
+                                                      const interval& times) const {
+    const double weight = model_->weight(parent.mark);
+    const double all = weight * targets_[parent.type].total();
+    if (all == 0) return {};
+    if (masses_.size() == 1)
+      return {all, all * mass_within(*model_->laws[0], parent, times) / masses_[0]};
+    double due = 0;
+    for (std::size_t target = 0; target < model_->types(); ++target)
+      due += model_->ratios(parent.type, target) *
+             mass_within(model_->law(parent.type, target), parent, times);
+    return {all, weight * due};
+  }
+
   [[nodiscard]] children_within within(const event& parent, const interval& times) const {
     std::vector<children_within::link> links;
     for (std::size_t target = 0; target < model_->types(); ++target) {

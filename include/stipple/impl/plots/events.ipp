@@ -241,7 +241,7 @@ STIPPLE_INLINE figure plot_residuals(std::vector<double> gaps) {
       "Quantiles of the gaps in the model's own time. If the model fits, they follow the line.");
 }
 
-STIPPLE_INLINE figure plot_forecast(const any_process& model, const sequence& history,
+STIPPLE_INLINE figure plot_forecast(const uncertain_model& model, const sequence& history,
                                     const forecast_options& options, random_engine& random,
                                     const std::optional<time_axis>& axis) {
   constexpr std::size_t steps = 60;
@@ -249,20 +249,17 @@ STIPPLE_INLINE figure plot_forecast(const any_process& model, const sequence& hi
   const std::vector<double> times = even_edges(
       now, now + detail::checked("forecast: horizon", domain::positive, options.horizon), steps);
   std::vector counts(steps + 1, std::vector<double>(options.paths));
-  const detail::future_sampler futures =
-      model.erased().futures(history, times.back(), options.max_events);
-  futures.check_budget({options.paths, options.max_events}, random);
-  detail::for_each_path(options.paths, options.threads, options.on_progress, random,
-                        [&](std::size_t path, random_engine& own) {
-                          futures.draw_groups(own, [&](const detail::event_group& next) {
-                            const auto step =
-                                std::lower_bound(times.begin(), times.end() - 1, next.until) -
-                                times.begin();
-                            counts[step][path] += static_cast<double>(next.count);
-                          });
-                          for (std::size_t k = 1; k <= steps; ++k)
-                            counts[k][path] += counts[k - 1][path];
-                        });
+  detail::for_each_future(
+      detail::source_of(model, history, {now, times.back()}), history,
+      detail::plan_of(history, options), random,
+      [&](std::size_t path, const detail::future_sampler& futures, random_engine& own) {
+        futures.draw_groups(own, [&](const detail::event_group& next) {
+          const auto step =
+              std::lower_bound(times.begin(), times.end() - 1, next.until) - times.begin();
+          counts[step][path] += static_cast<double>(next.count);
+        });
+        for (std::size_t k = 1; k <= steps; ++k) counts[k][path] += counts[k - 1][path];
+      });
   const auto quantiles = [&](double probability) {
     std::vector<double> result(counts.size());
     for (std::size_t k = 0; k <= steps; ++k)
@@ -286,8 +283,11 @@ STIPPLE_INLINE figure plot_forecast(const any_process& model, const sequence& hi
   plot.key("median", detail::colour_of(0));
   plot.key("50% of futures", detail::colour_of(0), 0.44);
   plot.key("90%", detail::colour_of(0), 0.25);
-  return plot.finish("Forecast",
-                     "The running count of all events. The model's parameters are taken as known.");
+  return plot.finish(
+      "Forecast",
+      model.is_known()
+          ? "The running count of all events. The model's parameters are taken as known."
+          : "The running count of all events, with the doubt about the model.");
 }
 
 }  // namespace stipple

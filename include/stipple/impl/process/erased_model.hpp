@@ -20,6 +20,7 @@
 
 namespace stipple {
 
+class any_baseline;
 class family;
 
 namespace detail {
@@ -40,6 +41,10 @@ struct erased_model {
   [[nodiscard]] virtual std::vector<setting> settings() const = 0;
   [[nodiscard]] virtual pointer with_settings(std::span<const double> values) const = 0;
   [[nodiscard]] virtual pointer suited_to(const events& data) const = 0;
+  /// Null for a model without one, which `with_baseline` leaves as it is.
+  [[nodiscard]] virtual const any_baseline* baseline() const = 0;
+  [[nodiscard]] virtual pointer with_baseline(const any_baseline& other) const = 0;
+
   [[nodiscard]] virtual any_state start(const walk_plan& plan) const = 0;
   [[nodiscard]] virtual double log_likelihood(const sequence& run,
                                               std::span<double> gradient) const = 0;
@@ -47,7 +52,7 @@ struct erased_model {
   virtual double draw_mark(random_engine& random) const = 0;
   virtual sequence simulate(const window& span, random_engine& random,
                             const simulation_options& options) const = 0;
-  [[nodiscard]] virtual future_sampler futures(const sequence& history, double end,
+  [[nodiscard]] virtual future_sampler futures(const known_past& past, double end,
                                                std::size_t max_events) const = 0;
   [[nodiscard]] virtual double least_expected_count(const interval& span) const = 0;
   [[nodiscard]] virtual double spectral_radius(bool in_region) const = 0;
@@ -119,6 +124,15 @@ class model_adapter final : public erased_model {
   [[nodiscard]] pointer suited_to(const events& data) const override {
     return erase(detail::suited_to(model_, data));
   }
+  [[nodiscard]] const any_baseline* baseline() const override {
+    if constexpr (swaps_baseline) return &static_cast<const kept_as<Process>&>(model_).baseline();
+    return nullptr;
+  }
+  [[nodiscard]] pointer with_baseline([[maybe_unused]] const any_baseline& other) const override {
+    if constexpr (swaps_baseline) return erase(model_.with_baseline(other));
+    return erase(model_);
+  }
+
   [[nodiscard]] any_state start(const walk_plan& plan) const override {
     return any_state{model_.start(plan)};
   }
@@ -136,9 +150,11 @@ class model_adapter final : public erased_model {
                     const simulation_options& options) const override {
     return stipple::simulate(model_, span, random, options);
   }
-  [[nodiscard]] future_sampler futures(const sequence& history, double end,
+  [[nodiscard]] future_sampler futures(const known_past& past, double end,
                                        std::size_t max_events) const override {
-    return futures_of<kept_as<Process>>(model_, history, end, max_events);
+    future_sampler result = futures_of<kept_as<Process>>(model_, past, end, max_events);
+    result.marked = marked;
+    return result;
   }
   [[nodiscard]] double least_expected_count(const interval& span) const override {
     return detail::least_expected_count<kept_as<Process>>(model_, span);
@@ -156,6 +172,8 @@ class model_adapter final : public erased_model {
   }
 
  private:
+  static constexpr bool swaps_baseline =
+      requires(const Process& model, const any_baseline& other) { model.with_baseline(other); };
   static constexpr bool keeps_names =
       std::same_as<decltype(std::declval<const Process&>().type_names()),
                    const std::vector<std::string>&>;

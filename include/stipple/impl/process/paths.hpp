@@ -98,6 +98,10 @@ struct future_sampler {
   std::function<double()> least_mean;
   /// For counts in bins, which cost less than their events; or else empty.
   std::function<void(random_engine&, const count_visitor&)> draw_bins{};
+  /// How many events of the past were gone through to make it.
+  std::size_t setup_size = 0;
+  /// Whether the events come with marks.
+  bool marked = false;
 
   /// By whichever way costs least. Groups come in the order of their bins.
   template <std::invocable<const event_group&> Visit>
@@ -115,41 +119,86 @@ struct future_sampler {
   }
 };
 
-/// Thinning goes on from a copy of one state, so the history's length costs nothing. Clusters go
-/// through the history for every path, but need no bound and are quicker for each new event. In
-/// space, thinning has to go through the history too.
-template <process Process>
-future_sampler futures_of(const Process& model, const sequence& history, double end,
-                          std::size_t max_events) {
-  constexpr std::size_t short_history = 5000;
-  if constexpr (requires { model.futures_in_bins(history, history.window(), max_events); }) {
-    if (auto by_bins =
-            model.futures_in_bins(history, window{history.window().end(), end}, max_events))
-      return *by_bins;
+/// Of a linear process that is made of clusters.
+template <cluster_process Process>
+future_sampler futures_by_clusters(const Process& model, const known_past& past,
+                                   const interval& span, std::size_t limit) {
+  const sequence* const history = &past.history();
+  check_suits(model, *history);
+  const auto hand_out = [](cluster<Process>& future, random_engine& random,
+                           const event_visitor& visit) {
+    while (const std::optional<event> next = future.next(random)) visit(*next);
+  };
+  using offspring_type = typename cluster<Process>::offspring_type;
+  if constexpr (counts_offspring<offspring_type>) {
+    const double oldest = span.end - history->beginning() +
+                          (history->past() != nullptr ? history->past()->length : 0);
+    const auto due = std::make_shared<const due_children<offspring_type>>(model.offspring(oldest),
+                                                                          past.merged(), span);
+    const auto draw = [=, blank = cluster<Process>{model, window{span.start, span.end}, limit}](
+                          random_engine& random, const event_visitor& visit) {
+      cluster<Process> future = blank;
+      future.inherit(*due, random);
+      hand_out(future, random, visit);
+    };
+    return {draw, {}, {}, past.merged().size()};
+  } else {
+    const auto draw = [=](random_engine& random, const event_visitor& visit) {
+      cluster<Process> future{model, *history, span.end, random, limit};
+      hand_out(future, random, visit);
+    };
+    return {draw, {}};
   }
-  const interval span{history.window().end(), end};
-  const std::size_t limit = event_limit(model, max_events);
-  const typename stepwise_simulator<Process>::type present{model, history, end};
-  check_expected_count(model, span, limit);
-  [[maybe_unused]] const sequence* const past = &history;
+}
+
+/// The history without the events that a model no longer feels at its end.
+template <process Process>
+sequence still_felt(const Process& model, const sequence& history) {
+  const double now = history.window().end();
+  const double memory = memory_length(model, now - history.beginning());
+  return memory < now - history.beginning()
+             ? faded_past::left_out(history.scored_in({{now, now}}), memory)
+             : history;
+}
+
+/// Each goes on from a copy of one state.
+template <process Process>
+future_sampler futures_by_steps(const Process& model, const sequence& history, const interval& span,
+                                std::size_t limit) {
+  const sequence felt = still_felt(model, history);
+  const typename stepwise_simulator<Process>::type present{model, felt, span.end};
   const auto draw = [=](random_engine& random, const event_visitor& visit) {
-    if constexpr (cluster_process<Process>) {
-      if ((past->size() <= short_history || uses_locations(model)) && is_linear(model)) {
-        cluster<Process> future{model, *past, end, random, limit};
-        while (const std::optional<event> next = future.next(random)) visit(*next);
-        return;
-      }
-    }
     auto future = present;
     for (std::size_t count = 0; const std::optional<event> next = future.next(random); ++count) {
-      if (count == limit) fail_at_event_limit(limit, next->time, end, is_explosive(model));
-      if (count == events_that_show_pace && (!cluster_process<Process> || !is_linear(model)))
-        check_pace(count, (next->time - span.start) / (end - span.start), limit);
+      if (count == limit) fail_at_event_limit(limit, next->time, span.end, is_explosive(model));
+      if (count == events_that_show_pace)
+        check_pace(count, (next->time - span.start) / (span.end - span.start), limit);
       visit(*next);
     }
   };
+  return {draw, {}, {}, felt.size() - faded_past::first_felt(felt)};
+}
+
+/// The past is gone through once, here, so its length adds nothing to a path.
+template <process Process>
+future_sampler futures_of(const Process& model, const known_past& past, double end,
+                          std::size_t max_events) {
+  const sequence& history = past.history();
+  const window open{history.window().end(), end};
+  if constexpr (requires { model.futures_in_bins(history, open, max_events); }) {
+    if (auto by_bins = model.futures_in_bins(history, open, max_events)) return *by_bins;
+  }
+  const interval span{open.start(), end};
+  const std::size_t limit = event_limit(model, max_events);
+  check_expected_count(model, span, limit);
+  future_sampler result;
+  if constexpr (cluster_process<Process>) {
+    if (is_linear(model)) result = futures_by_clusters(model, past, span, limit);
+  }
+  if (!result.draw) result = futures_by_steps(model, history, span, limit);
   // An explosive model soon meets the limit for one path, whose message names that cause.
-  return {draw, [=] { return is_explosive(model) ? 0 : least_expected_count(model, span); }};
+  result.least_mean = [=] { return is_explosive(model) ? 0 : least_expected_count(model, span); };
+  return result;
 }
 
 }  // namespace stipple::detail

@@ -37,7 +37,9 @@ class event_rows {
   std::optional<map_projection> projection;
   std::vector<std::string> notes;
 
-  event_rows(table_reader& table, const column_choice& chosen, const read_options& options)
+  /// Unless `may_be_empty`, options that leave no row are refused.
+  event_rows(table_reader& table, const column_choice& chosen, const read_options& options,
+             bool may_be_empty = false)
       : dates{table, chosen, options, named_zone(options)},
         type_names{options.type_names},
         table_{&table},
@@ -48,7 +50,7 @@ class event_rows {
       if (!each.sequence.empty()) sequences_.add(each.sequence);
     }
     dated = options.epoch || !chosen.date_format.empty() || holds_dates();
-    options.wide == wide_layout::none ? read_long() : read_wide();
+    options.wide == wide_layout::none ? read_long(may_be_empty) : read_wide();
     dates.settle_order();
     if (!options.longitude.empty()) projection = project(columns, table, chosen, options, notes);
     if (type_names.empty()) name_types();
@@ -89,7 +91,7 @@ class event_rows {
            parse_iso(options_->windows.empty() ? options_->start : options_->windows[0].start);
   }
 
-  void read_long() {
+  void read_long(bool may_be_empty) {
     row_filter filter{*table_, *options_};
     filter.read_all(
         *table_, [this] { return take_empty_run(); }, [this] { read_row(); });
@@ -100,8 +102,9 @@ class event_rows {
                              options_->min_mark.value_or(0), size() == 0 ? " (--min-mark)" : ""));
     // To a model, a window in which no event was large enough is quiet time like any other.
     const bool may_be_quiet = !options_->type_names.empty() && !options_->end.empty();
-    if (size() == 0 && (options_->skip_bad_rows || !options_->where.empty() ||
-                        (below_min_mark_ > 0 && !may_be_quiet)))
+    if (size() == 0 && !may_be_empty &&
+        (options_->skip_bad_rows || !options_->where.empty() ||
+         (below_min_mark_ > 0 && !may_be_quiet)))
       fail<data_error>(file(), ": no row is left: ", listed(notes));
   }
 

@@ -3,8 +3,11 @@
 #include <algorithm>
 #include <cstdint>
 #include <filesystem>
+#include <numeric>
 #include <optional>
+#include <sstream>
 #include <stipple/impl/read/cell_text.hpp>
+#include <stipple/impl/read/event_times.hpp>
 #include <string>
 #include <vector>
 
@@ -47,6 +50,39 @@ inline std::optional<double> implied_period(const std::vector<std::string>& edge
   return {};
 }
 
+/// Adds the column of the options' mark, in the order of time.
+inline void add_covariate(covariate_table& result, table_reader& table,
+                          const read_options& options) {
+  const column_choice chosen{table, options};
+  event_rows rows{table, chosen, options};
+  if (rows.size() == 0) fail<data_error>(rows.file(), ": there is no row in it");
+  if (rows.dated && !options.axis)
+    fail<data_error>(rows.file(), ": the covariates have dates, but the events have plain numbers");
+  (void)event_times{rows, options};
+  const std::vector<double>& times = rows.columns.times;
+  std::vector<std::size_t> order(times.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::stable_sort(order, {}, [&](std::size_t row) { return times[row]; });
+  result.times.clear();
+  std::vector<double>& values = result.values.emplace_back();
+  for (const std::size_t row : order) {
+    if (!result.times.empty() && result.times.back() == times[row])
+      fail<data_error>(rows.place_of(row), ": an earlier row has the same time");
+    result.times.push_back(times[row]);
+    values.push_back(rows.columns.marks[row]);
+  }
+}
+
+/// Months and the days of a zone are alike, though their lengths differ a little.
+inline double end_of_steps(const std::vector<double>& times) {
+  constexpr double alike_within = 1.15;
+  if (times.size() < 3) return times.back();
+  std::vector<double> steps(times.size());
+  std::adjacent_difference(times.begin(), times.end(), steps.begin());
+  const auto [shortest, longest] = std::ranges::minmax(std::span{steps}.subspan(1));
+  return times.back() + (longest < alike_within * shortest ? longest : 0);
+}
+
 }  // namespace detail
 
 STIPPLE_INLINE void read_edges(specification& wanted, const std::vector<std::string>& edges,
@@ -56,28 +92,56 @@ STIPPLE_INLINE void read_edges(specification& wanted, const std::vector<std::str
     wanted.edges.push_back(wanted.period ? detail::place_in_cycle(edge, file) : file.time_of(edge));
 }
 
+STIPPLE_INLINE covariate_table read_covariates(const std::filesystem::path& path,
+                                               const std::optional<time_axis>& axis,
+                                               const std::vector<std::string>& names,
+                                               const std::string& encoding) {
+  std::ifstream file = open_to_read(path);
+  const std::string text{std::istreambuf_iterator<char>{file}, {}};
+  const auto with_table = [&](const auto& use) {
+    std::istringstream in{text};
+    detail::table_reader table{in, path.string(), {.encoding = encoding}, {"time"}};
+    use(table);
+  };
+  covariate_table result{names};
+  read_options options{.axis = axis};
+  with_table([&](const detail::table_reader& table) {
+    const std::size_t time = table.columns_named("time").empty()
+                                 ? detail::column_choice{table, options}.time[0]
+                                 : table.find("time");
+    options.time = table.names()[time];
+    for (const std::string& name : table.names()) {
+      if (names.empty() && !name.empty() && name != options.time) result.names.push_back(name);
+    }
+  });
+  if (result.names.empty())
+    detail::fail<data_error>(path.string(), ": there is no covariate beside the times");
+  for (const std::string& name : result.names) {
+    options.mark = name;
+    with_table([&](detail::table_reader& table) { detail::add_covariate(result, table, options); });
+  }
+  result.until = detail::end_of_steps(result.times);
+  return result;
+}
+
 STIPPLE_INLINE void read_covariate(specification& wanted, const std::filesystem::path& path,
                                    const event_file& file, const std::string& encoding) {
-  // With the events' window, a first row from long before it is taken as it is meant.
-  const auto text_of = [&](double time) {
-    return file.axis ? file.axis->text_at(time) : text::to_text(time);
-  };
+  covariate_table table = read_covariates(path, file.axis, {}, encoding);
   const interval span = detail::span_of(file.data);
-  const event_file steps = read_events(path, {.time = "time",
-                                              .mark = "value",
-                                              .start = text_of(span.start),
-                                              .end = text_of(span.end),
-                                              .count = "none",
-                                              .table = {.encoding = encoding},
-                                              .axis = file.axis});
-  const sequence& rows = steps.data.sequences()[0];
-  if (rows[0].time > span.start)
+  if (table.times[0] > span.start + 1e-9 * std::abs(span.start))
     detail::fail<data_error>(path.string(), ": the covariate starts after the window does");
-  if (wanted.baseline.find(',') == std::string::npos) wanted.baseline = "piecewise";
-  detail::replace_all(wanted.baseline, "covariate", "piecewise");
-  wanted.edges.assign(rows.times().begin(), rows.times().end());
-  wanted.edges.push_back(std::max(wanted.edges.back(), span.end) + 1);
-  wanted.covariate.assign(rows.marks().begin(), rows.marks().end());
+  table.until = std::max(table.until, span.end);
+  if (wanted.baseline == "covariate" && table.names == std::vector<std::string>{"value"}) {
+    wanted.baseline = "piecewise";
+    wanted.edges = table.times;
+    wanted.edges.push_back(std::nextafter(table.until, detail::infinity));
+    wanted.covariate = table.values[0];
+    return;
+  }
+  if (wanted.baseline == "covariate") wanted.baseline = "constant";
+  for (const char* const factor : {",covariate", "covariate,"})
+    detail::replace_all(wanted.baseline, factor, "");
+  wanted.covariates = std::move(table);
 }
 
 }  // namespace stipple

@@ -97,7 +97,8 @@ inline sparse_hawkes with_rough_kernel(const sparse_hawkes& shape, const events&
   sparse_hawkes suited = shape.with_values(with_suited_baseline(shape.baseline(), task));
   // Any drift that a rough baseline left over would pass for links.
   if (options.fit.search &&
-      (!shape.baseline().stepwise() || shape.baseline().family() == "product"))
+      (!shape.baseline().stepwise() || shape.baseline().family() == "product" ||
+       shape.baseline().family() == "covariate"))
     suited = shape.with_values(estimated_values(climb_from({suited.values()}, task)));
   const auto shared =
       task.is_free.begin() + static_cast<std::ptrdiff_t>(shape.baseline().values().size());

@@ -177,6 +177,12 @@ class sparse_offspring {
     return {parent.time + table_->unit->laws[0]->draw(random, mass_, horizon_), target};
   }
 
+  [[nodiscard]] std::pair<double, double> mean_counts(const event& parent,
+                                                      const interval& times) const {
+    const double mean = table_->unit->weight(parent.mark) * broods_->by_source[parent.type].mean;
+    return {mean * mass_, mean * mass_within(*table_->unit->laws[0], parent, times)};
+  }
+
   [[nodiscard]] children_within within(const event& parent, const interval& times) const {
     std::vector<children_within::link> links;
     for (const auto& [source, target, ratio] : table_->from(parent.type))

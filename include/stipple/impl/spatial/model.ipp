@@ -50,6 +50,21 @@ STIPPLE_INLINE spatial_hawkes spatial_hawkes::with_values(const Eigen::VectorXd&
   return result;
 }
 
+STIPPLE_INLINE spatial_hawkes spatial_hawkes::with_baseline(const any_baseline& other) const {
+  const any_hawkes temporal = in_time().with_baseline(other);
+  const std::span<const double> own =
+      detail::as_span(space_->values).subspan(space_->layout->first_step);
+  const auto layout = std::make_shared<const detail::spatial_layout>(
+      temporal, *space_->steps, own.first(space_->steps->parameters.size()),
+      space_->layout->options);
+  Eigen::VectorXd all = layout->initial;
+  std::ranges::copy(own, all.data() + layout->first_step);
+  spatial_hawkes result = *this;
+  result.space_ = std::make_shared<const detail::space>(
+      detail::space{layout, temporal, space_->steps, all, space_->reference});
+  return result;
+}
+
 STIPPLE_INLINE bool spatial_hawkes::settle_root(event& root, random_engine& random) const {
   const point place = detail::draw_background(*space_, root.type, random);
   root.x = place.x;

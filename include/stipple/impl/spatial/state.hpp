@@ -122,6 +122,11 @@ class spatial_offspring {
     return settle_child(parent, in_time_.draw_child(parent, random), random);
   }
 
+  [[nodiscard]] std::pair<double, double> mean_counts(const event& parent,
+                                                      const interval& times) const {
+    return in_time_.mean_counts(parent, times);
+  }
+
   [[nodiscard]] children_within within(const event& parent, const interval& times) const {
     return in_time_.within(parent, times);
   }

@@ -52,11 +52,93 @@ inline void report_totals(const any_process& model, double horizon, summary& out
                               .finish("Counts", "The mean of each of the first types."));
 }
 
+inline json json_of(const checked_forecast& each) {
+  json object{{"observed", each.observed},
+              {"mean", each.mean},
+              {"rank", each.rank},
+              {"crps", each.scores.crps},
+              {"poisson_crps", each.poisson.crps}};
+  for (const auto& [probability, value] : each.quantiles)
+    object["quantiles"][to_text(probability)] = value;
+  return object;
+}
+
+inline json json_of(const forecast_record& record) {
+  json object;
+  for (const double level : {0.5, 0.9, 0.95})
+    object["coverage"][to_text(level)] = record.coverage(level);
+  object.update({{"crps", record.mean_scores().crps},
+                 {"poisson_crps", record.poisson_scores().crps},
+                 {"interval_score", record.mean_scores().interval_score},
+                 {"poisson_interval_score", record.poisson_scores().interval_score}});
+  return object;
+}
+
 }  // namespace detail
 
 STIPPLE_INLINE void describe(summary& out, const forecast_result& result, const std::string& key) {
   (key.empty() ? out.object() : out.object()[key]).update(detail::json_of(result));
   out.text << result;
+}
+
+STIPPLE_INLINE void describe(summary& out, const backtest_result& result,
+                             const std::optional<time_axis>& axis) {
+  constexpr std::size_t most_listed = 12;
+  const bool marked = !result.mark_sums.forecasts.empty();
+  detail::text_table table{{"origin", "observed", "5%", "median", "95%", "model"}};
+  for (std::size_t k = 0; k < result.spans.size(); ++k) {
+    const double time = result.spans[k].start;
+    const checked_forecast& each = result.counts.forecasts[k];
+    detail::json entry{{"time", time}, {"model", result.models[k]}};
+    if (axis) entry["date"] = axis->text_at(time);
+    entry.update(detail::json_of(each));
+    if (marked) entry["mark_sum"] = detail::json_of(result.mark_sums.forecasts[k]);
+    out.object()["origins"].push_back(std::move(entry));
+    if (k + most_listed < result.spans.size()) continue;
+    table.push_back(
+        {axis ? axis->text_at(time) : text::rounded(time, 8), text::decimals(each.observed, 0)});
+    for (const double probability : {0.05, 0.5, 0.95})
+      table.back().push_back(text::decimals(each.quantiles.at(probability), 0));
+    table.back().push_back(result.models[k]);
+  }
+  out.object().update(detail::json_of(result.counts));
+  if (marked) out.object()["mark_sum"] = detail::json_of(result.mark_sums);
+  out.text << result << '\n'
+           << (result.spans.size() > most_listed ? "the last origins; --json lists all\n" : "")
+           << text::aligned(table);
+  for (const auto& [what, record] :
+       {std::pair{"events", &result.counts}, {"total of the marks", &result.mark_sums}}) {
+    if (!out.with_figures || record->forecasts.empty()) continue;
+    out.figures.push_back(plot_backtest(result.spans, *record, what, axis));
+    out.figures.push_back(plot_calibration(*record, what));
+  }
+}
+
+STIPPLE_INLINE void describe_stationary(summary& out, const any_process& model, double horizon) {
+  const any_moments solved{model};
+  const std::vector<double> rates = detail::as_list(solved.stationary_rates());
+  const count_moments counts = solved.stationary(horizon);
+  const regimes times = solved.regimes();
+  detail::json& part =
+      out.object()["stationary"] = {{"rate", rates},
+                                    {"mean", detail::as_list(counts.mean)},
+                                    {"variance", detail::as_list(counts.covariance.diagonal())}};
+  detail::text_table table{{"type", "rate", "mean", "variance"}};
+  for (std::size_t type = 0; type < rates.size(); ++type) {
+    part["covariance"].push_back(detail::as_list(counts.covariance.col(type)));
+    table.push_back({model.type_names()[type], text::rounded(rates[type], 7),
+                     text::rounded(counts.mean[type], 7),
+                     text::rounded(counts.covariance(type, type), 7)});
+  }
+  out.object()["regimes"] = {{"transient_until", times.transient_until},
+                             {"intermediate_until", times.intermediate_until}};
+  const auto when = [](double time) {
+    return std::isinf(time) ? "never" : "from " + text::rounded(time, 4);
+  };
+  out.text << "\nover the same length, long after the start\n"
+           << text::aligned(table) << "the mean intensity is within 0.5% of that rate "
+           << when(times.transient_until) << ", and the mean count within 5% of rate times time "
+           << when(times.intermediate_until) << '\n';
 }
 
 STIPPLE_INLINE void describe(summary& out, const risk_result& result, double threshold,

@@ -25,7 +25,7 @@ inline json json_of(const forecast_result& result) {
   json object;
   object["types"] = result.type_names;
   object["mean"] = std::vector<double>(result.means.begin(), result.means.end());
-  for (const double probability : {0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975}) {
+  for (const double probability : reported_quantiles) {
     const std::string key = to_text(probability);
     for (std::size_t type = 0; type < result.type_names.size(); ++type)
       object["quantiles"][key].push_back(result.quantile(probability, type));
@@ -33,6 +33,18 @@ inline json json_of(const forecast_result& result) {
     object["wait_quantiles"][key] = result.wait_quantile(probability);
   }
   object["chance_of_none"] = 1 - result.chance_above(0);
+  object["next"] = {{"type_chances", result.next.type_chances},
+                    {"mean_wait", result.next.mean_wait}};
+  if (result.mark_sums.empty()) return object;
+  object["mark_sum_mean"] = result.expected_shortfall(0);
+  for (const double probability : reported_quantiles)
+    object["mark_sum_quantiles"][to_text(probability)] = result.mark_sum_quantile(probability);
+  for (const double probability : {0.95, 0.975, 0.99, 0.995}) {
+    object["mark_sum_quantiles"][to_text(probability)] = result.mark_sum_quantile(probability);
+    object["expected_shortfall"][to_text(probability)] = result.expected_shortfall(probability);
+  }
+  for (const auto& [mark, mean, chance] : result.above)
+    object["above"].push_back({{"mark", mark}, {"mean", mean}, {"chance", chance}});
   return object;
 }
 

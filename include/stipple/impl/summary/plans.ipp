@@ -139,6 +139,13 @@ STIPPLE_INLINE void describe_plan(summary& out, const intervention& planner,
   if (out.with_figures) out.figures.push_back(plot_benefit(planner, options));
 }
 
+STIPPLE_INLINE void describe_gain(summary& out, const interval& gain) {
+  out.object()["gain_interval"] = {gain.start, gain.end};
+  out.text << "\nwith the doubt about the model, the best set gains "
+           << text::rounded(gain.start, 3) << " to " << text::rounded(gain.end, 3)
+           << " nine times in ten\n";
+}
+
 STIPPLE_INLINE void describe_treated_future(summary& out, const forecast_result& future) {
   out.object()["simulated"] = detail::json_of(future);
   out.text << "\nsimulated count under the plan: mean " << text::rounded(future.mean()) << ", and "

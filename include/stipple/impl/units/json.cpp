@@ -2,6 +2,7 @@
 
 #include <stipple/impl/files/any_model_file.ipp>
 #include <stipple/impl/files/model_file.ipp>
+#include <stipple/impl/files/write_feed.ipp>
 #include <stipple/impl/read/read_for_model.ipp>
 #include <stipple/impl/summary/each.ipp>
 #include <stipple/impl/summary/fits.ipp>

@@ -3,6 +3,7 @@
 #include <stipple/impl/files/write_checks.ipp>
 #include <stipple/impl/mtd/plots.ipp>
 #include <stipple/impl/plots/events.ipp>
+#include <stipple/impl/plots/forecasts.ipp>
 #include <stipple/impl/plots/report.ipp>
 #include <stipple/impl/plots/results.ipp>
 #include <stipple/impl/plots/triggering.ipp>

@@ -30,9 +30,16 @@ figure plot_residuals(std::vector<double> gaps);
 
 /// The count from the end of the history's window on, by simulation, after as long a stretch of the
 /// past.
-figure plot_forecast(const any_process& model, const sequence& history,
+figure plot_forecast(const uncertain_model& model, const sequence& history,
                      const forecast_options& options, random_engine& random,
                      const std::optional<time_axis>& axis = {});
+
+/// The same with the model's parameters taken as known.
+[[nodiscard]] inline figure plot_forecast(const any_process& model, const sequence& history,
+                                          const forecast_options& options, random_engine& random,
+                                          const std::optional<time_axis>& axis = {}) {
+  return plot_forecast(uncertain_model::known(model), history, options, random, axis);
+}
 
 /// One turn of each cycle that is too short to be seen over the span.
 std::vector<figure> plot_cycles(const any_baseline& background, const interval& span,

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <deque>
 #include <optional>
+#include <stipple/impl/forecast/source.hpp>
 #include <vector>
 
 #include <stipple/analysis/risk.hpp>
@@ -13,14 +14,21 @@ namespace stipple {
 
 namespace detail {
 
-inline simulated_mean with_error(const std::vector<double>& values) {
-  return {mean_of(values), std::sqrt(variance_of(values) / static_cast<double>(values.size()))};
+/// Paths that share their model are not independent, but their parts are.
+inline simulated_mean with_error(const std::vector<double>& values, std::size_t parts) {
+  std::vector<double> means(parts);
+  for (std::size_t path = 0; path < values.size(); ++path) {
+    const std::size_t earlier = path / parts;
+    means[path % parts] += (values[path] - means[path % parts]) / static_cast<double>(earlier + 1);
+  }
+  return {mean_of(values), std::sqrt(variance_of(means) / static_cast<double>(parts))};
 }
 
 }  // namespace detail
 
-STIPPLE_INLINE risk_result risk(const any_process& model, const sequence& history,
+STIPPLE_INLINE risk_result risk(const uncertain_model& doubtful, const sequence& history,
                                 const risk_options& options, random_engine& random) {
+  const any_process& model = doubtful.best();
   const double start = history.window().end();
   detail::checked("risk: period", domain::positive, options.period);
   detail::checked("risk: threshold", domain::non_negative, options.threshold);
@@ -28,10 +36,7 @@ STIPPLE_INLINE risk_result risk(const any_process& model, const sequence& histor
     detail::fail("risk: got type ", options.type.value_or(0), ", but the model has ",
                  detail::counted(model.type_count(), "type"));
   }
-  const detail::future_sampler futures = model.erased().futures(
-      history, start + detail::checked("risk: horizon", domain::positive, options.horizon),
-      options.max_events);
-  futures.check_budget({options.paths, options.max_events}, random);
+  const double end = start + detail::checked("risk: horizon", domain::positive, options.horizon);
   const auto counts = [&](const event& next) {
     return options.type.value_or(next.type) == next.type;
   };
@@ -41,9 +46,10 @@ STIPPLE_INLINE risk_result risk(const any_process& model, const sequence& histor
   }
 
   std::vector<double> passages(options.paths);
-  detail::for_each_path(
-      options.paths, options.threads, options.on_progress, random,
-      [&](std::size_t path, random_engine& own) {
+  const std::size_t parts = detail::for_each_future(
+      detail::source_of(doubtful, history, {start, end}), history,
+      {end, options.paths, options.max_events, options.threads, options.on_progress}, random,
+      [&](std::size_t path, const detail::future_sampler& futures, random_engine& own) {
         std::deque<double> in_period = recent;
         futures.draw(own, [&](const event& next) {
           if (!counts(next)) return;
@@ -55,9 +61,9 @@ STIPPLE_INLINE risk_result risk(const any_process& model, const sequence& histor
           in_period.clear();
         });
       });
-  const simulated_mean times = detail::with_error(passages);
+  const simulated_mean times = detail::with_error(passages, parts);
   for (double& count : passages) count = std::fmin(count, 1);
-  return {detail::with_error(passages), times};
+  return {detail::with_error(passages, parts), times};
 }
 
 STIPPLE_INLINE risk_result risk(const any_process& model, const risk_options& options,

@@ -1,0 +1,123 @@
+// The commands that look ahead: forecast and backtest.
+
+#include <stipple/analysis/maps.hpp>
+#include <stipple/io/plots/events.hpp>
+#include <stipple/io/write_checks.hpp>
+#include <stipple/io/write_events.hpp>
+
+#include "inputs.hpp"
+#include "model_choice.hpp"
+#include "outputs.hpp"
+
+namespace program {
+
+namespace {
+
+void save_map(const arguments& given, const saved_model& saved, const st::sequence& history,
+              const st::forecast_options& options) {
+  const st::spatial_hawkes& in_space = *saved.model.get_if<st::spatial_hawkes>();
+  const auto closing =
+      st::closing_in(saved, {history.window().end(), history.window().end() + options.horizon});
+  const st::map_grid grid{.columns = 50, .rows = 50};
+  st::random_engine random{given.seed};
+  const Eigen::MatrixXd counts = closing
+                                     ? st::forecast_map(*closing, history, grid, options, random)
+                                     : st::forecast_map(in_space, history, grid, options, random);
+  write_output(given.map, [&](std::ostream& stream) {
+    st::write_map(stream, counts, grid, in_space, history);
+  });
+}
+
+void report_threshold(const arguments& given, const st::uncertain_model& model,
+                      const st::event_file& file, const st::forecast_result& result, console& out) {
+  const double threshold = *given.threshold;
+  if (given.moving_period.empty()) {
+    out.set("chance_above", result.chance_above(threshold));
+    out.text << "chance of more than " << threshold
+             << " events: " << st::text::rounded(result.chance_above(threshold), 3) << '\n';
+    return;
+  }
+  st::random_engine random{given.seed, 1};
+  const st::risk_options options{
+      .horizon = result.horizon,
+      .period = length_of("--moving-period", given.moving_period, file.unit()),
+      .threshold = threshold,
+      .paths = given.paths,
+      .max_events = given.max_events,
+      .threads = given.threads,
+      .on_progress = out.progress()};
+  st::describe(out, st::risk(model, file.history(), options, random), threshold,
+               length_text(given.moving_period, file.unit()));
+}
+
+std::string words_for_doubt(const st::uncertain_model& model) {
+  if (model.is_known()) return "the parameters are taken as known";
+  return "they allow for doubt about the parameters" +
+         (model.models.size() > 1
+              ? ", and for " + st::text::counted(model.models.size() - 1, "rival model")
+              : "");
+}
+
+}  // namespace
+
+void forecast(const arguments& given) {
+  console out{given};
+  saved_model saved = load_model(given);
+  if (!given.map.empty() && !saved.model.located())
+    throw usage_error{"--map needs a model in space"};
+  if (given.known_parameters && !saved.uncertainty)
+    out.warn({"--known-parameters changes nothing: the model file holds no doubt about them"});
+  const st::event_file file = read_events(given, out, &saved);
+  const st::sequence history = file.history();
+  const st::forecast_options options{length_of("--horizon", given.horizon, file.unit()),
+                                     given.paths,
+                                     given.max_events,
+                                     given.threads,
+                                     out.progress(),
+                                     given.above,
+                                     !given.output.empty()};
+  const bool closes =
+      model_over(saved, {history.window().end(), history.window().end() + options.horizon})
+          .get_if<st::in_open_hours>() != nullptr;
+  const st::uncertain_model model = chosen_uncertainty(given, saved);
+  st::random_engine random{given.seed};
+  const st::forecast_result result = st::forecast(model, history, options, random);
+  if (!given.map.empty()) save_map(given, saved, history, options);
+  write_output(given.output, [&](std::ostream& stream) {
+    st::write_events(stream, {result.paths, result.type_names}, file.projection);
+  });
+
+  if (closes)
+    out.text << "nothing is observed in closed time (" << st::text::listed(model.closed) << ")\n";
+  out.text << "counts in the next " << length_text(given.horizon, file.unit()) << ", by "
+           << given.paths << " simulated paths; " << words_for_doubt(model) << '\n';
+  st::describe(out, result);
+  if (out.with_figures) {
+    constexpr std::size_t most_paths_drawn = 2000;
+    st::forecast_options fewer = options;
+    fewer.paths = std::min(given.paths, most_paths_drawn);
+    out.figures.push_back(st::plot_forecast(model, history, fewer, random, file.axis));
+  }
+  st::draw(out, saved.model, file);
+  if (given.threshold) report_threshold(given, model, file, result, out);
+  out.warn(st::stability_warnings(saved.model));
+  out.finish();
+}
+
+void backtest(const arguments& given) {
+  console out{given};
+  const st::event_file file = read_events(given, out);
+  st::backtest_options options{
+      .horizon = positive_length_of("--horizon", given.horizon, file.unit()),
+      .max_events = given.max_events,
+      .closed = st::closed_times(file.reading),
+      .fit = chosen_options(given, out)};
+  if (given.has("--paths")) options.paths = given.paths;
+  if (!given.from.empty()) options.from = file.time_of(given.from);
+  st::random_engine random{given.seed};
+  st::describe(out, st::backtest(chosen_specification(given, file), file.data, options, random),
+               file.axis);
+  out.finish();
+}
+
+}  // namespace program

@@ -1,0 +1,59 @@
+// The command that follows a live feed: watch.
+
+#include <iostream>
+
+#include <stipple/analysis/scenario.hpp>
+#include <stipple/io/event_feed.hpp>
+#include <stipple/io/write_feed.hpp>
+
+#include "inputs.hpp"
+
+namespace program {
+
+namespace {
+
+std::optional<st::event> next_in(st::event_feed& feed, bool skips_bad_rows) {
+  while (true) {
+    try {
+      return feed.next();
+    } catch (const st::data_error& problem) {
+      if (!skips_bad_rows) throw;
+      std::cerr << "warning: " << st::text::printable(problem.what()) << "; left out\n";
+    }
+  }
+}
+
+}  // namespace
+
+void watch(const arguments& given) {
+  const bool is_piped = given.file.empty() || given.file == "-";
+  if (is_piped && given.model == "-")
+    throw usage_error{"the events and the model cannot both come from standard input"};
+  const saved_model saved = load_model(given);
+  std::ifstream opened = is_piped ? std::ifstream{} : st::open_to_read(given.file);
+  st::event_feed feed{saved, is_piped ? std::cin : opened, chosen_reading(given),
+                      is_piped ? "standard input" : given.file};
+  std::optional<st::event> next = next_in(feed, given.skip_bad_rows);
+  if (!next) throw st::data_error{"no event came"};
+
+  const std::vector<std::string> closed = st::closed_times(saved.reading);
+  const st::any_process model =
+      closed.empty() || !feed.axis()
+          ? saved.model
+          : st::in_open_hours{saved.model, *feed.axis(), closed, next->time};
+  const st::events before =
+      st::observed_as(st::sequence{st::event_columns{}, st::window{next->time, next->time}},
+                      {.past = saved.reading.observed.past});
+  st::monitor<st::any_process> watched = from_options([&] {
+    return st::monitor<st::any_process>{
+        model, before.sequences()[0], {.events_per_false_alarm = given.false_alarm}};
+  });
+  st::feed_writer lines{std::cout, model.type_names(), feed.axis(), given.json};
+  for (; next && std::cout; next = next_in(feed, given.skip_bad_rows)) {
+    st::check_covariates(saved.model, {next->time, next->time}, feed.axis());
+    const std::optional<st::change_alarm> alarm = watched.add(*next);
+    lines.write(*next, watched, alarm);
+  }
+}
+
+}  // namespace program

@@ -1,0 +1,108 @@
+#pragma once
+
+#include <algorithm>
+#include <sstream>
+
+#include <stipple/impl/read/event_times.hpp>
+#include <stipple/io/event_feed.hpp>
+
+namespace stipple {
+
+STIPPLE_INLINE event_feed::event_feed(const model_file<any_process>& saved, std::istream& in,
+                                      read_options options, std::string name)
+    : in_{&in},
+      options_{std::move(options)},
+      name_{std::move(name)},
+      resolution_{saved.reading.resolution.value_or(0)},
+      keeps_ties_{saved.reading.observed.keep_ties},
+      random_{options_.seed} {
+  if (const auto* const found = saved.model.get_if<any_hawkes>();
+      found != nullptr && !found->dispersion().is_none())
+    detail::fail(
+        "a model with dispersion is one of counts in bins, and cannot follow single events");
+  if (const auto* const found = saved.model.get_if<spatial_hawkes>()) {
+    if ((options_.x + options_.longitude).empty())
+      detail::fail("the model is in space; name the columns of the locations");
+    detail::take_map(options_, *found);
+  }
+  if (saved.model.type_count() > 1 && options_.type.empty())
+    detail::fail("the model has the types ", detail::listed(saved.model.type_names()),
+                 "; name the column that holds them (--type)");
+  detail::take_threshold(options_, saved.model, saved.reading.min_mark);
+  options_.type_names = saved.model.type_names();
+  options_.axis = saved.axis;
+  options_.unit = saved.reading.unit;
+  options_.skip_bad_rows = false;
+}
+
+/// Each line is read as a table of its own, and so in every form that a file may have.
+STIPPLE_INLINE std::optional<event> event_feed::event_in(const std::string& line) {
+  std::istringstream text{header_.value_or("") + line + "\n"};
+  table_options layout = options_.table;
+  layout.header_line = header_ == "" ? 0 : 1;
+  try {
+    detail::table_reader table{
+        text,
+        name_,
+        layout,
+        {options_.time.substr(0, options_.time.find(',')),
+         detail::date_reader{detail::column_choice::given_format(options_)}}};
+    const detail::column_choice chosen{table, options_};
+    detail::event_rows rows{table, chosen, options_, true};
+    if (rows.size() == 0) return {};
+    const detail::event_times times{rows, options_};
+    if (!options_.axis) options_.axis = times.axis;
+    return detail::row_of(rows.columns, 0);
+  } catch (const data_error& problem) {
+    std::string message = problem.what();
+    detail::replace_all(message, header_ == "" ? ", line 1" : ", line 2",
+                        detail::concat(", line ", line_));
+    throw data_error{message};
+  }
+}
+
+STIPPLE_INLINE std::optional<event> event_feed::read_row() {
+  for (std::string line; std::getline(*in_, line);) {
+    ++line_;
+    if (line.find_first_not_of(" \t\r") == std::string::npos || (header_ && line.starts_with('#')))
+      continue;
+    if (!header_) {
+      const std::string_view first =
+          detail::trimmed(std::string_view{line}.substr(0, line.find_first_of(",;\t|\r")));
+      header_ = detail::is_number(first) || detail::is_date(first) ? "" : line + "\n";
+      if (!header_->empty()) continue;
+    }
+    const std::optional<event> found = event_in(line);
+    if (!found) continue;
+    if (found->time < last_time_)
+      detail::fail<data_error>(name_, ", line ", line_,
+                               ": the time is before that of an earlier line");
+    last_time_ = found->time;
+    return found;
+  }
+  return {};
+}
+
+STIPPLE_INLINE std::optional<event> event_feed::next() {
+  if (resolution_ == 0) return read_row();
+  while (ready_.empty()) {
+    const std::optional<event> row = read_row();
+    if (!in_bin_.empty() && (!row || row->time >= in_bin_[0].time + 0.9 * resolution_)) {
+      const double start = in_bin_[0].time;
+      const double width = row ? std::min(row->time - start, resolution_) : resolution_;
+      const double shared = random_.uniform();
+      for (event& each : in_bin_)
+        each.time = start + width * (keeps_ties_ ? shared : random_.uniform());
+      std::ranges::sort(in_bin_, {}, &event::time);
+      ready_.assign(in_bin_.begin(), in_bin_.end());
+      in_bin_.clear();
+    }
+    if (row) in_bin_.push_back(*row);
+    if (!row && ready_.empty()) return {};
+  }
+  const event first = ready_.front();
+  ready_.pop_front();
+  return first;
+}
+
+}  // namespace stipple

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <stipple/core/time_axis.hpp>
+#include <stipple/core/value_spread.hpp>
+#include <stipple/models/any_process.hpp>
+
+namespace stipple {
+
+/// A model with the doubt about its values.
+struct weighted_model {
+  any_process model;
+  value_spread spread{};
+  /// Its share of the paths is in proportion to this.
+  double weight = 1;
+};
+
+/// All that a fit leaves in doubt about the future. `with_uncertainty` makes one from a fit.
+struct uncertain_model {
+  /// The best, and then the rivals that the data could not tell from it.
+  std::vector<weighted_model> models;
+  /// The time that was fitted. A trend or a series of steps goes on at random after it.
+  std::optional<interval> record{};
+  /// When nothing happens; see `in_open_hours`. These need the axis.
+  std::vector<std::string> closed{};
+  std::optional<time_axis> axis{};
+
+  /// One model whose values are taken as exact.
+  [[nodiscard]] static uncertain_model known(const any_process& model) {
+    return {{weighted_model{model}}};
+  }
+
+  [[nodiscard]] const any_process& best() const { return models.at(0).model; }
+  [[nodiscard]] bool is_known() const {
+    return !record && models.size() == 1 && models[0].spread.errors.empty();
+  }
+};
+
+}  // namespace stipple
