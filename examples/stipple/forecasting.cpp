@@ -1,6 +1,7 @@
 // The commands that look ahead: forecast and backtest.
 
 #include <stipple/analysis/maps.hpp>
+#include <stipple/core/counts.hpp>
 #include <stipple/io/plots/events.hpp>
 #include <stipple/io/write_checks.hpp>
 #include <stipple/io/write_events.hpp>
@@ -106,7 +107,13 @@ void forecast(const arguments& given) {
 
 void backtest(const arguments& given) {
   console out{given};
-  const st::event_file file = read_events(given, out);
+  const st::event_file file = read_silently(given);
+  // Each fit allows for rounding, so that needs no warning.
+  st::event_file shown = file;
+  if (const double width = st::find_resolution(file.data, file.axis);
+      width > 0 && !file.data.in_bins())
+    shown.data = st::in_bins(file.data, width, file.axis);
+  st::describe(out, shown);
   st::backtest_options options{
       .horizon = positive_length_of("--horizon", given.horizon, file.unit()),
       .max_events = given.max_events,

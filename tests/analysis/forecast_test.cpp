@@ -201,9 +201,7 @@ TEST_CASE("Changing later events changes no earlier forecast of a backtest") {
       CHECK((one.counts.forecasts[k].mean == other.counts.forecasts[k].mean) == is_earlier);
       CHECK((one.mark_sums.forecasts[k].mean == other.mark_sums.forecasts[k].mean) == is_earlier);
     }
-    CHECK(one.counts.forecasts[0].observed == std::ranges::count_if(run.times(), [](double time) {
-            return time >= 200 && time < 225;
-          }));
+    CHECK(one.counts.forecasts[0].observed == static_cast<double>(run.count_in({200, 225})));
   }
 }
 

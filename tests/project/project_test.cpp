@@ -114,8 +114,9 @@ TEST_CASE("The command lines in the manual run, page by page") {
     if (page.extension() != ".md") continue;
     const workplace here;
     for (std::string command; const std::string& line : lines_of(page)) {
-      if (command.empty() && !line.starts_with("stipple ")) continue;
-      if (command.empty() && line.find(" -") == std::string::npos) continue;
+      const bool runs = line.starts_with("printf ") ||
+                        (line.starts_with("stipple ") && line.find(" -") != std::string::npos);
+      if (command.empty() && !runs) continue;
       command += line + "\n";
       if (line.ends_with('\\')) continue;
       const outcome done = here.run(command);

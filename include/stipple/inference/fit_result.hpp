@@ -58,6 +58,8 @@ struct fit_report {
   std::vector<std::string> warnings{};
   /// How many more values were estimated that are no parameters, such as a histogram's bins.
   std::size_t settings = 0;
+  /// What BIC takes beyond that for shapes that were searched for among few events.
+  double search_price = 0;
   /// For counts in bins, what BIC counts in the place of the events: the bins, if those are fewer.
   std::optional<std::size_t> observations{};
   /// What a forecast needs: the joint doubt about the estimates, and the time that was fitted.
@@ -77,8 +79,8 @@ struct fit_report {
   }
   [[nodiscard]] double bic() const {
     return static_cast<double>(free_count()) *
-               std::log(static_cast<double>(observations.value_or(event_count))) -
-           2 * log_likelihood;
+               std::log(static_cast<double>(observations.value_or(event_count))) +
+           search_price - 2 * log_likelihood;
   }
 };
 

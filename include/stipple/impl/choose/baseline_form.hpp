@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <string>
 #include <tuple>
@@ -24,6 +25,13 @@ struct moved_by {
   static constexpr unsigned cycle = 32;
   static constexpr unsigned second_cycle = 64;
 };
+
+/// What BIC takes for a parameter of a shape that was searched for. The search looks at some 500
+/// cells however few the events are, and chance gains go by that.
+inline double price_of_shape(std::size_t observations) {
+  constexpr std::size_t fewest_cells = 512;
+  return std::log(static_cast<double>(std::max(observations, fewest_cells)));
+}
 
 /// One factor of a baseline, as the events suggest it.
 struct rate_shape {

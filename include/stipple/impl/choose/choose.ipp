@@ -133,12 +133,11 @@ struct finished_search {
   }
 };
 
-/// How far a rival trails the winner in BIC. Clusters make up shapes by chance, more often than BIC
-/// allows for among independent events.
+/// How far a rival trails the winner, for a forecast. The prior behind BIC is far wider than a
+/// branching can be, and so is hard on a kernel.
 inline double lag_of(const trial& rival, const trial& winner) {
-  const bool explains_shapes = rival.plan.triggers() && !winner.plan.triggers() &&
-                               rival.plan.form.shapes.size() < winner.plan.form.shapes.size();
-  return std::max(rival.bic() - winner.bic(), 0.0) / (explains_shapes ? 2 : 1);
+  return std::max(rival.bic() - winner.bic(), 0.0) /
+         (rival.plan.triggers() && !winner.plan.triggers() ? 2 : 1);
 }
 
 /// The nearest few that see the events as the winner does, each with the odds that BIC gives it.
@@ -179,7 +178,11 @@ inline interval spanning_interval(const finished_search& done, std::vector<std::
   interval all = own;
   double farthest = noticeable;
   for (const trial& rival : done.bench.trials()) {
-    const double behind = lag_of(rival, winner);
+    // Clusters make up shapes by chance, more often than BIC allows for among independent events.
+    const bool explains_shapes = rival.plan.form.shapes.size() < winner.plan.form.shapes.size();
+    const double behind =
+        explains_shapes ? lag_of(rival, winner) : std::max(rival.bic() - winner.bic(), 0.0);
+
     if (&rival == &winner || behind >= close_rival || !done.search.may_win(rival) ||
         winner.plan.in_full)
       continue;

@@ -27,7 +27,7 @@ class form_proposals {
         data_{&current.task.data},
         axis_{std::move(axis)},
         seen_{*data_, current.task.summary},
-        price_{std::log(std::max(static_cast<double>(current.observations()), 3.0)) / 2} {
+        price_{price_of_shape(current.observations()) / 2} {
     // A refit gains more than a shape promises, since the triggering gives way to it.
     constexpr double usual_extra = 1.5;
     // A shape that is hidden in a kernel gains, by itself, at least this share of what the kernel

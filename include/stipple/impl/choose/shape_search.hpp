@@ -37,7 +37,7 @@ class shape_search {
         span_{span_of(data)},
         tick_{summary.shortest_gap},
         heaped_{summary.heaping.has_value()},
-        price_{std::log(std::max(static_cast<double>(summary.observations()), 3.0)) / 2},
+        price_{price_of_shape(summary.observations()) / 2},
         cells_{std::bit_ceil(std::clamp<std::size_t>(
             summary.observations() * (data.in_bins() ? cells_by_bin : 1) / groups, 2 * coarse_cells,
             most_cells / groups))} {}

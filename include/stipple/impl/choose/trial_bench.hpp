@@ -90,9 +90,9 @@ class trial_bench {
     if (own.report.converged || own.task.options.max_iterations == options_.max_iterations)
       return own;
     own.task.options.max_iterations = options_.max_iterations;
-    const std::size_t settings = own.report.settings;
+    const std::pair searched{own.report.settings, own.report.search_price};
     own.report = climb_from({own.model.values()}, own.task);
-    own.report.settings = settings;
+    std::tie(own.report.settings, own.report.search_price) = searched;
     own.model = own.model.with_values(estimated_values(own.report));
     return own;
   }
@@ -116,6 +116,10 @@ class trial_bench {
     fit_report report =
         starts ? climb_from(held_in(starts(shape, task), task), task) : search_for_peak(task);
     report.settings += plan.form.searched();
+    const std::size_t seen = task.summary.observations();
+    for (const rate_shape& each : plan.form.shapes)
+      report.search_price +=
+          each.parameters * (price_of_shape(seen) - std::log(static_cast<double>(seen)));
     // Closed hours have two edges that were searched for.
     for (const std::string& closure : plan.closed)
       report.settings += closure.find(':') == std::string::npos ? 1 : 4;

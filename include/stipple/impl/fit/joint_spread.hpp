@@ -9,23 +9,27 @@
 
 namespace stipple::detail {
 
-/// The errors and correlations of some variables, if their curvature has an inverse.
-inline std::optional<value_spread> full_spread(const coordinates& variables,
-                                               const arrow_matrix& curvature,
-                                               const std::vector<std::size_t>& estimated,
+/// The errors and correlations of some variables, if their curvature has an inverse. Those that are
+/// `empty` vary apart.
+inline std::optional<value_spread> full_spread(const coordinates& variables, const ascent& peak,
+                                               std::vector<std::size_t> estimated,
+                                               const std::vector<std::size_t>& empty,
                                                std::size_t parameters) {
-  const std::size_t size = estimated.size();
   const Eigen::VectorXd zeros = filled(variables.size(), 0);
   Eigen::VectorXd kept = zeros;
   for (const std::size_t k : estimated) kept[k] = 1;
-  const auto factors = arrow_factors::of(curvature, kept, zeros);
+  const auto factors = arrow_factors::of(peak.curvature, kept, zeros);
   if (!factors) return {};
+  estimated.insert(estimated.end(), empty.begin(), empty.end());
+  std::ranges::sort(estimated, {}, [&](std::size_t k) { return variables.entry(k); });
+  const std::size_t size = estimated.size();
   Eigen::MatrixXd covariance(size, size);
   for (std::size_t j = 0; j < size; ++j) {
     Eigen::VectorXd column = zeros;
     column[estimated[j]] = 1;
     column = factors->solve(column);
     for (std::size_t i = 0; i < size; ++i) covariance(i, j) = column[estimated[i]];
+    if (kept[estimated[j]] == 0) covariance(j, j) = std::pow(peak.gradient[estimated[j]], -2);
   }
   value_spread spread{std::vector<double>(parameters)};
   for (std::size_t i = 0; i < size; ++i)
@@ -66,21 +70,30 @@ inline value_spread pinned_spread(const coordinates& variables, const ascent& pe
   return spread;
 }
 
-/// Of the estimates that have a standard error.
+/// Of the estimates that have a standard error, and of levels at which no event came. Such a level
+/// may still be about one event in its time, which is what its slope says.
 inline value_spread joint_spread(const coordinates& variables, const ascent& peak,
                                  const std::vector<estimate>& estimates, const fit_task& task) {
   constexpr std::size_t most_correlated = 60;
   std::vector<std::size_t> estimated;
+  std::vector<std::size_t> empty;
   for (std::size_t k = 0; k < variables.size(); ++k) {
-    if (estimates[variables.entry(k)].status == estimate_status::estimated) estimated.push_back(k);
+    const estimate& each = estimates[variables.entry(k)];
+    if (each.status == estimate_status::estimated) estimated.push_back(k);
+
+    const bool is_level =
+        task.parameters[variables.entry(k)].description.dimension == dimension::per_time;
+    if (is_level && each.value == 0 &&
+        -peak.gradient[k] > task.summary.duration / static_cast<double>(task.event_count))
+      empty.push_back(k);
   }
   if (estimated.empty()) return {};
-  if (estimated.size() <= most_correlated) {
-    std::ranges::sort(estimated, {}, [&](std::size_t k) { return variables.entry(k); });
-    if (auto full = full_spread(variables, peak.curvature, estimated, estimates.size()))
-      return *full;
+  if (estimated.size() + empty.size() <= most_correlated) {
+    if (auto full = full_spread(variables, peak, estimated, empty, estimates.size())) return *full;
   }
-  return pinned_spread(variables, peak, estimated, estimates, task);
+  value_spread spread = pinned_spread(variables, peak, estimated, estimates, task);
+  for (const std::size_t k : empty) spread.errors[variables.entry(k)] = -1 / peak.gradient[k];
+  return spread;
 }
 
 }  // namespace stipple::detail

@@ -216,7 +216,7 @@ STIPPLE_INLINE backtest_result backtest(const specification& wanted, const event
                                         const backtest_options& options, random_engine& random,
                                         const registry& known) {
   // A total beyond this share of the paths, on either side, calls for a new choice.
-  constexpr double wide_miss = 0.005;
+  constexpr double wide_miss = 0.025;
   if (data.sequences().size() > 1)
     detail::fail<data_error>("a backtest follows one sequence, but there are several");
   const std::vector<double> origins = detail::origins_for(data, options, wanted.axis);

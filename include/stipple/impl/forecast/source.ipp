@@ -66,8 +66,9 @@ class model_draws {
     return total;
   }
 
-  /// The normal law is rough in its tails. So a stable fit stays stable, and no rate grows a
-  /// hundredfold.
+  /// The normal law is rough in its tails, and knows nothing of explosion. So no rate grows a
+  /// hundredfold; and a stable fit's draw that is nearer to a radius of 1 is kept in proportion to
+  /// its distance from that, as under a prior that vanishes there.
   [[nodiscard]] any_process with_drawn_values(const any_process& fitted, const candidate& own,
                                               random_engine& random) const {
     constexpr int most_tries = 30;
@@ -75,9 +76,9 @@ class model_draws {
     for (int attempt = 0; attempt < most_tries; ++attempt) {
       try {
         any_process drawn = fitted.with_values(own.values.draw(random));
-        if (!(own.radius < 1 && drawn.spectral_radius() >= 1) &&
-            untriggered(drawn) <= most_growth * own.untriggered)
-          return drawn;
+        const bool too_near =
+            own.radius < 1 && 1 - drawn.spectral_radius() <= random.uniform() * (1 - own.radius);
+        if (!too_near && untriggered(drawn) <= most_growth * own.untriggered) return drawn;
       } catch (const argument_error&) {
         // The values broke a rule that holds among several of them.
         continue;

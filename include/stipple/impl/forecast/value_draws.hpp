@@ -88,8 +88,9 @@ class value_draws {
     for (std::size_t i = 0; i < deviations.size(); ++i) {
       if (deviations[i] == 0) continue;
       const parameter& about = parameters_[i].description;
-      const double drawn = about.domain == domain::positive ? centre_[i] * std::exp(deviations[i])
-                                                            : centre_[i] + deviations[i];
+      double drawn = about.domain == domain::positive ? centre_[i] * std::exp(deviations[i])
+                                                      : centre_[i] + deviations[i];
+      if (about.domain == domain::non_negative && centre_[i] == 0) drawn = std::abs(drawn);
       values[i] = std::min(std::max({drawn, about.lowest, lowest_in(about.domain)}),
                            std::min(about.highest, highest_in(about.domain)));
       inside = inside && values[i] == drawn;
