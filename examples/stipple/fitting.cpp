@@ -18,13 +18,13 @@ template <class Fit>
 void save_and_finish(const arguments& given, const Fit& fitted, const st::event_file& file,
                      console& out) {
   export_tables(given, fitted.model, file.data);
-  // Histograms and segments are not found by the curvature of the likelihood.
-  if (!given.output.empty())
-    save_model(given.output,
-               given.histogram() || given.wants_segments()
-                   ? st::with_uncertainty(fitted.model, file.data)
-                   : st::with_uncertainty(fitted),
-               file);
+  // A histogram is not found by the curvature of the likelihood.
+  const bool needs_curvature =
+      given.histogram() && !given.wants_segments() && !given.output.empty();
+  const st::uncertain_model model = needs_curvature ? st::with_uncertainty(fitted.model, file.data)
+                                                    : st::with_uncertainty(fitted);
+  st::describe_uncertainty(out, model, file.axis);
+  save_model(given.output, model, file);
   out.finish();
 }
 

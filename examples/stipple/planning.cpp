@@ -72,8 +72,8 @@ void intervene(const arguments& given) {
   st::describe_plan(out, planner, options, model.type_names(), chances);
   const st::uncertain_model doubtful = chosen_uncertainty(given, saved);
   if (!doubtful.is_known() && !best.treated.empty())
-    st::describe_gain(out,
-                      st::gain_interval(doubtful, history, horizon, best.treated, options, random));
+    st::describe_gain(out, st::gain_interval(doubtful, history, horizon, best.treated, options,
+                                             random, given.threads));
   if (given.check_paths > 0) {
     const st::forecast_options ahead{horizon, given.check_paths, 0, given.threads, out.progress()};
     st::describe_treated_future(out, st::simulate_intervention(doubtful, history, best.treated,

@@ -25,9 +25,12 @@ void sample_together(const arguments& given, const st::any_process& shape,
   st::random_engine random{given.seed};
   st::posterior<st::any_process> sampled = st::sample(shape, training, options, random);
   write_output(given.output, [&](std::ostream& stream) { st::write_draws(stream, sampled); });
-  if (!given.saved_model.empty())
-    save_model(given.saved_model, st::with_uncertainty(sampled.model, training), file);
   st::describe(out, sampled, file, training);
+  if (!given.saved_model.empty()) {
+    const st::uncertain_model means = st::with_uncertainty(sampled.model, training);
+    st::describe_uncertainty(out, means, file.axis);
+    save_model(given.saved_model, means, file);
+  }
   if (tested)
     st::describe_prediction(out, st::predictive_log_likelihood(sampled, testing), given.test_from);
   if (horizon == 0) return;

@@ -30,6 +30,10 @@ void watch(const arguments& given) {
   if (is_piped && given.model == "-")
     throw usage_error{"the events and the model cannot both come from standard input"};
   const saved_model saved = load_model(given);
+  if (given.has("--mark") && !saved.model.marked() && !saved.reading.min_mark)
+    throw usage_error{"--mark has no effect: the model does not use marks"};
+  if (given.located() && !saved.model.located())
+    throw usage_error{"a location has no effect: the model is not in space"};
   std::ifstream opened = is_piped ? std::ifstream{} : st::open_to_read(given.file);
   st::event_feed feed{saved, is_piped ? std::cin : opened, chosen_reading(given),
                       is_piped ? "standard input" : given.file};

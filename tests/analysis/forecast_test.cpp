@@ -93,6 +93,16 @@ TEST_CASE("A rival takes its share of the paths") {
         0.25);
 }
 
+TEST_CASE("The gain of a treatment has the doubt of the rate behind it") {
+  const st::sequence run = poisson_events(st::constant_baseline{1.0}, 400);
+  st::random_engine random{1};
+  const st::interval gain = st::gain_interval(st::with_uncertainty(st::fit<st::poisson<>>(run)),
+                                              run, 400, {0}, {.effect = {1, 0}}, random);
+  const auto count = static_cast<double>(run.size());
+  CHECK_THAT(gain.start, WithinAbs(count - 1.645 * std::sqrt(count), 15));
+  CHECK_THAT(gain.end, WithinAbs(count + 1.645 * std::sqrt(count), 15));
+}
+
 TEST_CASE("Marks that do not drive the intensity are forecast, past the largest seen") {
   // Pareto marks, of which a share of mark^-3 lie above a mark, with a mean of 1.5.
   st::random_engine random{1};

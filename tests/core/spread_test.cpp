@@ -42,7 +42,7 @@ TEST_CASE("Spreading keeps every event on its side of the window, and ties toget
     CHECK((run[1].time == run[2].time && run[1].time > 1 && run[1].time < 2));
     CHECK(quiet.empty());
     check_mentions(st::spread(orders, {1, false}, random).warnings.at(0),
-                   {"2 ties across types", "--keep-ties"});
+                   {"2 ties across types", "keep_ties"});
     check_mentions(st::spread(orders, {5, true}, random).warnings.at(0),
                    {"shorter than the resolution"});
   }

@@ -193,7 +193,10 @@ TEST_CASE("Events for a saved model are read as its own were") {
   CHECK_REFUSED(read_text_for(saved, text, {.mark = "mag", .min_mark = 5}), {"2.5", "--min-mark"});
   CHECK_REFUSED(read_text_for(saved, text, {.mark = "mag", .resolution = "1h"}), {"--resolution"});
   const std::string exact = "time,mag\n2021-03-02T06:00,3\n2021-03-02T12:00,3\n";
-  CHECK(read_text_for(saved, exact, {.mark = "mag"}).data.sequences()[0][1].time == 0.5);
+  CHECK(read_text_for(saved, exact, {.mark = "mag"}).data.resolution() == 1);
+  CHECK(
+      read_text_for(saved, exact, {.mark = "mag", .resolution = "0"}).data.sequences()[0][1].time ==
+      0.5);
 }
 
 TEST_CASE("Within open hours, a Poisson process has its rate times the open time") {

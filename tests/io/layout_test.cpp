@@ -208,7 +208,8 @@ TEST_CASE("Cases 8, 9 and 11: windows by sequence, closed hours and counts per b
       near(-11.4601496077));
 
   const st::events binned = read_text("time,n\n0,0\n1,2\n2,1\n3,0\n", {.count = "n"}).data;
-  CHECK(written(binned) == "time,type\n1,event\n1,event\n2,event\n");
+  CHECK(written(binned.sequences()[0].at_middles()) ==
+        "time,type\n1.5,event\n1.5,event\n2.5,event\n");
   CHECK(binned.duration() == 4);
   CHECK_REFUSED(read_text("time,n\n0,1.5\n", {.count = "n"}), {"line 2", "whole number"});
 }
@@ -218,7 +219,9 @@ TEST_CASE("Input past a limit is refused") {
   CHECK_REFUSED(read_text("time,a\n1,\"" + std::string(2'000'000, 'x') + "\"\n"),
                 {"line 2", "1 MiB"});
   CHECK_REFUSED(read_text("time,a\n1,2\n1" + std::string(20'000, ',') + "\n"), {"line 3", "10000"});
-  CHECK_REFUSED(read_text("time,n\n1,1e12\n", {.count = "n"}), {"limit", "200000000"});
+  CHECK_REFUSED(read_text("time,n\n1,1e12\n2,1\n", {.count = "n"}).data.spread(),
+                {"limit", "200000000"});
+  CHECK_REFUSED(read_text("time,n\n1,1e15\n", {.count = "n"}), {"limit", "line 2"});
   std::string text = "time,id,group\n";
   for (int row = 0; row < 3000; ++row)
     text += st::detail::concat(row, ",e", row, ",", row % 1200, "\n");

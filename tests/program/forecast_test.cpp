@@ -35,10 +35,11 @@ TEST_CASE("A saved fit keeps its doubt, until it is changed by hand") {
 TEST_CASE("Both columns of a covariate file are used, and a forecast past its end is refused") {
   const workplace here;
   std::string events = "time\n";
+  st::random_engine random{1};
   // Ten days each, with 10 events a day, doubled by a and tripled by b.
   for (int part = 0; const int count : {100, 200, 300, 600}) {
     for (int i = 0; i < count; ++i)
-      events += st::text::concat(10 * (part + (i + 0.5) / count), "\n");
+      events += st::text::concat(10 * (part + random.uniform()), "\n");
     ++part;
   }
   here.write("events.csv", events);

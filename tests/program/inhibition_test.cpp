@@ -105,9 +105,7 @@ TEST_CASE("Teacups have little branching, and no clear inhibition", "[.real-data
   for (const json& each : honest["estimates"]) {
     if (each["name"].get<std::string>().starts_with("branching")) CHECK(each["upper"] > 0);
   }
-  const json singly = here.result_of("stipple fit" + cups + " --plug-in");
-  CHECK(singly["spectral_radius"] > 0.4);
-  check_mentions(singly["warnings"].dump(), {"across types"});
+  CHECK(here.result_of("stipple fit" + cups + " --plug-in")["spectral_radius"] < 0.15);
   const json slow =
       here.result_of("stipple sample" + cups +
                      " --keep-ties --plug-in --paper-priors --warmup 100 --draws 50 --chains 2");

@@ -48,7 +48,7 @@ TEST_CASE("The program simulates, fits, scores, forecasts, samples and ranks MTD
         {"fit run.csv --process mtd --harmonics 2", 2, "--period"},
         {"fit run.csv --process mtd --each", 2, "--sequence"},
         {"fit base.csv --process mtd", 1, "too few events"},
-        {"fit examples/data/coal.csv --process mtd", 1, "--resolution"},
+        {"fit examples/data/coal.csv --process mtd --resolution 0", 1, "--resolution"},
         {"moments --model truth.json --horizon 1", 1, "forecast"}}) {
     const outcome done = here.run(std::string{"stipple "} + line);
     CHECK(done.status == status);

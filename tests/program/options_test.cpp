@@ -204,7 +204,8 @@ void check_options_in(const workplace& here, const std::string& line) {
     if (option == "--skip-bad-rows") st::detail::replace_all(typed, "events.csv", "spoilt.csv");
     const outcome done = result_of(typed);
     CHECK(done.status <= 2);
-    CHECK((done.status == 0 ? done.out != plain.out : !done.err.empty()));
+    const bool only_warns = command == "watch" && option == "--skip-bad-rows";
+    CHECK((done.status == 0 && !only_warns ? done.out != plain.out : !done.err.empty()));
   }
 }
 

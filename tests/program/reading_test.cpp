@@ -108,7 +108,7 @@ TEST_CASE("Nothing is forecast or simulated in a model's closed hours") {
   };
   CHECK(mean("--end '2021-03-30 18:00' --horizon 12") == 0);
   CHECK_THAT(mean("--end '2021-03-30 23:00' --horizon 12"), WithinRel(3 * rate, 0.02));
-  CHECK_THAT(mean("--end '2021-03-30 18:00' --horizon 12 --closed-hours none"),
+  CHECK_THAT(mean("--end '2021-03-30 18:00' --horizon 12 --closed-hours none --known-parameters"),
              near(12 * rate, 1e-6));
   CHECK(mean("--end '2021-03-30 18:00' --horizon 1day --closed-hours 03-31,18:00-08:00") == 0);
   const json simulated = here.result_of(

@@ -50,7 +50,8 @@ TEST_CASE("Days of the week are selected, and heaped stamps draw a warning") {
   const json weekends = here.result_of(line + "--days weekends");
   CHECK(weekends["events"] == 4 * 72);
   CHECK_THAT(weekends["model"]["baseline"]["rate"][0].get<double>(), near(72, 1e-6));
-  check_mentions(here.run(line).err, {"heaped", "five minutes"});
+  check_mentions(here.run(line).out, {"heaped on multiples of"});
+  check_mentions(here.run(line + "--resolution 0").out, {"1008 events"});
   check_mentions(here.run(line + "--resolution 1min").err, {"heaped"});
   check_mentions(here.run(line + "--days Mondays").err, {"'Mondays' is no day"});
 }
@@ -64,6 +65,6 @@ TEST_CASE("New York's weekdays have a cut in the morning and one at night", "[.r
         spreading);
     CHECK_THAT(found["cuts"][0].get<double>(), WithinAbs(7.25, 1.25));
     CHECK_THAT(found["cuts"][1].get<double>(), WithinAbs(22, 2));
-    if (spreading != " --resolution 5min") check_mentions(found["warnings"].dump(), {"heaped"});
+    if (spreading != " --resolution 5min") check_mentions(found.dump(), {"heaped"});
   }
 }

@@ -78,9 +78,9 @@ TEST_CASE("A region may cross the 180th meridian, and the map is centred on it")
 
 TEST_CASE("Los Angeles goes from the raw file to a list of areas in two commands", "[.real-data]") {
   const workplace here;
-  const std::string file =
-      real_data("lapd_2024_09.csv").string() +
-      " --time 'DATE OCC,TIME OCC' --date-format %m/%d/%Y --type 'AREA NAME' --lon LON --lat LAT";
+  const std::string file = real_data("lapd_2024_09.csv").string() +
+                           " --time 'DATE OCC,TIME OCC' --date-format %m/%d/%Y --type 'AREA NAME' "
+                           "--lon LON --lat LAT --resolution 0";
   // The background's width, the decay and the spectral radius, from another implementation of EM.
   for (const auto& [floor, bandwidth, decay, radius] : {std::tuple{"0.5", 0.56, 16.7, 0.55},
                                                         {"0.1", 0.58, 11.2, 0.50},

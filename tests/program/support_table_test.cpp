@@ -44,7 +44,9 @@ TEST_CASE("The manual's table of operations is what the models say, and what the
              {st::operation::forecast, "forecast --horizon 2 --paths 20" + reading},
              {st::operation::moments, "moments --horizon 2"},
              {st::operation::intervene,
-              "intervene --horizon 2 --budget 100% --survival 0.5 --damping 0.5" + reading},
+              "intervene --horizon 2 --budget 100% --survival 0.5 --damping 0.5 "
+              "--known-parameters" +
+                  reading},
              {st::operation::parents, "score --parents parents.csv" + reading}}) {
       const std::string command = st::text::concat("stipple ", line, " --model model.json");
       const std::string reason = model.why_not(asked);

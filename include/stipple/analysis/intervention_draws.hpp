@@ -43,7 +43,8 @@ forecast_result simulate_intervention(const uncertain_model& model, const sequen
 /// some types.
 [[nodiscard]] interval gain_interval(const uncertain_model& model, const sequence& history,
                                      double horizon, const std::vector<std::size_t>& treated,
-                                     const plan_options& options, random_engine& random);
+                                     const plan_options& options, random_engine& random,
+                                     std::size_t threads = 1);
 
 /// For each type, the share of the draws in which the best set holds it.
 template <described_process Process>

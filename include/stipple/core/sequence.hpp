@@ -74,8 +74,9 @@ class sequence {
             std::move(observed)} {}
 
   /// The window is taken as the bins that lie mostly inside it. See also core/counts.hpp.
-  sequence(std::shared_ptr<const bin_counts> counts, const stipple::window& observed,
-           bool assumed = false)
+  // As a template, it cannot take the times {0} for a null pointer.
+  template <std::same_as<const bin_counts> Counts>
+  sequence(std::shared_ptr<Counts> counts, const stipple::window& observed, bool assumed = false)
       : bins_{std::move(counts)},
         window_{bins_->grid().whole_bins_of(observed)},
         window_assumed_{assumed} {

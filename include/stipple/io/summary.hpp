@@ -76,6 +76,9 @@ void describe(summary& out, const fit_result<any_process>& fitted, const event_f
 void describe(summary& out, const histogram_fit& fitted, const event_file& file);
 void describe(summary& out, const network_fit& fitted, const event_file& file);
 void describe(summary& out, const segmentation& found, const event_file& file);
+/// After one of those: completes its model with the doubt about it, as a model file has that.
+void describe_uncertainty(summary& out, const uncertain_model& model,
+                          const std::optional<time_axis>& axis);
 void describe_bootstrap(summary& out, const test_result& ks, std::size_t replicates);
 void describe(summary& out, const surrogate_result& chance);
 /// Throws `data_error` if the model rules an event out.

@@ -125,25 +125,23 @@ STIPPLE_INLINE forecast_result simulate_intervention(
 
 STIPPLE_INLINE interval gain_interval(const uncertain_model& model, const sequence& history,
                                       double horizon, const std::vector<std::size_t>& treated,
-                                      const plan_options& options, random_engine& random) {
-  // Each draw takes a whole solve, so large models get fewer.
-  constexpr std::size_t most_draws = 100;
-  constexpr std::size_t fewest_draws = 20;
-  constexpr std::size_t types_allowed = 2000;
+                                      const plan_options& options, random_engine& random,
+                                      std::size_t threads) {
+  // Each takes a whole solve.
+  constexpr std::size_t draws = 39;
   const detail::model_source source =
       detail::source_of(model, history, detail::horizon_after(history, horizon));
   const std::vector<bool> is_treated =
       detail::marked_types(treated, source.best.type_count(), "to treat");
-  std::vector<double> falls(
-      source.draw ? std::clamp(types_allowed / is_treated.size(), fewest_draws, most_draws) : 1);
-  for (std::size_t k = 0; k < falls.size(); ++k) {
+  std::vector<double> falls(source.draw ? draws : 1);
+  detail::for_each_path(falls.size(), threads, {}, random, [&](std::size_t k, random_engine& own) {
     const Eigen::VectorXd gains =
-        intervention{source.draw ? source.draw(k, falls.size(), random) : source.best, history,
+        intervention{source.draw ? source.draw(k, falls.size(), own) : source.best, history,
                      horizon}
             .gains(options.effect, options.objective);
     for (std::size_t type = 0; type < is_treated.size(); ++type)
       falls[k] += is_treated[type] ? gains[type] : 0;
-  }
+  });
   return {detail::quantile_of(falls, 0.05), detail::quantile_of(falls, 0.95)};
 }
 

@@ -148,6 +148,8 @@ STIPPLE_INLINE double bin_fit::chance_below(double asked) const {
     const double kept = arrivals / mean;
     const double shape = 4 * arrivals * kept / ((3 - 2 * kept) * (3 - 2 * kept));
     const double x = shape + (asked - 0.5 - mean) / deviation() * std::sqrt(shape);
+    constexpr double normal_from = 1e6;
+    if (shape > normal_from) return std::erfc((shape - x) / std::sqrt(2 * shape)) / 2;
     return x > 0 ? detail::gamma_p(shape, x) : 0;
   }
   double sum = 0;

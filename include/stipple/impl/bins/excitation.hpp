@@ -178,11 +178,11 @@ class bin_excitation {
 template <class Pass, class Score>
 void walk_bins(bin_excitation& effects, const sequence& run, bool each_bin, Pass pass,
                Score score) {
-  constexpr double most_bins = 1e8;
+  constexpr double most_walked = 1e8;
   const bin_grid& grid = run.bins()->grid();
-  if (each_bin && run.window().duration() > most_bins * grid.usual_width())
+  if (each_bin && run.window().duration() > most_walked * grid.usual_width())
     fail<limit_error>("a noisy rate is worked out bin by bin, and there are over ",
-                      rounded(most_bins), " bins");
+                      rounded(most_walked), " bins");
   std::span<const bin_count> left = run.bins()->cells();
   const auto take = [&](std::int64_t bin) {
     std::size_t size = 0;

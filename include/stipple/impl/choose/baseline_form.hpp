@@ -26,10 +26,10 @@ struct moved_by {
   static constexpr unsigned second_cycle = 64;
 };
 
-/// What BIC takes for a parameter of a shape that was searched for. The search looks at some 500
-/// cells however few the events are, and chance gains go by that.
+/// What BIC takes for a parameter of a shape that was searched for. The search looks at 256 cells
+/// or more however few the events are, and chance gains go by that.
 inline double price_of_shape(std::size_t observations) {
-  constexpr std::size_t fewest_cells = 512;
+  constexpr std::size_t fewest_cells = 256;
   return std::log(static_cast<double>(std::max(observations, fewest_cells)));
 }
 

@@ -86,7 +86,7 @@ inline bool suits_bins(const specification& wanted) {
 inline observation with_spreading(observation seen, const specification& wanted,
                                   const events& data) {
   constexpr std::size_t many_events = 2000;
-  constexpr std::size_t many_types = 30;
+  constexpr std::size_t many_types = 8;
   constexpr double sparse_share = 0.8;
   const bool dispersed = wanted.dispersion != "auto" && wanted.dispersion != "none";
   if (dispersed && !(data.in_bins() && suits_bins(wanted) && wanted.process == "hawkes"))

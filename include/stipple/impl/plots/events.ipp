@@ -96,8 +96,8 @@ inline figure rate_figure(const events& data, const any_process* model,
 
 /// Whether a plot goes through the bins one by one. Among more, their events are spread.
 inline bool has_few_bins(const events& data) {
-  constexpr double most_bins = 200'000;
-  return data.duration() < most_bins * data.resolution();
+  constexpr double most_drawn = 200'000;
+  return data.duration() < most_drawn * data.resolution();
 }
 
 /// Observed and expected counts. Sequences, and neighbours among very many bins, are averaged.

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <stipple/impl/files/uncertainty_json.hpp>
 #include <stipple/impl/plots/chart.hpp>
 #include <string>
 #include <vector>
@@ -75,6 +76,12 @@ inline json json_of(const forecast_record& record) {
 }
 
 }  // namespace detail
+
+STIPPLE_INLINE void describe_uncertainty(summary& out, const uncertain_model& model,
+                                         const std::optional<time_axis>& axis) {
+  if (!model.is_known())
+    out.object()["model"]["uncertainty"] = detail::uncertainty_json(model, axis);
+}
 
 STIPPLE_INLINE void describe(summary& out, const forecast_result& result, const std::string& key) {
   (key.empty() ? out.object() : out.object()[key]).update(detail::json_of(result));
