@@ -160,10 +160,10 @@ void add_forecast_commands(CLI::App& app, arguments& given) {
   add_reading(watching, given);
   watching.get_option("FILE")->required(false)->description(
       "CSV of events; by default standard input");
-  remove_options(watching, {"--report", "--threads", "--wide", "--sequence", "--count",
-                            "--cumulative", "--no-cumulative", "--min-mark", "--start", "--end",
-                            "--windows", "--unit", "--resolution", "--keep-ties",
-                            "--drop-duplicates", "--encoding", "--header-line"});
+  remove_options(
+      watching, {"--report", "--threads", "--wide", "--sequence", "--cumulative", "--no-cumulative",
+                 "--min-mark", "--start", "--end", "--windows", "--unit", "--resolution",
+                 "--keep-ties", "--drop-duplicates", "--encoding", "--header-line"});
   add_model_file(watching, given);
   add_scenario(watching, given);
   watching.add_option("--false-alarm", given.false_alarm,

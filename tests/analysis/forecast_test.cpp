@@ -39,13 +39,24 @@ TEST_CASE("The compact doubt of a large model keeps each type's count as sure as
                  st::branching{Eigen::MatrixXd::Constant(9, 9, 0.05)}, st::exponential_kernel{{2}}};
   const st::sequence run = simulated(truth, 1500);
   const auto fitted = st::fit(truth, run);
-  REQUIRE(!fitted.spread.pins.empty());
+  REQUIRE(fitted.spread.factor.empty());
   // As long a future as the record has as much variance from the estimates as from chance.
   st::random_engine random{1};
   const st::forecast_result result =
       st::forecast(fitted, run, {.horizon = 1500, .paths = 300}, random);
   CHECK_THAT(st::detail::variance_of(totals_of(result)),
              WithinRel(2 * st::moments{fitted.model}.stationary(1500).total_variance(), 0.3));
+}
+
+TEST_CASE("Many weak links that cannot fall below 0 do not raise a forecast") {
+  for (const std::size_t types : {8, 16}) {
+    const st::sequence run =
+        poisson_events(st::constant_baseline{std::vector<double>(types, 1.0)}, 100);
+    const auto fitted = st::fit<st::hawkes<>>(run, {.fixed = {{"rate", 1}}});
+    st::random_engine random{1};
+    CHECK_THAT(st::forecast(fitted, run, {.horizon = 100, .paths = 200}, random).mean(),
+               WithinRel(static_cast<double>(run.size()), 0.05));
+  }
 }
 
 TEST_CASE("A long history is merged without moving the mean, and a running past counts") {

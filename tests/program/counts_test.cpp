@@ -50,6 +50,17 @@ TEST_CASE("Dates and their table of counts give one answer, which a saved model 
   CHECK(here.run("stipple sample --draws 20 --warmup 50 --chains 1" + events).status == 0);
 }
 
+TEST_CASE("A live feed of daily counts has all their events") {
+  const workplace here;
+  here.write("days.csv", "day,cases\n0,4\n1,0\n2,3\n3,5\n");
+  (void)here.result_of(
+      "stipple fit days.csv --count cases --kernel none --baseline constant -o days.json");
+  CHECK(
+      here.run("stipple watch days.csv --model days.json --count cases | grep -c ,event,3,").out ==
+      "12\n");
+  here.check_refused("stipple watch days.csv --time day --model days.json", {"'cases'", "--count"});
+}
+
 TEST_CASE("A table of counts that cannot be is refused") {
   const workplace here;
   const auto check = [&](const std::string& rows, const std::string& more,

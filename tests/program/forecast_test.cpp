@@ -127,7 +127,7 @@ TEST_CASE("Stationary moments and the regimes reach the program") {
 }
 
 TEST_CASE("Backtests of fire claims and of sales cover, and score as well as Poisson",
-          "[.real-data]") {
+          "[.long-data]") {
   const workplace here;
   const auto check = [](const json& record) {
     CHECK(record["coverage"]["0.9"] >= 0.8);
@@ -139,5 +139,5 @@ TEST_CASE("Backtests of fire claims and of sales cover, and score as well as Poi
   check(fires);
   check(fires["mark_sum"]);
   check(here.result_of("stipple backtest '" + real_data("online_retail.csv").string() +
-                       "' --time InvoiceDate --where Family=teacups --horizon 1week"));
+                       "' --time InvoiceDate --where Family=clocks --horizon 1week"));
 }

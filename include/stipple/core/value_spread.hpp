@@ -9,11 +9,11 @@ struct value_spread {
   /// By parameter; 0 for one that is held. Empty if all are known.
   std::vector<double> errors{};
   /// Among the parameters that have an error: the rows of the Cholesky factor of their
-  /// correlations.
+  /// correlations. A large model has none.
   std::vector<std::vector<double>> factor{};
-  /// In the place of that, for a large model. Parameters vary apart, except that each type's
-  /// expected count is as sure as the data make it. Over the parameters of one target, the sum of
-  /// pin times deviation has a variance of 1.
+  /// By parameter: the slope of its target's expected count, over that count's error. They keep
+  /// each count as sure as the data make it, where there are no correlations or values meet their
+  /// bounds.
   std::vector<double> pins{};
 };
 

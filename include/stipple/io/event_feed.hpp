@@ -4,6 +4,7 @@
 #include <istream>
 #include <optional>
 #include <string>
+#include <utility>
 
 #include <stipple/io/read_for_model.hpp>
 
@@ -27,14 +28,18 @@ class event_feed {
   [[nodiscard]] const std::optional<time_axis>& axis() const { return options_.axis; }
 
  private:
-  std::optional<event> read_row();
-  std::optional<event> event_in(const std::string& line);
+  /// An event, and how many there are of it.
+  using row = std::pair<event, std::size_t>;
+
+  std::optional<row> read_row();
+  std::optional<row> row_in(const std::string& line);
 
   std::istream* in_;
   read_options options_;
   std::string name_;
   double resolution_;
   bool keeps_ties_;
+  bool is_first_ = true;
   random_engine random_;
   std::optional<std::string> header_;
   std::size_t line_ = 0;

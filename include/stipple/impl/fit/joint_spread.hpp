@@ -88,12 +88,15 @@ inline value_spread joint_spread(const coordinates& variables, const ascent& pea
       empty.push_back(k);
   }
   if (estimated.empty()) return {};
-  if (estimated.size() + empty.size() <= most_correlated) {
-    if (auto full = full_spread(variables, peak, estimated, empty, estimates.size())) return *full;
-  }
   value_spread spread = pinned_spread(variables, peak, estimated, estimates, task);
   for (const std::size_t k : empty) spread.errors[variables.entry(k)] = -1 / peak.gradient[k];
-  return spread;
+  std::optional<value_spread> full =
+      estimated.size() + empty.size() <= most_correlated
+          ? full_spread(variables, peak, estimated, empty, estimates.size())
+          : std::nullopt;
+  if (!full) return spread;
+  full->pins = std::move(spread.pins);
+  return *full;
 }
 
 }  // namespace stipple::detail

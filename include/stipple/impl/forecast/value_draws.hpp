@@ -31,14 +31,17 @@ class value_draws {
 
   [[nodiscard]] std::size_t size() const { return parameters_.size(); }
 
-  /// A few values are drawn again until all are in their ranges. Among many, some never are, and
-  /// rest on their bounds.
+  /// A few values are drawn again until all are in their ranges. Among many, some never are: those
+  /// rest on their bounds, and the others make up for it.
   [[nodiscard]] Eigen::VectorXd draw(random_engine& random) const {
     constexpr int most_tries = 20;
     Eigen::VectorXd values = centre_;
-    for (int attempt = 0; attempt < (spread_->factor.empty() ? 1 : most_tries); ++attempt) {
-      if (place(deviations(random), values)) break;
-    }
+    std::vector<double> moves = deviations(random);
+    bool inside = false;
+    for (int attempt = 0; !spread_->factor.empty() && !inside && attempt < most_tries; ++attempt)
+      inside = place(moves = deviations(random), values);
+    if (!inside && !spread_->pins.empty()) pin(moves, random);
+    place(moves, values);
     for (const std::vector<std::size_t>& shares : simplexes_in(parameters_)) {
       double whole = 0;
       for (const std::size_t i : shares) whole += values[i];
@@ -58,27 +61,35 @@ class value_draws {
                   ? normals.back()
                   : dot(spread_->factor[normals.size() - 1].data(), normals.data(), normals.size());
     }
-    if (!spread_->pins.empty()) pin(result, random);
+
     return result;
   }
 
-  /// Shares out, by the variances, what each type's expected count is off by.
+  /// Moves the values, each by its variance and none below 0, until each type's expected count is
+  /// off by no more than its own error.
   void pin(std::vector<double>& deviations, random_engine& random) const {
-    std::vector<double> excess(types_);
-    std::vector<double> variances(types_);
-    for (double& each : excess) each = random.normal();
-    const auto pull = [&](std::size_t i) {
-      return spread_->errors[i] * spread_->errors[i] * spread_->pins[i];
+    constexpr int rounds = 6;
+    std::vector<double> wanted(types_);
+    for (double& each : wanted) each = random.normal();
+    const auto is_spent = [&](std::size_t i) {
+      return parameters_[i].description.domain == domain::non_negative &&
+             centre_[i] + deviations[i] <= 0;
     };
-    for (std::size_t i = 0; i < deviations.size(); ++i) {
-      if (parameters_[i].description.domain == domain::non_negative)
-        deviations[i] = std::max(deviations[i], -centre_[i]);
-      excess[parameters_[i].target.value_or(0)] += spread_->pins[i] * deviations[i];
-      variances[parameters_[i].target.value_or(0)] += spread_->pins[i] * pull(i);
-    }
-    for (std::size_t i = 0; i < deviations.size(); ++i) {
-      const std::size_t type = parameters_[i].target.value_or(0);
-      if (pull(i) != 0) deviations[i] -= pull(i) * excess[type] / variances[type];
+    const auto pull = [&](std::size_t i) {
+      return is_spent(i) ? 0 : spread_->errors[i] * spread_->errors[i] * spread_->pins[i];
+    };
+    for (int round = 0; round < rounds; ++round) {
+      std::vector<double> lack = wanted;
+      std::vector<double> variances(types_);
+      for (std::size_t i = 0; i < deviations.size(); ++i) {
+        if (is_spent(i) && centre_[i] > 0) deviations[i] = -centre_[i];
+        lack[parameters_[i].target.value_or(0)] -= spread_->pins[i] * deviations[i];
+        variances[parameters_[i].target.value_or(0)] += spread_->pins[i] * pull(i);
+      }
+      for (std::size_t i = 0; i < deviations.size(); ++i) {
+        const std::size_t type = parameters_[i].target.value_or(0);
+        if (pull(i) != 0) deviations[i] += pull(i) * lack[type] / variances[type];
+      }
     }
   }
 
