@@ -107,11 +107,17 @@ TEST_CASE("A rival takes its share of the paths") {
 TEST_CASE("The gain of a treatment has the doubt of the rate behind it") {
   const st::sequence run = poisson_events(st::constant_baseline{1.0}, 400);
   st::random_engine random{1};
-  const st::interval gain = st::gain_interval(st::with_uncertainty(st::fit<st::poisson<>>(run)),
-                                              run, 400, {0}, {.effect = {1, 0}}, random);
+  const st::uncertain_model model = st::with_uncertainty(st::fit<st::poisson<>>(run));
+  // An interval rests on few draws, so this is the mean of many.
+  constexpr int repeats = 25;
+  st::interval gain;
+  for (int repeat = 0; repeat < repeats; ++repeat) {
+    const st::interval one = st::gain_interval(model, run, 400, {0}, {.effect = {1, 0}}, random);
+    gain = {gain.start + one.start / repeats, gain.end + one.end / repeats};
+  }
   const auto count = static_cast<double>(run.size());
-  CHECK_THAT(gain.start, WithinAbs(count - 1.645 * std::sqrt(count), 15));
-  CHECK_THAT(gain.end, WithinAbs(count + 1.645 * std::sqrt(count), 15));
+  CHECK_THAT(gain.start, WithinAbs(count - 1.645 * std::sqrt(count), 6));
+  CHECK_THAT(gain.end, WithinAbs(count + 1.645 * std::sqrt(count), 6));
 }
 
 TEST_CASE("Marks that do not drive the intensity are forecast, past the largest seen") {

@@ -40,6 +40,66 @@ st::events by_day(const st::any_hawkes& truth, double days, std::uint64_t seed =
   return st::in_bins({simulated(truth, days, seed), truth.type_names()}, 1);
 }
 
+/// Gibbs sampling of each event's parent, and Metropolis steps of its time within its day, under
+/// flat priors and a known exponential delay.
+class latent_times {
+ public:
+  latent_times(std::span<const double> times, double end, double decay)
+      : times_(times.begin(), times.end()), parents_(times.size()), end_{end}, decay_{decay} {}
+
+  /// Gives a draw of the branching.
+  double sweep() {
+    int children = 0;
+    double exposure = 0;
+    for (std::size_t i = 0; i < times_.size(); ++i) {
+      draw_parent(i);
+      const double moved = std::floor(times_[i]) + random_.uniform();
+      if (-random_.exponential() < log_density(i, moved) - log_density(i, times_[i]))
+        times_[i] = moved;
+      children += parents_[i] ? 1 : 0;
+      exposure -= std::expm1(-decay_ * (end_ - times_[i]));
+    }
+    baseline_ = draw_gamma(static_cast<int>(times_.size()) - children + 1, end_);
+    return ratio_ = draw_gamma(children + 1, exposure);
+  }
+
+ private:
+  void draw_parent(std::size_t i) {
+    constexpr double reach = 12;
+    double total = baseline_;
+    parents_[i].reset();
+    for (std::size_t j = 0; j < times_.size(); ++j) {
+      if (times_[j] >= times_[i] || times_[j] < times_[i] - reach) continue;
+      const double pull = ratio_ * decay_ * std::exp(-decay_ * (times_[i] - times_[j]));
+      total += pull;
+      if (random_.uniform() * total < pull) parents_[i] = j;
+    }
+  }
+
+  [[nodiscard]] double log_density(std::size_t i, double time) const {
+    double value = ratio_ * std::exp(-decay_ * (end_ - time));
+    for (std::size_t j = 0; j < times_.size(); ++j) {
+      const double delay = parents_[j] == i ? times_[j] - time : time - times_[j];
+      if (parents_[j] == i || parents_[i] == j) value -= delay > 0 ? decay_ * delay : HUGE_VAL;
+    }
+    return value;
+  }
+
+  double draw_gamma(int shape, double rate) {
+    double sum = 0;
+    for (int k = 0; k < shape; ++k) sum += random_.exponential();
+    return sum / rate;
+  }
+
+  std::vector<double> times_;
+  std::vector<std::optional<std::size_t>> parents_;
+  double end_;
+  double decay_;
+  double baseline_ = 0.5;
+  double ratio_ = 0.5;
+  st::random_engine random_{2};
+};
+
 }  // namespace
 
 TEST_CASE("The chance of counts agrees with its definition, over uneven bins and a gap") {
@@ -91,7 +151,7 @@ TEST_CASE("The chances of two types' counts sum to 1, and the simulator follows 
 
 TEST_CASE("The gradient of the chance of counts agrees with differences") {
   const st::any_hawkes truth =
-      two_types<st::gamma_kernel>({st::gamma_kernel{{1.6, 0.7}}, {st::sharing::pair}});
+      two_types<st::gamma_kernel>({st::gamma_kernel{{1.6, 0.7}}, st::sharing::pair});
   const st::events data = by_day(truth, 40);
   const st::likelihood scored{st::observed_as(data, {.past = st::steady_past(data)})};
   for (const st::dispersion& spread : {st::dispersion{},
@@ -115,7 +175,6 @@ TEST_CASE("A sampler of latent times gives the posterior that the counts do") {
   constexpr double days = 200;
   constexpr int sweeps = 1500;
   constexpr double decay = 1.5;
-  constexpr double reach = 12;
   const st::any_hawkes truth = base_model().with("rate", decay);
   const st::events data = by_day(truth, days);
 
@@ -137,49 +196,10 @@ TEST_CASE("A sampler of latent times gives the posterior that the counts do") {
   const double mean = first / mass;
   const double deviation = std::sqrt(second / mass - mean * mean);
 
-  // Gibbs sampling of each event's parent, and Metropolis steps of its time within its day.
-  const auto given = data.sequences()[0].times();
-  std::vector<double> times(given.begin(), given.end());
-  std::vector<std::optional<std::size_t>> parents(times.size());
-  st::random_engine random{2};
-  double baseline = 0.5;
-  double ratio = 0.5;
-  std::vector<double> draws;
-  const auto gamma_draw = [&](int shape, double rate) {
-    double sum = 0;
-    for (int k = 0; k < shape; ++k) sum += random.exponential();
-    return sum / rate;
-  };
-  const auto log_density = [&](std::size_t i, double time) {
-    double value = ratio * std::exp(-decay * (days - time));
-    for (std::size_t j = 0; j < times.size(); ++j) {
-      const double delay = parents[j] == i ? times[j] - time : time - times[j];
-      if (parents[j] == i || parents[i] == j) value -= delay > 0 ? decay * delay : HUGE_VAL;
-    }
-    return value;
-  };
-  for (int sweep = 0; sweep < sweeps; ++sweep) {
-    int children = 0;
-    double exposure = 0;
-    for (std::size_t i = 0; i < times.size(); ++i) {
-      double total = baseline;
-      parents[i].reset();
-      for (std::size_t j = 0; j < times.size(); ++j) {
-        if (times[j] >= times[i] || times[j] < times[i] - reach) continue;
-        const double pull = ratio * decay * std::exp(-decay * (times[i] - times[j]));
-        total += pull;
-        if (random.uniform() * total < pull) parents[i] = j;
-      }
-      const double moved = std::floor(times[i]) + random.uniform();
-      if (-random.exponential() < log_density(i, moved) - log_density(i, times[i]))
-        times[i] = moved;
-      children += parents[i] ? 1 : 0;
-      exposure -= std::expm1(-decay * (days - times[i]));
-    }
-    baseline = gamma_draw(static_cast<int>(times.size()) - children + 1, days);
-    ratio = gamma_draw(children + 1, exposure);
-    if (sweep >= sweeps / 10) draws.push_back(ratio);
-  }
+  latent_times sampler{data.sequences()[0].times(), days, decay};
+  std::vector<double> draws(sweeps);
+  for (double& draw : draws) draw = sampler.sweep();
+  draws.erase(draws.begin(), draws.begin() + sweeps / 10);
   CHECK_THAT(st::detail::mean_of(draws), WithinAbs(mean, deviation / 3));
   CHECK_THAT(std::sqrt(st::detail::variance_of(draws)), WithinRel(deviation, 0.2));
 }

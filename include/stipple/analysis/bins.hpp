@@ -29,8 +29,8 @@ struct bin_fit {
     return arrivals > 0 ? std::sqrt(mean) * mean / arrivals : 0;
   }
   /// The chance of a count below this one.
-  [[nodiscard]] double chance_below(double count) const;
-  [[nodiscard]] double log_chance(double count) const;
+  [[nodiscard]] double chance_below(double number) const;
+  [[nodiscard]] double log_chance(double number) const;
 };
 
 /// A row for each scored bin; or, without `empty_too`, for those that hold events. Throws

@@ -104,7 +104,7 @@ inline const any_kernel& kernel_with_formula(const specification& wanted, const 
 
 STIPPLE_INLINE any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                                       const events& data, const registry& known) {
-  const any_hawkes model =
+  any_hawkes model =
       any_hawkes::shaped_for(data, background, {kernel_with_formula(wanted, known), {wanted.decay}},
                              make_marks(wanted, data, known), known.links[wanted.link]);
   if (wanted.dispersion == "auto" || wanted.dispersion == "none") return model;

@@ -14,6 +14,21 @@
 
 namespace stipple {
 
+namespace detail {
+
+inline std::string parent_cells(std::size_t id, std::ptrdiff_t parent) {
+  return concat(",", id, ",", parent >= 0 ? to_text(parent) : "",
+                parent == earlier_parent ? "earlier" : "");
+}
+
+inline std::string place_cells(const event& row, const std::optional<map_projection>& projection) {
+  if (!projection) return concat(",", row.x, ",", row.y);
+  const auto [longitude, latitude] = projection->to_globe({row.x, row.y});
+  return concat(",", row.x, ",", row.y, ",", longitude, ",", latitude);
+}
+
+}  // namespace detail
+
 /// Writes CSV that `read_events` reads back exactly: `time,type`, then `sequence` (from 0) if there
 /// are several, `mark` if there are marks, and `x,y` if there are locations. With a projection,
 /// `longitude,latitude` follow. Times are in model time. Among several sequences, an empty one has
@@ -43,16 +58,8 @@ inline void write_events(std::ostream& out, const events& data,
       const event row = runs[run][i];
       std::string line = detail::concat(row.time, ",", names[row.type], label);
       if (marked) line += detail::concat(",", row.mark);
-      if (located) line += detail::concat(",", row.x, ",", row.y);
-      if (located && projection) {
-        const auto [longitude, latitude] = projection->to_globe({row.x, row.y});
-        line += detail::concat(",", longitude, ",", latitude);
-      }
-      if (!parents.empty()) {
-        const std::ptrdiff_t parent = parents[run].at(i);
-        line += detail::concat(",", i, ",", parent >= 0 ? detail::to_text(parent) : "",
-                               parent == earlier_parent ? "earlier" : "");
-      }
+      if (located) line += detail::place_cells(row, projection);
+      if (!parents.empty()) line += detail::parent_cells(i, parents[run].at(i));
       out << line << '\n';
     }
   }

@@ -131,7 +131,7 @@ using unit_scorer = std::function<std::vector<double>(const any_process&)>;
 inline test_result test_moments(moment_sums moments, const fit_report& fit,
                                 const any_process& fitted, const unit_scorer& score) {
   constexpr double noise_of_differences = 1e-6;
-  auto& [columns, totals, count, known] = moments;
+  auto [columns, totals, count, known] = std::move(moments);
   const std::vector<double> logs = score(fitted);
   std::vector<std::vector<double>> scores;
   for (const Eigen::VectorXd& values : fitted_steps(fit, fitted)) {

@@ -134,26 +134,27 @@ STIPPLE_INLINE sequence recounted(const any_process& model, const sequence& run,
 
 }  // namespace detail
 
-STIPPLE_INLINE double bin_fit::log_chance(double asked) const {
-  if (asked == 0 || !(arrivals > 0)) return asked == 0 ? -arrivals : -detail::infinity;
-  const double total = arrivals + (1 - arrivals / mean) * asked;
-  return std::log(arrivals) + (asked - 1) * std::log(total) - total - detail::log_gamma(asked + 1);
+STIPPLE_INLINE double bin_fit::log_chance(double number) const {
+  if (number == 0 || !(arrivals > 0)) return number == 0 ? -arrivals : -detail::infinity;
+  const double total = arrivals + (1 - arrivals / mean) * number;
+  return std::log(arrivals) + (number - 1) * std::log(total) - total -
+         detail::log_gamma(number + 1);
 }
 
-STIPPLE_INLINE double bin_fit::chance_below(double asked) const {
+STIPPLE_INLINE double bin_fit::chance_below(double number) const {
   constexpr double most_summed = 300;
-  if (!(arrivals > 0)) return asked > 0 ? 1 : 0;
-  if (asked > most_summed) {
+  if (!(arrivals > 0)) return number > 0 ? 1 : 0;
+  if (number > most_summed) {
     // A Gamma law with the same three moments.
     const double kept = arrivals / mean;
     const double shape = 4 * arrivals * kept / ((3 - 2 * kept) * (3 - 2 * kept));
-    const double x = shape + (asked - 0.5 - mean) / deviation() * std::sqrt(shape);
+    const double x = shape + (number - 0.5 - mean) / deviation() * std::sqrt(shape);
     constexpr double normal_from = 1e6;
     if (shape > normal_from) return std::erfc((shape - x) / std::sqrt(2 * shape)) / 2;
     return x > 0 ? detail::gamma_p(shape, x) : 0;
   }
   double sum = 0;
-  for (int k = 0; k < static_cast<int>(asked); ++k) sum += std::exp(log_chance(k));
+  for (int k = 0; k < static_cast<int>(number); ++k) sum += std::exp(log_chance(k));
   return sum;
 }
 

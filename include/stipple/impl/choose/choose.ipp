@@ -93,14 +93,14 @@ struct finished_search {
   finished_search(const finished_search&) = delete;
   finished_search& operator=(const finished_search&) = delete;
 
-  [[nodiscard]] const trial& guided() {
+  const trial& guided() {
     specification exact = bench.wanted();
     exact.dispersion = "none";
     trial_bench quick{exact, one_of_each(bench.data()), bench.options(), bench.known()};
     return search.follow(model_search{quick, axis_on_one_clock(exact.axis)}.run());
   }
 
-  model_choice choice() const {
+  [[nodiscard]] model_choice choice() const {
     model_choice result{bench.wanted(), winner->task.data, seen, winner->plan.closed};
     result.named.kernel = winner->plan.kernel;
     result.named.made_baseline = winner->plan.form.baseline(result.data.type_count());
@@ -239,15 +239,16 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
         "."));
 }
 
-STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events& given,
+STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events& data,
                                       const fit_options& options, const registry& known) {
-  const events data = with_rounding_found(wanted, given);
-  const finished_search done{wanted, data, options, known, observation_for(wanted, data, options)};
+  const events rounded_data = with_rounding_found(wanted, data);
+  const finished_search done{wanted, rounded_data, options, known,
+                             observation_for(wanted, rounded_data, options)};
   const trial& winner = *done.winner;
   fit_report report = winner.report;
   if (winner.observations() <= options.profile_up_to) profile_intervals(report, winner.task);
   chosen_fit result{result_of(std::move(report), winner.task),
-                    with_rounding_told(done.choice(), given)};
+                    with_rounding_told(done.choice(), data)};
   result.fast_branching_bound = fast_branching_bound(winner);
   result.close_rivals = close_rivals_of(done);
   result.misfit = misfit_test(result, result.model, result.choice.data);
@@ -262,7 +263,7 @@ STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events&
     result.warnings.emplace_back(
         "some larger models would have taken too long, and were not tried; to fit one, name its "
         "--kernel and --baseline");
-  look_beyond(result, wanted, done, data);
+  look_beyond(result, wanted, done, rounded_data);
   return result;
 }
 
@@ -421,19 +422,20 @@ STIPPLE_INLINE model_choice choose_model(const specification& wanted, const even
       data);
 }
 
-STIPPLE_INLINE model_choice choose_observation(const specification& wanted, const events& given,
+STIPPLE_INLINE model_choice choose_observation(const specification& wanted, const events& data,
                                                const fit_options& options, const registry& known) {
-  const events data = detail::with_rounding_found(wanted, given);
-  model_choice choice{wanted, data, detail::observation_for({.spread = true}, data, options)};
+  const events rounded_data = detail::with_rounding_found(wanted, data);
+  model_choice choice{wanted, rounded_data,
+                      detail::observation_for({.spread = true}, rounded_data, options)};
   detail::trial_bench bench{{.kernel = "exponential", .axis = wanted.axis},
-                            pooled(observed_as(data, choice.observed)),
+                            pooled(observed_as(rounded_data, choice.observed)),
                             {.threads = options.threads},
                             known};
   if (const auto axis = detail::axis_on_one_clock(wanted.axis); axis && !wanted.period)
     choice.closed = detail::model_search{bench, axis}.closures();
   choice.notes = detail::notes_on_observation(choice.observed, choice.closed);
-  choice.data = observed_as(data, choice);
-  return detail::with_rounding_told(choice, given);
+  choice.data = observed_as(rounded_data, choice);
+  return detail::with_rounding_told(choice, data);
 }
 
 STIPPLE_INLINE events observed_as(const events& data, const model_choice& choice) {

@@ -41,7 +41,7 @@ class model_search {
     bench_->fit(plain);
     if (plain.triggers() && (chooses_kernel() || chooses_baseline()))
       bench_->attempt(plain.without_kernel());
-    if (chooses_dispersion() && !tied_ && has_full_bins())
+    if (plain.dispersed == dispersion_form::batches && chooses_dispersion() && has_full_bins())
       bench_->attempt(best(true).plan.with(dispersion_form::noise));
     if (chooses_baseline()) {
       add_closures();
@@ -56,7 +56,7 @@ class model_search {
       if (best(false).plan.triggers()) bench_->attempt(best(false).plan.with("exponential"));
     }
     if (wanted_->past == "auto") bench_->data().in_bins() ? try_other_past() : try_running_past();
-    if (chooses_dispersion() && !tied_) try_dispersions();
+    try_dispersions();
     if (chooses_kernel() && chooses_baseline())
       bench_->rule_out([&](const trial& each) { return stands_in_for_drift(each); });
     if (chooses_kernel() && bench_->data().type_count() > 1 && bench_->is_plain() &&
@@ -74,7 +74,7 @@ class model_search {
 
   /// Whether several types come in orders. Their fits in bins are dear, so the search is better run
   /// on `one_of_each`, and then followed.
-  bool needs_guide() const {
+  [[nodiscard]] bool needs_guide() const {
     return tied_ && bench_->data().type_count() > 1 && bench_->is_plain() &&
            bench_->options().fixed.empty();
   }
@@ -191,6 +191,7 @@ class model_search {
   }
 
   void try_dispersions() {
+    if (!chooses_dispersion() || tied_) return;
     for (const trial* const each : leaders()) {
       const bool searches =
           each->plan.kernel == "exponential" || each->plan.kernel == wanted_->kernel;

@@ -43,7 +43,11 @@ inline double error_of_radius(const trial& done) {
   const fit_task& task = done.task;
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
   const double radius = done.model.spectral_radius();
-  if (variables.size() > most_variables || !std::isfinite(radius)) return not_a_number;
+  const bool is_settled = std::ranges::count(done.report.estimates, estimate_status::estimated,
+                                             &estimate::status) > 0 ||
+                          variables.size() == 0;
+  if (variables.size() > most_variables || !std::isfinite(radius) || !is_settled)
+    return not_a_number;
   const box_problem problem = variables.problem(task.objective);
   ascent peak{variables.point_of(done.model.values())};
   peak.gradient = peak.point;

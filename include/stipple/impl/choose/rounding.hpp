@@ -53,7 +53,7 @@ struct close_pairs {
   }
 
   /// No kernel that reaches the next bin makes so many ties.
-  bool came_together() const { return exceeds(tied, 5, adjacent); }
+  [[nodiscard]] bool came_together() const { return exceeds(tied, 5, adjacent); }
 };
 
 /// Each type at most once in a bin, at a random time that the bin's types share. Of orders with

@@ -47,7 +47,7 @@ STIPPLE_INLINE double tick_of(std::span<const double> stamps,
 
 STIPPLE_INLINE bin_grid grid_for(std::span<const double> stamps, double resolution,
                                  const std::optional<time_axis>& axis) {
-  const bin_grid from_zero{resolution};
+  bin_grid from_zero{resolution};
   if (stamps.empty()) return from_zero;
   if (axis && !axis->clock.is_several()) {
     const std::int64_t months = whole_multiple(resolution, month_on(*axis));

@@ -60,14 +60,26 @@ STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
     };
   std::vector<ascent> peaks;
   peaks.reserve(starts.size());
+  // Types that share a bin meet in its likelihood, which blocks leave out. Where that keeps a climb
+  // from its peak, the whole curvature takes over.
+  constexpr std::size_t enough_by_blocks = 40;
+  constexpr std::size_t most_whole = 600;
+  const bool may_couple = task.data.in_bins() && problem.block_sizes.size() > 1 &&
+                          variables.size() <= most_whole &&
+                          task.options.max_iterations > enough_by_blocks;
   for (const Eigen::VectorXd& start : starts) {
-    newton optimiser{
-        problem,
-        {.max_iterations = task.options.max_iterations,
-         .last_step = true,
-         .threads = task.uses_threads && task.uses_threads(start) ? 1 : task.options.threads,
-         .on_progress = task.options.on_progress}};
-    peaks.push_back(optimiser.maximise(variables.point_of(start)));
+    newton_options settings{
+        .max_iterations = may_couple ? enough_by_blocks : task.options.max_iterations,
+        .last_step = true,
+        .threads = task.uses_threads && task.uses_threads(start) ? 1 : task.options.threads,
+        .on_progress = task.options.on_progress};
+    ascent& peak =
+        peaks.emplace_back(newton{problem, settings}.maximise(variables.point_of(start)));
+    if (peak.converged || !may_couple) continue;
+    box_problem whole = variables.problem(task.objective);
+    whole.block_sizes.clear();
+    settings.max_iterations = task.options.max_iterations - enough_by_blocks;
+    peak = newton{whole, settings}.maximise(peak.point);
   }
   return report_on(std::move(peaks), variables, task);
 }

@@ -75,6 +75,9 @@ inline value_spread pinned_spread(const coordinates& variables, const ascent& pe
 inline value_spread joint_spread(const coordinates& variables, const ascent& peak,
                                  const std::vector<estimate>& estimates, const fit_task& task) {
   constexpr std::size_t most_correlated = 60;
+  // A level of 0 whose events were all taken as triggered is curved by them.
+  constexpr double least_curved = 0.01;
+  const Eigen::VectorXd diagonal = peak.curvature.diagonal();
   std::vector<std::size_t> estimated;
   std::vector<std::size_t> empty;
   for (std::size_t k = 0; k < variables.size(); ++k) {
@@ -84,7 +87,7 @@ inline value_spread joint_spread(const coordinates& variables, const ascent& pea
     const bool is_level =
         task.parameters[variables.entry(k)].description.dimension == dimension::per_time;
     if (is_level && each.value == 0 &&
-        -peak.gradient[k] > task.summary.duration / static_cast<double>(task.event_count))
+        diagonal[k] < least_curved * peak.gradient[k] * peak.gradient[k])
       empty.push_back(k);
   }
   if (estimated.empty()) return {};

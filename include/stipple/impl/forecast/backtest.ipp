@@ -93,7 +93,7 @@ class origin_check {
  public:
   origin_check(const events& data, const events& past, const interval& span,
                const backtest_options& options)
-      : run_{&data.sequences()[0]},
+      : run_{data.sequences().data()},
         past_{&past},
         span_{span},
         options_{&options},

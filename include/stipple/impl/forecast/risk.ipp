@@ -26,15 +26,14 @@ inline simulated_mean with_error(const std::vector<double>& values, std::size_t 
 
 }  // namespace detail
 
-STIPPLE_INLINE risk_result risk(const uncertain_model& doubtful, const sequence& history,
+STIPPLE_INLINE risk_result risk(const uncertain_model& model, const sequence& history,
                                 const risk_options& options, random_engine& random) {
-  const any_process& model = doubtful.best();
   const double start = history.window().end();
   detail::checked("risk: period", domain::positive, options.period);
   detail::checked("risk: threshold", domain::non_negative, options.threshold);
-  if (options.type >= model.type_count()) {
+  if (options.type >= model.best().type_count()) {
     detail::fail("risk: got type ", options.type.value_or(0), ", but the model has ",
-                 detail::counted(model.type_count(), "type"));
+                 detail::counted(model.best().type_count(), "type"));
   }
   const double end = start + detail::checked("risk: horizon", domain::positive, options.horizon);
   const auto counts = [&](const event& next) {
@@ -47,7 +46,7 @@ STIPPLE_INLINE risk_result risk(const uncertain_model& doubtful, const sequence&
 
   std::vector<double> passages(options.paths);
   const std::size_t parts = detail::for_each_future(
-      detail::source_of(doubtful, history, {start, end}), history,
+      detail::source_of(model, history, {start, end}), history,
       {end, options.paths, options.max_events, options.threads, options.on_progress}, random,
       [&](std::size_t path, const detail::future_sampler& futures, random_engine& own) {
         std::deque<double> in_period = recent;
