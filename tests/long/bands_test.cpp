@@ -14,23 +14,27 @@ TEST_CASE("Bands cover after a trend, a step and a cycle, and on daily counts", 
       {"a cycle", st::harmonic_baseline{{.period = 70, .harmonics = 1, .sines = {{0.8}}}}},
       {"daily counts", st::constant_baseline{10.0}}};
   for (const auto& world : worlds) {
-    for (const double ratio : {0.0, 0.4}) {
-      std::vector<double> covered(sets);
-      st::detail::parallel_for(sets, 0, [&](std::size_t seed) {
-        const st::sequence whole = simulated(
-            st::hawkes{world.second, st::branching{ratio}, st::exponential_kernel{{1}}}, end, seed);
-        const std::size_t seen = whole.count_in({0, record});
-        st::events past = st::sequence{whole.times().first(seen), st::window{0, record}};
-        if (world.first == "daily counts") past = st::in_bins(past, 1);
-        st::random_engine random{seed, 1};
-        const st::forecast_result result = st::forecast(
-            st::fit(past), past.sequences()[0], {.horizon = end - record, .paths = 1000}, random);
-        const auto truth = static_cast<double>(whole.size() - seen);
-        covered[seed] = result.quantile(0.025) <= truth && truth <= result.quantile(0.975) ? 1 : 0;
-      });
-      std::cout << world.first << ", branching " << ratio << ": " << st::detail::mean_of(covered)
-                << '\n';
-      CHECK(st::detail::mean_of(covered) >= 0.9);
+    DYNAMIC_SECTION(world.first) {
+      for (const double ratio : {0.0, 0.4}) {
+        std::vector<double> covered(sets);
+        st::detail::parallel_for(sets, 0, [&](std::size_t seed) {
+          const st::sequence whole =
+              simulated(st::hawkes{world.second, st::branching{ratio}, st::exponential_kernel{{1}}},
+                        end, seed);
+          const std::size_t seen = whole.count_in({0, record});
+          st::events past = st::sequence{whole.times().first(seen), st::window{0, record}};
+          if (world.first == "daily counts") past = st::in_bins(past, 1);
+          st::random_engine random{seed, 1};
+          const st::forecast_result result = st::forecast(
+              st::fit(past), past.sequences()[0], {.horizon = end - record, .paths = 1000}, random);
+          const auto truth = static_cast<double>(whole.size() - seen);
+          covered[seed] =
+              result.quantile(0.025) <= truth && truth <= result.quantile(0.975) ? 1 : 0;
+        });
+        std::cout << world.first << ", branching " << ratio << ": " << st::detail::mean_of(covered)
+                  << std::endl;
+        CHECK(st::detail::mean_of(covered) >= 0.9);
+      }
     }
   }
 }

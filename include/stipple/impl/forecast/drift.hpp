@@ -38,8 +38,8 @@ class level_course {
   /// spaced.
   [[nodiscard]] std::vector<double> as_trend(const std::vector<double>& leads, double length,
                                              std::size_t degree, random_engine& random) const {
-    constexpr double usual_share = 0.7;
-    constexpr double share_deviation = 0.5;
+    constexpr double usual_share = 0.6;
+    constexpr double share_deviation = 0.6;
     const double lasting = length / static_cast<double>(degree);
     const double step = length / static_cast<double>(levels_.size() - 1);
     const double last_slope = (levels_.back() - levels_[levels_.size() - 2]) / step;
