@@ -33,10 +33,11 @@ class pair_counts {
   /// Calls visit(index, counts), where the counts are the origin's type's.
   template <class Visit>
   void for_each_origin(const sequence& run, Visit visit) {
+    const std::span<const std::uint32_t> types = run.types();
     for (const interval& piece : run.window().pieces()) {
       for (auto [i, last] = run.indices_in({piece.start, piece.end - edges_.back()}); i < last;
            ++i) {
-        const std::size_t type = run.types().empty() ? 0 : run.types()[i];
+        const std::size_t type = types.empty() ? 0 : types[i];
         ++origins[type];
         visit(i, &counts_[type * origins.size() * edges_.size()]);
       }
