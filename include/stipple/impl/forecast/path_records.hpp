@@ -7,9 +7,7 @@
 
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/impl/forecast/mark_law.hpp>
-#include <stipple/marks/exponential.hpp>
-#include <stipple/models/sparse_hawkes.hpp>
-#include <stipple/models/spatial_hawkes.hpp>
+#include <stipple/impl/hawkes/marks_of.hpp>
 
 namespace stipple::detail {
 
@@ -17,11 +15,7 @@ namespace stipple::detail {
 inline bool resamples_marks(const any_process& given) {
   const auto* const hours = given.get_if<in_open_hours>();
   const any_process& model = hours != nullptr ? hours->model() : given;
-  const auto* in_time = model.get_if<any_hawkes>();
-  if (const auto* const found = model.get_if<spatial_hawkes>()) in_time = &found->in_time();
-  if (const auto* const found = model.get_if<sparse_hawkes>()) in_time = &found->unit_model();
-  const exponential_marks* const marks =
-      in_time == nullptr ? nullptr : in_time->marks().get_if<exponential_marks>();
+  const exponential_marks* const marks = exponential_marks_of(model);
   return !model.marked() ||
          (marks != nullptr && std::holds_alternative<observed_marks>(marks->distribution()));
 }

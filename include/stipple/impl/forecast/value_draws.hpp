@@ -29,8 +29,6 @@ class value_draws {
     if (!fits) fail("the spread does not fit the model's ", counted(size, "parameter"));
   }
 
-  [[nodiscard]] std::size_t size() const { return parameters_.size(); }
-
   /// A few values are drawn again until all are in their ranges. Among many, some never are: those
   /// rest on their bounds, and the others make up for it.
   [[nodiscard]] Eigen::VectorXd draw(random_engine& random) const {

@@ -10,6 +10,7 @@
 #include <variant>
 
 #include <stipple/core/counts.hpp>
+#include <stipple/impl/hawkes/marks_of.hpp>
 #include <stipple/io/read_for_model.hpp>
 #include <stipple/models/mtd.hpp>
 
@@ -19,11 +20,7 @@ namespace detail {
 
 /// The least mark that a model's law of marks can give; or nothing.
 inline std::optional<double> least_mark(const any_process& model) {
-  const auto* in_time = model.get_if<any_hawkes>();
-  if (const auto* const found = model.get_if<spatial_hawkes>()) in_time = &found->in_time();
-  if (const auto* const found = model.get_if<sparse_hawkes>()) in_time = &found->unit_model();
-  const exponential_marks* const marks =
-      in_time == nullptr ? nullptr : in_time->marks().get_if<exponential_marks>();
+  const exponential_marks* const marks = exponential_marks_of(model);
   if (marks == nullptr) return {};
   if (const auto* const law = std::get_if<gutenberg_richter>(&marks->distribution()))
     return law->values().minimum;
