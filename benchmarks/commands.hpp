@@ -15,6 +15,7 @@ void sampling(const std::string& folder);
 /// `prices` may be empty.
 void durations(const std::string& prices);
 void space(double largest);
+void quakes(double events);
 void planning(std::size_t nodes);
 void segments(double largest);
 void reading(double rows);

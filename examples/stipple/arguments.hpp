@@ -98,12 +98,14 @@ struct arguments {
   std::string region;
   std::string floor;
   bool area_growth = false;
+  double tolerance = 0;
 
   std::string kernel = "auto";
   std::string decay = "shared";
   std::string link = "identity";
   std::string method;
-  std::string mark_law = "observed";
+  std::string mark_law = "auto";
+  std::string completeness = "auto";
   std::optional<double> max_mark;
   std::vector<std::string> fixed;
   std::vector<std::string> freed;
@@ -163,6 +165,9 @@ struct arguments {
   std::size_t resamples = 0;
   std::size_t check_paths = 0;
   std::string map;
+  std::optional<double> cell;
+  std::string catalogs;
+  std::string declustered;
 
   std::string output;
   std::string saved_model;
@@ -207,6 +212,7 @@ void backtest(const arguments& given);
 void watch(const arguments& given);
 void moments(const arguments& given);
 void durations(const arguments& given);
+void catalog(const arguments& given);
 void intervene(const arguments& given);
 void segment(const arguments& given);
 void network(const arguments& given);

@@ -7,6 +7,7 @@
 #include <stipple/io/read_table.hpp>
 #include <stipple/io/write_checks.hpp>
 
+#include "earthquakes.hpp"
 #include "inputs.hpp"
 #include "model_choice.hpp"
 #include "outputs.hpp"
@@ -18,6 +19,7 @@ template <class Fit>
 void save_and_finish(const arguments& given, const Fit& fitted, const st::event_file& file,
                      console& out) {
   export_tables(given, fitted.model, file.data);
+  export_declustered(given, fitted.model, file);
   // A histogram is not found by the curvature of the likelihood.
   const bool needs_curvature =
       given.histogram() && !given.wants_segments() && !given.output.empty();
@@ -81,12 +83,11 @@ void fit(const arguments& given) {
   st::event_file file = read_silently(given);
   if (given.histogram() || given.each || given.method == "em")
     return fit_otherwise(given, file, out);
-  st::remarks said;
-  const st::chosen_fit fitted =
-      st::fit(checked_specification(given, file, said), file.data, options);
+
+  const st::chosen_fit fitted = st::fit(checked_specification(given, file), file.data, options);
   file = st::as_chosen(file, fitted.choice);
   st::describe(out, file);
-  out.add(said);
+
   st::describe(out, fitted, file);
   test_by_simulation(given, fitted, file, out);
   save_and_finish(given, fitted, file, out);

@@ -3,6 +3,8 @@
 #include <stipple/analysis/maps.hpp>
 #include <stipple/core/counts.hpp>
 #include <stipple/io/plots/events.hpp>
+#include <stipple/io/plots/places.hpp>
+#include <stipple/io/write_catalogs.hpp>
 #include <stipple/io/write_checks.hpp>
 #include <stipple/io/write_events.hpp>
 
@@ -14,19 +16,33 @@ namespace program {
 
 namespace {
 
-void save_map(const arguments& given, const saved_model& saved, const st::sequence& history,
-              const st::forecast_options& options) {
-  const st::spatial_hawkes& in_space = *saved.model.get_if<st::spatial_hawkes>();
-  const auto closing =
-      st::closing_in(saved, {history.window().end(), history.window().end() + options.horizon});
-  const st::map_grid grid{.columns = 50, .rows = 50};
+void map_forecast(const arguments& given, const st::uncertain_model& model,
+                  const st::sequence& history, const st::forecast_options& options, console& out) {
+  const auto* const in_space = model.best().get_if<st::spatial_hawkes>();
+  if (in_space == nullptr || (given.map.empty() && !out.with_figures)) return;
+  const st::map_grid grid =
+      given.cell
+          ? from_options([&] { return st::grid_of_squares(*in_space, history, *given.cell); })
+          : st::map_grid{.columns = 50, .rows = 50, .on_globe = in_space->projection().has_value()};
   st::random_engine random{given.seed};
-  const Eigen::MatrixXd counts = closing
-                                     ? st::forecast_map(*closing, history, grid, options, random)
-                                     : st::forecast_map(in_space, history, grid, options, random);
+  const Eigen::MatrixXd counts = st::forecast_map(model, history, grid, options, random);
   write_output(given.map, [&](std::ostream& stream) {
-    st::write_map(stream, counts, grid, in_space, history);
+    st::write_map(stream, counts, grid, *in_space, history);
   });
+  if (out.with_figures)
+    out.figures.push_back(st::plot_forecast_map(*in_space, history, grid, counts));
+}
+
+void report_aftershocks(const arguments& given, const st::uncertain_model& model,
+                        const st::event_file& file, const st::forecast_options& options,
+                        console& out) {
+  const double maximum = model.aftershocks->maximum;
+  if (!given.above.empty() && std::ranges::max(given.above) > maximum)
+    out.warn({st::text::concat("the model has no magnitude above ", maximum,
+                               "; to allow larger ones, fit with --max-mark")});
+  st::random_engine random{given.seed, 2};
+  if (file.unit())
+    st::describe_outlook(out, model, file.history(), file.length_of("1day"), options, random);
 }
 
 void report_threshold(const arguments& given, const st::uncertain_model& model,
@@ -53,6 +69,7 @@ void report_threshold(const arguments& given, const st::uncertain_model& model,
 
 std::string words_for_doubt(const st::uncertain_model& model) {
   if (model.is_known()) return "the parameters are taken as known";
+  if (model.aftershocks) return "they follow the posterior of ETAS";
   return "they allow for doubt about the parameters" +
          (model.models.size() > 1
               ? ", and for " + st::text::counted(model.models.size() - 1, "rival model")
@@ -76,14 +93,18 @@ void forecast(const arguments& given) {
                                      given.threads,
                                      out.progress(),
                                      given.above,
-                                     !given.output.empty()};
+                                     !(given.output + given.catalogs).empty()};
+  if (!given.catalogs.empty() && !file.axis)
+    throw usage_error{"--catalogs needs dates, but the times are plain numbers"};
   const bool closes =
       model_over(saved, {history.window().end(), history.window().end() + options.horizon})
           .get_if<st::in_open_hours>() != nullptr;
   const st::uncertain_model model = chosen_uncertainty(given, saved);
   st::random_engine random{given.seed};
   const st::forecast_result result = st::forecast(model, history, options, random);
-  if (!given.map.empty()) save_map(given, saved, history, options);
+  write_output(given.catalogs, [&](std::ostream& stream) {
+    st::write_catalogs(stream, result.paths, *file.axis, *file.projection);
+  });
   write_output(given.output, [&](std::ostream& stream) {
     st::write_events(stream, {result.paths, result.type_names}, file.projection);
   });
@@ -93,15 +114,17 @@ void forecast(const arguments& given) {
   out.text << "counts in the next " << length_text(given.horizon, file.unit()) << ", by "
            << given.paths << " simulated paths; " << words_for_doubt(model) << '\n';
   st::describe(out, result);
+  if (model.aftershocks) report_aftershocks(given, model, file, options, out);
   if (out.with_figures) {
     constexpr std::size_t most_paths_drawn = 2000;
     st::forecast_options fewer = options;
     fewer.paths = std::min(given.paths, most_paths_drawn);
     out.figures.push_back(st::plot_forecast(model, history, fewer, random, file.axis));
   }
+  map_forecast(given, model, history, options, out);
   st::draw(out, saved.model, file);
   if (given.threshold) report_threshold(given, model, file, result, out);
-  out.warn(st::stability_warnings(saved.model));
+  if (!model.aftershocks) out.warn(st::stability_warnings(saved.model));
   out.finish();
 }
 

@@ -17,6 +17,7 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   CLI::App& fitting = add_command(app, given, fit, "fit", "Fit a model to events, and check it");
   add_reading(fitting, given);
   add_model_choice(fitting, given);
+  add_completeness(fitting, given);
   add_holding(fitting, given);
   add_each(fitting, given);
   add_iteration_limit(fitting, given);
@@ -74,6 +75,11 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   correlating.add_option("--lags", given.lags, "20 by default")->check(at_least(1));
   correlating.add_flag("--ranks", given.ranks,
                        "Use ranks, so that a few long durations do not decide");
+
+  CLI::App& counting = add_command(app, given, catalog, "catalog",
+                                   "Completeness and b-value of a catalogue of earthquakes");
+  add_reading(counting, given);
+  counting.get_option("--mark")->required();
 }
 
 void add_model_commands(CLI::App& app, arguments& given) {
@@ -139,6 +145,10 @@ void add_forecast_commands(CLI::App& app, arguments& given) {
   forecasting.add_option(
       "--map", given.map,
       "For a model in space, save the mean count in each cell of a grid, as CSV");
+  add_number(forecasting, "--cell", given.cell,
+             "The side of the map's cells; in degrees with --lon and --lat");
+  forecasting.add_option("--catalogs", given.catalogs,
+                         "Save every path as a catalogue that pyCSEP reads");
   forecasting.add_option("-o,--output", given.output, "Save the events of every path, as CSV");
 
   CLI::App& testing =
@@ -146,6 +156,7 @@ void add_forecast_commands(CLI::App& app, arguments& given) {
                   "Fit and forecast from rolling origins, and check against what came");
   add_reading(testing, given);
   add_model_choice(testing, given);
+  add_completeness(testing, given);
   add_holding(testing, given);
   add_horizon(testing, given);
   testing.add_option("--from", given.from,

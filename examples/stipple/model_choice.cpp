@@ -69,8 +69,10 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   // These take single events, and so do all that are ranked beside them.
   wanted.spread = given.method == "em" || given.surrogates > 0 || given.wants_segments() ||
                   (given.command == "compare" && given.mtd());
-  if (wanted.kernel == "auto" && (given.has("--link") || given.has("--decay") ||
-                                  given.surrogates > 0 || given.past == "running"))
+  if (wanted.kernel == "auto" &&
+      (given.has("--link") || given.has("--decay") || given.surrogates > 0 ||
+       given.past == "running" || given.has("--space") || given.area_growth ||
+       (given.located() && given.command == "compare")))
     wanted.kernel = "any";
   if (given.method == "em" || given.wants_segments()) wanted.past = "empty";
   // The priors of Deutsch and Ross are for this kernel.
@@ -78,7 +80,9 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   if (given.decay == "pair") wanted.decay = st::sharing::pair;
   if (given.decay == "self-cross") wanted.decay = st::sharing::self_cross;
   if (!given.mark.empty()) wanted.marks = "exponential";
-  if (given.mark_law == "gutenberg-richter") wanted.mark_law = "gutenberg_richter";
+  wanted.mark_law = given.mark_law == "gutenberg-richter" ? "gutenberg_richter" : given.mark_law;
+  wanted.completeness = given.completeness;
+  wanted.unit = file.unit();
   wanted.reference_mark = given.min_mark;
   wanted.max_mark = given.max_mark;
   choose_baseline(wanted, given, file);
@@ -87,16 +91,16 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   return wanted;
 }
 
-st::specification checked_specification(const arguments& given, const st::event_file& file,
-                                        st::remarks& said) {
-  st::specification wanted =
-      st::choose_background(chosen_specification(given, file), file.data, said);
+st::specification checked_specification(const arguments& given, const st::event_file& file) {
+  st::specification wanted = chosen_specification(given, file);
+  st::specification plain = wanted;
+  if (plain.background == "declustered") plain.background = "auto";
   if (given.histogram() || given.command == "compare") {
     from_options([&] {
       return given.mtd() ? std::nullopt : std::optional{st::make_baseline(wanted, file.data)};
     });
   } else {
-    from_options([&] { return st::make_model(wanted, file.data); });
+    from_options([&] { return st::make_model(plain, file.data); });
   }
   return wanted;
 }
@@ -104,7 +108,6 @@ st::specification checked_specification(const arguments& given, const st::event_
 st::model_choice choose(const arguments& given, st::event_file& file, console& out) {
   // A network's held-out part only chooses among its penalties.
   const st::event_file training = given.command == "network" ? file : training_part(given, file);
-  st::remarks said;
   st::fit_options options = chosen_options(given, out);
   for (const std::string& setting : given.priors) {
     if (!setting.starts_with("total_offspring"))
@@ -113,10 +116,10 @@ st::model_choice choose(const arguments& given, st::event_file& file, console& o
   st::model_choice choice =
       given.command == "segment"
           ? st::choose_observation(chosen_specification(given, file), file.data, options)
-          : st::choose_model(checked_specification(given, training, said), training.data, options);
+          : st::choose_model(checked_specification(given, training), training.data, options);
   file = st::as_chosen(file, choice);
   st::describe(out, file);
-  out.add(said);
+
   st::describe(out, choice);
   return choice;
 }

@@ -7,10 +7,8 @@
 namespace program {
 
 st::specification chosen_specification(const arguments& given, const st::event_file& file);
-/// The same, with the background of a model in space. It is checked, so that a clash of options is
-/// a usage error.
-st::specification checked_specification(const arguments& given, const st::event_file& file,
-                                        st::remarks& said);
+/// The same, checked, so that a clash of options is a usage error.
+st::specification checked_specification(const arguments& given, const st::event_file& file);
 
 /// Chooses on the training part what the options leave open. It leaves the file as that was found
 /// to be observed, and says what was read and chosen.

@@ -119,6 +119,8 @@ inline void add_exports(CLI::App& command, arguments& given) {
   command.add_option("--intensities", given.intensities,
                      "Save the intensity at 1000 even steps, as CSV");
   command.add_option("--parents", given.parents, "Save each event's likely parents, as CSV");
+  command.add_option("--declustered", given.declustered,
+                     "Save a draw of the events that nothing triggered, as CSV");
 }
 
 inline void add_open_hours(CLI::App& command, arguments& given) {
@@ -238,14 +240,22 @@ inline void add_mtd_choice(CLI::App& command, arguments& given) {
 }
 
 inline void add_space_choice(CLI::App& command, arguments& given) {
-  command.add_option("--space", given.space, "How an event's effect spreads; gaussian by default")
-      ->check(one_of(st::built_in_registry().spatial_kernels.names()));
+  std::vector<std::string> kernels = st::built_in_registry().spatial_kernels.names();
+  kernels.insert(kernels.begin(), "auto");
+  command
+      .add_option("--space", given.space,
+                  "How an event's effect spreads; chosen from the data by default")
+      ->check(one_of(kernels));
   command.add_flag("--area-growth", given.area_growth,
                    "Its area grows with the mark, as in space-time ETAS");
   command
       .add_option("--background", given.background,
-                  "Where untriggered events fall; by default the better of the first two")
-      ->check(one_of({"uniform", "kernel_density", "addresses"}));
+                  "Where untriggered events fall; by default the better of uniform and declustered")
+      ->check(one_of({"auto", "uniform", "declustered", "kernel_density", "addresses"}));
+  command
+      .add_option("--tolerance", given.tolerance,
+                  "Of a power law's intensities; 0.03 by default, and exact up to 3000 events")
+      ->check(CLI::Range{1e-6, 0.5});
   command.add_option(
       "--region", given.region,
       "Where events are observed: plane, box (around them), X0,X1,Y0,Y1, or a CSV file of corners");
@@ -285,7 +295,7 @@ inline void add_mark_law(CLI::App& command, arguments& given) {
   command
       .add_option("--mark-law", given.mark_law,
                   "Distribution of marks, for simulation and the branching ratio")
-      ->check(one_of({"observed", "gutenberg-richter"}));
+      ->check(one_of({"auto", "observed", "gutenberg-richter"}));
   add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
 }
 
@@ -314,6 +324,13 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
   add_mark_law(command, given);
   add_mtd_choice(command, given);
   add_space_choice(command, given);
+}
+
+inline void add_completeness(CLI::App& command, arguments& given) {
+  command
+      .add_option("--completeness", given.completeness,
+                  "Whether ETAS forecasts allow for small events missed after large ones (auto)")
+      ->check(one_of({"auto", "constant"}));
 }
 
 inline void add_iteration_limit(CLI::App& command, arguments& given) {

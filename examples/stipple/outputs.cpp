@@ -24,14 +24,16 @@ constexpr std::array<path_option, 7> input_options{{{"the events", &arguments::f
                                                     {"--region", &arguments::region},
                                                     {"--costs", &arguments::costs},
                                                     {"--allowed", &arguments::allowed}}};
-constexpr std::array<path_option, 8> output_options{{{"-o", &arguments::output},
-                                                     {"--save-model", &arguments::saved_model},
-                                                     {"--report", &arguments::report},
-                                                     {"--residuals", &arguments::residuals},
-                                                     {"--intensities", &arguments::intensities},
-                                                     {"--parents", &arguments::parents},
-                                                     {"--map", &arguments::map},
-                                                     {"--links", &arguments::links}}};
+constexpr std::array<path_option, 10> output_options{{{"-o", &arguments::output},
+                                                      {"--save-model", &arguments::saved_model},
+                                                      {"--report", &arguments::report},
+                                                      {"--residuals", &arguments::residuals},
+                                                      {"--intensities", &arguments::intensities},
+                                                      {"--parents", &arguments::parents},
+                                                      {"--map", &arguments::map},
+                                                      {"--catalogs", &arguments::catalogs},
+                                                      {"--declustered", &arguments::declustered},
+                                                      {"--links", &arguments::links}}};
 
 /// A file that exists, under whichever name or link.
 struct file_identity {

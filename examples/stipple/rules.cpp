@@ -45,19 +45,22 @@ class rules {
     only_if(weighs_marks || given_.min_mark || is("backtest"), {"--mark"},
             "has no effect here: only a Hawkes kernel with a formula weighs events by their marks. "
             "To leave small events out, add --min-mark");
-    only_if(given_.has("--mark"), {"--min-mark", "--mark-law", "--area-growth"},
+    only_if(given_.has("--mark"),
+            {"--min-mark", "--mark-law", "--max-mark", "--completeness", "--area-growth"},
             "needs --mark, the column of marks");
     only_if(weighs_marks, {"--mark-law", "--max-mark"},
             "is for Hawkes models whose kernel has a formula");
-    only_if(given_.mark_law == "gutenberg-richter", {"--max-mark"},
-            "needs --mark-law gutenberg-richter");
+    only_if(given_.mark_law != "observed", {"--max-mark"}, "is for --mark-law gutenberg-richter");
+    only_if(weighs_marks && (given_.kernel == "auto" || given_.kernel == "omori") && !given_.each &&
+                given_.method != "em",
+            {"--completeness"}, "is for one ETAS model, with the Omori kernel");
     only_if(given_.x.empty() == given_.y.empty() &&
                 given_.longitude.empty() == given_.latitude.empty() &&
                 (given_.x.empty() || given_.longitude.empty()),
             {"--x", "--y", "--lon", "--lat"},
             "is half of a location, which needs --x with --y, or --lon with --lat");
-    only_if(!is("segment") && !is("durations") && !is("network"), {"--x", "--lon"},
-            "has no effect: " + given_.command + " takes no location");
+    only_if(!is("segment") && !is("durations") && !is("network") && !is("catalog"),
+            {"--x", "--lon"}, "has no effect: " + given_.command + " takes no location");
     only_if(!is("durations"), {"--type"}, "has no effect: durations are taken between all events");
     only_if(!given_.has("--no-cumulative"), {"--cumulative"}, "does not go with --no-cumulative");
   }
@@ -120,8 +123,15 @@ class rules {
   }
 
   void check_space() const {
-    only_if(given_.located(), {"--space", "--background", "--region", "--floor", "--area-growth"},
+    only_if(given_.located(),
+            {"--space", "--background", "--region", "--floor", "--area-growth", "--tolerance"},
             "needs a location: --x and --y, or --lon and --lat");
+    only_if(given_.space == "power_law" || is("compare"), {"--tolerance"},
+            "needs --space power_law");
+    only_if(!given_.map.empty() || !given_.report.empty(), {"--cell"}, "needs --map or --report");
+    only_if(given_.located(), {"--cell"}, "needs a location: --x and --y, or --lon and --lat");
+    only_if(!given_.longitude.empty() && given_.has("--mark"), {"--catalogs"},
+            "needs --lon, --lat and the magnitudes as --mark");
     only_if(!given_.located(), {"--surrogates", "--paper-priors"},
             "is for models without a location");
     only_if(!given_.mtd() && !given_.histogram() && !given_.wants_segments(), {"--x", "--lon"},
@@ -147,7 +157,8 @@ class rules {
     constexpr std::string_view clash = "is for Hawkes models, not for --process mtd";
     only_if(false,
             {"--kernel", "--decay", "--link", "--pieces", "--edges", "--levels", "--covariate",
-             "--by-hour", "--holiday", "--closed", "--plug-in", "--surrogates", "--parents"},
+             "--by-hour", "--holiday", "--closed", "--plug-in", "--surrogates", "--parents",
+             "--declustered"},
             clash);
     only_if(
         given_.baseline == "harmonic" || (given_.has_baseline("constant") && given_.cycle.empty()),
@@ -160,14 +171,12 @@ class rules {
 
   void check_sampling() const {
     only_if(!is("sample") || !given_.has("--model"),
-            {"--process",         "--kernel",      "--link",
-             "--decay",           "--baseline",    "--period",
-             "--holiday",         "--closed",      "--mark-law",
-             "--transition",      "--order",       "--immigration",
-             "--immigration-law", "--by-lag",      "--initial",
-             "--space",           "--area-growth", "--background",
-             "--region",          "--floor",       "--past",
-             "--dispersion"},
+            {"--process",         "--kernel",     "--link",      "--decay",
+             "--baseline",        "--period",     "--holiday",   "--closed",
+             "--mark-law",        "--transition", "--order",     "--immigration",
+             "--immigration-law", "--by-lag",     "--initial",   "--space",
+             "--area-growth",     "--background", "--region",    "--floor",
+             "--tolerance",       "--past",       "--dispersion"},
             "does not go with --model, whose file names the whole model");
     only_if(
         is("sample") || given_.has("--draws"),
@@ -199,8 +208,8 @@ class rules {
     only_if(given_.has("--sequence") || given_.wide == "rows", {"--each"},
             "needs --sequence, the column that tells the sequences apart");
     only_if(!given_.each,
-            {"--residuals", "--intensities", "--parents", "--bootstrap", "--surrogates",
-             "--horizon", "--test-from", "--save-model"},
+            {"--residuals", "--intensities", "--parents", "--declustered", "--bootstrap",
+             "--surrogates", "--horizon", "--test-from", "--save-model"},
             "is for one model; leave out --each");
     only_if(!given_.each || given_.method != "em", {"--method"},
             "em is for one model; leave out --each");

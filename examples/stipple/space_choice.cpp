@@ -66,8 +66,9 @@ std::optional<st::map_projection> map_of_region(const arguments& given) {
 }
 
 void choose_space(st::specification& wanted, const arguments& given, const st::event_file& file) {
-  wanted.space = given.space.empty() ? "gaussian" : given.space;
-  wanted.background = given.background;
+  wanted.space = given.space.empty() ? "auto" : given.space;
+  if (!given.background.empty()) wanted.background = given.background;
+  wanted.tolerance = given.tolerance;
   if (!given.region.empty()) wanted.region = chosen_region(given, file);
   wanted.floor = chosen_floor(given);
   wanted.area_growth = given.area_growth;

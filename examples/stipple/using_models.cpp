@@ -14,6 +14,7 @@
 #include <stipple/io/write_events.hpp>
 #include <stipple/process/simulate_runs.hpp>
 
+#include "earthquakes.hpp"
 #include "inputs.hpp"
 #include "outputs.hpp"
 
@@ -88,6 +89,7 @@ void score(const arguments& given) {
     st::check_covariates(saved.model, {run.window().start(), run.window().end()}, saved.axis);
   st::describe_score(out, saved.model, file);
   export_tables(given, saved.model, file.data);
+  export_declustered(given, saved.model, file);
   out.finish();
 }
 

@@ -17,6 +17,7 @@
 #include <stipple/impl/units/hawkes.cpp>
 #include <stipple/impl/units/inference.cpp>
 #include <stipple/impl/units/mtd.cpp>
+#include <stipple/impl/units/places.cpp>
 #include <stipple/impl/units/plots.cpp>
 #include <stipple/impl/units/policies.cpp>
 #include <stipple/impl/units/reading.cpp>

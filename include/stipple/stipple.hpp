@@ -7,6 +7,7 @@
 #include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/bootstrap.hpp>
 #include <stipple/analysis/candidates.hpp>
+#include <stipple/analysis/catalog.hpp>
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/choose.hpp>
 #include <stipple/analysis/compare.hpp>

@@ -14,10 +14,6 @@ struct remarks {
   std::vector<std::string> warnings{};
 };
 
-/// Gives a model in space the background that suits the events, unless it names one.
-specification choose_background(specification wanted, const events& data, remarks& said,
-                                const registry& known = built_in_registry());
-
 struct candidate_options {
   /// Whether MTD models may join, if the specification is of a Hawkes model and the events allow
   /// them.

@@ -40,6 +40,8 @@ struct model_choice {
   std::size_t searched = 0;
   /// In words: what moves the rate, and how the events were observed.
   std::vector<std::string> notes{};
+  /// What is doubtful about the places.
+  std::vector<std::string> warnings{};
 };
 
 struct chosen_fit : fit_result<any_process> {
@@ -54,6 +56,8 @@ struct chosen_fit : fit_result<any_process> {
   std::vector<weighted_model> close_rivals{};
   /// The result in plain sentences.
   std::vector<std::string> finding{};
+  /// For the forecasts of ETAS: an Omori kernel, with magnitudes as marks.
+  std::optional<aftershock_posterior> aftershocks{};
 };
 
 /// Fits the model that a specification names, and chooses by BIC what it leaves open: the baseline,
@@ -61,8 +65,9 @@ struct chosen_fit : fit_result<any_process> {
 /// times with the dispersion of their counts. Give it the `axis` of dated events, so that days,
 /// weeks and closed hours are found.
 ///
-/// Only a Hawkes model in time is chosen; any other is made by `make_model`. If the data plainly
-/// reject what is named, the finding says what beats it. Throws as `make_model` and `fit` do.
+/// In space, the kernels and the background are chosen. Any model but a Hawkes one is made by
+/// `make_model`. If the data plainly reject what is named, the finding says what beats it. Throws
+/// as `make_model` and `fit` do.
 chosen_fit fit(const specification& wanted, const events& data, const fit_options& options = {},
                const registry& known = built_in_registry());
 
@@ -94,6 +99,9 @@ namespace detail {
 
 chosen_fit fit_in_time(const specification& wanted, const events& data, const fit_options& options,
                        const registry& known);
+/// Completes an ETAS fit with its posterior; any other is left as it is.
+void add_aftershocks(chosen_fit& fitted, const specification& wanted, const fit_options& options);
+
 text_table table_of(const std::vector<tried_model>& candidates);
 /// The verdict of `misfit_test`, as a line.
 std::string verdict_of(const test_result& misfit, bool in_bins);
@@ -120,4 +128,6 @@ chosen_fit fit(const events& data, const fit_options& options = {}) {
 
 #ifdef STIPPLE_HEADER_ONLY
 #include <stipple/impl/choose/choose.ipp>
+#include <stipple/impl/quakes/finding.ipp>
+#include <stipple/impl/spatial/choice.ipp>
 #endif

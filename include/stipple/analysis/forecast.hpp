@@ -64,7 +64,8 @@ struct forecast_result {
   /// The mean count of each type: from `moments` for a known model where that applies, or else over
   /// the paths.
   Eigen::VectorXd means{};
-  /// Under the best model, without simulation; for counts in bins, over the paths.
+  /// Under the best model, without simulation; for counts in bins and for aftershocks, over the
+  /// paths.
   next_outlook next{};
   /// For each path, the total of its marks; empty if the history has none.
   std::vector<double> mark_sums{};

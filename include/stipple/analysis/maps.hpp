@@ -15,7 +15,6 @@
 #include <stipple/analysis/check.hpp>
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/core/map_grid.hpp>
-#include <stipple/models/in_open_hours.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
 
 namespace stipple {
@@ -29,13 +28,18 @@ std::vector<double> intensity_in_space(const spatial_hawkes& model, const sequen
 Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence& run, double time,
                               const map_grid& grid = {}, std::optional<std::size_t> type = {});
 
+/// Square cells whose edges are multiples of `side`, over the model's region or the events. For a
+/// model with a projection they are on the globe, and `side` is in degrees.
+[[nodiscard]] map_grid grid_of_squares(const spatial_hawkes& model, const events& data,
+                                       double side);
+
 /// The mean count in each cell over the horizon after the history's window, by simulation.
 Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence& history,
                              const map_grid& grid, const forecast_options& options,
                              random_engine& random);
 
-/// The same for a model in space within its open hours.
-Eigen::MatrixXd forecast_map(const in_open_hours& model, const sequence& history,
+/// The same with the doubt about the model, and within its open hours. Its best is in space.
+Eigen::MatrixXd forecast_map(const uncertain_model& model, const sequence& history,
                              const map_grid& grid, const forecast_options& options,
                              random_engine& random);
 
@@ -57,6 +61,16 @@ struct space_check {
 /// p-value is too high, the more so under a kernel density.
 space_check check_in_space(const spatial_hawkes& model, const events& data,
                            const map_grid& grid = {});
+
+/// The two parts of a log-likelihood.
+struct space_time_score {
+  /// Of the times and types, under the intensity over the whole region.
+  double time = 0;
+  /// Of the places, given those.
+  double space = 0;
+};
+
+[[nodiscard]] space_time_score score_apart(const spatial_hawkes& model, const events& data);
 
 /// What a fitted model makes of the events that it was fitted to. Each is left out of its own
 /// kernel density, as in the fit.

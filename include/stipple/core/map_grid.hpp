@@ -13,6 +13,9 @@ struct map_grid {
   std::optional<box> bounds{};
   std::size_t columns = 10;
   std::size_t rows = 10;
+  /// Whether x is the longitude and y the latitude, for a model with a projection. Longitudes run
+  /// on past the 180th meridian.
+  bool on_globe = false;
 };
 
 }  // namespace stipple

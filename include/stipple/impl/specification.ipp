@@ -6,6 +6,7 @@
 #include <optional>
 #include <sstream>
 #include <stipple/impl/choose/shape_search.hpp>
+#include <stipple/marks/magnitudes.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -78,17 +79,27 @@ inline any_baseline make_pieces(const specification& wanted, const events& data)
   return piecewise_baseline{values};
 }
 
+STIPPLE_INLINE bool is_omori(std::string_view kernel) {
+  return kernel.ends_with(omori_kernel::family);
+}
+
 inline any_marks make_marks(const specification& wanted, const events& data,
                             const registry& known) {
   if (wanted.marks.empty() || wanted.kernel == no_kernel::family) return {};
   if (wanted.marks != exponential_marks::family) return known.marks[wanted.marks];
   exponential_marks_values values{
       .reference = wanted.reference_mark.value_or(exponential_marks{}.suited_to(data).reference())};
-  if (wanted.mark_law == "gutenberg_richter") {
+  const bool is_etas = is_omori(wanted.kernel) &&
+                       (wanted.baseline == "auto" || wanted.baseline == "constant") &&
+                       has_magnitudes(data);
+  if (wanted.mark_law == "auto" && (is_etas || wanted.max_mark)) {
+    values.distribution = gutenberg_richter::estimated_from(
+        data, values.reference, wanted.max_mark ? *wanted.max_mark : usual_maximum(data));
+  } else if (wanted.mark_law == "gutenberg_richter") {
     values.distribution = gutenberg_richter::estimated_from(data, values.reference,
                                                             wanted.max_mark.value_or(infinity));
-  } else if (wanted.mark_law != "observed") {
-    fail("'", wanted.mark_law, "' is no law of marks; use observed or gutenberg_richter");
+  } else if (wanted.mark_law != "observed" && wanted.mark_law != "auto") {
+    fail("'", wanted.mark_law, "' is no law of marks; use auto, observed or gutenberg_richter");
   }
   return exponential_marks{values};
 }
@@ -171,15 +182,21 @@ inline space_options make_space(const specification& wanted, const events& data)
   constexpr double address_share = 0.2;
   space_options options{.region = wanted.region.value_or(region{}),
                         .floor = wanted.floor,
-                        .projection = wanted.projection};
+                        .projection = wanted.projection,
+                        .tolerance = wanted.tolerance};
   if (wanted.area_growth) options.area_growth = area_growth;
-  if (wanted.background == "uniform") {
+  if (wanted.made_background) {
+    options.background = *wanted.made_background;
+  } else if (wanted.background == "declustered") {
+    fail("a declustered background is made by choose_model, or by fit");
+  } else if (wanted.background == "uniform") {
     options.background = uniform_background{};
     if (!wanted.region) options.region = box_around(data);
   } else if (wanted.background == "addresses") {
     options.background = kernel_density_background{.address_share = address_share};
-  } else if (!wanted.background.empty() && wanted.background != "kernel_density") {
-    fail("'", wanted.background, "' is no background; use uniform, kernel_density or addresses");
+  } else if (wanted.background != "auto" && wanted.background != "kernel_density") {
+    fail("'", wanted.background,
+         "' is no background; use auto, uniform, declustered, kernel_density or addresses");
   }
   return options;
 }
@@ -230,7 +247,8 @@ STIPPLE_INLINE any_process make_model(const specification& wanted, const events&
       detail::make_hawkes(wanted, make_baseline(wanted, data, known), data, known);
   if (wanted.space.empty()) return in_time;
   const auto make = [&](const space_options& options) {
-    return known.spatial_kernels[wanted.space](in_time, options);
+    return known.spatial_kernels[wanted.space == "auto" ? "gaussian" : wanted.space](in_time,
+                                                                                     options);
   };
   return spatial_hawkes::shaped_by(make, data, detail::make_space(wanted, data));
 }

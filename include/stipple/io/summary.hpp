@@ -7,6 +7,7 @@
 #include <ostream>
 #include <sstream>
 #include <stipple/analysis/backtest.hpp>
+#include <stipple/analysis/catalog.hpp>
 #include <stipple/analysis/choose.hpp>
 #include <string>
 #include <vector>
@@ -102,6 +103,13 @@ void describe(summary& out, const std::vector<ranked_model>& ranking, const even
 void describe(summary& out, const std::vector<ranked_posterior>& ranking, const events& training);
 void describe(summary& out, const duration_correlations& found);
 
+void describe(summary& out, const catalog_summary& found);
+
+/// The chances of large earthquakes in the next day and week, for a model with `aftershocks`. `day`
+/// is in model time. The magnitudes are `options.above`, or else whole ones.
+void describe_outlook(summary& out, const uncertain_model& model, const sequence& history,
+                      double day, forecast_options options, random_engine& random);
+
 /// In the JSON object it stands under `key`, or at the top if that is empty.
 void describe(summary& out, const forecast_result& result, const std::string& key = "");
 void describe(summary& out, const backtest_result& result,
@@ -136,6 +144,7 @@ void describe_treated_future(summary& out, const forecast_result& future);
 #include <stipple/impl/summary/futures.ipp>
 #include <stipple/impl/summary/plans.ipp>
 #include <stipple/impl/summary/posteriors.ipp>
+#include <stipple/impl/summary/quakes.ipp>
 #include <stipple/impl/summary/rankings.ipp>
 #include <stipple/impl/summary/summary.ipp>
 #endif

@@ -7,6 +7,7 @@
 #include <stipple/kernels/lomax.hpp>
 #include <stipple/kernels/none.hpp>
 #include <stipple/kernels/omori.hpp>
+#include <stipple/kernels/tapered_omori.hpp>
 #include <stipple/models/registry.hpp>
 #include <stipple/space/anisotropic.hpp>
 #include <stipple/space/gaussian.hpp>
@@ -34,6 +35,7 @@ const Registry& built_in_kernels() {
     known.add_kernel(gamma_kernel{});
     known.add_kernel(lomax_kernel{});
     known.add_kernel(omori_kernel{});
+    known.add_kernel(tapered_omori_kernel{});
     known.add_kernel(histogram_kernel{{{0, 1}, {1}}});
     known.add_kernel(no_kernel{});
 

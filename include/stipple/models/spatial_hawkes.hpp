@@ -97,6 +97,11 @@ class spatial_hawkes {
   /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const { return space_->values; }
 
+  /// For a model with a declustered background on the same support.
+  [[nodiscard]] spatial_hawkes with_background(
+      std::shared_ptr<const detail::declustered_density> density) const;
+  /// With the same parts in space.
+  [[nodiscard]] spatial_hawkes with_in_time(const any_hawkes& temporal) const;
   [[nodiscard]] spatial_hawkes with_baseline(const any_baseline& other) const;
   [[nodiscard]] spatial_hawkes with_values(const Eigen::VectorXd& values) const;
 

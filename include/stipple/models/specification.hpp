@@ -2,9 +2,11 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <stipple/baselines/covariate.hpp>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <stipple/core/time_axis.hpp>
@@ -61,20 +63,30 @@ struct specification {
 
   /// Empty for none, "exponential", or a registered policy.
   std::string marks{};
-  /// "observed" or "gutenberg_richter".
-  std::string mark_law = "observed";
+  /// "observed", "gutenberg_richter", or "auto": the second for magnitudes under an Omori kernel.
+  std::string mark_law = "auto";
   /// By default the least mark.
   std::optional<double> reference_mark{};
+  /// Under "auto", by default 2 above the largest magnitude, and at most 9.5.
   std::optional<double> max_mark{};
+  /// For the forecasts of ETAS: "auto" allows for the small events that are missed after a large
+  /// one, and "constant" does not.
+  std::string completeness = "auto";
+  /// What times count, if they are plain numbers. Generic laws of aftershocks need it.
+  std::optional<time_unit> unit{};
 
-  /// The spatial kernel; empty for a model in time alone.
+  /// The spatial kernel, or "auto"; empty for a model in time alone.
   std::string space{};
-  /// "uniform", "kernel_density", "addresses", or empty for `choose_background` to decide.
-  std::string background{};
+  /// "uniform", "declustered", "kernel_density", "addresses", or "auto" for the better of the first
+  /// two.
+  std::string background = "auto";
+  /// The declustered one, once `choose_model` has made it.
+  std::shared_ptr<const declustered_background> made_background{};
   /// By default the whole plane, or under a uniform background the box around the events.
   std::optional<stipple::region> region{};
   /// As in `space_options`.
   double floor = 0;
+  double tolerance = 0;
   bool area_growth = false;
   std::optional<map_projection> projection{};
 
@@ -91,8 +103,9 @@ struct specification {
 };
 
 /// The model that a specification names, with the types of the events, ready to be fitted. For
-/// "auto" it takes the exponential kernel and a constant baseline; see `choose_model`. Throws
-/// `argument_error` for an unknown name, or for parts that do not go together.
+/// "auto" it takes the exponential kernel, a constant baseline, a Gaussian and a kernel density;
+/// see `choose_model`. Throws `argument_error` for an unknown name, or for parts that do not go
+/// together.
 any_process make_model(const specification& wanted, const events& data,
                        const registry& known = built_in_registry());
 
@@ -102,6 +115,7 @@ any_baseline make_baseline(const specification& wanted, const events& data,
 
 namespace detail {
 
+bool is_omori(std::string_view kernel);
 any_baseline times_covariates(const any_baseline& background, const specification& wanted);
 any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                        const events& data, const registry& known);

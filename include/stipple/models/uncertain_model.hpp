@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <stipple/core/aftershock_posterior.hpp>
 #include <string>
 #include <vector>
 
@@ -27,6 +28,8 @@ struct uncertain_model {
   /// When nothing happens; see `in_open_hours`. These need the axis.
   std::vector<std::string> closed{};
   std::optional<time_axis> axis{};
+  /// Of an ETAS model. Forecasts then follow these draws, and take only the places from the best.
+  std::optional<aftershock_posterior> aftershocks{};
 
   /// One model whose values are taken as exact.
   [[nodiscard]] static uncertain_model known(const any_process& model) {
@@ -35,7 +38,7 @@ struct uncertain_model {
 
   [[nodiscard]] const any_process& best() const { return models.at(0).model; }
   [[nodiscard]] bool is_known() const {
-    return !record && models.size() == 1 && models[0].spread.errors.empty();
+    return !record && !aftershocks && models.size() == 1 && models[0].spread.errors.empty();
   }
 };
 

@@ -42,7 +42,34 @@ struct kernel_density_background {
   std::vector<std::vector<double>> shares{};
 };
 
-using spatial_background =
-    std::variant<kernel_density_background, uniform_background, mixture_background>;
+/// An event, as a bump of a `declustered_background`.
+struct background_centre {
+  point place{};
+  /// The chance that nothing triggered it.
+  double weight = 1;
+  double bandwidth = 1;
+  std::size_t type = 0;
+  /// A fit leaves all centres of an event's cluster out of that event's background.
+  std::size_t cluster = 0;
+};
+
+/// A uniform share, and a bump on every event that is weighted by its chance of being untriggered.
+/// It has no parameters: `choose_model` makes it, by fitting and declustering in turn.
+struct declustered_background {
+  std::vector<background_centre> centres{};
+  /// A bump is a `spatial_power_law` of this shape, with the centre's bandwidth as its scale.
+  double shape = 0.5;
+  double uniform_share = 0.1;
+  /// Of that share; by default the model's region.
+  region support{};
+  /// Of a type's bumps, the share that is on its own events and not on those of all types.
+  double own_share = 0;
+  /// The share of the events that fall on the very place of a centre. Above 0, such places are
+  /// point masses, and no event triggers one at its own address.
+  double address_share = 0;
+};
+
+using spatial_background = std::variant<kernel_density_background, uniform_background,
+                                        mixture_background, declustered_background>;
 
 }  // namespace stipple

@@ -16,7 +16,7 @@ struct spatial_power_law_values {
 };
 
 /// shape / (pi scale^2) * (1 + r^2 / scale^2)^-(shape + 1) at the distance r. No distance is too
-/// far for it, so a likelihood costs in proportion to the pairs of events within the kernel's time.
+/// far for it, so among many events its sums come from a tree; see `space_options::tolerance`.
 class spatial_power_law {
  public:
   static constexpr std::string_view family = "power_law";

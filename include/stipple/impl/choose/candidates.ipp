@@ -1,43 +1,15 @@
 #pragma once
 
 #include <cstddef>
+#include <stipple/analysis/choose.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/candidates.hpp>
-#include <stipple/impl/fit/subsets.hpp>
 
 namespace stipple {
 namespace detail {
-
-/// On evenly spread events a kernel density takes clusters for background, and on uneven ones a
-/// uniform background takes hot spots for clusters. A trial on the first events tells which it is.
-inline bool looks_uniform(const specification& wanted, const events& whole, const registry& known) {
-  constexpr std::size_t trial_events = 1500;
-  constexpr std::size_t fewest_events = 20;
-  const events part = leading_part(whole, trial_events);
-  std::vector<sequence> runs;
-  for (const sequence& run : part.sequences()) {
-    event_columns columns;
-    for (std::size_t i = 0; i < run.size() && run[i].time <= run.window().end(); ++i)
-      column_set{false, false, true}.add(columns, run[i]);
-    runs.emplace_back(std::move(columns), run.window());
-  }
-  const events data{std::move(runs)};
-  const box bounds = box_around(data);
-  if (data.scored_count() < fewest_events || bounds.x.start == bounds.x.end ||
-      bounds.y.start == bounds.y.end)
-    return false;
-  specification trial{.space = "gaussian",
-                      .region = wanted.region,
-                      .floor = wanted.floor,
-                      .projection = wanted.projection};
-  const double uneven = fit(make_model(trial, data, known), data).aic();
-  trial.background = "uniform";
-  if (trial.region && trial.region->is_plane()) trial.region.reset();
-  return fit(make_model(trial, data, known), data).aic() < uneven;
-}
 
 /// Whether MTD models can be ranked beside a Hawkes one.
 inline bool suits_durations(const specification& wanted, const events& data, remarks& said) {
@@ -64,6 +36,10 @@ inline specification with_part(specification wanted, std::string specification::
                                const std::string& name) {
   wanted.*part = name;
   return wanted;
+}
+
+inline specification with_some_kernel(const specification& wanted) {
+  return with_part(wanted, &specification::kernel, wanted.kernel == "auto" ? "any" : wanted.kernel);
 }
 
 inline named_specifications hawkes_rivals(specification wanted, const registry& known) {
@@ -111,30 +87,20 @@ inline named_specifications mtd_rivals(specification wanted, bool own_transition
 
 }  // namespace detail
 
-STIPPLE_INLINE specification choose_background(specification wanted, const events& data,
-                                               remarks& said, const registry& known) {
-  if (wanted.space.empty()) return wanted;
-  if (wanted.background.empty()) {
-    const bool uniform = detail::looks_uniform(wanted, data, known);
-    wanted.background = uniform ? "uniform" : "kernel_density";
-    said.notes.push_back(
-        detail::concat("the background is ",
-                       uniform ? "uniform, which suits these events better than a kernel density"
-                               : "a kernel density over the events",
-                       " (see --background)"));
-  }
-  if (wanted.background == "uniform" && !wanted.region)
-    said.warnings.emplace_back(
-        "no region was given, so it is the box around the events (see --region)");
-  return wanted;
-}
-
 STIPPLE_INLINE std::vector<candidate> default_candidates(const specification& wanted,
                                                          const events& data,
                                                          const candidate_options& options,
                                                          remarks& said, const registry& known) {
-  detail::named_specifications all =
-      detail::hawkes_rivals(choose_background(wanted, data, said, known), known);
+  detail::named_specifications all = detail::hawkes_rivals(
+      wanted.space.empty()
+          ? wanted
+          : choose_model(detail::with_some_kernel(wanted), data, options.fit, known).named,
+      known);
+  // Without triggering, nothing is declustered.
+  if (specification& plain = all.back().second; plain.made_background) {
+    plain.made_background = nullptr;
+    plain = choose_model(plain, data, {.threads = options.fit.threads}, known).named;
+  }
   if (wanted.process == "mtd" ||
       (options.durations && wanted.space.empty() && detail::suits_durations(wanted, data, said))) {
     for (auto& each : detail::mtd_rivals(wanted, options.own_transition))

@@ -5,6 +5,9 @@
 #include <cstddef>
 #include <optional>
 #include <set>
+#include <stipple/impl/choose/space_finding.hpp>
+#include <stipple/impl/quakes/main_shock.hpp>
+#include <stipple/impl/spatial/choice.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -34,8 +37,8 @@ inline specification narrowed(specification wanted, const events& data, const fi
   if (kinds.erase("dispersion") + kinds.erase("mixing") > 0 && wanted.dispersion == "auto")
     wanted.dispersion = "batches";
   if (kinds.erase("rate_noise") > 0 && wanted.dispersion != "none") wanted.dispersion = "noise";
+  if (kinds.empty() || is_omori(wanted.kernel)) wanted = with_etas_defaults(wanted, data);
   if (wanted.kernel != "auto" && wanted.kernel != "any") return wanted;
-
   for (const model_parameter& each :
        make_baseline(wanted, data, known).suited_to(data).parameters(data.type_names()))
     kinds.erase(std::string{each.description.name});
@@ -221,7 +224,8 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
                              .marks = wanted.marks,
                              .mark_law = wanted.mark_law,
                              .reference_mark = wanted.reference_mark,
-                             .max_mark = wanted.max_mark};
+                             .max_mark = wanted.max_mark,
+                             .unit = wanted.unit};
     finished_search{open,
                     data,
                     {.threads = options.threads, .on_progress = options.on_progress},
@@ -264,6 +268,7 @@ STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events&
         "some larger models would have taken too long, and were not tried; to fit one, name its "
         "--kernel and --baseline");
   look_beyond(result, wanted, done, rounded_data);
+  add_aftershocks(result, wanted, options);
   return result;
 }
 
@@ -335,10 +340,48 @@ inline bool is_chosen(const specification& wanted) {
   return chosen;
 }
 
+inline space_choice choose_places(const specification& wanted, const events& data,
+                                  const fit_options& options, const registry& known) {
+  const observation seen = with_spreading({}, wanted, data);
+  specification open = wanted;
+  if (!options.fixed.empty() || !options.freed.empty())
+    open.kernel = narrowed(wanted, data, options, known).kernel;
+  for (const auto& [name, value] : options.fixed) {
+    if (open.space == "auto" && name.starts_with("space"))
+      open.space = name == "space[shape]" || name == "space[scale]" ? spatial_power_law::family
+                                                                    : spatial_gaussian::family;
+    if (open.background == "auto" && name.starts_with("background"))
+      open.background = "kernel_density";
+  }
+  return choose_in_space({open, observed_as(data, seen), seen}, options, known);
+}
+
+inline chosen_fit fit_in_space(const specification& wanted, const events& data,
+                               const fit_options& options, const registry& known) {
+  space_choice found = choose_places(wanted, with_rounding_found(wanted, data), options, known);
+  const model_choice choice = with_rounding_told(std::move(found.choice), data);
+  any_process shape = make_model(choice.named, choice.data, known);
+  const bool is_near = found.start.size() > 0 && options.max_iterations > 0;
+  fit_options own = options;
+  if (is_near) std::tie(shape, own.search) = std::pair{shape.with_values(found.start), false};
+  fit_task task = fittable{shape}.task(choice.data, own);
+  task.options.search = options.search;
+  task.methods->check_size(task, task.event_count);
+  fit_report report = climb_from(is_near ? std::vector{task.values} : starts_for(task), task);
+  if (report.event_count <= options.profile_up_to) profile_intervals(report, task);
+  chosen_fit result{result_of(std::move(report), task), choice};
+  result.misfit = misfit_test(result, result.model, choice.data);
+  add_finding_in_space(result, wanted, task);
+  add_aftershocks(result, wanted, options);
+  return result;
+}
+
 /// Of events whose rounding is settled.
 inline model_choice choose_parts(const specification& wanted, const events& data,
                                  const fit_options& options, const registry& known) {
   if (!is_chosen(wanted)) {
+    if (!wanted.space.empty() && wanted.process == "hawkes")
+      return choose_places(wanted, data, options, known).choice;
     const observation seen = with_spreading({}, wanted, data);
     return {wanted, observed_as(data, seen), seen};
   }
@@ -408,6 +451,8 @@ STIPPLE_INLINE chosen_fit fit(const specification& wanted, const events& data,
                               const fit_options& options, const registry& known) {
   if (detail::is_chosen(wanted) && wanted.process == "hawkes")
     return detail::fit_in_time(wanted, data, options, known);
+  if (!wanted.space.empty() && wanted.process == "hawkes")
+    return detail::fit_in_space(wanted, data, options, known);
   const model_choice choice = choose_model(wanted, data, options, known);
   chosen_fit result{fit(make_model(choice.named, choice.data, known), choice.data, options),
                     choice};
@@ -447,7 +492,8 @@ STIPPLE_INLINE uncertain_model with_uncertainty(const chosen_fit& fitted) {
   uncertain_model result{{{fitted.model, fitted.spread}},
                          fitted.record,
                          fitted.choice.closed,
-                         fitted.choice.named.axis};
+                         fitted.choice.named.axis,
+                         fitted.aftershocks};
   result.models.insert(result.models.end(), fitted.close_rivals.begin(), fitted.close_rivals.end());
   return result;
 }

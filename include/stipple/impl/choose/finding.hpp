@@ -178,9 +178,23 @@ inline std::vector<std::string> words_for_dispersion(const trial& done, const wo
                  ": the rate is noisy, or events come in batches. ", hidden)};
 }
 
-/// Whether there is triggering, how much, and for how long.
+inline double triggered_share(const trial& done) {
+  constexpr std::size_t enough_events = 100'000;
+  const events part =
+      done.task.data.in_bins() ? done.task.data : leading_part(done.task.data, enough_events);
+  const std::vector<double> shares = untriggered_shares(done.model, part);
+  double untriggered = 0;
+  for_each_tally(part, [&, next = shares.begin()](const tally& each) mutable {
+    untriggered += each.count * *next++;
+  });
+  return 1 - untriggered / static_cast<double>(part.scored_count());
+}
+
+/// Whether there is triggering, how much, and for how long. `triggered` is the share of such
+/// events, if the times alone do not give it.
 inline std::vector<std::string> words_for_triggering(const trial& done, const interval& radius,
-                                                     const wording& say) {
+                                                     const wording& say,
+                                                     std::optional<double> triggered = {}) {
   if (!done.plan.triggers())
     return {concat("No triggering is found.",
                    std::isfinite(radius.end)
@@ -209,19 +223,10 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
   else
     words.push_back(concat("Events trigger others: each generation is ", wording::ratio(mean),
                            " times the size of the last", range, "."));
-  if (layout.additive) {
-    constexpr std::size_t enough_events = 100'000;
-    const events part =
-        done.task.data.in_bins() ? done.task.data : leading_part(done.task.data, enough_events);
-    const std::vector<double> shares = untriggered_shares(done.model, part);
-    double untriggered = 0;
-    for_each_tally(part, [&, next = shares.begin()](const tally& each) mutable {
-      untriggered += each.count * *next++;
-    });
-    words.push_back(concat(
-        "About ", decimals(100 - 100 * untriggered / static_cast<double>(part.scored_count()), 0),
-        "% of the events were triggered."));
-  }
+  if (layout.additive)
+    words.push_back(concat("About ",
+                           decimals(100 * (triggered ? *triggered : triggered_share(done)), 0),
+                           "% of the events were triggered."));
   Eigen::Index source = 0;
   Eigen::Index target = 0;
   layout.ratios.maxCoeff(&source, &target);

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <functional>
+#include <tuple>
 
 #include <stipple/impl/files/model_json.hpp>
 #include <stipple/models/uncertain_model.hpp>
@@ -29,9 +31,45 @@ inline json spread_json(const weighted_model& given) {
   return part;
 }
 
+/// With the domain of each.
+inline constexpr std::array<std::tuple<const char*, double aftershock_draw::*, domain>, 6>
+    aftershock_columns{{{"mu", &aftershock_draw::mu, domain::non_negative},
+                        {"k", &aftershock_draw::k, domain::positive},
+                        {"main_k", &aftershock_draw::main_k, domain::positive},
+                        {"c", &aftershock_draw::c, domain::positive},
+                        {"p", &aftershock_draw::p, domain::positive},
+                        {"b_value", &aftershock_draw::b_value, domain::positive}}};
+
+inline json aftershocks_json(const aftershock_posterior& given) {
+  json part{{"main_time", given.main_time}, {"main_magnitude", given.main_magnitude},
+            {"alpha", given.alpha},         {"minimum", given.minimum},
+            {"maximum", given.maximum},     {"bin_width", given.bin_width}};
+  for (const auto& [name, member, range] : aftershock_columns) {
+    for (const aftershock_draw& each : given.draws) part[name].push_back(each.*member);
+  }
+  return part;
+}
+
+inline aftershock_posterior read_aftershocks(const json_view& part) {
+  part.allow_only({"main_time", "main_magnitude", "alpha", "minimum", "maximum", "bin_width", "mu",
+                   "k", "main_k", "c", "p", "b_value"});
+  aftershock_posterior found{
+      part["main_time"].number(), part["main_magnitude"].number(),
+      part["alpha"].number(),     part["minimum"].number(),
+      part["maximum"].number(),   part["bin_width"].number(domain::non_negative)};
+  found.draws.resize(part["mu"].entries().size());
+  if (found.draws.empty()) part["mu"].refuse("must not be empty");
+  for (const auto& [name, member, range] : aftershock_columns) {
+    for (std::size_t i = 0; const double value : part[name].numbers(range, found.draws.size()))
+      found.draws[i++].*member = value;
+  }
+  return found;
+}
+
 inline json uncertainty_json(const uncertain_model& given, const std::optional<time_axis>& axis) {
   json part{{"checksum", checksum_of(given.best())}};
   if (given.record) part["record"] = {given.record->start, given.record->end};
+  if (given.aftershocks) part["aftershocks"] = aftershocks_json(*given.aftershocks);
   for (const weighted_model& each : given.models) {
     json entry = spread_json(each);
     if (part.contains("models")) {
@@ -62,10 +100,11 @@ inline weighted_model read_weighted(const json_view& part, const any_process& mo
 inline std::optional<uncertain_model> read_uncertainty(
     const json_view& part, const any_process& best,
     const std::function<any_process(std::size_t)>& read_rival) {
-  part.allow_only({"checksum", "record", "models"});
+  part.allow_only({"checksum", "record", "models", "aftershocks"});
   const double sum = part["checksum"].number();
   if (std::abs(sum - checksum_of(best)) > 1e-9 * (1 + std::abs(sum))) return {};
   uncertain_model result;
+  if (part.has("aftershocks")) result.aftershocks = read_aftershocks(part["aftershocks"]);
   if (part.has("record")) {
     const std::vector<double> ends = part["record"].numbers(domain::real, 2);
     result.record = interval{ends[0], ends[1]};

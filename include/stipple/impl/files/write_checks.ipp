@@ -110,7 +110,8 @@ STIPPLE_INLINE void write_map(std::ostream& out, const Eigen::MatrixXd& counts,
     const point middle = cells.middle(i);
     out << text::concat(middle.x, ",", middle.y, ",");
     if (const auto& map = model.projection())
-      out << text::concat(map->to_globe(middle).x, ",", map->to_globe(middle).y, ",");
+      out << text::concat(text::rounded(map->to_globe(middle).x, 10), ",",
+                          text::rounded(map->to_globe(middle).y, 10), ",");
     out << text::to_text(counts(i)) << '\n';
   }
 }

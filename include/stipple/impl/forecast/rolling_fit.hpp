@@ -70,7 +70,10 @@ class rolling_fit {
   void update(const events& past, bool surprised) {
     constexpr double most_growth = 1.25;
     const auto count = static_cast<double>(past.scored_count());
-    if (chosen_ && !surprised && count <= most_growth * chosen_at_ && refit(past)) return;
+    // A posterior of aftershocks is not refitted, but drawn anew.
+    if (chosen_ && !surprised && !model_.aftershocks && count <= most_growth * chosen_at_ &&
+        refit(past))
+      return;
     chosen_ = choose(past);
     chosen_at_ = count;
     model_ = with_uncertainty(*chosen_);
@@ -88,7 +91,8 @@ class rolling_fit {
     unmarked.marks.clear();
     chosen_fit plain = fit(unmarked, past, options_, *known_);
     chosen_fit marked = fit(*wanted_, past, options_, *known_);
-    return marked.model.marked() && marked.bic() < plain.bic() ? marked : plain;
+    return marked.aftershocks || (marked.model.marked() && marked.bic() < plain.bic()) ? marked
+                                                                                       : plain;
   }
 
   /// False if the new events rule a model out.

@@ -15,6 +15,10 @@ struct model_source {
   /// Empty if the best is known to be true.
   model_draw draw{};
   std::size_t most_draws = 0;
+  /// An event of the history that counts so many times under that model; or empty.
+  std::function<weighted_event(std::size_t part, std::size_t parts)> main_shock{};
+  /// For one path, in the place of the model's own default.
+  std::size_t event_limit = 0;
 };
 
 /// For a span after a history. It refers to the model. Throws `data_error` if the model's

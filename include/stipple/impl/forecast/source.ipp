@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <memory>
+#include <stipple/impl/quakes/futures.hpp>
 
 #include <stipple/analysis/scenario.hpp>
 #include <stipple/impl/forecast/drift.hpp>
@@ -96,6 +97,8 @@ class model_draws {
 STIPPLE_INLINE model_source source_of(const uncertain_model& model, const sequence& history,
                                       const interval& span) {
   check_covariates(model.best(), span, model.axis);
+  if (model.aftershocks && model.closed.empty())
+    return aftershock_source(*model.aftershocks, model.best(), span);
   if (model.is_known() && model.closed.empty()) return {model.best()};
   const bool has_marks =
       history.bins() != nullptr ? history.bins()->marked() : !history.marks().empty();
@@ -118,11 +121,12 @@ STIPPLE_INLINE std::size_t for_each_future(const model_source& source, const seq
                                            const path_plan& plan, random_engine& random,
                                            const path_task& task) {
   const known_past past{history};
-  const auto futures_under = [&](const any_process& model) {
-    return plan.futures ? plan.futures(model, past)
-                        : model.erased().futures(past, plan.end, plan.max_events);
+  const std::size_t limit = plan.max_events > 0 ? plan.max_events : source.event_limit;
+  const auto futures_under = [&](const any_process& model, const known_past& known) {
+    return plan.futures ? plan.futures(model, known)
+                        : model.erased().futures(known, plan.end, limit);
   };
-  const future_sampler likeliest = futures_under(source.best);
+  const future_sampler likeliest = futures_under(source.best, past);
   likeliest.check_budget({plan.paths, plan.max_events}, random);
   if (!source.draw) {
     for_each_path(plan.paths, plan.threads, plan.on_progress, random,
@@ -133,7 +137,11 @@ STIPPLE_INLINE std::size_t for_each_future(const model_source& source, const seq
       source.most_draws, parts_for(plan.paths, likeliest.setup_size + source.best.values().size()));
   for_each_path(parts, plan.threads, plan.on_progress, random,
                 [&](std::size_t part, random_engine& own) {
-                  const future_sampler futures = futures_under(source.draw(part, parts, own));
+                  const any_process model = source.draw(part, parts, own);
+                  const future_sampler futures =
+                      source.main_shock
+                          ? futures_under(model, known_past{past, source.main_shock(part, parts)})
+                          : futures_under(model, past);
                   for (std::size_t path = part; path < plan.paths; path += parts)
                     task(path, futures, own);
                 });

@@ -10,7 +10,6 @@
 #include <vector>
 
 #include <stipple/impl/plots/chart.hpp>
-#include <stipple/impl/spatial/map_cells.hpp>
 #include <stipple/io/plots/triggering.hpp>
 
 namespace stipple {
@@ -194,43 +193,6 @@ STIPPLE_INLINE figure plot_hierarchy(const segmentation& found,
   return plot.finish("Hierarchy",
                      "The cuts on the edges of the sectors, for each number of segments. The "
                      "darker row has the number that was taken.");
-}
-
-STIPPLE_INLINE figure plot_map(const spatial_hawkes& model, const events& data) {
-  const sequence& run = data.sequences()[0];
-  map_grid grid{.columns = 48, .rows = 48};
-  const detail::map_cells cells{grid, model, data};
-  grid.bounds = cells.bounds;
-  const Eigen::MatrixXd rates = intensity_map(model, run, run.window().end(), grid);
-  const auto& [xs, ys] = cells.bounds;
-  const double aspect = (ys.end - ys.start) / (xs.end - xs.start);
-  const double width = std::clamp(520 / aspect, 280.0, 650.0);
-  const bool on_globe = model.projection().has_value();
-  detail::chart plot{
-      {on_globe ? "km east of the centre" : "x", xs},
-      {on_globe ? "km north of the centre" : "y", ys},
-      {width + 70 + detail::chart::right, std::clamp(width * aspect, 150.0, 800.0) + 46}};
-  const double highest = *std::max_element(rates.data(), rates.data() + rates.size());
-  for (Eigen::Index i = 0; i < rates.size(); ++i) {
-    const double shade = 1 + std::log10(rates(i) / highest) / 3;
-    if (shade > 0.01)
-      plot.block(cells.cell(i).x, cells.cell(i).y, detail::colour_of(1), 0.9 * shade);
-  }
-  std::vector<double> east;
-  std::vector<double> north;
-  for (std::size_t i = 0; i < run.size(); i += 1 + run.size() / 3000) {
-    east.push_back(run[i].x);
-    north.push_back(run[i].y);
-  }
-  plot.dots(east, north, detail::ink, 2);
-  plot.key(run.size() < 3000 ? "events" : "a sample of the events", detail::ink);
-  plot.key(detail::concat("intensity ", detail::rounded(highest, 2)), detail::colour_of(1), 0.9);
-  plot.key(detail::rounded(highest / 10, 2), detail::colour_of(1), 0.6);
-  plot.key(detail::rounded(highest / 100, 2), detail::colour_of(1), 0.3);
-  return plot.finish(
-      "Map",
-      detail::concat("The intensity at the end of the window, in events per unit of time and ",
-                     on_globe ? "square km." : "area."));
 }
 
 }  // namespace stipple

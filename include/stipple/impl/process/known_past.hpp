@@ -17,6 +17,8 @@ struct weighted_event : event {
 class known_past {
  public:
   known_past(const sequence& history) : history_{&history} {}
+  /// The same past, in which the event of this time and mark, if there is one, has this weight.
+  known_past(const known_past& plain, const weighted_event& special);
 
   [[nodiscard]] const sequence& history() const { return *history_; }
 

@@ -16,6 +16,7 @@ namespace stipple::detail {
 
 /// A point of a type's background, on the whole plane.
 inline point draw_background(const space& model, std::size_t type, random_engine& random) {
+  if (model.layout->declustered) return model.layout->declustered->draw(type, random);
   if (const uniform_background* const uniform = model.layout->uniform())
     return uniform->support.draw(random);
   const centre_table& centres = model.layout->centres;
@@ -40,6 +41,8 @@ struct background_reading {
   double by_address_share = 0;
   /// By class; kept only where the shares are parameters.
   std::vector<double> by_share{};
+  /// As in `background_value`.
+  double address_term = 0;
 
   void add_gradient(const spatial_layout& layout, std::size_t type, double factor,
                     std::span<double> gradient) const {
@@ -53,6 +56,11 @@ struct background_reading {
   void clear(const spatial_layout& layout) {
     value = by_bandwidth = by_address_share = 0;
     by_share.assign(layout.first_share ? layout.centres.members.size() : 0, 0.0);
+  }
+
+  void take(const background_value& known) {
+    value = known.density;
+    address_term = known.address_term;
   }
 
   /// Adds the bumps of one width. `by_log_sigma` is the slope of their sum.
@@ -94,6 +102,12 @@ std::vector<background_reading> bump_masses(const space& model, MassOf mass_of) 
 
 /// The part of each type's background that lies in the model's region.
 inline std::vector<background_reading> background_masses(const space& model, bool slopes) {
+  if (const auto& density = model.layout->declustered) {
+    std::vector<background_reading> masses(model.in_time.type_count());
+    for (std::size_t type = 0; type < masses.size(); ++type)
+      masses[type].value = density->mass(type, model.layout->mass_in_region);
+    return masses;
+  }
   if (model.layout->uniform() != nullptr)
     return std::vector<background_reading>(model.in_time.type_count(),
                                            {model.layout->mass_in_region});
@@ -133,6 +147,8 @@ class background_density {
     out.clear(*model_->layout);
     if (level_ > 0)
       out.value = model_->layout->uniform()->support.contains({at.x, at.y}) ? level_ : 0;
+    if (const auto& density = model_->layout->declustered)
+      out.take(density->value_of(density->parts_at(at)));
     for (const layer& each : layers_) add_layer(each, at, out, work);
   }
 

@@ -4,7 +4,9 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
+#include <stipple/impl/spatial/starts.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -12,66 +14,29 @@
 #include <Eigen/Core>
 
 #include <stipple/impl/families.hpp>
-#include <stipple/impl/hawkes/baseline_start.hpp>
 #include <stipple/impl/hawkes/parents.hpp>
 #include <stipple/impl/hawkes/warnings.hpp>
 #include <stipple/impl/spatial/attribution.hpp>
 #include <stipple/impl/spatial/em.hpp>
-#include <stipple/impl/spatial/scale_scan.hpp>
 
 namespace stipple::detail {
 
-inline Eigen::VectorXd start_at(const spatial_scales& scales, const space& model,
-                                const fit_task& task) {
-  const auto inside = model.in_time.triggering();
-  const std::vector<double>& counts = task.summary.counts;
-  const double share = inside->laws.empty() ? 0 : std::clamp(scales.share, 0.02, 0.9);
-  Eigen::VectorXd values = with_suited_baseline(model.in_time.baseline(), task);
-  for (std::size_t i = 0; i < task.parameters.size(); ++i) {
-    if (!task.is_free[i]) continue;
-    const auto& [about, index, target, held] = task.parameters[i];
-    const auto power = static_cast<double>(about.dimension);
-    if (i < inside->first_ratio) {
-      if (is_level(task.parameters[i])) values[i] *= 1 - share;
-    } else if (i < inside->first_kernel) {
-      const auto [source, to] = member_of(sharing::pair, inside->types(), i - inside->first_ratio);
-      values[i] = std::clamp(scales.ratio, 0.02, 0.9) *
-                  ((source == to ? 1 : 0) + counts[to] / static_cast<double>(task.summary.scored)) /
-                  2;
-    } else if (about.is_width) {
-      values[i] =
-          std::max(i == model.layout->bandwidth ? scales.bandwidth : scales.width, about.lowest);
-    } else if (power != 0) {
-      values[i] = about.initial * std::pow(scales.delay, power);
-    } else if (i == model.layout->address_share) {
-      values[i] = 0.2;
-    }
-  }
-  return values;
-}
-
 class spatial_family final : public family {
  public:
-  /// A fit leaves each event out of its own kernel density.
+  /// A fit leaves each event out of its own background. A tree's terms are picked near the peak.
   void prepare(fit_task& task) const override {
-    const auto& model = held_as<spatial_hawkes>(task.model);
-    task.event_count = scored_count(model, task.data);
-    if (task.event_count == 0)
-      fail<data_error>(
-          "none of the ", counted(task.summary.scored, "event"),
-          " is inside the region; are its coordinates those of the events, with x before y?");
-    const place_summary places{task.data};
-    for (std::size_t i = 0; i < task.parameters.size(); ++i) {
-      parameter& about = task.parameters[i].description;
-      if (!about.is_width || !task.is_free[i]) continue;
-      if (model.floor() == 0) about.lowest = places.usual_floor();
-      about.highest = 1000 * std::max(places.extent(), about.lowest);
-      task.values[i] = std::max(task.values[i], about.lowest);
+    limit_to_places(task);
+    spatial_hawkes model = held_as<spatial_hawkes>(task.model).with_values(task.values);
+    const auto likelihood =
+        std::make_shared<fit_likelihood>(*model.space(), task.data, task.options.threads);
+    if (climbs_roughly(task)) {
+      model = task.options.search ? rough_peak(model, task, *likelihood)
+                                  : rough_climb{task, *likelihood}.settle(model);
+      task.values = model.values();
     }
-    task.objective = [model, data = task.data, threads = task.options.threads](
-                         const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
-      return spatial_log_likelihood(*model.with_values(values).space(), data, as_span(gradient),
-                                    true, threads);
+    likelihood->focus(*model.space(), {}, task.options.on_progress);
+    task.objective = [model, likelihood](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+      return (*likelihood)(*model.with_values(values).space(), as_span(gradient));
     };
   }
 
@@ -84,13 +49,9 @@ class spatial_family final : public family {
   [[nodiscard]] std::vector<Eigen::VectorXd> starts(const fit_task& task) const override {
     const auto& model = held_as<spatial_hawkes>(task.model);
     const space& inside = *model.space();
-    const spatial_scan scan{inside, task};
-    std::vector<spatial_scales> peaks = scan.peaks();
-    peaks.resize(std::min<std::size_t>(peaks.size(), 4));
-    if (model.type_count() == 1) {
-      const double least = peaks[0].score - 10 - 0.1 * static_cast<double>(scan.sample_size());
-      std::erase_if(peaks, [&](const spatial_scales& peak) { return peak.score < least; });
-    } else {
+    if (climbs_roughly(task)) return {task.values};
+    std::vector<spatial_scales> peaks = likely_scales(inside, task);
+    if (model.type_count() > 1) {
       // The scan is blind to types. It can misrank the peaks, or miss a sharper one.
       const spatial_scales best = peaks[0];
       peaks.push_back(
@@ -146,15 +107,17 @@ class spatial_family final : public family {
           "the spatial kernel is wider than most of the background's bumps, so the triggering may "
           "only stand in for a smooth background; see whether it stays when the times are "
           "shuffled");
-    if (const std::size_t repeats = place_summary{task.data}.repeats; repeats > 0) {
+    if (const std::size_t repeats = place_summary{task.data}.repeats;
+        repeats > 0 && !layout.has_addresses() && !inside.in_time.triggering()->laws.empty()) {
       const bool misled = same_place > 0.2 || (layout.bandwidth && at_floor(*layout.bandwidth));
-      found.push_back(concat(counted(repeats, "event"), repeats == 1 ? " repeats" : " repeat",
-                             " the place of another, and ", decimals(100 * same_place, 0),
-                             "% of the triggering is at the same address",
-                             misled && !layout.address_share
-                                 ? "; busy addresses can mislead a fit, so give them a "
-                                   "weight in the background (--background addresses)"
-                                 : ""));
+      found.push_back(
+          concat(counted(repeats, "event"), repeats == 1 ? " repeats" : " repeat",
+                 " the place of another, and ", decimals(100 * same_place, 0),
+                 "% of the triggering is at the same address",
+                 misled && !layout.address_share
+                     ? "; busy addresses can mislead a fit, so give them a "
+                       "weight in the background (--background addresses, or declustered)"
+                     : ""));
     }
     const std::vector<std::string> in_time = hawkes_warnings(model.in_time(), task);
     found.insert(found.end(), in_time.begin(), in_time.end());
@@ -163,7 +126,9 @@ class spatial_family final : public family {
 
   [[nodiscard]] std::vector<ancestry> parents(const any_process& any, const sequence& run,
                                               double least_probability) const override {
-    const spatial_pass pass{*held_as<spatial_hawkes>(any).space(), false, true};
+    const space& model = *held_as<spatial_hawkes>(any).space();
+    const spatial_pass pass{model, false, true};
+    const sequence_plan plan = fit_likelihood{model, run}.plan_of(0);
     std::vector<ancestry> result;
     pass.for_each_intensity(
         run, run.size(), run.window().end(), [&](std::size_t i) { return pass.scored(run, i); },
@@ -177,9 +142,21 @@ class spatial_family final : public family {
               found.parents.push_back({sources[i], effects[i] / intensity});
           }
           std::ranges::stable_sort(found.parents, std::greater{}, &likely_parent::probability);
-        });
+        },
+        plan, least_probability);
     std::ranges::sort(result, {}, &ancestry::position);
     return result;
+  }
+
+ private:
+  static bool climbs_roughly(const fit_task& task) {
+    const space& model = *held_as<spatial_hawkes>(task.model).space();
+    const auto needs_tree = [&](const sequence& run) { return model.tolerance_for(run) > 0; };
+    const bool gains_time = model.is_power_law() && task.options.search &&
+                            !model.layout->bandwidth && task.model.type_count() == 1 &&
+                            task.event_count >= fewest_for_tree;
+    return task.options.max_iterations > 0 &&
+           (gains_time || std::ranges::any_of(task.data.sequences(), needs_tree));
   }
 };
 

@@ -31,7 +31,27 @@ inline json region_json(json part, const region& area) {
   return part;
 }
 
+inline json declustered_json(const declustered_background& given) {
+  json part{{"family", "declustered"},
+            {"shape", given.shape},
+            {"uniform_share", given.uniform_share},
+            {"own_share", given.own_share},
+            {"address_share", given.address_share},
+            {"support", region_json({}, given.support)}};
+  const auto column = [&](auto member) {
+    json values = json::array();
+    for (const background_centre& each : given.centres) values.push_back(each.*member);
+    return values;
+  };
+  part.update({{"weight", column(&background_centre::weight)},
+               {"bandwidth", column(&background_centre::bandwidth)},
+               {"type", column(&background_centre::type)},
+               {"cluster", column(&background_centre::cluster)}});
+  return places_json(std::move(part), bump_tree::places_of(given.centres));
+}
+
 inline json background_json(const spatial_layout& layout, std::span<const double> numbers) {
+  if (layout.declustered) return declustered_json(layout.declustered->given());
   if (const uniform_background* const uniform = layout.uniform())
     return region_json({{"family", "uniform"}}, uniform->support);
   if (const auto* const given = std::get_if<mixture_background>(&layout.options.background))
@@ -63,6 +83,7 @@ inline json space_json(const space& model, std::span<const double> numbers) {
   if (layout.growth) part["kernel"]["area_growth"] = numbers[*layout.growth];
   if (!model.observed().is_plane()) part["region"] = region_json({}, model.observed());
   if (layout.options.floor > 0) part["floor"] = layout.options.floor;
+  if (layout.options.tolerance > 0) part["tolerance"] = layout.options.tolerance;
   if (const auto& map = layout.options.projection)
     part["projection"] = {{"longitude", map->longitude}, {"latitude", map->latitude}};
   part["background"] = background_json(layout, numbers);
@@ -91,8 +112,30 @@ inline region read_region(const json_view& part, std::vector<std::string> keys =
   return part.made_by([&] { return region{box{{ends[0].x, ends[1].x}, {ends[0].y, ends[1].y}}}; });
 }
 
+inline declustered_background read_declustered(const json_view& part) {
+  part.allow_only({"family", "shape", "uniform_share", "own_share", "address_share", "support",
+                   "weight", "bandwidth", "type", "cluster", "x", "y"});
+  declustered_background found{{},
+                               part["shape"].number(domain::positive),
+                               part["uniform_share"].number(domain::unit_interval),
+                               read_region(part["support"]),
+                               part["own_share"].number(domain::unit_interval),
+                               part["address_share"].number(domain::unit_interval)};
+  const std::vector<point> places = read_places(part);
+  const std::vector<double> weights = part["weight"].numbers(domain::unit_interval, places.size());
+  const std::vector<double> bandwidths = part["bandwidth"].numbers(domain::positive, places.size());
+  const std::vector<json_view> types = part["type"].entries(places.size());
+  const std::vector<json_view> clusters = part["cluster"].entries(places.size());
+  for (std::size_t i = 0; i < places.size(); ++i)
+    found.centres.push_back(
+        {places[i], weights[i], bandwidths[i], types[i].index(), clusters[i].index()});
+  return found;
+}
+
 inline spatial_background read_background(const json_view& part, std::size_t types) {
-  const std::string family = part["family"].one_of({"uniform", "mixture", "kernel_density"});
+  const std::string family =
+      part["family"].one_of({"uniform", "mixture", "kernel_density", "declustered"});
+  if (family == "declustered") return read_declustered(part);
   if (family == "uniform") return uniform_background{read_region(part, {"family"})};
   const std::vector<point> centres = read_places(part);
   const double sigma = part["sigma"].number(domain::positive);
@@ -122,10 +165,11 @@ inline spatial_background read_background(const json_view& part, std::size_t typ
 
 inline spatial_hawkes read_space(const json_view& part, const any_hawkes& in_time,
                                  const registry& known) {
-  part.allow_only({"kernel", "background", "region", "floor", "projection"});
+  part.allow_only({"kernel", "background", "region", "floor", "projection", "tolerance"});
   space_options options{.background = read_background(part["background"], in_time.type_count())};
   if (part.has("region")) options.region = read_region(part["region"]);
   if (part.has("floor")) options.floor = part["floor"].number(domain::non_negative);
+  if (part.has("tolerance")) options.tolerance = part["tolerance"].number(domain::unit_interval);
   if (part.has("projection")) {
     part["projection"].allow_only({"longitude", "latitude"});
     options.projection = {part["projection"]["longitude"].number(),

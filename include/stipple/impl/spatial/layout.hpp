@@ -7,6 +7,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/spatial/declustered.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -32,6 +33,10 @@ struct space_options {
   double floor = 0;
   /// For a model of longitudes and latitudes; `read_events` gives it.
   std::optional<map_projection> projection{};
+  /// For a power law: the most that the standard deviation of an intensity's error may be, as a
+  /// share of that intensity. By default every pair of events is summed in a sequence of up to
+  /// 3,000, and beyond that it is 0.03.
+  double tolerance = 0;
 };
 
 namespace detail {
@@ -72,16 +77,20 @@ struct spatial_layout {
   centre_table centres;
   /// Of a uniform background.
   double mass_in_region = 1;
+  std::shared_ptr<const declustered_density> declustered;
 
   spatial_layout(const any_hawkes& in_time, const step_law& steps,
-                 std::span<const double> step_values, space_options given)
+                 std::span<const double> step_values, space_options given,
+                 std::shared_ptr<const declustered_density> known = {})
       : options{std::move(given)},
         parameters{in_time.parameters()},
         first_step{parameters.size()},
+        declustered{std::move(known)},
         triggers_{in_time.kernel_family() != "none"} {
     if (!in_time.link().is_identity() || !in_time.linear())
       fail("a model in space needs the identity link, and a baseline without closures");
     checked("the floor of the widths", domain::non_negative, options.floor);
+    checked("the tolerance in space", domain::unit_interval, options.tolerance);
     const Eigen::VectorXd temporal = in_time.values();
     values_.assign(temporal.data(), temporal.data() + temporal.size());
     for (std::size_t k = 0; k < step_values.size(); ++k)
@@ -103,6 +112,8 @@ struct spatial_layout {
   [[nodiscard]] const kernel_density_background* kernel_density() const {
     return std::get_if<kernel_density_background>(&options.background);
   }
+
+  [[nodiscard]] bool has_addresses() const { return declustered && declustered->has_addresses(); }
 
  private:
   std::size_t add(std::string_view part, parameter about, double value, bool held = false) {
@@ -133,6 +144,17 @@ struct spatial_layout {
         signed_area(observed.is_box() ? clipped(support.corners(), observed.bounds())
                                       : clipped(observed.corners(), support.bounds())) /
         support.area();
+  }
+
+  void describe(declustered_background& background, const std::vector<std::string>& names) {
+    uniform_background even{background.support};
+    describe(even, names);
+    background.support = even.support;
+    if (!declustered)
+      declustered =
+          std::make_shared<const declustered_density>(background, names.size(), options.region);
+    // The density holds them, and copies of the options stay small.
+    background.centres = {};
   }
 
   void describe(mixture_background& background, const std::vector<std::string>& names) {
@@ -229,6 +251,19 @@ struct space {
     const double factor =
         layout->growth ? std::exp(values[*layout->growth] * (mark - reference) / 2) : 1;
     return {factor * values[width_entry(true)], factor * values[width_entry(false)]};
+  }
+
+  [[nodiscard]] bool is_power_law() const {
+    return steps->power_law && !in_time.triggering()->laws.empty();
+  }
+
+  /// That of the tree code for a sequence, or 0 if every pair that matters is summed.
+  [[nodiscard]] double tolerance_for(const sequence& run) const {
+    constexpr std::size_t most_summed = 3000;
+    constexpr double usual = 0.03;
+    if (!is_power_law()) return 0;
+    if (layout->options.tolerance > 0) return layout->options.tolerance;
+    return run.size() > most_summed ? usual : 0;
   }
 
   /// Adds a gradient, given that by the logarithms of the widths around an event of this mark.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <mutex>
@@ -72,24 +73,49 @@ inline double children_in(const triggering& model, const event& source, const wi
   return total * model.weight(source.mark);
 }
 
-inline Eigen::MatrixXd mean_by_cell(const any_process& model, const map_cells& cells,
-                                    const sequence& history, const forecast_options& options,
-                                    random_engine& random) {
-  const future_sampler futures = model.erased().futures(
-      history,
-      history.window().end() + checked("forecast: horizon", domain::positive, options.horizon),
-      options.max_events);
-  futures.check_budget({options.paths, options.max_events}, random);
-  Eigen::MatrixXd counts = cells.blank();
-  std::mutex guard;  // Whole numbers add up alike in any order.
-  for_each_path(options.paths, options.threads, options.on_progress, random,
-                [&](std::size_t /*path*/, random_engine& own) {
-                  futures.draw(own, [&](const event& next) {
-                    const std::scoped_lock lock{guard};
-                    if (const auto index = cells.index_of(next)) ++counts(*index);
-                  });
-                });
-  return counts / static_cast<double>(options.paths);
+using source_list = std::vector<std::pair<event, double>>;
+
+/// Adds the mean count in each cell, given that of the untriggered events of each type and that of
+/// each source's children.
+inline void add_by_integrals(const space& model, const map_cells& cells,
+                             const std::vector<double>& roots, const source_list& sources,
+                             Eigen::MatrixXd& expected) {
+  for (Eigen::Index i = 0; i < expected.size(); ++i) {
+    const observed_cell cell{model, cells.cell(i)};
+    for (std::size_t type = 0; const background_reading& mass : cell.background_masses(model))
+      expected(i) += roots[type++] * mass.value;
+    for (const auto& [source, children] : sources)
+      expected(i) +=
+          children *
+          cell.mass_of(*model.steps, {source.x, source.y}, model.widths(source.mark)).value;
+  }
+}
+
+/// The same by many draws for each expected event, which adds a fiftieth at most to a count's
+/// variance.
+inline void add_by_draws(const space& model, const map_cells& cells,
+                         const std::vector<double>& roots, const source_list& sources,
+                         Eigen::MatrixXd& expected) {
+  constexpr double draws_by_event = 50;
+  constexpr double most_draws = 1e7;
+  random_engine random{0};
+  const auto spread = [&](double count, const auto& draw) {
+    const double draws = std::min(std::ceil(draws_by_event * count), most_draws);
+    for (int k = 0; k < draws; ++k) {
+      const point at = draw();
+      if (const auto index = cells.index_of({.x = at.x, .y = at.y});
+          index && model.observed().contains(at))
+        expected(*index) += count / draws;
+    }
+  };
+  for (std::size_t type = 0; type < roots.size(); ++type)
+    spread(roots[type], [&] { return draw_background(model, type, random); });
+  for (const auto& entry : sources) {
+    const point widths = model.widths(entry.first.mark);
+    spread(entry.second, [&] {
+      return model.steps->draw_near({entry.first.x, entry.first.y}, widths, random);
+    });
+  }
 }
 
 inline void check_type(const spatial_hawkes& model, std::size_t type) {
@@ -138,18 +164,47 @@ STIPPLE_INLINE Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const 
   return map;
 }
 
+STIPPLE_INLINE map_grid grid_of_squares(const spatial_hawkes& model, const events& data,
+                                        double side) {
+  constexpr double most_cells = 10'000;
+  map_grid grid{.on_globe = model.projection().has_value()};
+  box bounds = detail::map_cells{grid, model, data}.bounds;
+  detail::checked("the side of a cell", domain::positive, side);
+  for (const auto& [range, count] :
+       {std::pair{&bounds.x, &grid.columns}, {&bounds.y, &grid.rows}}) {
+    // An edge that lies on the grid, but for rounding, stays there.
+    const interval steps{std::floor(range->start / side + 0.01),
+                         std::ceil(range->end / side - 0.01)};
+    *count = static_cast<std::size_t>(std::clamp(steps.end - steps.start, 1.0, most_cells + 1));
+    *range = {side * steps.start, side * (steps.start + static_cast<double>(*count))};
+  }
+  grid.bounds = bounds;
+  return grid;
+}
+
 STIPPLE_INLINE Eigen::MatrixXd forecast_map(const spatial_hawkes& model, const sequence& history,
                                             const map_grid& grid, const forecast_options& options,
                                             random_engine& random) {
-  return detail::mean_by_cell(model, {grid, model, history}, history, options, random);
+  return forecast_map(uncertain_model::known(model), history, grid, options, random);
 }
 
-STIPPLE_INLINE Eigen::MatrixXd forecast_map(const in_open_hours& model, const sequence& history,
+STIPPLE_INLINE Eigen::MatrixXd forecast_map(const uncertain_model& model, const sequence& history,
                                             const map_grid& grid, const forecast_options& options,
                                             random_engine& random) {
-  return detail::mean_by_cell(model,
-                              {grid, detail::held_as<spatial_hawkes>(model.model()), history},
-                              history, options, random);
+  const detail::map_cells cells{grid, detail::held_as<spatial_hawkes>(model.best()), history};
+  Eigen::MatrixXd counts = cells.blank();
+  std::mutex guard;  // Whole numbers add up alike in any order.
+  detail::for_each_future(
+      detail::source_of(model, history, detail::horizon_after(history, options.horizon)), history,
+      detail::plan_of(history, options), random,
+      [&](std::size_t /*path*/, const detail::future_sampler& futures, random_engine& own) {
+        futures.draw(own, [&](const event& next) {
+          const std::optional<std::size_t> index = cells.index_of(next);
+          const std::scoped_lock lock{guard};
+          if (index) ++counts(*index);
+        });
+      });
+  return counts / static_cast<double>(options.paths);
 }
 
 STIPPLE_INLINE space_check check_in_space(const spatial_hawkes& model, const events& data,
@@ -158,7 +213,7 @@ STIPPLE_INLINE space_check check_in_space(const spatial_hawkes& model, const eve
   const detail::space& inside = *model.space();
   const detail::map_cells cells{grid, model, data};
   space_check result{cells.bounds, cells.blank(), cells.blank()};
-  std::vector<std::pair<event, double>> sources;
+  detail::source_list sources;
   std::vector<double> roots(model.type_count());
   for (const sequence& run : data.sequences()) {
     for (std::size_t i = 0; i < run.size(); ++i) {
@@ -175,17 +230,14 @@ STIPPLE_INLINE space_check check_in_space(const spatial_hawkes& model, const eve
         roots[type] += model.baseline().integral(type, from, to);
     }
   }
+  constexpr std::size_t most_integrated = 500;
+  const bool is_dear = grid.on_globe || inside.layout->declustered ||
+                       (inside.is_power_law() && sources.size() > most_integrated);
+  (is_dear ? detail::add_by_draws : detail::add_by_integrals)(inside, cells, roots, sources,
+                                                              result.expected);
   std::vector<std::pair<double, double>> tested{{0, 0}};
   for (Eigen::Index i = 0; i < result.expected.size(); ++i) {
-    const detail::observed_cell cell{inside, cells.cell(i)};
-    double& expected = result.expected(i);
-    for (std::size_t type = 0;
-         const detail::background_reading& mass : cell.background_masses(inside))
-      expected += roots[type++] * mass.value;
-    for (const auto& [source, children] : sources)
-      expected +=
-          children *
-          cell.mass_of(*inside.steps, {source.x, source.y}, inside.widths(source.mark)).value;
+    const double expected = result.expected(i);
     std::pair<double, double>& sums = expected < 5 ? tested[0] : tested.emplace_back();
     sums = {sums.first + result.observed(i), sums.second + expected};
   }
@@ -196,6 +248,18 @@ STIPPLE_INLINE space_check check_in_space(const spatial_hawkes& model, const eve
   if (tested.size() > 1)
     result.chi_square = {statistic, detail::chi_square_tail(statistic, tested.size())};
   return result;
+}
+
+STIPPLE_INLINE space_time_score score_apart(const spatial_hawkes& model, const events& data) {
+  const double whole = log_likelihood(model, data);
+  detail::compensated_sum in_time;
+  for (const sequence& run : data.sequences()) {
+    detail::spatial_state state = model.start(detail::plan_for(run));
+    detail::walk(state, run,
+                 [&](const event& scored) { in_time.add(std::log(state.intensity(scored.type))); });
+    in_time.add(-detail::total_compensator(state, model.type_count()));
+  }
+  return {in_time.value(), whole - in_time.value()};
 }
 
 STIPPLE_INLINE attribution attribute(const spatial_hawkes& model, const events& data) {

@@ -51,17 +51,30 @@ STIPPLE_INLINE spatial_hawkes spatial_hawkes::with_values(const Eigen::VectorXd&
 }
 
 STIPPLE_INLINE spatial_hawkes spatial_hawkes::with_baseline(const any_baseline& other) const {
-  const any_hawkes temporal = in_time().with_baseline(other);
+  return with_in_time(in_time().with_baseline(other));
+}
+
+STIPPLE_INLINE spatial_hawkes spatial_hawkes::with_in_time(const any_hawkes& temporal) const {
   const std::span<const double> own =
       detail::as_span(space_->values).subspan(space_->layout->first_step);
   const auto layout = std::make_shared<const detail::spatial_layout>(
       temporal, *space_->steps, own.first(space_->steps->parameters.size()),
-      space_->layout->options);
+      space_->layout->options, space_->layout->declustered);
   Eigen::VectorXd all = layout->initial;
   std::ranges::copy(own, all.data() + layout->first_step);
   spatial_hawkes result = *this;
   result.space_ = std::make_shared<const detail::space>(
       detail::space{layout, temporal, space_->steps, all, space_->reference});
+  return result;
+}
+
+STIPPLE_INLINE spatial_hawkes
+spatial_hawkes::with_background(std::shared_ptr<const detail::declustered_density> density) const {
+  const auto layout = std::make_shared<detail::spatial_layout>(*space_->layout);
+  layout->declustered = std::move(density);
+  spatial_hawkes result = *this;
+  result.space_ = std::make_shared<const detail::space>(
+      detail::space{layout, in_time(), space_->steps, space_->values, space_->reference});
   return result;
 }
 
@@ -91,6 +104,9 @@ STIPPLE_INLINE void spatial_hawkes::suit_background(const events& data,
   auto* const uniform = std::get_if<uniform_background>(&options.background);
   if (uniform != nullptr && uniform->support.is_plane() && options.region.is_plane())
     uniform->support = places.bounds;
+  auto* const declustered = std::get_if<declustered_background>(&options.background);
+  if (declustered != nullptr && declustered->support.is_plane() && options.region.is_plane())
+    declustered->support = places.bounds;
   auto* const density = std::get_if<kernel_density_background>(&options.background);
   if (density == nullptr || !density->centres.empty()) return;
   for (const sequence& run : data.sequences()) {

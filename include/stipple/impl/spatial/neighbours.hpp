@@ -8,6 +8,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/spatial/sequence_plan.hpp>
 #include <utility>
 #include <vector>
 
@@ -96,40 +97,81 @@ struct neighbour_terms {
 };
 
 /// Finds the earlier events that matter at a time and place, through a cell grid. A term is left
-/// out only if it is below `neighbour_tolerance` times the background there. Pairs are held for a
-/// few targets at a time, and worked out in vector registers. It refers to the model and the
-/// sequence.
+/// out only if it is below `neighbour_tolerance` times the background there.
+struct nearby_cells {
+  fall_table steps;
+  fall_table ages;
+  cell_grid grid;
+  double log_peak;                  // The highest term there can be, over the tolerance.
+  std::array<double, 256> falls{};  // Of the kernel in space, at whole squared steps.
+
+  nearby_cells(const space& model, const sequence& run, const source_table& sources,
+               double last_time)
+      : steps{[&](double q) { return model.steps->log_density(q); }, 0.01, 1e16, true},
+        ages{[&](double age) { return highest_log_density(*model.in_time.triggering(), age); },
+             1e-3 * least_gap(run, last_time), last_time - run.beginning(), false},
+        grid{run.xs(),
+             run.ys(),
+             run.times(),
+             {sources.widest.x * std::sqrt(steps.reach(32)) / 2,
+              sources.widest.y * std::sqrt(steps.reach(32)) / 2},
+             std::fmin(ages.reach(32) / (last_time - run.beginning()), 1)},
+        // The gradient by a ratio needs its terms, however small the ratio is.
+        log_peak{
+            std::log(std::max(model.in_time.branching().maxCoeff(), 1.0) / neighbour_tolerance) +
+            sources.log_height + steps.peak() + ages.peak()} {
+    for (std::size_t q = 0; q < falls.size(); ++q)
+      falls[q] = steps.peak() - model.steps->log_density(static_cast<double>(q));
+  }
+
+  static double least_gap(const sequence& run, double last_time) {
+    double least = std::max(last_time - run.beginning(), 1e-200);
+    for (std::size_t i = 1; i < run.size(); ++i) {
+      const double gap = run.times()[i] - run.times()[i - 1];
+      least = gap > 0 ? std::min(least, gap) : least;
+    }
+    return least;
+  }
+
+  static double highest_log_density(const triggering& inside, double age) {
+    double highest = 0;
+    for (const auto& law : inside.laws) highest = std::max(highest, law->density(age));
+    return std::log(highest);
+  }
+};
+
+/// Works out what earlier events add at many targets. It finds them in a plan, in a tree or in
+/// cells. Pairs are held for a few targets at a time, and worked out in vector registers. It refers
+/// to the model, the sequence and the plan.
 class neighbour_search {
  public:
-  neighbour_search(const space& model, const sequence& run, double last_time)
+  /// With a plan, the targets are the events. `largest_share` is as in `source_tree`.
+  neighbour_search(const space& model, const sequence& run, double last_time,
+                   const sequence_plan& plan, double largest_share = infinity)
       : model_{&model},
         run_{&run},
+        plan_{&plan},
         inside_{model.in_time.triggering()},
         sources_{model, run},
-        steps_{[&](double q) { return model.steps->log_density(q); }, 0.01, 1e16, true},
-        ages_{[&](double age) { return highest_log_density(age); },
-              1e-3 * least_gap(run, last_time), last_time - run.beginning(), false},
-        grid_{run.xs(),
-              run.ys(),
-              run.times(),
-              {sources_.widest.x * std::sqrt(steps_.reach(32)) / 2,
-               sources_.widest.y * std::sqrt(steps_.reach(32)) / 2},
-              std::fmin(ages_.reach(32) / (last_time - run.beginning()), 1)} {
-    // The gradient by a ratio needs its terms, however small the ratio is.
-    log_peak_ = std::log(std::max(inside_->ratios.maxCoeff(), 1.0) / neighbour_tolerance) +
-                sources_.log_height + steps_.peak() + ages_.peak();
-    for (std::size_t q = 0; q < falls_.size(); ++q)
-      falls_[q] = steps_.peak() - model.steps->log_density(static_cast<double>(q));
+        least_square_{model.layout->has_addresses() ? 0.0 : -1.0} {
+    if (!plan.blocks.empty()) return;
+    if (const double tolerance = model.tolerance_for(run); tolerance > 0) {
+      tree_.emplace(model, run, last_time, tolerance, largest_share);
+    } else {
+      cells_.emplace(model, run, sources_, last_time);
+    }
   }
 
   [[nodiscard]] const source_table& sources() const { return sources_; }
-  [[nodiscard]] const cell_grid& grid() const { return grid_; }
+  /// Null unless it searches cells.
+  [[nodiscard]] const cell_grid* grid() const { return cells_ ? &cells_->grid : nullptr; }
 
   /// One pass forward in time.
   class cursor {
    public:
-    cursor(const neighbour_search& search, bool slopes)
-        : search_{&search}, slopes_{slopes}, ends_{search.grid_.none_admitted()} {}
+    cursor(const neighbour_search& search, bool slopes) : search_{&search}, slopes_{slopes} {
+      if (search.cells_) ends_ = search.cells_->grid.none_admitted();
+    }
 
     /// Calls visit(index, target, background rate, background, neighbours) for the targets that
     /// target_at(index) gives from `first` to `last`, in time order. It may give nothing for some.
@@ -144,10 +186,15 @@ class neighbour_search {
           pending& next = batch_[held++];
           next.index = first;
           next.target = *target;
-          background.read(*target, next.background, scratch_);
+          if (const std::vector<background_value>& known = search_->plan_->backgrounds;
+              known.empty()) {
+            background.read(*target, next.background, scratch_);
+          } else {
+            next.background.take(known[first]);
+          }
           next.rate = search_->model_->in_time.baseline().rate(target->type, target->time);
           next.first = count_;
-          gather(*target, next.rate * next.background.value);
+          find(first, *target, next.rate * next.background.value);
           next.last = count_;
         }
         evaluate(held);
@@ -174,30 +221,58 @@ class neighbour_search {
 
     [[nodiscard]] std::size_t stride() const { return count_ + 1; }
 
+    void find(std::size_t index, const event& target, double background) {
+      if (search_->cells_) return gather(target, background);
+      if (!search_->tree_) return take(target, search_->plan_->terms_of(index));
+      picked_.clear();
+      search_->tree_->pick(target, index, background, tree_cells_, picked_);
+      take(target, picked_);
+    }
+
+    /// The kernel is round.
+    void take(const event& target, std::span<const picked_term> terms) {
+      if (count_ + terms.size() > found_.size()) grow(count_ + terms.size());
+      const event_columns& all = search_->run_->columns();
+      const event at = target;
+      const double inverse = 1 / (search_->sources_.widest.x * search_->sources_.widest.y);
+      const double least = search_->least_square_;
+      std::size_t count = count_;
+      for (const auto [source, log_factor] : terms) {
+        const double square = squared_distance({at.x, at.y}, {all.xs[source], all.ys[source]});
+        found_[count] = source;
+        ages_[count] = at.time - all.times[source];
+        squares_[count] = square * inverse;
+        log_factors_[count] = log_factor;
+        count += square > least ? 1 : 0;
+      }
+      count_ = count;
+    }
+
     void gather(const event& target, double least_intensity) {
       const neighbour_search& search = *search_;
+      const nearby_cells& cells = *search.cells_;
       const double* const times = search.run_->times().data();
 
       for (; admitted_ < search.run_->size() && times[admitted_] < target.time; ++admitted_)
-        search.grid_.admit(ends_, admitted_);
+        cells.grid.admit(ends_, admitted_);
       if (search.inside_->laws.empty()) return;
 
       const double depth =
-          std::fmin(search.log_peak_ - std::log(least_intensity), fall_table::deepest);
-      const double farthest = search.steps_.reach(depth);
+          std::fmin(cells.log_peak - std::log(least_intensity), fall_table::deepest);
+      const double farthest = cells.steps.reach(depth);
       const point inverse{1 / search.sources_.widest.x, 1 / search.sources_.widest.y};
-      const auto oldest_at = [&search, depth](double q) {
-        return search.ages_.reach(
-            depth - search.falls_[static_cast<std::size_t>(static_cast<int>(std::min(q, 255.0)))]);
+      const auto oldest_at = [&cells, depth](double q) {
+        return cells.ages.reach(
+            depth - cells.falls[static_cast<std::size_t>(static_cast<int>(std::min(q, 255.0)))]);
       };
-      search.grid_.for_each_cell(
+      cells.grid.for_each_cell(
           ends_, {target.x, target.y}, search.sources_.widest, std::sqrt(farthest),
           [&](std::span<const cell_grid::entry> cell, double least) {
             if (count_ + cell.size() > found_.size()) grow(count_ + cell.size());
             // Copies, since the compiler must otherwise read them again after every write.
             const event at = target;
             const point scale = inverse;
-            const double limit = farthest;
+            const interval limits{search.least_square_, farthest};
             const double earliest = at.time - oldest_at(least);
             std::size_t count = count_;
             for (auto each = cell.rbegin(); each != cell.rend() && each->time >= earliest; ++each) {
@@ -207,7 +282,8 @@ class neighbour_search {
               ages_[count] = at.time - each->time;
               x_squares_[count] = step.x * step.x;
               squares_[count] = q;
-              count += q <= limit ? 1 : 0;
+              count += static_cast<std::size_t>(q > limits.start) &
+                       static_cast<std::size_t>(q <= limits.end);
             }
             count_ = count;
           });
@@ -215,7 +291,7 @@ class neighbour_search {
 
     void grow(std::size_t needed) {
       found_.resize(2 * needed + 2048);
-      for (std::vector<double>* column : {&ages_, &squares_, &x_squares_})
+      for (std::vector<double>* column : {&ages_, &squares_, &x_squares_, &log_factors_})
         column->resize(found_.size());
     }
 
@@ -238,6 +314,7 @@ class neighbour_search {
         for (const pending& each : std::span{batch_}.first(held)) evaluate_by_pair(each);
       }
       add_scaled(times_.data(), 1, steps_.data(), count_);
+      if (!search_->cells_) add_scaled(times_.data(), 1, log_factors_.data(), count_);
       if (sources.log_heights.empty()) as_array({times_.data(), count_}) += sources.log_height;
       for (std::size_t i = 0; i < count_ && !sources.log_heights.empty(); ++i)
         times_[i] += sources.log_heights[found_[i]];
@@ -266,35 +343,22 @@ class neighbour_search {
     std::vector<double> ages_;
     std::vector<double> squares_;
     std::vector<double> x_squares_;
+    std::vector<double> log_factors_;
+    std::vector<picked_term> picked_;
+    std::vector<source_tree::cell> tree_cells_;
     std::vector<double> times_;  // Log densities in time with their slopes; then the whole terms.
     std::vector<double> steps_;
   };
 
  private:
-  static double least_gap(const sequence& run, double last_time) {
-    double least = std::max(last_time - run.beginning(), 1e-200);
-    for (std::size_t i = 1; i < run.size(); ++i) {
-      const double gap = run.times()[i] - run.times()[i - 1];
-      least = gap > 0 ? std::min(least, gap) : least;
-    }
-    return least;
-  }
-
-  [[nodiscard]] double highest_log_density(double age) const {
-    double highest = 0;
-    for (const auto& law : inside_->laws) highest = std::max(highest, law->density(age));
-    return std::log(highest);
-  }
-
   const space* model_;
   const sequence* run_;
+  const sequence_plan* plan_;
   std::shared_ptr<const triggering> inside_;
   source_table sources_;
-  fall_table steps_;
-  fall_table ages_;
-  cell_grid grid_;
-  double log_peak_;                  // The highest term there can be, over the tolerance.
-  std::array<double, 256> falls_{};  // Of the kernel in space, at whole squared steps.
+  double least_square_;  // Only events that lie farther away have an effect.
+  std::optional<source_tree> tree_;
+  std::optional<nearby_cells> cells_;
 };
 
 }  // namespace stipple::detail

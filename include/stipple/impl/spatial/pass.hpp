@@ -49,10 +49,12 @@ class spatial_pass {
   }
 
   /// Adds the gradient, unless that is empty. The parts do not depend on the number of threads.
-  [[nodiscard]] double evaluate(const sequence& run, std::span<double> gradient) const {
+  [[nodiscard]] double evaluate(const sequence& run, std::span<double> gradient,
+                                const sequence_plan& plan = {}) const {
     const std::size_t count = run.indices_in({-infinity, run.window().end()}).second;
-    const neighbour_search search{*model_, run, run.window().end()};
-    const std::size_t bands = search.grid().band_count();
+    const neighbour_search search{*model_, run, run.window().end(), plan};
+    const cell_grid* const grid = search.grid();
+    const std::size_t bands = grid == nullptr ? 1 : grid->band_count();
     const std::size_t stretches = std::min(1 + count / 400, 16 / bands);
     const std::size_t parts = bands * stretches;
     std::vector<std::vector<double>> sums(parts);
@@ -61,7 +63,8 @@ class spatial_pass {
       std::optional<neighbour_search::cursor> own;
       auto& cursor = threads_ == 1 ? shared : own;
       const std::size_t stretch = part % stretches;
-      const auto cells = search.grid().cells_in_band(part / stretches);
+      const auto cells =
+          bands > 1 ? grid->cells_in_band(part / stretches) : std::pair<std::size_t, std::size_t>{};
       if (!cursor || stretch == 0) cursor.emplace(search, !gradient.empty());
       sums[part].resize(1 + gradient.size());
       const std::span<double> slopes = std::span{sums[part]}.subspan(1);
@@ -70,16 +73,17 @@ class spatial_pass {
       cursor->for_each(
           stretch * count / stretches, (stretch + 1) * count / stretches, background_,
           [&](std::size_t i) {
-            return search.grid().cell_of(i) - cells.first < cells.second - cells.first
+            return bands == 1 || grid->cell_of(i) - cells.first < cells.second - cells.first
                        ? scored(run, i)
                        : std::nullopt;
           },
           [&](std::size_t /*index*/, const event& target, double rate,
               const background_reading& background, const neighbour_terms& near) {
-            total.add(score(run, search.sources(), target, rate, background, near, slopes));
+            total.add(score(run, search.sources(), target, rate, background, near, slopes) +
+                      background.address_term);
           });
       if (!inside_->laws.empty())
-        total.add(-triggered(run, part * count / parts, (part + 1) * count / parts, slopes));
+        total.add(-triggered(run, plan, part * count / parts, (part + 1) * count / parts, slopes));
       sums[part][0] = total.value();
     });
     double total = -untriggered(run, gradient);
@@ -91,11 +95,12 @@ class spatial_pass {
   }
 
   /// Calls visit(index, background intensity, sources, what each adds) for each target, as
-  /// `cursor::for_each` takes them.
+  /// `cursor::for_each` takes them. No source that stands for others adds over `largest_share`.
   template <class TargetAt, class Visit>
   void for_each_intensity(const sequence& run, std::size_t count, double last_time,
-                          TargetAt target_at, Visit visit) const {
-    const neighbour_search search{*model_, run, last_time};
+                          TargetAt target_at, Visit visit, const sequence_plan& plan = {},
+                          double largest_share = infinity) const {
+    const neighbour_search search{*model_, run, last_time, plan, largest_share};
     std::vector<double> effects;
     neighbour_search::cursor{search, false}.for_each(
         0, count, background_, target_at,
@@ -210,8 +215,8 @@ class spatial_pass {
     return total;
   }
 
-  [[nodiscard]] double triggered(const sequence& run, std::size_t first, std::size_t last,
-                                 std::span<double> gradient) const {
+  [[nodiscard]] double triggered(const sequence& run, const sequence_plan& plan, std::size_t first,
+                                 std::size_t last, std::span<double> gradient) const {
     const triggering& inside = *inside_;
     const bool slopes = !gradient.empty();
     const bool shared = inside.laws.size() == 1;
@@ -223,8 +228,11 @@ class spatial_pass {
     for (std::size_t e = first; e < last; ++e) {
       const event source = run[e];
       if (inside.marks_size > 0) inside.marks.weigh(source.mark, weight);
-      const mass_reading mass = model_->steps->mass_in(model_->observed(), {source.x, source.y},
-                                                       model_->widths(source.mark), slopes);
+      const point widths = model_->widths(source.mark);
+      const mass_reading mass =
+          plan.edges
+              ? plan.edges->mass_at(e, model_->values[model_->layout->first_step], widths.x)
+              : model_->steps->mass_in(model_->observed(), {source.x, source.y}, widths, slopes);
       double children = 0;
       // With one kernel, all targets are taken at once.
       for (std::size_t target = 0; target < (shared ? 1 : inside.types()); ++target) {
@@ -268,14 +276,5 @@ class spatial_pass {
   std::size_t threads_;
   std::vector<double> row_sums_;
 };
-
-inline double spatial_log_likelihood(const space& model, const events& data,
-                                     std::span<double> gradient, bool leave_out,
-                                     std::size_t threads) {
-  const spatial_pass pass{model, !gradient.empty(), leave_out, threads};
-  compensated_sum total;
-  for (const sequence& run : data.sequences()) total.add(pass.evaluate(run, gradient));
-  return total.value();
-}
 
 }  // namespace stipple::detail

@@ -45,14 +45,24 @@ class spatial_scan {
     ages_ = 2 + bin_of(task.summary.longest_span / shortest_);
     const std::size_t count = task.summary.scored;
     const std::size_t step = 1 + count / std::clamp<std::size_t>(100'000'000 / count, 300, 1500);
-    const background_density background{model, true};
+    std::vector<event> sample;
     for (std::size_t seen = 0; const sequence& run : task.data.sequences()) {
       for (std::size_t i = 0; i < run.size(); ++i) {
-        if (run.window().contains(run[i].time) && model.observed().contains({run[i].x, run[i].y}) &&
-            seen++ % step == 0)
-          add_target(run, i, background);
+        if (!run.window().contains(run[i].time) ||
+            !model.observed().contains({run[i].x, run[i].y}) || seen++ % step != 0)
+          continue;
+        add_target(run, i);
+        sample.push_back(run[i]);
       }
     }
+    if (const auto& density = model.layout->declustered) {
+      backgrounds_.resize(1);
+      for (const background_parts& parts : density->left_out(sample))
+        backgrounds_[0].push_back(density->value_of(parts).density / task.summary.mean_gap());
+      return;
+    }
+    const background_density background{model, true};
+    for (const event& target : sample) add_background(target, background);
   }
 
   /// The local maxima, best first.
@@ -122,16 +132,20 @@ class spatial_scan {
     return weights;
   }
 
-  void add_target(const sequence& run, std::size_t index, const background_density& background) {
+  void add_target(const sequence& run, std::size_t index) {
     const event target = run[index];
     exposures_.resize(delays());
     for (std::size_t d = 0; d < delays(); ++d)
       exposures_[d] -= std::expm1((target.time - run.window().end()) / delay_at(d));
     std::vector<double> counts(ages_ * rings_);
-    for (std::size_t e = 0; e < index && run.times()[e] < target.time; ++e)
-      ++counts[std::min(bin_of((target.time - run.times()[e]) * (1 / shortest_)), ages_ - 1) *
+    const bool has_addresses = model_->layout->has_addresses();
+    const event_columns& all = run.columns();
+    for (std::size_t e = 0; e < index && all.times[e] < target.time; ++e) {
+      if (has_addresses && all.xs[e] == target.x && all.ys[e] == target.y) continue;
+      ++counts[std::min(bin_of((target.time - all.times[e]) * (1 / shortest_)), ages_ - 1) *
                    rings_ +
-               ring_of(target, run.xs()[e], run.ys()[e])];
+               ring_of(target, all.xs[e], all.ys[e])];
+    }
     triggered_.resize(widths() * delays());
     std::vector<double> by_age(ages_);
     for (std::size_t w = 0; w < widths(); ++w) {
@@ -145,7 +159,6 @@ class spatial_scan {
         triggered_[w * delays() + d].push_back(sum / shortest_);
       }
     }
-    add_background(target, background);
   }
 
   void add_background(const event& target, const background_density& background) {

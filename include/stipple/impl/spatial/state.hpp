@@ -41,11 +41,14 @@ class spatial_state : public linear_state<excitation> {
   }
 
   [[nodiscard]] double score(const event& next) const {
-    double sum = model_->in_time.baseline().rate(next.type, time()) * background_at(next);
-    for (const auto& [source, mass] : past_)
+    const auto [density, address_term] = background_at(next);
+    double sum = model_->in_time.baseline().rate(next.type, time()) * density;
+    for (const auto& [source, mass] : past_) {
+      if (model_->layout->has_addresses() && source.x == next.x && source.y == next.y) continue;
       sum += effect_of(source, next.type) *
              density_at(*model_->steps, {source.x, source.y}, model_->widths(source.mark), next);
-    return std::log(sum);
+    }
+    return std::log(sum) + address_term;
   }
 
   /// Picks the event's cause, and a place around that inside the region.
@@ -82,9 +85,11 @@ class spatial_state : public linear_state<excitation> {
            (widths.x * widths.y);
   }
 
-  [[nodiscard]] double background_at(const event& at) const {
+  [[nodiscard]] background_value background_at(const event& at) const {
+    if (const auto& density = model_->layout->declustered)
+      return density->value_of(density->parts_at(at));
     if (const uniform_background* const uniform = model_->layout->uniform())
-      return uniform->support.contains({at.x, at.y}) ? 1 / uniform->support.area() : 0;
+      return {uniform->support.contains({at.x, at.y}) ? 1 / uniform->support.area() : 0};
     const centre_table& centres = model_->layout->centres;
     double sum = 0;
     for (const auto& [sigma, share] : model_->bumps()) {
@@ -93,7 +98,7 @@ class spatial_state : public linear_state<excitation> {
                static_cast<double>(centres.members[centres.classes[k]].size()) *
                density_at(normal_law(), {centres.xs[k], centres.ys[k]}, {sigma, sigma}, at);
     }
-    return sum;
+    return {sum};
   }
 
   [[nodiscard]] double effect_of(const event& source, std::size_t target) const {

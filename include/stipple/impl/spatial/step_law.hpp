@@ -8,6 +8,7 @@
 #include <memory>
 #include <numbers>
 #include <span>
+#include <stipple/space/power_law.hpp>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -36,6 +37,7 @@ struct step_description {
   std::size_t x_width = 0;
   std::size_t y_width = 0;
   bool normal = false;
+  bool power_law = false;
 };
 
 /// A spatial kernel at given values, with its type erased. It works on q, the squared length of a
@@ -203,7 +205,8 @@ class kernel_steps final : public step_law {
   static step_description described() {
     step_description about{.parameters = {Kernel::parameters.begin(), Kernel::parameters.end()},
                            .x_width = size,
-                           .normal = std::derived_from<Kernel, normal_steps>};
+                           .normal = std::derived_from<Kernel, normal_steps>,
+                           .power_law = std::same_as<Kernel, spatial_power_law>};
     if constexpr (requires { Kernel::family; }) about.family = Kernel::family;
     for (std::size_t k = 0; k < size; ++k) {
       if (Kernel::parameters[k].is_width)

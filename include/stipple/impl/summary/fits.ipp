@@ -46,15 +46,26 @@ inline void report_space(const spatial_hawkes& model, const fit_report& fitted, 
   out.object()["floor"] = model.floor();
   out.object()["triggered_share"] = triggered;
   out.object()["same_address_share"] = same_place;
-  out.text << decimals(100 * triggered, 1) << "% of the events are triggered, and "
-           << decimals(100 * same_place, 1)
-           << "% of that is at the same address; the floor of the widths is "
-           << rounded(model.floor(), 4) << '\n';
-  if (model.space()->layout->kernel_density() == nullptr) return;
+  if (same_place > 0)
+    out.text << decimals(100 * triggered, 1) << "% of the events are triggered, and "
+             << decimals(100 * same_place, 1)
+             << "% of that is at the same address; the floor of the widths is "
+             << rounded(model.floor(), 4) << '\n';
+  if (model.space()->layout->kernel_density() == nullptr && !model.space()->layout->declustered)
+    return;
   out.object()["left_out_log_likelihood"] = fitted.log_likelihood;
   out.text << "the log-likelihood above leaves each event out of its own background; with it in, "
               "as score has it, it is "
            << decimals(log_likelihood(model, data), 4) << '\n';
+}
+
+inline void report_apart(const spatial_hawkes& model, const events& data, summary& out) {
+  const auto [time, space] = score_apart(model, data);
+  out.object().update({{"time_log_likelihood", time}, {"space_log_likelihood", space}});
+  const auto count = static_cast<double>(scored_count(model, data));
+  if (count > 0)
+    out.text << "for each event, that is " << decimals(time / count, 4) << " in time and "
+             << decimals(space / count, 4) << " in space\n";
 }
 
 inline check_result report_check(const any_process& model, const events& data, bool was_fitted,
@@ -189,6 +200,8 @@ inline json json_of(const model_choice& choice) {
           {"dispersion", choice.named.dispersion},
           {"resolution", choice.data.resolution()},
           {"closed", choice.closed},
+          {"space", choice.named.space},
+          {"background", choice.named.space.empty() ? "" : choice.named.background},
           {"notes", choice.notes}};
 }
 
@@ -215,6 +228,7 @@ STIPPLE_INLINE event_file as_chosen(event_file file, const model_choice& choice)
 }
 
 STIPPLE_INLINE void describe(summary& out, const model_choice& choice) {
+  out.warn(choice.warnings);
   if (choice.notes.empty()) return;
   out.object()["choice"] = detail::json_of(choice);
   detail::tell(out, choice.notes);
@@ -316,6 +330,8 @@ STIPPLE_INLINE void describe_score(summary& out, const any_process& model, const
   const double value = detail::report_check(model, file.data, false, out).log_likelihood;
   if (std::isinf(value)) detail::refuse_ruled_out(model, file);
   out.text << "log-likelihood " << text::rounded(value, 12) << '\n';
+  if (const auto* const found = model.get_if<spatial_hawkes>())
+    detail::report_apart(*found, file.data, out);
   draw(out, model, file);
 }
 

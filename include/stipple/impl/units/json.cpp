@@ -9,5 +9,6 @@
 #include <stipple/impl/summary/futures.ipp>
 #include <stipple/impl/summary/plans.ipp>
 #include <stipple/impl/summary/posteriors.ipp>
+#include <stipple/impl/summary/quakes.ipp>
 #include <stipple/impl/summary/rankings.ipp>
 #include <stipple/impl/summary/summary.ipp>

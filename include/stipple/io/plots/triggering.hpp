@@ -5,11 +5,11 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
+#include <stipple/io/plots/places.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <stipple/analysis/maps.hpp>
 #include <stipple/analysis/segment.hpp>
 #include <stipple/io/figure.hpp>
 
@@ -29,9 +29,6 @@ figure plot_branching(const any_hawkes& model);
 figure plot_segments(const segmentation& found, const std::optional<time_axis>& axis = {});
 
 figure plot_hierarchy(const segmentation& found, const std::optional<time_axis>& axis = {});
-
-/// The events, over the intensity at the end of the first sequence's window.
-figure plot_map(const spatial_hawkes& model, const events& data);
 
 }  // namespace stipple
 

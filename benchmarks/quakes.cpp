@@ -1,0 +1,164 @@
+// Space-time ETAS by the tree code, beside the sum over all pairs.
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <iostream>
+#include <numbers>
+#include <span>
+#include <vector>
+
+#include <Eigen/Core>
+
+#include <stipple/impl/spatial/fit_likelihood.hpp>
+
+#include "commands.hpp"
+#include "timing.hpp"
+
+namespace {
+
+const st::box area{{0, 400}, {0, 300}};
+constexpr double days = 3650;
+
+/// Faults under a regional network: nine tenths of the events are aftershocks.
+st::spatial_hawkes region_with(double events, const st::spatial_background& background) {
+  const st::exponential_marks magnitudes{
+      {.alpha = 1.6, .distribution = st::gutenberg_richter{{1, 0, std::log10(events) + 0.5}}}};
+  return {st::hawkes{st::constant_baseline{0.27 * events / days}, st::branching{0.26},
+                     st::omori_kernel{{1.08, 0.002, days}}, magnitudes},
+          st::spatial_power_law{{0.7, 0.15}},
+          {background, area, 1.1}};
+}
+
+st::sequence catalogue_of(double events) {
+  st::random_engine random{1};
+  st::mixture_background faults{.sigma = 2};
+  for (int fault = 0; fault < 12; ++fault) {
+    const st::point from = st::region{area}.draw(random);
+    const st::point to = st::region{area}.draw(random);
+    for (int k = 0; k < 60; ++k)
+      faults.centres.push_back(
+          {std::lerp(from.x, to.x, k / 120.0), std::lerp(from.y, to.y, k / 120.0)});
+  }
+  const st::sequence run =
+      st::simulate(region_with(2 * events, faults), st::window{0, days}, random);
+  const std::size_t count = std::min(run.size(), static_cast<std::size_t>(events));
+  st::event_columns columns = run.columns();
+  for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
+    column->resize(count);
+  columns.types.clear();
+  return st::sequence{columns, st::window{0, columns.times.back()}};
+}
+
+/// The triggered intensity at each event, with the sums that its gradient needs. It uses the
+/// library's vector logarithm and exponential.
+std::vector<std::array<double, 7>> etas_double_sum(const st::spatial_hawkes& model,
+                                                   const st::sequence& run) {
+  constexpr std::size_t block = 256;
+  using row = Eigen::Array<double, Eigen::Dynamic, 1, 0, block>;
+  const auto column = [](std::span<const double> values) {
+    return Eigen::Map<const Eigen::ArrayXd>{values.data(), std::ssize(values)};
+  };
+  const auto marks = column(run.marks());
+  const double power = model.value("power");
+  const double c = model.value("scale");
+  const double shape = model.value("space[shape]");
+  const Eigen::ArrayXd narrowing =
+      (-model.value("space[area_growth]") * marks).exp() / std::pow(model.value("space[scale]"), 2);
+  const Eigen::ArrayXd heights =
+      model.value("alpha") * marks + narrowing.log() +
+      std::log(model.value("branching") * model.in_time().triggering()->law(0, 0).density(0) *
+               shape / std::numbers::pi);
+  std::vector<std::array<double, 7>> sums(run.size());
+  for (std::size_t i = 0; i < run.size(); ++i) {
+    const st::event at = run[i];
+    for (std::size_t first = 0; first < i; first += block) {
+      const auto size = static_cast<Eigen::Index>(std::min(block, i - first));
+      const auto part = [&](const auto& all) {
+        return all.segment(static_cast<Eigen::Index>(first), size);
+      };
+      const row in_time = 1 + (at.time - column(run.times().subspan(first, size))) * (1 / c);
+      const row in_space = 1 + ((column(run.xs().subspan(first, size)) - at.x).square() +
+                                (column(run.ys().subspan(first, size)) - at.y).square()) *
+                                   part(narrowing);
+      row log_time = in_time;
+      row log_space = in_space;
+      st::detail::log_in_place({log_time.data(), static_cast<std::size_t>(size)});
+      st::detail::log_in_place({log_space.data(), static_cast<std::size_t>(size)});
+      row terms = part(heights) - power * log_time - (1 + shape) * log_space;
+      st::detail::exp_in_place({terms.data(), static_cast<std::size_t>(size)});
+      const row shared = terms / (in_time * in_space);
+      const std::array more{terms.sum(),
+                            (terms * log_time).sum(),
+                            (terms * log_space).sum(),
+                            (terms * part(marks)).sum(),
+                            (shared * in_space).sum(),
+                            (shared * in_time).sum(),
+                            (shared * in_time * part(marks)).sum()};
+      st::detail::add_scaled(sums[i].data(), 1, more.data(), more.size());
+    }
+  }
+  return sums;
+}
+
+void against_all_pairs(double events) {
+  const st::sequence run = catalogue_of(events);
+  const auto count = static_cast<double>(run.size());
+  const st::spatial_hawkes model = region_with(2 * events, st::uniform_background{});
+  const auto once = [](const std::function<void()>& work) { return seconds(work, 1e-6); };
+
+  st::detail::fit_likelihood likelihood{*model.space(), run};
+  const double picking = once([&] { likelihood.focus(*model.space()); });
+  Eigen::VectorXd gradient = model.values();
+  const double pass = seconds([&] { likelihood(*model.space(), st::detail::as_span(gradient)); });
+  std::vector<double> picked;
+  double terms = 0;
+  likelihood.for_each_intensity(
+      *model.space(), [&](const st::sequence& /*run*/, std::size_t /*index*/, double background,
+                          std::span<const std::uint32_t> sources, std::span<const double> effects) {
+        picked.push_back(background + st::detail::sum_of(effects));
+        terms += static_cast<double>(sources.size());
+      });
+  likelihood = {*model.space(), run};
+  std::cout << run.size() << " events: " << rounded(terms / count, 3)
+            << " terms an event, picked in " << rounded(picking, 3)
+            << " s; a pass with its gradient takes " << rounded(pass, 3) << " s" << std::endl;
+
+  double whole = 0;
+  {
+    const st::specification wanted{.marks = "exponential", .space = "auto", .region = area};
+    const double bytes = peak_bytes([&] {
+      whole = once([&] {
+        const st::chosen_fit fitted = st::fit(wanted, run);
+        std::cout << "  the default fit chooses " << fitted.choice.candidates[0].name
+                  << ", and finds";
+        for (const char* name : {"alpha", "power", "space[shape]"})
+          std::cout << " " << name << " " << rounded(fitted[name].value, 3) << " ("
+                    << model.value(name) << ")";
+      });
+    });
+    std::cout << "\n  it takes " << rounded(whole, 3) << " s and " << rounded(bytes / 1e6, 3)
+              << " MB" << std::endl;
+  }
+
+  std::vector<std::array<double, 7>> sums;
+  const double plain = once([&] { sums = etas_double_sum(model, run); });
+  std::vector<double> errors(run.size());
+  for (std::size_t i = 0; i < errors.size(); ++i)
+    errors[i] =
+        std::log(picked[i] / (model.value("baseline") / st::region{area}.area() + sums[i][0]));
+  std::cout << "  the double sum takes " << rounded(plain, 3) << " s ("
+            << rounded(2e9 * plain / count / count, 2)
+            << " ns a pair): " << rounded(plain / pass, 3) << " passes"
+            << ", or " << rounded(plain / whole, 2) << " fits"
+            << "\n  the log-likelihood is off by " << rounded(st::detail::mean_of(errors), 2)
+            << " an event; one event's error has a deviation of "
+            << rounded(std::sqrt(st::detail::variance_of(errors)), 2) << std::endl;
+}
+
+}  // namespace
+
+void quakes(double events) { against_all_pairs(events); }
