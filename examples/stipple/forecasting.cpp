@@ -101,7 +101,9 @@ void forecast(const arguments& given) {
           .get_if<st::in_open_hours>() != nullptr;
   const st::uncertain_model model = chosen_uncertainty(given, saved);
   st::random_engine random{given.seed};
-  const st::forecast_result result = st::forecast(model, history, options, random);
+  st::forecast_result result = st::forecast(model, history, options, random);
+  // A total of magnitudes means nothing.
+  if (model.aftershocks) result.mark_sums.clear();
   write_output(given.catalogs, [&](std::ostream& stream) {
     st::write_catalogs(stream, result.paths, *file.axis, *file.projection);
   });

@@ -254,7 +254,7 @@ inline void add_space_choice(CLI::App& command, arguments& given) {
       ->check(one_of({"auto", "uniform", "declustered", "kernel_density", "addresses"}));
   command
       .add_option("--tolerance", given.tolerance,
-                  "Of a power law's intensities; 0.03 by default, and exact up to 3000 events")
+                  "Of a power law's intensities; 0.05 by default, and exact up to 3000 events")
       ->check(CLI::Range{1e-6, 0.5});
   command.add_option(
       "--region", given.region,

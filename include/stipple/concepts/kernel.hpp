@@ -112,7 +112,8 @@ consteval bool explain_kernel() {
 }  // namespace detail
 
 /// The distribution of the delay from an event to one that it triggers. It needs `parameters`,
-/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw`, `quantile` and `expand` only add speed.
+/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw`, `quantile`, `expand` and `prepared_for` only
+/// add speed.
 template <class Kernel>
 concept kernel = std::copyable<Kernel> && detail::has_parameters<Kernel> &&
                  detail::has_density<Kernel> && detail::has_cdf<Kernel>;

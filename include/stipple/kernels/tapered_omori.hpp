@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstddef>
 #include <span>
 #include <string_view>
 #include <vector>
@@ -45,6 +46,14 @@ class tapered_omori_kernel {
   }
   [[nodiscard]] tapered_omori_kernel with_settings(std::span<const double> given) const {
     return tapered_omori_kernel{{values_[0], values_[1], values_[2], given.back()}};
+  }
+
+  /// The same kernel, which has its integral at these values at hand.
+  [[nodiscard]] tapered_omori_kernel prepared_for(const std::array<double, 3>& p) const {
+    tapered_omori_kernel result = *this;
+    result.known_area_ = whole_area(detail::variables(p));
+    result.known_at_ = p;
+    return result;
   }
 
   template <class Scalar>
@@ -115,8 +124,14 @@ class tapered_omori_kernel {
   }
 
   template <class Scalar>
-  static Scalar whole_area(const std::array<Scalar, 3>& p) {
-    return area_up_to(turning_age(p), p) + area_beyond(turning_age(p), p);
+  [[nodiscard]] Scalar whole_area(const std::array<Scalar, 3>& p) const {
+    Scalar area = known_area_.value;
+    for (std::size_t k = 0; k < p.size(); ++k) {
+      if (detail::value_of(p[k]) != known_at_[k])
+        return area_up_to(turning_age(p), p) + area_beyond(turning_age(p), p);
+      area += known_area_.slopes[k] * (p[k] - known_at_[k]);
+    }
+    return area;
   }
 
   template <class Scalar>
@@ -159,6 +174,8 @@ class tapered_omori_kernel {
 
   std::array<double, 3> values_{1.1, 1, 1000};
   double tolerance_ = detail::default_tolerance;
+  std::array<double, 3> known_at_{};
+  detail::dual<3> known_area_;
 };
 
 }  // namespace stipple

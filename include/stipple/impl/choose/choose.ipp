@@ -342,10 +342,13 @@ inline bool is_chosen(const specification& wanted) {
 
 inline space_choice choose_places(const specification& wanted, const events& data,
                                   const fit_options& options, const registry& known) {
+  constexpr std::size_t fewest_for_shapes = 50;
   const observation seen = with_spreading({}, wanted, data);
-  specification open = wanted;
-  if (!options.fixed.empty() || !options.freed.empty())
-    open.kernel = narrowed(wanted, data, options, known).kernel;
+  specification open = options.fixed.empty() && options.freed.empty()
+                           ? wanted
+                           : narrowed(wanted, data, options, known);
+  if (!open.holidays.empty() || !open.closed.empty() || open.plug_in)
+    open.baseline = open.baseline == "auto" ? "constant" : open.baseline;
   for (const auto& [name, value] : options.fixed) {
     if (open.space == "auto" && name.starts_with("space"))
       open.space = name == "space[shape]" || name == "space[scale]" ? spatial_power_law::family
@@ -353,7 +356,27 @@ inline space_choice choose_places(const specification& wanted, const events& dat
     if (open.background == "auto" && name.starts_with("background"))
       open.background = "kernel_density";
   }
-  return choose_in_space({open, observed_as(data, seen), seen}, options, known);
+  model_choice choice{with_etas_defaults(open, data.spread()), observed_as(data, seen), seen};
+  baseline_form form;
+  // The times alone show a cycle or a trend, which would otherwise pass for triggering from afar.
+  if (open.baseline == "auto" && !open.made_baseline && !suits_etas(open, data.spread()) &&
+      data_summary{data, data.type_count()}.duration > 0 &&
+      data.scored_count() >= fewest_for_shapes) {
+    const finished_search in_time{
+        {.past = "empty", .spread = true, .covariates = open.covariates, .axis = open.axis},
+        pooled(choice.data),
+        {.threads = options.threads, .on_progress = options.on_progress},
+        known,
+        {}};
+    form = in_time.winner->plan.form;
+    choice.closed = in_time.winner->plan.closed;
+    choice.searched = in_time.winner->report.settings;
+    choice.data = observed_as(data, choice);
+    choice.named.made_baseline = form.baseline(data.type_count());
+    choice.named.baseline =
+        form.shapes.empty() ? "constant" : std::string{choice.named.made_baseline->family()};
+  }
+  return choose_in_space(std::move(choice), form.baseline(1), options, known);
 }
 
 inline chosen_fit fit_in_space(const specification& wanted, const events& data,
@@ -368,6 +391,7 @@ inline chosen_fit fit_in_space(const specification& wanted, const events& data,
   task.options.search = options.search;
   task.methods->check_size(task, task.event_count);
   fit_report report = climb_from(is_near ? std::vector{task.values} : starts_for(task), task);
+  report.settings += choice.searched;
   if (report.event_count <= options.profile_up_to) profile_intervals(report, task);
   chosen_fit result{result_of(std::move(report), task), choice};
   result.misfit = misfit_test(result, result.model, choice.data);

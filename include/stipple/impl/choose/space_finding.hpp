@@ -4,6 +4,7 @@
 #include <cmath>
 #include <cstddef>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include <stipple/analysis/maps.hpp>
@@ -51,7 +52,10 @@ inline void align_candidates(chosen_fit& fitted) {
 inline void add_finding_in_space(chosen_fit& fitted, const specification& wanted,
                                  const fit_task& task) {
   const auto& model = held_as<spatial_hawkes>(fitted.model);
-  const trial done{{model.in_time().kernel_family()}, task, fitted, model.in_time()};
+  const trial done{{.kernel = model.in_time().kernel_family(), .closed = fitted.choice.closed},
+                   task,
+                   fitted,
+                   model.in_time()};
   align_candidates(fitted);
   interval& range = fitted.spectral_radius_interval;
   if (done.plan.triggers()) range = radius_interval_of(fitted);
@@ -74,6 +78,8 @@ inline void add_finding_in_space(chosen_fit& fitted, const specification& wanted
                    : "",
                "."));
   }
+  for (std::string& note : notes_on(done, {}, wording{wanted.axis}))
+    fitted.finding.push_back(std::move(note));
   fitted.finding.insert(fitted.finding.end(), fitted.choice.notes.begin(),
                         fitted.choice.notes.end());
   fitted.warnings.insert(fitted.warnings.begin(), fitted.choice.warnings.begin(),

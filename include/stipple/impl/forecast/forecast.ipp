@@ -112,6 +112,13 @@ STIPPLE_INLINE forecast_result forecast_from(const model_source& source, const s
   return result;
 }
 
+inline std::string above_table(const forecast_result& result) {
+  text_table above{{"mark, or more", "mean count", "chance of any"}};
+  for (const auto& [mark, mean, chance] : result.above)
+    above.push_back({rounded(mark), rounded(mean, 3), rounded(chance, 3)});
+  return result.above.empty() ? "" : "\n" + aligned(above);
+}
+
 inline std::string marks_table(const forecast_result& result) {
   if (result.mark_sums.empty()) return "";
   const auto shown = [](double value) {
@@ -122,10 +129,7 @@ inline std::string marks_table(const forecast_result& result) {
   for (const double probability : {0.05, 0.5, 0.95, 0.99})
     sums[1].push_back(shown(result.mark_sum_quantile(probability)));
   sums[1].push_back(shown(result.expected_shortfall(0.99)));
-  text_table above{{"mark, or more", "mean count", "chance of any"}};
-  for (const auto& [mark, mean, chance] : result.above)
-    above.push_back({rounded(mark), rounded(mean, 3), rounded(chance, 3)});
-  return concat("\n", aligned(sums), result.above.empty() ? "" : "\n" + aligned(above));
+  return "\n" + aligned(sums);
 }
 
 }  // namespace detail
@@ -159,7 +163,7 @@ STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const forecast_result
                      ? "; mean " + detail::rounded(result.next.mean_wait, 4)
                      : "")
              << '\n'
-             << detail::marks_table(result);
+             << detail::marks_table(result) << detail::above_table(result);
 }
 
 }  // namespace stipple

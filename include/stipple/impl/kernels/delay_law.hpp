@@ -103,7 +103,10 @@ class kernel_law final : public delay_law {
 
  public:
   kernel_law(Kernel policy, const values_of<Kernel>& values)
-      : kernel_{std::move(policy)}, values_{values}, duals_{variables(values)} {}
+      : kernel_{std::move(policy)}, values_{values}, duals_{variables(values)} {
+    if constexpr (requires { kernel_.prepared_for(values); })
+      kernel_ = kernel_.prepared_for(values);
+  }
 
   void density(double age, std::span<double> out) const override {
     if (out.size() == 1) {

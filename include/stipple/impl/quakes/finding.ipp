@@ -21,7 +21,7 @@ inline std::string words_for_draws(const aftershock_posterior& found) {
                   decimals(quantile_of(values, 0.025), 2), " to ",
                   decimals(quantile_of(values, 0.975), 2), ")");
   };
-  return concat("There, p is ", spread(&aftershock_draw::p), " and the b-value ",
+  return concat("In it, Omori's p is ", spread(&aftershock_draw::p), " and the b-value ",
                 spread(&aftershock_draw::b_value), ", with no magnitude above ",
                 rounded(found.maximum, 4), ".");
 }
@@ -53,16 +53,22 @@ STIPPLE_INLINE void add_aftershocks(chosen_fit& fitted, const specification& wan
   const aftershock_posterior& found =
       fitted.aftershocks.emplace(sampler.sample(random, options.on_progress));
   std::vector<std::string>& words = fitted.finding;
-  if (is_in_sequence)
-    words.insert(words.begin(),
-                 concat("Aftershocks of the magnitude ", rounded(found.main_magnitude, 4), " at ",
-                        wording{wanted.axis}.time(found.main_time, *day_in(wanted) / 1000),
-                        " are under way."));
-  words.push_back(concat(
-      "These figures are by maximum likelihood. Forecasts come from a posterior",
-      is_in_sequence ? " with the generic priors of aftershocks" : "",
+  const std::string source = concat(
+      "Forecasts come from a posterior",
+      is_in_sequence ? " under the generic priors of aftershocks" : "",
       sampler.left_out() > 0 ? ", which allows for the small events missed after large ones" : "",
-      ". ", words_for_draws(found)));
+      ". ", words_for_draws(found));
+  if (is_in_sequence) {
+    words.insert(words.begin(),
+                 {concat("Aftershocks of the magnitude ", rounded(found.main_magnitude, 4), " at ",
+                         wording{wanted.axis}.time(found.main_time, *day_in(wanted) / 1000),
+                         " are under way."),
+                  source,
+                  "All that follows is by maximum likelihood, which takes the catalogue as "
+                  "complete, and is rough early in a sequence."});
+  } else {
+    words.push_back(source);
+  }
   if (!day_in(wanted))
     words.emplace_back(
         "Given the unit of time (--unit), it would allow for a main shock, and for the small "

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
+#include <tuple>
+#include <utility>
 
 #include <stipple/marks/magnitudes.hpp>
 #include <stipple/models/specification.hpp>
@@ -84,8 +86,12 @@ inline std::optional<std::size_t> main_shock_of(const specification& wanted, con
 inline specification with_etas_defaults(specification wanted, const events& data) {
   if (wanted.completeness != "auto" && wanted.completeness != "constant")
     fail("'", wanted.completeness, "' is no completeness; use auto or constant");
-  if ((wanted.kernel == "auto" || wanted.kernel == "any") && main_shock_of(wanted, data))
-    wanted.kernel = omori_kernel::family;
+  if (main_shock_of(wanted, data)) {
+    if (wanted.kernel == "auto" || wanted.kernel == "any") wanted.kernel = omori_kernel::family;
+    // A day of aftershocks cannot show how far the rare ones go.
+    if (wanted.space == "auto")
+      std::tie(wanted.space, wanted.area_growth) = std::pair{spatial_power_law::family, true};
+  }
   if (is_omori(wanted.kernel) && suits_etas(wanted, data)) {
     wanted.baseline = "constant";
     wanted.past = "empty";

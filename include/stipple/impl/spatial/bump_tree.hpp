@@ -15,6 +15,14 @@
 
 namespace stipple::detail {
 
+/// The powers of the bumps that a search tries need no logarithm.
+inline double inverse_power(double base, double power) {
+  const double cube = base * base * base;
+  if (power == 1.5) return 1 / std::sqrt(cube);
+  if (power == 3) return 1 / cube;
+  return power == 9 ? 1 / (cube * cube * cube) : std::pow(base, -power);
+}
+
 /// The weighted mean of many power-law bumps, to about a thousandth. Far groups of them are summed
 /// by their moments up to the second order (Barnes and Hut).
 class bump_tree {
@@ -75,7 +83,7 @@ class bump_tree {
       for (std::uint32_t i = first; left == 0 && i < last; ++i) {
         const double square = squared_distance(at, bumps_[i].place);
         if (bumps_[i].present && (square > 0 || !elsewhere))
-          sum += bumps_[i].height * std::pow(square + bumps_[i].area, -power_);
+          sum += bumps_[i].height * inverse_power(square + bumps_[i].area, power_);
       }
       return true;
     };
@@ -143,13 +151,13 @@ class bump_tree {
     /// Only if the next term of the series is slight beside the sum so far.
     bool try_adding(const point& at, double power, double& sum) const {
       constexpr double widest = 0.7;
-      constexpr double tolerance = 5e-4;
+      constexpr double tolerance = 3e-3;
       const point d{at.x - middle.x, at.y - middle.y};
       const double square = squared_distance(d, {});
       const double s = square + area;
       const double spread = (2 * std::sqrt(square) * radius + largest_g) / s;
       if (!(spread < widest)) return false;
-      const double fall = std::pow(s, -power);
+      const double fall = inverse_power(s, power);
       const double reach = power * spread / (1 - spread);
       if (height * fall * reach * reach * reach / 6 > tolerance * (sum + height * fall))
         return false;

@@ -13,8 +13,9 @@ struct space_choice {
 };
 
 /// Settles the region, the background and the kernels of a model in space. The candidates'
-/// likelihoods leave out what addresses add to all alike.
-[[nodiscard]] space_choice choose_in_space(model_choice open, const fit_options& options,
-                                           const registry& known);
+/// likelihoods leave out what addresses add to all alike. `pooled_baseline` serves for several
+/// types together.
+[[nodiscard]] space_choice choose_in_space(model_choice open, const any_baseline& pooled_baseline,
+                                           const fit_options& options, const registry& known);
 
 }  // namespace stipple::detail

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
+#include <stipple/marks/magnitudes.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -13,7 +14,6 @@
 #include <stipple/impl/choose/wording.hpp>
 #include <stipple/impl/fit/subsets.hpp>
 #include <stipple/impl/hawkes/further_starts.hpp>
-#include <stipple/impl/quakes/main_shock.hpp>
 #include <stipple/impl/spatial/choice.hpp>
 #include <stipple/impl/spatial/declustering.hpp>
 #include <stipple/impl/spatial/starts.hpp>
@@ -60,15 +60,15 @@ struct space_trial {
 /// taper and the triggering earn their parameters.
 class space_search {
  public:
-  space_search(const specification& wanted, const events& data, const fit_options& options,
-               const registry& known)
+  space_search(const specification& wanted, const events& data, const any_baseline& pooled_baseline,
+               const fit_options& options, const registry& known)
       : wanted_{wanted},
         data_{of_one_type(data)},
         known_{&known},
         is_pooled_{data.type_count() > 1},
         options_{.threads = options.threads, .on_progress = options.on_progress} {
     wanted_.decay = sharing::shared;
-    if (is_pooled_) wanted_.made_baseline = constant_baseline{1.0};
+    if (is_pooled_) wanted_.made_baseline = pooled_baseline;
     if (!is_pooled_) options_.fixed = options.fixed;
     if (wanted.background != "auto" && wanted.background != "declustered") return;
     const region observed = wanted.region.value_or(region{});
@@ -313,15 +313,15 @@ inline void take_background(model_choice& choice, const space_trial& best) {
                "masses, and a repeat does not count as triggering."));
 }
 
-STIPPLE_INLINE space_choice choose_in_space(model_choice open, const fit_options& options,
-                                            const registry& known) {
+STIPPLE_INLINE space_choice choose_in_space(model_choice open, const any_baseline& pooled_baseline,
+                                            const fit_options& options, const registry& known) {
   constexpr std::size_t fewest_events = 20;
   space_choice result{std::move(open)};
   model_choice& choice = result.choice;
   specification& named = choice.named;
   if (named.made_background) return result;
   const events data = choice.data.spread();
-  named = with_etas_defaults(named, data);
+
   const box bounds = box_around(data);
   settle_region(choice);
   const bool has_map = named.background == "auto" || named.background == "declustered";
@@ -336,7 +336,8 @@ STIPPLE_INLINE space_choice choose_in_space(model_choice open, const fit_options
         has_area && !(named.region && named.region->is_plane()) ? "uniform" : "kernel_density";
   if (has_enough &&
       (has_map || named.kernel == "auto" || named.kernel == "any" || named.space == "auto")) {
-    const std::vector<space_trial> trials = space_search{named, data, options, known}.run();
+    const std::vector<space_trial> trials =
+        space_search{named, data, pooled_baseline, options, known}.run();
     const space_trial& best = trials[0];
     std::tie(named.kernel, named.space, named.area_growth) =
         std::tie(best.named.kernel, best.named.space, best.named.area_growth);

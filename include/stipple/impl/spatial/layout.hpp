@@ -35,7 +35,7 @@ struct space_options {
   std::optional<map_projection> projection{};
   /// For a power law: the most that the standard deviation of an intensity's error may be, as a
   /// share of that intensity. By default every pair of events is summed in a sequence of up to
-  /// 3,000, and beyond that it is 0.03.
+  /// 3,000, and beyond that it is 0.05. The error is as a rule an eighth of this bound.
   double tolerance = 0;
 };
 
@@ -260,7 +260,7 @@ struct space {
   /// That of the tree code for a sequence, or 0 if every pair that matters is summed.
   [[nodiscard]] double tolerance_for(const sequence& run) const {
     constexpr std::size_t most_summed = 3000;
-    constexpr double usual = 0.03;
+    constexpr double usual = 0.05;
     if (!is_power_law()) return 0;
     if (layout->options.tolerance > 0) return layout->options.tolerance;
     return run.size() > most_summed ? usual : 0;

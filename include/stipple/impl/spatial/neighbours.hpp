@@ -9,6 +9,7 @@
 #include <optional>
 #include <span>
 #include <stipple/impl/spatial/sequence_plan.hpp>
+#include <stipple/marks/exponential.hpp>
 #include <utility>
 #include <vector>
 
@@ -53,31 +54,41 @@ class fall_table {
 /// The events of a sequence as sources of others. It refers to the model and the sequence.
 class source_table {
  public:
-  /// By event: the logarithm of its productivity over its kernel's area, and the slopes of that by
-  /// the mark parameters. They are empty without marks.
-  std::vector<double> log_heights;
+  struct row {
+    /// The logarithm of its productivity over its kernel's area.
+    double log_height;
+    /// How much narrower its kernel is than the widest, squared.
+    double narrowing;
+    /// Of its mark over the reference.
+    double excess;
+  };
+
+  /// By event; empty without marks.
+  std::vector<row> rows;
+  /// The slopes of the log productivity by the mark parameters, unless that is the excess.
   std::vector<double> mark_slopes;
-  /// By event, how much narrower its kernel is than the widest, squared; empty if all are alike.
-  std::vector<double> narrowing;
+  bool is_exponential;
   point widest;
   /// The logarithm of the height of every event, if all are alike, or else of the highest.
   double log_height;
 
   source_table(const space& model, const sequence& run)
-      : widest{model.widths(run.marks().empty() ? 0 : std::ranges::max(run.marks()))},
+      : is_exponential{model.in_time.marks().get_if<exponential_marks>() != nullptr},
+        widest{model.widths(run.marks().empty() ? 0 : std::ranges::max(run.marks()))},
         log_height{-std::log(widest.x * widest.y)} {
-    const auto inside = model.in_time.triggering();
+    const auto& inside = model.in_time.triggering();
     if (!inside->marked) return;
-    std::vector<double> weight(1 + inside->marks_size, 1.0);
+    std::vector<double> weight(is_exponential ? 1 : 1 + inside->marks_size, 1.0);
+    rows.reserve(run.size());
     for (const double mark : run.marks()) {
       if (inside->marks_size > 0) inside->marks.weigh(mark, weight);
       const point own = model.widths(mark);
-      log_heights.push_back(std::log(weight[0] / (own.x * own.y)));
+      rows.push_back({std::log(weight[0] / (own.x * own.y)), widest.x * widest.y / (own.x * own.y),
+                      mark - model.reference});
       for (std::size_t k = 1; k < weight.size(); ++k)
         mark_slopes.push_back(weight[0] > 0 ? weight[k] / weight[0] : 0);
-      if (model.layout->growth) narrowing.push_back(widest.x * widest.y / (own.x * own.y));
     }
-    if (!log_heights.empty()) log_height = std::ranges::max(log_heights);
+    if (!rows.empty()) log_height = std::ranges::max(rows, {}, &row::log_height).log_height;
   }
 };
 
@@ -89,6 +100,8 @@ struct neighbour_terms {
   /// Its squared step in widths, and the part of that along x.
   const double* squares;
   const double* x_squares;
+  /// As in `source_table`.
+  const double* excesses;
   /// The slopes of a term's logarithm, by each parameter of the kernel in time, and by each of the
   /// kernel in space and then by the squared step. They are `stride` apart.
   const double* time_slopes;
@@ -199,12 +212,12 @@ class neighbour_search {
         }
         evaluate(held);
         for (const pending& each : std::span{batch_}.first(held)) {
-          visit(
-              each.index, each.target, each.rate, each.background,
-              neighbour_terms{std::span{found_}.subspan(each.first, each.last - each.first),
-                              times_.data() + each.first, squares_.data() + each.first,
-                              x_squares_.data() + each.first, times_.data() + stride() + each.first,
-                              steps_.data() + stride() + each.first, stride()});
+          visit(each.index, each.target, each.rate, each.background,
+                neighbour_terms{std::span{found_}.subspan(each.first, each.last - each.first),
+                                times_.data() + each.first, squares_.data() + each.first,
+                                x_squares_.data() + each.first, excesses_.data() + each.first,
+                                times_.data() + stride() + each.first,
+                                steps_.data() + stride() + each.first, stride()});
         }
       }
     }
@@ -291,7 +304,8 @@ class neighbour_search {
 
     void grow(std::size_t needed) {
       found_.resize(2 * needed + 2048);
-      for (std::vector<double>* column : {&ages_, &squares_, &x_squares_, &log_factors_})
+      for (std::vector<double>* column :
+           {&ages_, &squares_, &x_squares_, &excesses_, &log_factors_})
         column->resize(found_.size());
     }
 
@@ -302,9 +316,14 @@ class neighbour_search {
       steps_.resize(
           std::max(steps_.size(), (2 + search_->model_->steps->parameters.size()) * stride()));
       if (count_ == 0) return;
-      for (std::size_t i = 0; i < count_ && !sources.narrowing.empty(); ++i) {
-        squares_[i] *= sources.narrowing[found_[i]];
-        x_squares_[i] *= sources.narrowing[found_[i]];
+      if (search_->cells_) std::fill_n(log_factors_.begin(), count_, 0.0);
+      if (sources.rows.empty()) as_array({log_factors_.data(), count_}) += sources.log_height;
+      for (std::size_t i = 0, count = sources.rows.empty() ? 0 : count_; i < count; ++i) {
+        const auto [log_height, narrowing, excess] = sources.rows[found_[i]];
+        squares_[i] *= narrowing;
+        x_squares_[i] *= narrowing;
+        log_factors_[i] += log_height;
+        excesses_[i] = excess;
       }
       search_->model_->steps->log_densities({squares_.data(), count_},
                                             {steps_.data(), stride(), slopes_});
@@ -313,11 +332,8 @@ class neighbour_search {
       } else {
         for (const pending& each : std::span{batch_}.first(held)) evaluate_by_pair(each);
       }
-      add_scaled(times_.data(), 1, steps_.data(), count_);
-      if (!search_->cells_) add_scaled(times_.data(), 1, log_factors_.data(), count_);
-      if (sources.log_heights.empty()) as_array({times_.data(), count_}) += sources.log_height;
-      for (std::size_t i = 0; i < count_ && !sources.log_heights.empty(); ++i)
-        times_[i] += sources.log_heights[found_[i]];
+      as_array({times_.data(), count_}) +=
+          as_array({steps_.data(), count_}) + as_array({log_factors_.data(), count_});
       exp_in_place({times_.data(), count_});
     }
 
@@ -343,6 +359,7 @@ class neighbour_search {
     std::vector<double> ages_;
     std::vector<double> squares_;
     std::vector<double> x_squares_;
+    std::vector<double> excesses_;
     std::vector<double> log_factors_;
     std::vector<picked_term> picked_;
     std::vector<source_tree::cell> tree_cells_;

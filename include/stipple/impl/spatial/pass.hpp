@@ -149,7 +149,7 @@ class spatial_pass {
       near.terms[i] *= ratios[types[near.sources[i]]] * inverse;
     }
     add_time_gradient(run, sources, target, near, gradient);
-    add_step_gradient(run, near, gradient);
+    add_step_gradient(near, gradient);
     return std::log(intensity);
   }
 
@@ -168,6 +168,10 @@ class spatial_pass {
             near.terms[i] * slopes[i];
       }
     }
+    if (sources.is_exponential) {
+      gradient[inside.first_mark] += dot(near.terms, near.excesses, count);
+      return;
+    }
     for (std::size_t k = 0; k < inside.marks_size; ++k) {
       double sum = 0;
       for (std::size_t i = 0; i < count; ++i)
@@ -176,27 +180,26 @@ class spatial_pass {
     }
   }
 
-  void add_step_gradient(const sequence& run, const neighbour_terms& near,
-                         std::span<double> gradient) const {
+  void add_step_gradient(const neighbour_terms& near, std::span<double> gradient) const {
     const std::size_t count = near.sources.size();
     const std::size_t size = model_->steps->parameters.size();
     for (std::size_t k = 0; k < size && !model_->steps->normal; ++k)
       gradient[model_->layout->first_step + k] +=
           dot(near.terms, near.step_slopes + k * near.stride, count);
     const double* const by_square = near.step_slopes + size * near.stride;
-    if (const std::optional<std::size_t> growth = model_->layout->growth) {
-      double sum = 0;
-      for (std::size_t i = 0; i < count; ++i)
-        sum += near.terms[i] * (by_square[i] * near.squares[i] + 1) *
-               (run.marks()[near.sources[i]] - model_->reference);
-      gradient[*growth] -= sum;
-    }
     const double triggered = fast_sum(near.terms, count);
+    const std::optional<std::size_t> growth = model_->layout->growth;
+    if (growth) gradient[*growth] -= dot(near.terms, near.excesses, count);
     for (std::size_t i = 0; i < count; ++i) near.terms[i] *= -2 * by_square[i];
-    const double along_x = dot(near.terms, near.x_squares, count);
-    model_->add_width_gradient(
-        {along_x - triggered, dot(near.terms, near.squares, count) - along_x - triggered},
-        model_->reference, gradient);
+    const bool is_round = model_->steps->x_width == model_->steps->y_width;
+    const double along_x = is_round ? 0 : dot(near.terms, near.x_squares, count);
+    const double along_both = dot(near.terms, near.squares, count);
+    if (growth) {
+      for (std::size_t i = 0; i < count; ++i) near.terms[i] *= near.squares[i];
+      gradient[*growth] += dot(near.terms, near.excesses, count) / 2;
+    }
+    model_->add_width_gradient({along_x - triggered, along_both - along_x - triggered},
+                               model_->reference, gradient);
   }
 
   /// These two give a part of the compensator, and take its gradient off.

@@ -31,7 +31,7 @@ class rough_climb {
 
   /// Focuses the likelihood on the model's values, and takes a few steps from them.
   spatial_hawkes round(const spatial_hawkes& start) {
-    constexpr double tolerance = 0.15;
+    constexpr double tolerance = 0.3;
     constexpr std::size_t most_steps = 6;
     likelihood_->focus(*start.space(),
                        task_->event_count < fewest_for_tree

@@ -35,6 +35,8 @@ inline json json_of(const forecast_result& result) {
   object["chance_of_none"] = 1 - result.chance_above(0);
   object["next"] = {{"type_chances", result.next.type_chances},
                     {"mean_wait", result.next.mean_wait}};
+  for (const auto& [mark, mean, chance] : result.above)
+    object["above"].push_back({{"mark", mark}, {"mean", mean}, {"chance", chance}});
   if (result.mark_sums.empty()) return object;
   object["mark_sum_mean"] = result.expected_shortfall(0);
   for (const double probability : reported_quantiles)
@@ -43,8 +45,7 @@ inline json json_of(const forecast_result& result) {
     object["mark_sum_quantiles"][to_text(probability)] = result.mark_sum_quantile(probability);
     object["expected_shortfall"][to_text(probability)] = result.expected_shortfall(probability);
   }
-  for (const auto& [mark, mean, chance] : result.above)
-    object["above"].push_back({{"mark", mark}, {"mean", mean}, {"chance", chance}});
+
   return object;
 }
 
