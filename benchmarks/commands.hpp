@@ -16,6 +16,8 @@ void sampling(const std::string& folder);
 void durations(const std::string& prices);
 void space(double largest);
 void quakes(double events);
+void scales(double largest);
+void scales_of_trades(const std::string& path);
 void planning(std::size_t nodes);
 void segments(double largest);
 void reading(double rows);

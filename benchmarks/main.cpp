@@ -27,6 +27,8 @@ int main(int count, char** words) try {
       {"durations [PRICES.csv]", [&] { durations(given.size() > 1 ? given[1] : ""); }},
       {"space [EVENTS]", [&] { space(size(1e6)); }},
       {"quakes [EVENTS]", [&] { quakes(size(2e4)); }},
+      {"scales [EVENTS]", [&] { scales(size(1e7)); }},
+      {"trades TRADES.csv", [&] { scales_of_trades(word(1)); }},
       {"planning [NODES]", [&] { planning(static_cast<std::size_t>(size(1e4))); }},
       {"segments [EVENTS]", [&] { segments(size(1e7)); }},
       {"reading [ROWS]", [&] { reading(size(1e7)); }},

@@ -14,7 +14,7 @@ install(TARGETS stipple-cli)
 
 set(examples quick_start own_kernel)
 set(studies aftershocks insurance cannibalisation duration_study vapour_transport exchange_rate
-            intervention_study los_angeles segmentation_study collisions)
+            intervention_study los_angeles san_jacinto segmentation_study collisions)
 foreach(name ${examples} ${studies})
   stipple_add_program(${name} ${name}.cpp)
   target_compile_options(${name} PRIVATE -O1)

@@ -94,7 +94,9 @@ st::specification chosen_specification(const arguments& given, const st::event_f
 st::specification checked_specification(const arguments& given, const st::event_file& file) {
   st::specification wanted = chosen_specification(given, file);
   st::specification plain = wanted;
+  // These parts are found later.
   if (plain.background == "declustered") plain.background = "auto";
+  if (plain.kernel == "multi-scale" || plain.kernel == "dead-time") plain.kernel = "exponential";
   if (given.histogram() || given.command == "compare") {
     from_options([&] {
       return given.mtd() ? std::nullopt : std::optional{st::make_baseline(wanted, file.data)};

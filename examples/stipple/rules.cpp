@@ -96,6 +96,10 @@ class rules {
     only_if(given_.past != "running" ||
                 (has_kernel() && given_.method != "em" && !given_.wants_segments()),
             {"--past"}, "running needs a kernel, and goes with neither EM nor segments");
+    only_if(given_.kernel != "multi-scale", {"--decay", "--link", "--closed", "--fix", "--free"},
+            "does not go with a multi-scale kernel");
+    only_if(given_.kernel != "multi-scale" && given_.kernel != "dead-time", {"--x", "--lon"},
+            "gives a location, which this kernel does not take");
     only_if(given_.has("--type") || given_.wide == "columns", {"--decay"},
             "is about pairs of types, and needs --type");
     only_if(given_.process != "hawkes",

@@ -22,6 +22,7 @@
 #include <stipple/impl/units/policies.cpp>
 #include <stipple/impl/units/reading.cpp>
 #include <stipple/impl/units/segmented.cpp>
+#include <stipple/impl/units/shapes.cpp>
 #include <stipple/impl/units/sparse.cpp>
 #include <stipple/impl/units/spatial.cpp>
 #if __has_include(<nlohmann/json.hpp>)

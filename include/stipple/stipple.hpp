@@ -40,6 +40,7 @@
 #include <stipple/inference/fit.hpp>
 #include <stipple/inference/fit_em.hpp>
 #include <stipple/inference/fit_histogram.hpp>
+#include <stipple/inference/fit_multi_scale.hpp>
 #include <stipple/inference/fit_network.hpp>
 #include <stipple/inference/published_priors.hpp>
 #include <stipple/inference/sample.hpp>

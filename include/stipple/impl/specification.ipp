@@ -79,6 +79,15 @@ inline any_baseline make_pieces(const specification& wanted, const events& data)
   return piecewise_baseline{values};
 }
 
+STIPPLE_INLINE bool names(std::string_view name, std::string_view family) {
+  return std::ranges::equal(name, family, {},
+                            [](char letter) { return letter == '-' ? '_' : letter; });
+}
+
+STIPPLE_INLINE bool is_searched(std::string_view kernel) {
+  return names(kernel, multi_scale_kernel::family) || names(kernel, dead_time_kernel::family);
+}
+
 STIPPLE_INLINE bool is_omori(std::string_view kernel) {
   return kernel.ends_with(omori_kernel::family);
 }
@@ -104,19 +113,26 @@ inline any_marks make_marks(const specification& wanted, const events& data,
   return exponential_marks{values};
 }
 
-inline const any_kernel& kernel_with_formula(const specification& wanted, const registry& known) {
+inline any_kernel_table kernels_named(const specification& wanted, const registry& known) {
+  if (is_searched(wanted.kernel)) {
+    if (!wanted.made_kernels)
+      fail("the kernel ", wanted.kernel,
+           " is found by choose_model or by fit, for a model in time");
+    return *wanted.made_kernels;
+  }
   if (wanted.kernel == histogram_kernel::family)
     fail(
         "a histogram kernel is for fit, compare and segment, with the identity link and no "
         "location");
-  return known
-      .kernels[wanted.kernel == "auto" || wanted.kernel == "any" ? "exponential" : wanted.kernel];
+  return {known.kernels[wanted.kernel == "auto" || wanted.kernel == "any" ? "exponential"
+                                                                          : wanted.kernel],
+          {wanted.decay}};
 }
 
 STIPPLE_INLINE any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                                       const events& data, const registry& known) {
   any_hawkes model =
-      any_hawkes::shaped_for(data, background, {kernel_with_formula(wanted, known), {wanted.decay}},
+      any_hawkes::shaped_for(data, background, kernels_named(wanted, known),
                              make_marks(wanted, data, known), known.links[wanted.link]);
   if (wanted.dispersion == "auto" || wanted.dispersion == "none") return model;
   return model.with_dispersion(
@@ -158,7 +174,7 @@ inline any_baseline make_product(const specification& wanted, const events& data
 inline sparse_hawkes make_sparse(const specification& wanted, const events& data,
                                  const registry& known) {
   const any_hawkes unit{constant_baseline{0.0}, branching{0.0},
-                        kernel_with_formula(wanted, known).suited_to(data),
+                        any_kernel_table{kernels_named(wanted, known).kernel()}.suited_to(data),
                         make_marks(wanted, data, known).suited_to(data), known.links[wanted.link]};
   return sparse_hawkes{make_baseline(wanted, data, known).suited_to(data), {}, unit}.named(
       data.type_names());

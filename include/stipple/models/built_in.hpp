@@ -1,10 +1,12 @@
 #pragma once
 
+#include <stipple/kernels/dead_time.hpp>
 #include <stipple/kernels/exponential.hpp>
 #include <stipple/kernels/exponential_sum.hpp>
 #include <stipple/kernels/gamma.hpp>
 #include <stipple/kernels/histogram.hpp>
 #include <stipple/kernels/lomax.hpp>
+#include <stipple/kernels/multi_scale.hpp>
 #include <stipple/kernels/none.hpp>
 #include <stipple/kernels/omori.hpp>
 #include <stipple/kernels/tapered_omori.hpp>
@@ -36,6 +38,8 @@ const Registry& built_in_kernels() {
     known.add_kernel(lomax_kernel{});
     known.add_kernel(omori_kernel{});
     known.add_kernel(tapered_omori_kernel{});
+    known.add_kernel(multi_scale_kernel{});
+    known.add_kernel(dead_time_kernel{});
     known.add_kernel(histogram_kernel{{{0, 1}, {1}}});
     known.add_kernel(no_kernel{});
 

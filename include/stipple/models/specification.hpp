@@ -25,6 +25,8 @@ struct specification {
   std::string kernel = "auto";
   /// Which pairs of types share the kernel's parameters.
   sharing decay = sharing::shared;
+  /// Those of a "multi_scale" or a "dead_time" kernel, once `choose_model` has found them.
+  std::optional<any_kernel_table> made_kernels{};
   std::string link = "identity";
 
   /// "auto", "constant", "trend", "steps", "piecewise", "daily", "weekly", "calendar", "harmonic",
@@ -115,6 +117,10 @@ any_baseline make_baseline(const specification& wanted, const events& data,
 
 namespace detail {
 
+/// Whether a name, in which '-' and '_' are the same, is that of a family.
+bool names(std::string_view name, std::string_view family);
+/// Whether a kernel has settings that a choice must search for.
+bool is_searched(std::string_view kernel);
 bool is_omori(std::string_view kernel);
 any_baseline times_covariates(const any_baseline& background, const specification& wanted);
 any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,

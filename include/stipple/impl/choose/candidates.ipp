@@ -2,6 +2,8 @@
 
 #include <cstddef>
 #include <stipple/analysis/choose.hpp>
+#include <stipple/impl/fit/climb.hpp>
+#include <stipple/inference/fit_multi_scale.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -111,6 +113,18 @@ STIPPLE_INLINE std::vector<candidate> default_candidates(const specification& wa
   for (const auto& [name, each] : all)
     candidates.emplace_back(name, make_model(each, data, known), options.fit).searched =
         each.process == "mtd" ? 0 : options.searched;
+  if (wanted.space.empty() && wanted.link == "identity" && options.fit.fixed.empty() &&
+      wanted.closed.empty() && detail::may_show_many_scales(data)) {
+    const any_process plain = make_model(all[1].second, data, known);
+    candidates
+        .emplace_back("multi-scale",
+                      [plain, fitting = options.fit](const events& training) {
+                        auto [task, report] = detail::fit_scales(detail::held_as<any_hawkes>(plain),
+                                                                 training, fitting);
+                        return detail::result_of(std::move(report), task);
+                      })
+        .searched = options.searched;
+  }
   return candidates;
 }
 

@@ -61,8 +61,10 @@ inline std::optional<time_axis> axis_on_one_clock(const std::optional<time_axis>
 inline observation observation_for(const specification& wanted, const events& data,
                                    const fit_options& options) {
   const auto held = options.fixed.find("baseline");
+  specification seen = wanted;
+  seen.spread = seen.spread || names(wanted.kernel, multi_scale_kernel::family);
   return with_spreading(choose_windows(data, held != options.fixed.end() && held->second == 0),
-                        wanted, data);
+                        seen, data);
 }
 
 /// `given` are the events as they came.
@@ -106,6 +108,7 @@ struct finished_search {
   [[nodiscard]] model_choice choice() const {
     model_choice result{bench.wanted(), winner->task.data, seen, winner->plan.closed};
     result.named.kernel = winner->plan.kernel;
+    if (is_searched(winner->plan.kernel)) result.named.made_kernels = winner->model.kernels();
     result.named.made_baseline = winner->plan.form.baseline(result.data.type_count());
     result.named.baseline = winner->plan.form.shapes.empty()
                                 ? "constant"
@@ -250,7 +253,9 @@ STIPPLE_INLINE chosen_fit fit_in_time(const specification& wanted, const events&
                              observation_for(wanted, rounded_data, options)};
   const trial& winner = *done.winner;
   fit_report report = winner.report;
-  if (winner.observations() <= options.profile_up_to) profile_intervals(report, winner.task);
+  if (winner.observations() <= options.profile_up_to &&
+      winner.model.kernel_family() != multi_scale_kernel::family)
+    profile_intervals(report, winner.task);
   chosen_fit result{result_of(std::move(report), winner.task),
                     with_rounding_told(done.choice(), data)};
   result.fast_branching_bound = fast_branching_bound(winner);
@@ -386,9 +391,10 @@ inline chosen_fit fit_in_space(const specification& wanted, const events& data,
   any_process shape = make_model(choice.named, choice.data, known);
   const bool is_near = found.start.size() > 0 && options.max_iterations > 0;
   fit_options own = options;
-  if (is_near) std::tie(shape, own.search) = std::pair{shape.with_values(found.start), false};
+  // Without iterations, the family does not climb by itself.
+  if (is_near) std::tie(shape, own.max_iterations) = std::pair{shape.with_values(found.start), 0};
   fit_task task = fittable{shape}.task(choice.data, own);
-  task.options.search = options.search;
+  task.options = options;
   task.methods->check_size(task, task.event_count);
   fit_report report = climb_from(is_near ? std::vector{task.values} : starts_for(task), task);
   report.settings += choice.searched;
@@ -416,7 +422,7 @@ inline model_choice choose_parts(const specification& wanted, const events& data
   if (wanted.process == "sparse" || histogram) open.past = "empty";
   if (windows.spread || !data.in_bins()) open.dispersion = "none";
   if (!is_open(open.kernel) && !is_open(open.baseline) && !is_open(open.dispersion) &&
-      open.past == "empty")
+      open.past == "empty" && (open.made_kernels || !is_searched(open.kernel)))
     return {open, observed_as(data, windows), windows};
   if (histogram) {
     open.kernel = "any";
@@ -433,7 +439,7 @@ inline model_choice choose_parts(const specification& wanted, const events& data
 
   // A network takes its baseline from all events together if it has many types, and is itself the
   // test of whether any link holds.
-  const bool together = data.type_count() > most_types_apart;
+  const bool together = data.type_count() > most_types_apart || is_searched(open.kernel);
   specification dense = open;
   dense.process = "hawkes";
   if (together) dense.marks.clear();
@@ -446,6 +452,17 @@ inline model_choice choose_parts(const specification& wanted, const events& data
   if (is_open(open.kernel))
     open.kernel =
         done.winner->plan.triggers() && !together ? done.winner->plan.kernel : "exponential";
+  // All links share one kernel.
+  if (is_searched(open.kernel)) {
+    dense.kernel = open.kernel;
+    dense.marks.clear();
+    open.made_kernels =
+        (together
+             ? choice
+             : finished_search{dense, pooled(data), {.threads = options.threads}, known, windows}
+                   .choice())
+            .named.made_kernels;
+  }
   if (is_open(open.baseline)) {
     open.made_baseline = with_spare_degree(done.winner->plan.form).baseline(data.type_count());
   } else {

@@ -27,7 +27,8 @@ inline double effort_of_pass(const trial_plan& plan, const events& data,
   double reading = 15 + 2 * types;
   if (!plan.triggers() || plan.running || marked || plan.kernel != "exponential")
     reading = 150 + 25 * types;
-  if (plan.kernel == "gamma" || plan.kernel == "lomax" || plan.kernel.ends_with("omori"))
+  if (plan.kernel == "gamma" || plan.kernel == "lomax" || plan.kernel == "dead_time" ||
+      plan.kernel.ends_with("omori"))
     reading = 500 + 100 * types;
   if (data.in_bins()) reading = std::max(reading, 150.0) + 10 * types * types;
   double total = reading * (plan.running ? 80 : 40) * static_cast<double>(data.sequences().size());

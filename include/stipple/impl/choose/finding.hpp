@@ -250,6 +250,14 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
     words.push_back(
         concat("The tail is longer than the record. Within the record's length, the branching is ",
                wording::ratio(mean * share), "."));
+  if (const auto* const found = layout.kernels.kernel().get_if<dead_time_kernel>())
+    words.push_back(
+        concat("Nothing is triggered within a dead time of ", say.length(found->dead_time()), "."));
+  if (const auto* const found = layout.kernels.kernel(source, target).get_if<multi_scale_kernel>();
+      found != nullptr && found->rates().size() > 1)
+    words.push_back(concat("That comes from ", found->rates().size(), " time scales, from ",
+                           say.length(1 / found->rates().front(), 2), " to ",
+                           say.length(1 / found->rates().back(), 2), "."));
   if (!done.plan.unlinked.empty())
     words.push_back(concat("The data support ", std::ranges::count(done.plan.unlinked, false),
                            " of the ", done.plan.unlinked.size(),

@@ -54,23 +54,40 @@ class kernel_search {
     if (base_->task.data.in_bins()) return run_in_bins();
     const std::vector<lag_score> scores = scores_of(*base_, rate_);
     if (!is_promising(scores, behind)) return;
+    // Pairs of types may each have their own scales, which no shared kernel shows.
+    const bool has_pairs = base_->model.type_count() > 1;
+    if (has_pairs) try_many_scales();
 
     const trial* sum = add_term(*base_, scores, "exponential_sum");
     // Omori's form of the power law is the easier to climb, and allows any power.
     if (is_worth_a_whole_fit("omori"))
       restate_as_lomax(bench_->attempt(base_->plan.with("omori"), near_exponential()));
     if (may_show_delay() && is_worth_a_whole_fit("gamma"))
-      bench_->attempt(base_->plan.with("gamma"), near_exponential());
+      try_dead_time(bench_->attempt(base_->plan.with("gamma"), near_exponential()));
     for (const std::string kernel : {"exponential_sum_3", "exponential_sum_4"}) {
       if (sum == nullptr || sum->bic() > base_->bic()) break;
       const std::vector<lag_score> further = scores_of(*sum, 0);
       const double least = std::log(static_cast<double>(base_->task.summary.scored));
       sum = promising_terms(further, least).empty() ? nullptr : add_term(*sum, further, kernel);
+      if (sum != nullptr && !has_pairs) try_many_scales();
     }
   }
 
  private:
   static constexpr std::size_t enough_events = 10'000;
+
+  void try_many_scales() {
+    if (bench_->is_plain() && bench_->options().fixed.empty() && bench_->options().freed.empty() &&
+        base_->model.linear() && may_show_many_scales(base_->task.data))
+      bench_->attempt(base_->plan.with(std::string{multi_scale_kernel::family}));
+  }
+
+  /// If a Gamma kernel shows a delay.
+  void try_dead_time(const trial* gamma) {
+    if (gamma != nullptr && gamma->model.value("shape") > 1 && gamma->bic() < base_->bic() &&
+        bench_->is_plain() && bench_->options().fixed.empty())
+      bench_->attempt(base_->plan.with(std::string{dead_time_kernel::family}));
+  }
 
   /// Bins have no score by time scale, and so each kernel is fitted, if the first shows anything.
   void run_in_bins() {

@@ -69,14 +69,32 @@ inline double error_of_radius(const trial& done) {
                  : not_a_number;
 }
 
+/// From the errors of the branching ratios, as if those were independent.
+inline double error_by_ratios(const trial& done) {
+  constexpr double step = 1e-3;
+  double variance = 0;
+  for (std::size_t i = done.layout().first_ratio; i < done.layout().first_kernel; ++i) {
+    const estimate& ratio = done.report.estimates[i];
+    if (ratio.status != estimate_status::estimated) continue;
+    variance += std::pow(
+        (done.model.with(ratio.name, ratio.value + step * ratio.standard_error).spectral_radius() -
+         done.model.spectral_radius()) /
+            step,
+        2);
+  }
+  return std::sqrt(variance);
+}
+
 /// Of one model with a kernel, at a quantile of the normal law.
 inline interval radius_interval(const trial& done, double quantile) {
   const triggering& layout = done.layout();
-  if (layout.types() == 1 && !layout.marked && layout.link.is_identity() &&
+  // Its likelihood holds the terms' shares, about which only its estimates' errors know.
+  const bool has_scales = done.model.kernel_family() == multi_scale_kernel::family;
+  if (!has_scales && layout.types() == 1 && !layout.marked && layout.link.is_identity() &&
       layout.laws[0]->mass() == 1)
     return profile_of_branching(done, quantile);
   const double radius = done.model.spectral_radius();
-  const double reach = quantile * error_of_radius(done);
+  const double reach = quantile * (has_scales ? error_by_ratios(done) : error_of_radius(done));
   return {reach > radius ? 0 : radius - reach, radius + reach};
 }
 

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <deque>
 #include <functional>
+#include <stipple/inference/fit_multi_scale.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -90,6 +91,7 @@ class trial_bench {
     if (own.report.converged || own.task.options.max_iterations == options_.max_iterations)
       return own;
     own.task.options.max_iterations = options_.max_iterations;
+    if (is_searched(own.plan.kernel)) return own;
     const std::pair searched{own.report.settings, own.report.search_price};
     own.report = climb_from({own.model.values()}, own.task);
     std::tie(own.report.settings, own.report.search_price) = searched;
@@ -104,17 +106,8 @@ class trial_bench {
   /// To any events, and not kept.
   [[nodiscard]] trial fitted(const trial_plan& plan, const events& data,
                              const starter& starts = {}) const {
-    const any_hawkes shape = shape_for(plan, data);
-    const triggering& layout = *shape.triggering();
-    fit_task task = fittable{shape}.task(data, options_for(plan, shape));
-    task.methods->check_size(task, task.event_count);
-    const bool named = plan.kernel == wanted_.kernel;
-    if (!named) limit_kernel(task, layout, plan.dispersed == dispersion_form::ties);
-    for (std::size_t pair = 0; pair < plan.unlinked.size(); ++pair) {
-      if (plan.unlinked[pair]) task.is_free[layout.first_ratio + pair] = false;
-    }
-    fit_report report =
-        starts ? climb_from(held_in(starts(shape, task), task), task) : search_for_peak(task);
+    auto [task, report] =
+        is_searched(plan.kernel) ? with_searched_kernel(plan, data) : climbed(plan, data, starts);
     report.settings += plan.form.searched();
     const std::size_t seen = task.summary.observations();
     for (const rate_shape& each : plan.form.shapes)
@@ -123,12 +116,43 @@ class trial_bench {
     // Closed hours have two edges that were searched for.
     for (const std::string& closure : plan.closed)
       report.settings += closure.find(':') == std::string::npos ? 1 : 4;
-    trial result{plan, std::move(task), report, shape.with_values(estimated_values(report))};
-    result.admissible = named || !stands_in(result);
+    any_hawkes model = held_as<any_hawkes>(task.model).with_values(estimated_values(report));
+    trial result{plan, std::move(task), report, std::move(model)};
+    result.admissible = plan.kernel == wanted_.kernel || !stands_in(result);
     return result;
   }
 
  private:
+  [[nodiscard]] shaped_fit climbed(const trial_plan& plan, const events& data,
+                                   const starter& starts) const {
+    const any_hawkes shape = shape_for(plan, data);
+    const triggering& layout = *shape.triggering();
+    fit_task task = fittable{shape}.task(data, options_for(plan, shape));
+    task.methods->check_size(task, task.event_count);
+    if (plan.kernel != wanted_.kernel)
+      limit_kernel(task, layout, plan.dispersed == dispersion_form::ties);
+    for (std::size_t pair = 0; pair < plan.unlinked.size(); ++pair) {
+      if (plan.unlinked[pair]) task.is_free[layout.first_ratio + pair] = false;
+    }
+    fit_report report =
+        starts ? climb_from(held_in(starts(shape, task), task), task) : search_for_peak(task);
+    return {std::move(task), std::move(report)};
+  }
+
+  [[nodiscard]] shaped_fit with_searched_kernel(const trial_plan& plan, const events& data) const {
+    trial_plan plain = plan;
+    plain.kernel = exponential_kernel::family;
+    const any_hawkes shape = shape_for(plain, data);
+    fit_options options = options_for(plan, shape);
+    if (names(plan.kernel, multi_scale_kernel::family))
+      return fit_scales(shape, data, options, plan.unlinked);
+    for (std::size_t pair = 0; pair < plan.unlinked.size(); ++pair) {
+      if (plan.unlinked[pair])
+        options.fixed[shape.parameters()[shape.triggering()->first_ratio + pair].name()] = 0;
+    }
+    return fit_dead_time(shape, data, options);
+  }
+
   [[nodiscard]] any_hawkes shape_for(const trial_plan& plan, const events& data) const {
     specification parts = wanted_;
     parts.kernel = plan.kernel;

@@ -107,7 +107,7 @@ STIPPLE_INLINE forecast_result forecast_from(const model_source& source, const s
       forecast_by_paths(source, history, options, plan_of(history, options), random, workers);
   if (!source.draw)
     result.means = exact_means(source.best, history, options.horizon).value_or(result.means);
-  if (history.bins() == nullptr && !source.main_shock)
+  if (history.bins() == nullptr && !source.reweigh)
     result.next = next_by_quadrature(source.best, history, options.horizon);
   return result;
 }

@@ -15,8 +15,8 @@ struct model_source {
   /// Empty if the best is known to be true.
   model_draw draw{};
   std::size_t most_draws = 0;
-  /// An event of the history that counts so many times under that model; or empty.
-  std::function<weighted_event(std::size_t part, std::size_t parts)> main_shock{};
+  /// The past as that model weighs it; or empty.
+  std::function<known_past(const known_past& plain, std::size_t part, std::size_t parts)> reweigh{};
   /// For one path, in the place of the model's own default.
   std::size_t event_limit = 0;
 };

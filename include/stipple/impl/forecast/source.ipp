@@ -135,16 +135,14 @@ STIPPLE_INLINE std::size_t for_each_future(const model_source& source, const seq
   }
   const std::size_t parts = std::min(
       source.most_draws, parts_for(plan.paths, likeliest.setup_size + source.best.values().size()));
-  for_each_path(parts, plan.threads, plan.on_progress, random,
-                [&](std::size_t part, random_engine& own) {
-                  const any_process model = source.draw(part, parts, own);
-                  const future_sampler futures =
-                      source.main_shock
-                          ? futures_under(model, known_past{past, source.main_shock(part, parts)})
-                          : futures_under(model, past);
-                  for (std::size_t path = part; path < plan.paths; path += parts)
-                    task(path, futures, own);
-                });
+  for_each_path(
+      parts, plan.threads, plan.on_progress, random, [&](std::size_t part, random_engine& own) {
+        const any_process model = source.draw(part, parts, own);
+        const future_sampler futures = source.reweigh
+                                           ? futures_under(model, source.reweigh(past, part, parts))
+                                           : futures_under(model, past);
+        for (std::size_t path = part; path < plan.paths; path += parts) task(path, futures, own);
+      });
   return parts;
 }
 

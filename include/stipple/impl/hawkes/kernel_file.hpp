@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
+#include <stipple/kernels/multi_scale.hpp>
 #include <string>
 #include <vector>
 
@@ -24,6 +25,18 @@ inline json matrix_json(sharing how, std::size_t types, std::span<const double> 
   return rows;
 }
 
+/// One list, or one for each pair of types if those differ.
+template <class Kernel>
+json lists_json(const any_kernel_table& kernels, std::size_t types,
+                const std::vector<double>& (Kernel::*list)() const) {
+  if (kernels.grouping() == sharing::shared) return (held_as<Kernel>(kernels.kernel()).*list)();
+  json rows;
+  for (std::size_t pair = 0; pair < types * types; ++pair)
+    rows[pair / types].push_back(
+        (held_as<Kernel>(kernels.kernel(pair / types, pair % types)).*list)());
+  return rows;
+}
+
 inline json kernel_json(const any_kernel_table& kernels, std::size_t types,
                         std::span<const double> values) {
   const any_kernel& policy = kernels.kernel();
@@ -35,13 +48,12 @@ inline json kernel_json(const any_kernel_table& kernels, std::size_t types,
     values = values.subspan(group_count(how, types));
   }
   add_settings(part, policy.settings());
-  const auto* const histogram = policy.get_if<histogram_kernel>();
-  if (histogram == nullptr) return part;
-  part["edges"] = histogram->edges();
-  if (kernels.grouping() == sharing::shared) part["weights"] = histogram->weights();
-  for (std::size_t pair = 0; kernels.grouping() != sharing::shared && pair < types * types; ++pair)
-    part["weights"][pair / types].push_back(
-        held_as<histogram_kernel>(kernels.kernel(pair / types, pair % types)).weights());
+  if (const auto* const histogram = policy.get_if<histogram_kernel>())
+    part.update({{"edges", histogram->edges()},
+                 {"weights", lists_json(kernels, types, &histogram_kernel::weights)}});
+  if (policy.get_if<multi_scale_kernel>() != nullptr)
+    part.update({{"rates", lists_json(kernels, types, &multi_scale_kernel::rates)},
+                 {"weights", lists_json(kernels, types, &multi_scale_kernel::weights)}});
   return part;
 }
 
@@ -73,22 +85,40 @@ inline sharing read_kernel_parameter(const json_view& part, const parameter& abo
   return how;
 }
 
+/// `make(list_of)` gives a kernel, where `list_of(key)` is its list under a key of the part.
+template <class Make>
+any_kernel_table read_by_pair(const json_view& part, std::size_t types, Make make) {
+  const std::vector<json_view> entries = part["weights"].entries();
+  if (entries.empty() || !entries[0].is_list())
+    return make([&](const char* key) { return part[key]; });
+  std::vector<std::vector<any_kernel>> rows(types);
+  for (std::size_t pair = 0; pair < types * types; ++pair)
+    rows[pair / types].push_back(make([&](const char* key) {
+      return part[key].entries(types)[pair / types].entries(types)[pair % types];
+    }));
+  return any_kernel_table{rows};
+}
+
 inline any_kernel_table read_histograms(const json_view& part, std::size_t types) {
   part.allow_only({"family", "edges", "weights"});
   const std::vector<double> edges = part["edges"].numbers(domain::non_negative);
-  const auto shape = [&](const json_view& weights) {
+  return read_by_pair(part, types, [&](const auto& list_of) -> any_kernel {
+    const json_view weights = list_of("weights");
     return weights.made_by([&] {
       return histogram_kernel{{edges, weights.numbers(domain::non_negative)}};
     });
-  };
-  const std::vector<json_view> entries = part["weights"].entries();
-  if (entries.empty() || !entries[0].is_list()) return any_kernel{shape(part["weights"])};
-  std::vector<std::vector<any_kernel>> rows;
-  for (const json_view& row : part["weights"].entries(types)) {
-    rows.emplace_back();
-    for (const json_view& weights : row.entries(types)) rows.back().emplace_back(shape(weights));
-  }
-  return any_kernel_table{rows};
+  });
+}
+
+inline any_kernel_table read_scales(const json_view& part, std::size_t types) {
+  part.allow_only({"family", "rates", "weights"});
+  return read_by_pair(part, types, [](const auto& list_of) -> any_kernel {
+    const json_view weights = list_of("weights");
+    const std::vector<double> rates = list_of("rates").numbers(domain::positive);
+    return weights.made_by([&] {
+      return multi_scale_kernel{{rates, weights.numbers(domain::non_negative)}};
+    });
+  });
 }
 
 /// Of several kernels of one family, it is the last whose parameters are all in the file.
@@ -114,6 +144,7 @@ inline any_kernel_table read_kernel(const json_view& part, std::size_t types,
                                     const registry& known) {
   const any_kernel registered = registered_kernel(part, known);
   if (registered.get_if<histogram_kernel>() != nullptr) return read_histograms(part, types);
+  if (registered.get_if<multi_scale_kernel>() != nullptr) return read_scales(part, types);
   std::vector<std::string> keys{"family", "self_cross"};
   const any_kernel policy = with_settings_in(part, registered, keys);
   std::vector<sharing> how;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <utility>
 #include <vector>
 
 #include <stipple/core/sequence.hpp>
@@ -17,8 +18,11 @@ struct weighted_event : event {
 class known_past {
  public:
   known_past(const sequence& history) : history_{&history} {}
-  /// The same past, in which the event of this time and mark, if there is one, has this weight.
-  known_past(const known_past& plain, const weighted_event& special);
+  /// With these in the place of its merged events.
+  known_past(const sequence& history, std::vector<weighted_event> events)
+      : history_{&history}, merged_{std::move(events)} {
+    std::call_once(is_merged_, [] {});
+  }
 
   [[nodiscard]] const sequence& history() const { return *history_; }
 

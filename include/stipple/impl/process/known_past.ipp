@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
 #include <map>
 
 #include <stipple/impl/process/known_past.hpp>
@@ -58,21 +57,6 @@ inline void merge_running_past(const running_past& past, const interval& record,
     }
     merger.flush();
   }
-}
-
-STIPPLE_INLINE known_past::known_past(const known_past& plain, const weighted_event& special)
-    : history_{plain.history_}, merged_{plain.merged()} {
-  std::call_once(is_merged_, [] {});
-  const double slack = 1e-9 * (history_->window().end() - history_->beginning());
-  auto [first, last] = history_->indices_in(
-      {special.time - slack, std::min(special.time + slack, history_->window().end())});
-  while (first < last && (*history_)[first].mark != special.mark) ++first;
-  if (first >= last) return;
-  // It may have been merged with others of about its age and its mark.
-  const double age = history_->window().end() - special.time + slack;
-  std::ranges::min_element(merged_, {}, [&](const weighted_event& each) {
-    return std::abs(each.time - special.time) / age + std::abs(each.mark - special.mark);
-  })->weight += special.weight - 1;
 }
 
 STIPPLE_INLINE const std::vector<weighted_event>& known_past::merged() const {

@@ -43,7 +43,10 @@ class aftershock_sampler {
     alpha_ = std::min(b_value_ * std::numbers::ln10,
                       main_shock_ ? infinity : std::max(fitted.value("alpha"), 0.0));
     const auto weight_of = [&](const event& source) {
-      const space* const inside = in_space == nullptr ? nullptr : in_space->space().get();
+      // The main shock's children fall among its earlier ones, and so inside the region.
+      const space* const inside = in_space == nullptr || source.time == run_[largest_].time
+                                      ? nullptr
+                                      : in_space->space().get();
       return std::exp(alpha_ * (source.mark - law_.minimum)) *
              (inside == nullptr ? 1
                                 : inside->steps

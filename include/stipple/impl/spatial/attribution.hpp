@@ -12,7 +12,7 @@ namespace stipple::detail {
 
 inline attribution causes_of(const space& model, const events& data) {
   // The errors of single events cancel in these sums.
-  constexpr double tolerance = 0.2;
+  constexpr double tolerance = 0.3;
   fit_likelihood likelihood{model, data};
   const auto runs = data.sequences();
   if (std::ranges::any_of(runs, [&](const sequence& run) { return model.tolerance_for(run) > 0; }))

@@ -241,8 +241,22 @@ class space_search {
     shape = shape
                 .with("power",
                       std::min(shape.value("power"), tapered_omori_kernel::parameters[0].highest))
-                .with("taper", data_summary{data_, 1}.longest_span / 2);
-    return climbed(named, shape, data_, false, plain.is_uniform);
+                .with("taper", data_summary{data_, 1}.longest_span);
+    const auto at_once = [](const spatial_hawkes& model) {
+      return model.in_time().triggering()->laws[0]->density(0);
+    };
+    shape =
+        shape.with("branching", shape.value("branching") * at_once(plain.model) / at_once(shape));
+    const fit_task task = task_of(shape, data_);
+    fit_likelihood likelihood{*shape.space(), data_, options_.threads};
+    rough_climb climb{task, likelihood};
+    // A taper that gains nothing at once would only run off to infinity.
+    constexpr std::size_t first_steps = 2;
+    shape = climb.round(shape, first_steps);
+    if (climb.height() - likelihood.address_terms() > plain.log_likelihood)
+      shape = climb.settle(shape);
+    return trial_of(named, shape, task, climb.height() - likelihood.address_terms(),
+                    plain.is_uniform);
   }
 
   specification wanted_;

@@ -17,8 +17,8 @@ namespace stipple::detail {
 /// Among fewer events, every pair is summed from the start.
 inline constexpr std::size_t fewest_for_tree = 400;
 
-/// Gets near a peak in few and cheap passes: a power law has a coarse tolerance, and the curvature
-/// is kept while the values move little. It refers to the task and the likelihood.
+/// Gets near a peak in few and cheap passes: a power law has a coarse tolerance, and its terms and
+/// the curvature are kept while the values move little. It refers to the task and the likelihood.
 class rough_climb {
  public:
   rough_climb(const fit_task& task, fit_likelihood& likelihood)
@@ -29,15 +29,16 @@ class rough_climb {
   /// The log-likelihood where the last round ended.
   [[nodiscard]] double height() const { return height_; }
 
-  /// Focuses the likelihood on the model's values, and takes a few steps from them.
-  spatial_hawkes round(const spatial_hawkes& start) {
+  /// Takes a few steps from the model's values.
+  spatial_hawkes round(const spatial_hawkes& start, std::size_t most_steps = 6) {
     constexpr double tolerance = 0.3;
-    constexpr std::size_t most_steps = 6;
-    likelihood_->focus(*start.space(),
-                       task_->event_count < fewest_for_tree
-                           ? 0
-                           : std::max(tolerance, start.space()->layout->options.tolerance),
-                       task_->options.on_progress);
+
+    const Eigen::VectorXd first = variables_.point_of(start.values());
+    if (!is_near(first, focused_at_)) {
+      likelihood_->focus(*start.space(), task_->event_count < fewest_for_tree ? 0 : tolerance,
+                         task_->options.on_progress);
+      focused_at_ = first;
+    }
     std::optional<double> before;
     const box_problem plain =
         variables_.problem([&](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
@@ -53,7 +54,7 @@ class rough_climb {
                {.max_iterations = std::min(most_steps, task_->options.max_iterations),
                 .tolerance = slight() / 10,
                 .on_progress = task_->options.on_progress}}
-            .maximise(variables_.point_of(start.values()));
+            .maximise(first);
     height_ = peak.value;
     gain_ = peak.value - before.value_or(0);
     return start.with_values(variables_.values_of(peak.point));
@@ -71,14 +72,19 @@ class rough_climb {
     return 0.1 + 2e-5 * static_cast<double>(task_->event_count);
   }
 
+  [[nodiscard]] bool is_near(const Eigen::VectorXd& point,
+                             const std::optional<Eigen::VectorXd>& other) const {
+    constexpr double farthest = 0.25;
+    for (Eigen::Index k = 0; other && k < point.size(); ++k) {
+      const double size =
+          variables_.logged(k) ? 1 : std::abs(point[k]) + variables_.box().typical[k] / 100;
+      if (std::abs(point[k] - (*other)[k]) > farthest * size) return false;
+    }
+    return other.has_value();
+  }
+
   const arrow_matrix& curvature_near(const box_problem& problem, const Eigen::VectorXd& point) {
-    constexpr double farthest = 0.2;
-    bool is_near = curved_at_.size() == point.size() && point.size() > 0;
-    for (Eigen::Index k = 0; is_near && k < point.size(); ++k)
-      is_near =
-          std::abs(point[k] - curved_at_[k]) <=
-          farthest * (variables_.logged(k) ? 1 : std::abs(point[k]) + problem.typical[k] / 100);
-    if (is_near) return curvature_;
+    if (is_near(point, curved_at_)) return curvature_;
     ascent at{point, 0, point};
     problem.objective(point, at.gradient);
     curved_at_ = point;
@@ -88,7 +94,8 @@ class rough_climb {
   const fit_task* task_;
   fit_likelihood* likelihood_;
   coordinates variables_;
-  Eigen::VectorXd curved_at_;
+  std::optional<Eigen::VectorXd> focused_at_;
+  std::optional<Eigen::VectorXd> curved_at_;
   arrow_matrix curvature_;
   double height_ = -infinity;
   double gain_ = 0;
