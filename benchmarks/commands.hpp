@@ -9,6 +9,7 @@ void exponential(std::size_t types, double events, const std::string& path);
 void power_simulation(double events);
 void choosing(double largest);
 void counts();
+void log_linear_fits(double largest);
 void forecasts();
 void links();
 void sampling(const std::string& folder);

@@ -22,6 +22,7 @@ int main(int count, char** words) try {
       {"scaling [EVENTS]", [&] { scaling(size(1e7)); }},
       {"choosing [EVENTS]", [&] { choosing(size(1e6)); }},
       {"counts", counts},
+      {"log-linear [EVENTS]", [&] { log_linear_fits(size(1e7)); }},
       {"forecasts", forecasts},
       {"links", links},
       {"durations [PRICES.csv]", [&] { durations(given.size() > 1 ? given[1] : ""); }},

@@ -183,6 +183,9 @@ struct arguments {
   std::uint64_t seed = 1;
   /// The names of the options that were typed.
   std::set<std::string, std::less<>> typed;
+  std::string state;
+  bool from_first = false;
+  std::optional<double> hold_out;
 
   [[nodiscard]] bool has(std::string_view option) const { return typed.contains(option); }
   /// Whether it is the baseline, or one of its factors. One that is left open counts as constant.

@@ -18,7 +18,7 @@ std::vector<st::candidate> chosen_candidates(const arguments& given, st::event_f
   const st::event_file training = training_part(given, file);
   st::specification wanted = choice.named;
   if (given.baseline == "auto") wanted.baseline = "auto";
-  const st::candidate_options choices{.durations = given.process != "hawkes",
+  const st::candidate_options choices{.durations = given.process.empty() || given.mtd(),
                                       .own_transition = !given.transition.empty(),
                                       .fit = chosen_options(given, out),
                                       .searched = choice.searched};
@@ -48,7 +48,13 @@ void compare(const arguments& given) {
   std::optional<double> test_from;
   if (!given.test_from.empty()) test_from = file.time_of(given.test_from);
   const st::event_file training = training_part(given, file);
-  st::describe(out, st::compare(candidates, file.data, test_from), file, training.data);
+  if (given.hold_out) {
+    const st::held_out_split split = st::hold_out_sequences(file.data, *given.hold_out);
+    out.text << st::text::counted(split.testing.sequences().size(), "sequence") << " held out\n\n";
+    st::describe(out, st::compare(candidates, split), file, training.data);
+  } else {
+    st::describe(out, st::compare(candidates, file.data, test_from), file, training.data);
+  }
   if (given.draws > 0) {
     std::vector<st::posterior_candidate> sampled;
     sampled.reserve(candidates.size());

@@ -1,4 +1,5 @@
 #include "inputs.hpp"
+#include <stipple/analysis/compare.hpp>
 #include <stipple/analysis/scenario.hpp>
 #include <stipple/io/read_baseline.hpp>
 
@@ -106,7 +107,9 @@ st::read_options chosen_reading(const arguments& given) {
                            .keep_ties = given.keep_ties,
                            .seed = given.seed,
                            .closed_hours = given.closed_hours,
-                           .days = given.days};
+                           .days = given.days,
+                           .state = given.state,
+                           .from_first = given.from_first};
   if (!given.windows.empty()) options.windows = st::read_windows(given.windows, given.encoding);
   if (!given.zone.empty()) options.zone = st::zone_named(given.zone);
   if (!given.wide.empty())
@@ -134,6 +137,9 @@ std::string length_text(const std::string& text, std::optional<st::time_unit> un
 
 st::event_file training_part(const arguments& given, st::event_file file) {
   if (!given.test_from.empty()) file.data = file.data.until(file.time_of(given.test_from));
+  if (given.hold_out)
+    file.data =
+        from_options([&] { return st::hold_out_sequences(file.data, *given.hold_out); }).training;
   return file;
 }
 

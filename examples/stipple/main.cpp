@@ -48,6 +48,8 @@ void add_fitting_commands(CLI::App& app, arguments& given) {
   add_segment_counts(comparing, given);
   comparing.add_option("--test-from", given.test_from,
                        "Fit up to this time, and rank by the likelihood after it");
+  add_number(comparing, "--hold-out", given.hold_out,
+             "Rank by the likelihood of this share of the sequences, such as 0.2");
   add_chains(comparing, given, "Also sample so many draws a chain, and rank by DIC or prediction");
 
   CLI::App& sampling =
@@ -86,6 +88,7 @@ void add_model_commands(CLI::App& app, arguments& given) {
   CLI::App& scoring = add_command(app, given, score, "score",
                                   "Log-likelihood and checks of a saved model on events");
   add_reading(scoring, given);
+  add_from_first(scoring, given);
   add_model_file(scoring, given);
   add_scenario(scoring, given);
   add_exports(scoring, given);

@@ -33,6 +33,7 @@ void choose_baseline(st::specification& wanted, const arguments& given,
 
 void choose_durations(st::specification& wanted, const arguments& given) {
   if (given.mtd()) wanted.process = "mtd";
+  if (given.process == "log-linear") wanted.process = given.process;
   wanted.order = given.order.value_or(wanted.order);
   if (!given.transition.empty()) wanted.transition = given.transition;
   if (!given.marginal.empty()) wanted.marginal = given.marginal;

@@ -299,11 +299,20 @@ inline void add_mark_law(CLI::App& command, arguments& given) {
   add_number(command, "--max-mark", given.max_mark, "Largest mark of the Gutenberg-Richter law");
 }
 
+inline void add_from_first(CLI::App& command, arguments& given) {
+  command.add_flag("--from-first", given.from_first,
+                   "Score each sequence from its second event to its last");
+}
+
 inline void add_model_choice(CLI::App& command, arguments& given) {
+  add_from_first(command, given);
+  command.add_option("--state", given.state,
+                     "Columns that the next wait depends on, for --process log-linear");
   command
       .add_option("--process", given.process,
-                  "Events that trigger events (hawkes), or durations with memory (mtd)")
-      ->check(one_of({"hawkes", "mtd"}));
+                  "Events that trigger events (hawkes), durations with memory (mtd), or hazards "
+                  "that restart at each event (log-linear)")
+      ->check(one_of({"hawkes", "mtd", "log-linear"}));
   command
       .add_option("--kernel", given.kernel,
                   "How an event's effect fades; none is a Poisson process")

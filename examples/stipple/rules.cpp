@@ -22,6 +22,7 @@ class rules {
     check_space();
     check_histogram();
     if (only_durations()) check_durations();
+    check_log_linear();
     check_sampling();
     check_commands();
   }
@@ -171,6 +172,25 @@ class rules {
     only_if(given_.has("--period") || given_.has_baseline("constant"), {"--baseline"},
             "harmonic needs --period, the length of its cycle");
     only_if(given_.has("--period"), {"--harmonics"}, "needs --period, the length of its cycle");
+  }
+
+  void check_log_linear() const {
+    const bool named = given_.process == "log-linear";
+    only_if(named, {"--state"}, "is for --process log-linear");
+    only_if(!named || !given_.mtd(), {"--process"}, "log-linear takes no option of an MTD model");
+    only_if(!named, {"--x", "--lon", "--draws", "--keep-ties", "--each"},
+            "does not go with --process log-linear");
+    only_if(!named || is("compare"),
+            {"--kernel", "--decay", "--link", "--baseline", "--covariate", "--holiday", "--closed",
+             "--past", "--dispersion", "--mark-law", "--method", "--surrogates", "--parents"},
+            "is for Hawkes models, not for --process log-linear");
+    only_if(!named || is("compare") || is("backtest") || given_.min_mark, {"--mark"},
+            "has no effect on a log-linear process; give the column to --state");
+    only_if(given_.state.empty(), {"--bootstrap"},
+            "does not go with --state, which is not simulated");
+    only_if(!is("backtest"), {"--from-first"}, "has no effect on a backtest");
+    only_if(given_.test_from.empty() && given_.draws == 0, {"--hold-out"},
+            "goes with neither --test-from nor --draws");
   }
 
   void check_sampling() const {

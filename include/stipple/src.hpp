@@ -16,6 +16,7 @@
 #include <stipple/impl/units/forecasts.cpp>
 #include <stipple/impl/units/hawkes.cpp>
 #include <stipple/impl/units/inference.cpp>
+#include <stipple/impl/units/log_linear.cpp>
 #include <stipple/impl/units/mtd.cpp>
 #include <stipple/impl/units/places.cpp>
 #include <stipple/impl/units/plots.cpp>

@@ -50,6 +50,7 @@
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/models/in_open_hours.hpp>
+#include <stipple/models/log_linear.hpp>
 #include <stipple/models/mtd.hpp>
 #include <stipple/models/segmented.hpp>
 #include <stipple/models/sparse_hawkes.hpp>

@@ -46,7 +46,7 @@ def main(program):
             at_least, at_most = result.quantile
             print(f"{result.name}: {at_least:.3f} of the catalogues are as high as the observed, {at_most:.3f} as low")
             assert len(result.test_distribution) == PATHS
-            # The spatial test is reported only: a round kernel cannot follow a long fault.
+            # The spatial test is reported only: the activity spread north after the first day.
             assert test is catalog_evaluations.spatial_test or min(at_least, at_most) > 0.025
 
 

@@ -1,3 +1,4 @@
+#include <stipple/impl/spatial/fit_likelihood.hpp>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -92,7 +93,7 @@ TEST_CASE("A large region is searched in bands, to the same result as event by e
                                  st::spatial_gaussian{{0.001}},
                                  {st::uniform_background{}, test_box}};
   const st::sequence run = simulated(model, 10);
-  REQUIRE(st::detail::neighbour_search(*model.space(), run, 10).grid().band_count() > 1);
+  REQUIRE(st::detail::neighbour_search(*model.space(), run, 10, {}).grid()->band_count() > 1);
   std::vector<st::event> all(run.size());
   for (std::size_t i = 0; i < run.size(); ++i) all[i] = run[i];
   double wanted = -st::compensator(model, run)[0];
@@ -143,7 +144,7 @@ TEST_CASE("A kernel density weighs the types, and a fit leaves each event out of
            2 * std::log(0.2 * (0.3 * (bump(4) + bump(5)) + 0.7 * (own + 1) * bump(0))) - 0.7 * 5;
   };
   CHECK_THAT(st::log_likelihood(model, run), near(by_hand(1)));
-  CHECK_THAT(st::detail::spatial_log_likelihood(*model.space(), run, {}, true, 1),
+  CHECK_THAT(st::detail::fit_likelihood(*model.space(), run)(*model.space(), {}),
              near(by_hand(0)));
 }
 

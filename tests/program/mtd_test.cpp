@@ -29,7 +29,7 @@ TEST_CASE("The program simulates, fits, scores, forecasts, samples and ranks MTD
   const json ranking = here.result_of("stipple compare" + run)["models"];
   CHECK(ranking[0]["name"] == "mtd-burr");
   for (const json& each : ranking) CHECK(each["events"] == ranking[0]["events"]);
-  CHECK(here.result_of("stipple compare" + run + " --process hawkes")["models"].size() == 6);
+  CHECK(here.result_of("stipple compare" + run + " --process hawkes")["models"].size() == 7);
   const json correlations = here.result_of("stipple durations" + run + " --ranks --lags 5");
   CHECK(correlations["acf"].size() == 5);
   CHECK(correlations["pacf"][0] > correlations["band"]);

@@ -55,8 +55,10 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--forbid", "a"},
                                                          {"--free", "link_scale"},
                                                          {"--from", "2021-04-10"},
+                                                         {"--from-first", ""},
                                                          {"--harmonics", "1"},
                                                          {"--header-line", "2"},
+                                                         {"--hold-out", "0.5"},
                                                          {"--holiday", "03-10..03-20"},
                                                          {"--horizon", "3"},
                                                          {"--immigration", ""},
@@ -122,6 +124,7 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--smoothness", "5"},
                                                          {"--space", "anisotropic"},
                                                          {"--start", "2021-03-05"},
+                                                         {"--state", "mag"},
                                                          {"--stationary", ""},
                                                          {"--strictness", "0"},
                                                          {"--support", "0.7"},
@@ -221,8 +224,8 @@ TEST_CASE("Every option of fit has an effect or is refused") {
   write_sample_files(here);
   for (const char* model :
        {"--type k --kernel exponential --baseline constant", "--kernel none",
-        "--process mtd --order 2", "--kernel histogram --type k --baseline constant",
-        "--x x --y y --region plane",
+        "--process mtd --order 2", "--process log-linear",
+        "--kernel histogram --type k --baseline constant", "--x x --y y --region plane",
         "--sequence run --each --type k --kernel exponential --baseline constant",
         "--baseline piecewise --kernel none"})
     check_options_in(here, std::string{"fit events.csv "} + model);

@@ -48,6 +48,11 @@ struct check_result {
 /// `misfit_test` there.
 check_result check(const any_process& model, const events& data, const check_options& options = {});
 
+/// The share of the scored events whose type had the highest intensity at their time; types that
+/// tie share the credit. NaN for one type, for counts in bins, and where the events times the types
+/// pass a billion.
+double type_accuracy(const any_process& model, const events& data);
+
 std::ostream& operator<<(std::ostream& out, const check_result& result);
 
 }  // namespace stipple

@@ -108,6 +108,20 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
 std::vector<ranked_model> compare(const std::vector<candidate>& candidates, const events& data,
                                   std::optional<double> test_from = {});
 
+/// Events to fit, and others to judge the fit by.
+struct held_out_split {
+  events training;
+  events testing;
+};
+
+/// Holds out a share of the sequences, evenly spread over their order: 0.2 takes one in five. Each
+/// side gets at least one. Throws `data_error` if there is only one.
+held_out_split hold_out_sequences(const events& data, double share);
+
+/// Fits each candidate to the training events, and ranks them by the log-likelihood of the others.
+std::vector<ranked_model> compare(const std::vector<candidate>& candidates,
+                                  const held_out_split& split);
+
 std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model>& ranking);
 
 }  // namespace stipple

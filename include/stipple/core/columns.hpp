@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 #include <vector>
 
 #include <stipple/support/config.hpp>
@@ -13,6 +14,8 @@ struct event {
   double mark = 0;
   double x = 0;
   double y = 0;
+  /// One value for each state column of its sequence, which owns them; or null.
+  const double* state = nullptr;
 };
 
 /// Events by column. All but `times` may be left empty.
@@ -22,6 +25,9 @@ struct event_columns {
   std::vector<double> marks{};
   std::vector<double> xs{};
   std::vector<double> ys{};
+  /// What holds after each event, such as a spread: a value for each name, event by event.
+  std::vector<double> states{};
+  std::vector<std::string> state_names{};
 };
 
 namespace detail {
@@ -31,11 +37,17 @@ struct column_set {
   bool typed = true;
   bool marked = true;
   bool located = false;
+  /// Null for no state columns.
+  const std::vector<std::string>* state_names = nullptr;
 
   void add(event_columns& columns, const event& next) const {
     columns.times.push_back(next.time);
     if (typed) columns.types.push_back(static_cast<std::uint32_t>(next.type));
     if (marked) columns.marks.push_back(next.mark);
+    if (state_names != nullptr) {
+      if (columns.state_names.empty()) columns.state_names = *state_names;
+      columns.states.insert(columns.states.end(), next.state, next.state + state_names->size());
+    }
     if (!located) return;
     columns.xs.push_back(next.x);
     columns.ys.push_back(next.y);
@@ -45,6 +57,7 @@ struct column_set {
 inline event row_of(const event_columns& all, std::size_t index) {
   event row{all.times[index], all.types.empty() ? 0 : all.types[index],
             all.marks.empty() ? 0 : all.marks[index]};
+  if (!all.states.empty()) row.state = &all.states[index * all.state_names.size()];
   if (all.xs.empty()) return row;
   row.x = all.xs[index];
   row.y = all.ys[index];
@@ -52,13 +65,14 @@ inline event row_of(const event_columns& all, std::size_t index) {
 }
 
 inline column_set columns_in(const event_columns& all) {
-  return {!all.types.empty(), !all.marks.empty(), !all.xs.empty()};
+  return {!all.types.empty(), !all.marks.empty(), !all.xs.empty(),
+          all.states.empty() ? nullptr : &all.state_names};
 }
 
 /// Throws `data_error` for columns of unequal length, or a value that is not finite.
 event_columns checked_columns(event_columns columns);
 
-/// Ties go by type, mark and location, so that no result depends on the order of the rows.
+/// Ties go by type, mark, location and state, so that no result depends on the order of the rows.
 event_columns in_order(event_columns columns);
 
 }  // namespace detail

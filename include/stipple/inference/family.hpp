@@ -10,6 +10,8 @@
 #include <Eigen/Core>
 
 #include <stipple/core/ancestry.hpp>
+#include <stipple/core/time_axis.hpp>
+#include <stipple/inference/account.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/posterior.hpp>
 #include <stipple/inference/sample_options.hpp>
@@ -69,6 +71,14 @@ class family {
   /// See `decluster`.
   [[nodiscard]] virtual std::vector<ancestry> parents(const any_process& model, const sequence& run,
                                                       double least_probability) const;
+  /// A fit by a method of the family's own, such as a penalised one. Nothing means that the
+  /// likelihood is to be climbed from the `starts`.
+  [[nodiscard]] virtual std::optional<fit_report> fit(const fit_task& /*task*/) const { return {}; }
+  /// What a model says of some events, where its parameters do not speak for themselves.
+  [[nodiscard]] virtual model_account account(const any_process& /*model*/, const events& /*data*/,
+                                              const std::optional<time_axis>& /*axis*/) const {
+    return {};
+  }
 };
 
 }  // namespace stipple

@@ -19,8 +19,9 @@ namespace stipple {
 enum class estimate_status {
   estimated,
   fixed,
-  on_bound,       ///< At the edge of its range, or of the search.
-  not_identified  ///< The data say next to nothing about it.
+  on_bound,        ///< At the edge of its range, or of the search.
+  not_identified,  ///< The data say next to nothing about it.
+  penalised        ///< One of many that a penalty holds together; tables leave it out.
 };
 
 /// The standard error and the interval are NaN unless the status is `estimated` and the method

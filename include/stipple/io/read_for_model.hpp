@@ -21,6 +21,7 @@ namespace detail {
 
 void take_threshold(read_options& options, const any_process& model, std::optional<double> saved);
 
+void take_states(read_options& options, const any_process& model);
 void take_map(read_options& options, const spatial_hawkes& model);
 
 void take_resolution(event_file& file, const read_options& options, const any_process& model,
@@ -53,6 +54,7 @@ event_file read_events_for(model_file<Process>& saved, std::istream& in, read_op
   options.type_names = model.type_names();
   options.axis = saved.axis;
   detail::take_threshold(options, model, saved.reading.min_mark);
+  detail::take_states(options, model);
   if (const auto* const found = model.get_if<spatial_hawkes>()) detail::take_map(options, *found);
   if (saved.reading.unit && options.unit && options.unit != saved.reading.unit)
     detail::fail("the model counts time in the unit ", name_of(*saved.reading.unit),

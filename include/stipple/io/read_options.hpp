@@ -98,6 +98,10 @@ struct read_options {
   /// these. {"none"} and {"all"} set those of a model aside.
   std::vector<std::string> closed_hours{};
   std::vector<std::string> days{};
+  /// Columns of numbers that hold after each event, as in "spread,depth", for a log-linear process.
+  std::string state{};
+  /// Each sequence is scored from its second event to its last.
+  bool from_first = false;
 };
 
 /// What of the reading gives a model its meaning, and so goes into its file.

@@ -43,6 +43,8 @@ class any_process {
   [[nodiscard]] const std::vector<std::string>& type_names() const { return held_->type_names(); }
   [[nodiscard]] bool marked() const { return held_->marked; }
   [[nodiscard]] bool located() const { return held_->located; }
+  /// The state columns that events must have.
+  [[nodiscard]] const std::vector<std::string>& state_names() const { return held_->state_names; }
   /// Whether it has a likelihood for counts in bins. If not, it sees their events spread.
   [[nodiscard]] bool scores_bins() const { return held_->scores_bins; }
   /// NaN for a model without generations.

@@ -10,6 +10,7 @@
 #include <stipple/kernels/none.hpp>
 #include <stipple/kernels/omori.hpp>
 #include <stipple/kernels/tapered_omori.hpp>
+#include <stipple/models/log_linear.hpp>
 #include <stipple/models/registry.hpp>
 #include <stipple/space/anisotropic.hpp>
 #include <stipple/space/gaussian.hpp>
@@ -57,6 +58,7 @@ const Registry& built_in_registry() {
     Registry known = built_in_kernels<Registry>();
     known.add_link(relu_link{});
     known.add_link(softplus_link{});
+    known.add_process(log_linear{});
 
     known.add_spatial_kernel(spatial_gaussian{});
     known.add_spatial_kernel(spatial_anisotropic{});

@@ -132,7 +132,7 @@ struct registry {
   catalogue<duration_law_entry> duration_laws{"law of durations"};
   catalogue<transition_entry> couplings{"copula with a marginal law"};
   std::vector<std::string> copula_names{};
-  /// Whole families of your own.
+  /// Whole families that need no more than their process and its `family_type`.
   catalogue<any_process> processes{"process"};
 
  private:

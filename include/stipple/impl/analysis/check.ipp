@@ -58,6 +58,27 @@ STIPPLE_INLINE check_result check(const any_process& model, const events& data,
   return result;
 }
 
+STIPPLE_INLINE double type_accuracy(const any_process& model, const events& data) {
+  constexpr std::size_t most_readings = 1'000'000'000;
+  std::vector<double> rates(model.type_count());
+  if (rates.size() == 1 || data.in_bins() || data.scored_count() > most_readings / rates.size())
+    return detail::not_a_number;
+  detail::check_suits(model, data);
+  double right = 0;
+  double count = 0;
+  for (const sequence& run : data.sequences()) {
+    auto state = model.start(detail::plan_for(run));
+    detail::walk(state, run, [&](const event& scored) {
+      for (std::size_t type = 0; type < rates.size(); ++type) rates[type] = state.intensity(type);
+      const double highest = std::ranges::max(rates);
+      if (rates[scored.type] == highest)
+        right += 1 / static_cast<double>(std::ranges::count(rates, highest));
+      ++count;
+    });
+  }
+  return count > 0 ? right / count : detail::not_a_number;
+}
+
 STIPPLE_INLINE std::ostream& operator<<(std::ostream& out, const check_result& result) {
   const auto line = [&](const char* name, const test_result& test, const char* failure) {
     if (std::isnan(test.p_value)) {

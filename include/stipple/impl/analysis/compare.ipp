@@ -13,10 +13,12 @@
 
 namespace stipple {
 
-STIPPLE_INLINE std::vector<ranked_model> compare(const std::vector<candidate>& candidates,
-                                                 const events& data,
-                                                 std::optional<double> test_from) {
-  const auto [training, testing] = detail::split_for(candidates, data, test_from);
+namespace detail {
+
+inline std::vector<ranked_model> ranked(const std::vector<candidate>& candidates,
+                                        const split_data& split) {
+  const events& training = split.training;
+  const std::optional<events>& testing = split.testing;
   std::vector<ranked_model> ranking;
   for (const candidate& each : candidates) {
     ranked_model& entry = ranking.emplace_back(ranked_model{each.name, each.fit_to(training)});
@@ -25,9 +27,43 @@ STIPPLE_INLINE std::vector<ranked_model> compare(const std::vector<candidate>& c
     if (testing) entry.test_log_likelihood = log_likelihood(entry.fit.model, *testing);
   }
   std::ranges::stable_sort(ranking, std::greater{}, [&](const ranked_model& entry) {
-    return test_from ? entry.test_log_likelihood : -entry.fit.bic();
+    return testing ? entry.test_log_likelihood : -entry.fit.bic();
   });
   return ranking;
+}
+
+}  // namespace detail
+
+STIPPLE_INLINE std::vector<ranked_model> compare(const std::vector<candidate>& candidates,
+                                                 const events& data,
+                                                 std::optional<double> test_from) {
+  return detail::ranked(candidates, detail::split_for(candidates, data, test_from));
+}
+
+STIPPLE_INLINE held_out_split hold_out_sequences(const events& data, double share) {
+  if (!(share > 0 && share < 1))
+    detail::fail("the share of sequences to hold out (--hold-out) must lie between 0 and 1, got ",
+                 share);
+  const std::size_t count = data.sequences().size();
+  if (count < 2)
+    detail::fail<data_error>(
+        "holding out sequences (--hold-out) needs several (--sequence); to hold out the end of "
+        "one, give --test-from");
+  const std::size_t held =
+      std::clamp<std::size_t>(std::llround(share * static_cast<double>(count)), 1, count - 1);
+  std::vector<sequence> training;
+  std::vector<sequence> testing;
+  for (std::size_t k = 0; k < count; ++k)
+    ((k + 1) * held / count > k * held / count ? testing : training).push_back(data.sequences()[k]);
+  return {data.with(std::move(training)), data.with(std::move(testing))};
+}
+
+STIPPLE_INLINE std::vector<ranked_model> compare(const std::vector<candidate>& candidates,
+                                                 const held_out_split& split) {
+  const auto scored_by_all = [&](const events& data) {
+    return detail::split_for(candidates, data, {}).training;
+  };
+  return detail::ranked(candidates, {scored_by_all(split.training), scored_by_all(split.testing)});
 }
 
 STIPPLE_INLINE std::ostream& operator<<(std::ostream& out,

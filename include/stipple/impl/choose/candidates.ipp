@@ -108,11 +108,12 @@ STIPPLE_INLINE std::vector<candidate> default_candidates(const specification& wa
     for (auto& each : detail::mtd_rivals(wanted, options.own_transition))
       all.push_back(std::move(each));
   }
+  if (known.processes.has(wanted.process)) all.emplace_back(wanted.process, wanted);
   std::vector<candidate> candidates;
   candidates.reserve(all.size());
   for (const auto& [name, each] : all)
     candidates.emplace_back(name, make_model(each, data, known), options.fit).searched =
-        each.process == "mtd" ? 0 : options.searched;
+        each.process == "hawkes" ? options.searched : 0;
   if (wanted.space.empty() && wanted.link == "identity" && options.fit.fixed.empty() &&
       wanted.closed.empty() && detail::may_show_many_scales(data)) {
     const any_process plain = make_model(all[1].second, data, known);

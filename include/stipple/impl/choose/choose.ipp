@@ -498,6 +498,8 @@ STIPPLE_INLINE chosen_fit fit(const specification& wanted, const events& data,
   chosen_fit result{fit(make_model(choice.named, choice.data, known), choice.data, options),
                     choice};
   result.misfit = misfit_test(result, result.model, choice.data);
+  result.finding =
+      detail::own_family_of(result.model).account(result.model, choice.data, wanted.axis).sentences;
   return result;
 }
 
@@ -535,6 +537,8 @@ STIPPLE_INLINE uncertain_model with_uncertainty(const chosen_fit& fitted) {
                          fitted.choice.closed,
                          fitted.choice.named.axis,
                          fitted.aftershocks};
+  if (fitted.spread.errors.empty() && fitted.model.erased().baseline() == nullptr)
+    result.record.reset();
   result.models.insert(result.models.end(), fitted.close_rivals.begin(), fitted.close_rivals.end());
   return result;
 }

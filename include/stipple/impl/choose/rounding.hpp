@@ -105,7 +105,8 @@ inline observation with_spreading(observation seen, const specification& wanted,
       ((is_slow && summary.scored > many_events && summary.count_by_bin() < 1 - sparse_share) ||
        data.type_count() > many_types);
   seen.spread = is_quicker || !suits_bins(wanted);
-  seen.keep_ties = seen.spread && wanted.process != "mtd" && pairs.came_together();
+  seen.keep_ties = seen.spread && (wanted.process == "hawkes" || wanted.process == "sparse") &&
+                   pairs.came_together();
   return seen;
 }
 

@@ -30,8 +30,10 @@ STIPPLE_INLINE bin_counts::bin_counts(bin_grid grid, const event_columns& rows,
     const event b = detail::row_of(rows, other.second);
     return std::tie(a.type, a.mark, a.x, a.y) < std::tie(b.type, b.mark, b.x, b.y);
   });
-  const detail::column_set kept{false, !rows.marks.empty(), !rows.xs.empty()};
-  if (kept.marked || kept.located) detail::check_spreadable(total_);
+  detail::column_set kept = detail::columns_in(rows);
+  kept.typed = false;
+  const bool has_details = kept.marked || kept.located || kept.state_names != nullptr;
+  if (has_details) detail::check_spreadable(total_);
   std::size_t before = 0;
   for (const auto& [bin, row] : order) {
     const event next = detail::row_of(rows, row);
@@ -40,8 +42,7 @@ STIPPLE_INLINE bin_counts::bin_counts(bin_grid grid, const event_columns& rows,
       cells_.push_back({bin, next.type, 0, before});
     cells_.back().count += count;
     before += count;
-    for (std::size_t i = 0; i < count && (kept.marked || kept.located); ++i)
-      kept.add(details_, next);
+    for (std::size_t i = 0; i < count && has_details; ++i) kept.add(details_, next);
   }
   for (bin_count& cell : cells_)
     cell.log_factorial =

@@ -31,14 +31,26 @@ STIPPLE_INLINE event_columns checked_columns(event_columns columns) {
                      counted(columns.ys.size(), "y coordinate"));
   check_finite(columns.xs, "x coordinate");
   check_finite(columns.ys, "y coordinate");
+  const std::size_t width = columns.state_names.size();
+  if (columns.states.size() != width * columns.times.size())
+    fail<data_error>("got ", counted(columns.states.size(), "state value"), " for ",
+                     counted(columns.times.size(), "time"), " and ", counted(width, "state name"));
+  for (std::size_t i = 0; i < columns.states.size(); ++i) {
+    if (!std::isfinite(columns.states[i]))
+      fail<data_error>("event ", i / width, ": the state must be finite, got ", columns.states[i]);
+  }
   return columns;
 }
 
 STIPPLE_INLINE event_columns in_order(event_columns columns) {
-  const auto precedes = [&columns](std::size_t first, std::size_t second) {
+  const std::size_t width = columns.state_names.size();
+  const auto precedes = [&columns, width](std::size_t first, std::size_t second) {
     const event a = row_of(columns, first);
     const event b = row_of(columns, second);
-    return std::tie(a.time, a.type, a.mark, a.x, a.y) < std::tie(b.time, b.type, b.mark, b.x, b.y);
+    const auto one = std::tie(a.time, a.type, a.mark, a.x, a.y);
+    const auto other = std::tie(b.time, b.type, b.mark, b.x, b.y);
+    if (width == 0 || one != other) return one < other;
+    return std::lexicographical_compare(a.state, a.state + width, b.state, b.state + width);
   };
   const std::vector<double>& times = columns.times;
   bool sorted = true;
@@ -58,6 +70,9 @@ STIPPLE_INLINE event_columns in_order(event_columns columns) {
   rearrange(columns.types);
   for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
     rearrange(*column);
+  const std::vector<double> states = columns.states;
+  for (std::size_t i = 0; i < states.size(); ++i)
+    columns.states[i] = states[order[i / width].second * width + i % width];
   return columns;
 }
 

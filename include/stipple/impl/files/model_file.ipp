@@ -24,9 +24,19 @@ inline json own_process_json(const any_process& model, const Eigen::VectorXd& nu
   json file = preamble_json(name_to_save(model.erased().name, "process"), axis);
   file["types"] = model.type_names();
   add_settings(file, model.erased().settings());
+  const std::optional<setting_lists> lists = model.erased().lists();
+  if (lists) {
+    for (const auto& [key, list] : lists->names) file["layout"][key] = list;
+    for (const auto& [key, list] : lists->numbers) file["layout"][key] = list;
+  }
   json& values = file["parameters"] = json::object();
-  for (Eigen::Index i = 0; const model_parameter& each : model.parameters())
-    values[each.name()] = numbers[i++];
+  for (Eigen::Index i = 0; const model_parameter& each : model.parameters()) {
+    if (lists) {
+      values[std::string{each.description.name}].push_back(numbers[i++]);
+    } else {
+      values[each.name()] = numbers[i++];
+    }
+  }
   return file;
 }
 

@@ -126,6 +126,8 @@ STIPPLE_INLINE fit_result<any_process> fit_any(const fittable& shape, const even
                                                const fit_options& options) {
   fit_task task = shape.task(data, options);
   task.methods->check_size(task, task.event_count);
+  if (std::optional<fit_report> own = task.methods->fit(task))
+    return result_of(*std::move(own), task);
   fit_report best = search_for_peak(task);
   if (options.search && best.observations.value_or(best.event_count) <= options.profile_up_to)
     profile_intervals(best, task);

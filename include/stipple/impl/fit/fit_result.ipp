@@ -17,6 +17,7 @@ namespace detail {
 STIPPLE_INLINE std::string_view status_name(estimate_status status) {
   if (status == estimate_status::estimated) return "estimated";
   if (status == estimate_status::fixed) return "fixed";
+  if (status == estimate_status::penalised) return "penalised";
   return status == estimate_status::on_bound ? "on a bound" : "not identified";
 }
 
@@ -34,7 +35,7 @@ STIPPLE_INLINE text_table rows_of(const std::vector<estimate>& estimates, double
     return estimates.size() > 60 && each.value == 0;
   };
   for (const estimate& each : estimates) {
-    if (is_absent(each)) continue;
+    if (is_absent(each) || each.status == estimate_status::penalised) continue;
     if (each.status == estimate_status::estimated && std::isnan(each.standard_error)) {
       table.push_back({each.name, rounded(each.value)});
     } else if (each.status == estimate_status::estimated) {
@@ -50,6 +51,8 @@ STIPPLE_INLINE text_table rows_of(const std::vector<estimate>& estimates, double
 STIPPLE_INLINE std::string table_of(const std::vector<estimate>& estimates, double level) {
   const text_table table = rows_of(estimates, level);
   const std::size_t absent = estimates.size() + 1 - table.size();
+  if (std::ranges::count(estimates, estimate_status::penalised, &estimate::status) > 0)
+    return concat(aligned(table), "and ", counted(absent, "penalised weight"), "\n");
   return concat(aligned(table),
                 absent > 0 ? concat("and ", counted(absent, "parameter"), " at 0\n") : "");
 }

@@ -4,6 +4,7 @@
 
 #include <concepts>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -12,6 +13,7 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/concepts/setting_lists.hpp>
 #include <stipple/concepts/settings.hpp>
 #include <stipple/impl/process/any_state.hpp>
 #include <stipple/impl/process/paths.hpp>
@@ -40,6 +42,10 @@ struct erased_model {
   [[nodiscard]] virtual pointer named(const std::vector<std::string>& names) const = 0;
   [[nodiscard]] virtual std::vector<setting> settings() const = 0;
   [[nodiscard]] virtual pointer with_settings(std::span<const double> values) const = 0;
+  /// Nothing for a process whose settings are single numbers.
+  [[nodiscard]] virtual std::optional<setting_lists> lists() const = 0;
+  [[nodiscard]] virtual pointer with_lists(const std::vector<std::string>& types,
+                                           const setting_lists& given) const = 0;
   [[nodiscard]] virtual pointer suited_to(const events& data) const = 0;
   /// Null for a model without one, which `with_baseline` leaves as it is.
   [[nodiscard]] virtual const any_baseline* baseline() const = 0;
@@ -68,6 +74,8 @@ struct erased_model {
   /// Of a process of the user's own: its name, and its `family_type`; each if it has one.
   std::string_view name;
   const family* own_family = nullptr;
+  /// The state columns that events must have.
+  std::vector<std::string> state_names;
 };
 
 template <class Process>
@@ -83,6 +91,7 @@ class model_adapter final : public erased_model {
     conditional = conditioning<state_of<Process>>;
     if constexpr (requires { model_.scores_bins(); }) scores_bins = model_.scores_bins();
     name = name_of_family<Process>();
+    if constexpr (requires { model_.state_names(); }) state_names = model_.state_names();
     if constexpr (requires { typename Process::family_type; }) {
       static const typename Process::family_type instance;
       own_family = &instance;
@@ -120,6 +129,15 @@ class model_adapter final : public erased_model {
   [[nodiscard]] std::vector<setting> settings() const override { return settings_of(model_); }
   [[nodiscard]] pointer with_settings(std::span<const double> values) const override {
     return erase(detail::with_settings(model_, values));
+  }
+  [[nodiscard]] std::optional<setting_lists> lists() const override {
+    if constexpr (requires { model_.lists(); }) return model_.lists();
+    return {};
+  }
+  [[nodiscard]] pointer with_lists([[maybe_unused]] const std::vector<std::string>& types,
+                                   [[maybe_unused]] const setting_lists& given) const override {
+    if constexpr (requires { model_.lists(); }) return erase(model_.with_lists(types, given));
+    return erase(model_);
   }
   [[nodiscard]] pointer suited_to(const events& data) const override {
     return erase(detail::suited_to(model_, data));

@@ -14,8 +14,16 @@
 
 namespace stipple::detail {
 
+inline void check_states(const std::vector<std::string>& needed, const sequence& run) {
+  if (needed.empty() || run.size() == 0 || run.columns().state_names == needed) return;
+  const std::vector<std::string>& given = run.columns().state_names;
+  fail<data_error>("the model uses the state columns ", listed(needed), ", but the events have ",
+                   given.empty() ? "none" : listed(given));
+}
+
 template <process Process>
 void check_suits(const Process& model, const sequence& run) {
+  if constexpr (requires { model.state_names(); }) check_states(model.state_names(), run);
   if (run.type_count() > model.type_count()) {
     fail<data_error>("an event has type ", run.type_count() - 1, ", but the model has only ",
                      counted(model.type_count(), "type"), ", counted from 0");

@@ -33,7 +33,7 @@ STIPPLE_INLINE void add_aftershocks(chosen_fit& fitted, const specification& wan
   const auto* const in_space = fitted.model.get_if<spatial_hawkes>();
   const any_hawkes* const in_time =
       in_space != nullptr ? &in_space->in_time() : fitted.model.get_if<any_hawkes>();
-  if (in_time == nullptr || in_time->kernel_family() != omori_kernel::family ||
+  if (in_time == nullptr || !is_omori(in_time->kernel_family()) ||
       !suits_etas(wanted, data))
     return;
   const auto* const law =
@@ -46,8 +46,10 @@ STIPPLE_INLINE void add_aftershocks(chosen_fit& fitted, const specification& wan
     fitted.warnings.push_back(concat("the catalogue looks complete only from magnitude ",
                                      rounded(magnitudes.completeness, 4),
                                      "; below that the b-value is too low, so give --min-mark"));
-  // Places tell more about a whole record than this posterior in time could.
-  if (in_space != nullptr && !is_in_sequence) return;
+  // Places tell more about a whole record than this posterior in time could, and it has no taper.
+  // But the rare large events of an explosive fit would flood its paths.
+  const bool knows_more = (in_space != nullptr && !is_in_sequence) || in_time->kernel_family() != omori_kernel::family;
+  if (knows_more && in_time->spectral_radius() < 1) return;
   const aftershock_sampler sampler{wanted, data, *in_time, in_space};
   random_engine random{wanted.seed, 3};
   const aftershock_posterior& found =

@@ -26,12 +26,14 @@ class column_choice {
   std::optional<std::size_t> y;
   /// As given, or that of dates without separators.
   std::string date_format;
+  std::vector<std::size_t> state;
 
   column_choice(const table_reader& table, const read_options& options)
       : date_format{given_format(options)} {
     if (!options.type.empty()) type = table.find_all(options.type);
     if (!options.sequence.empty()) sequence = table.find_all(options.sequence);
     if (!options.mark.empty()) mark = table.find(options.mark);
+    if (!options.state.empty()) state = table.find_all(options.state);
     if (!options.count.empty() && options.count != "none") count = table.find(options.count);
     if (!(options.x + options.longitude).empty()) {
       x = table.find(options.x + options.longitude);
@@ -59,8 +61,8 @@ class column_choice {
     const auto among = [&](const std::vector<std::size_t>& columns) {
       return std::ranges::count(columns, column) > 0;
     };
-    return among(time) || among(type) || among(sequence) || column == mark || column == count ||
-           column == x || column == y;
+    return among(time) || among(type) || among(sequence) || among(state) || column == mark ||
+           column == count || column == x || column == y;
   }
 
  private:

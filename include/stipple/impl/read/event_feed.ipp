@@ -44,6 +44,8 @@ STIPPLE_INLINE event_feed::event_feed(const model_file<any_process>& saved, std:
       detail::fail("the model is in space; name the columns of the locations");
     detail::take_map(options_, *found);
   }
+  if (!saved.model.state_names().empty() || !options_.state.empty())
+    detail::fail("a feed carries no state columns; fit the model without --state");
   if (saved.model.type_count() > 1 && options_.type.empty())
     detail::fail("the model has the types ", detail::listed(saved.model.type_names()),
                  "; name the column that holds them (--type)");

@@ -46,6 +46,8 @@ class event_rows {
         chosen_{&chosen},
         options_{&options} {
     for (const std::string& name : type_names) types_.add(name);
+    for (const std::size_t column : chosen.state)
+      columns.state_names.push_back(table.names()[column]);
     for (const observed_stretch& each : options.windows) {
       if (!each.sequence.empty()) sequences_.add(each.sequence);
     }
@@ -240,6 +242,8 @@ class event_rows {
     }
     const point place =
         chosen_->x ? read_place(*table_, *chosen_, !options_->longitude.empty()) : point{};
+    state_.clear();
+    for (const std::size_t column : chosen_->state) state_.push_back(table_->number(column));
     const std::string_view type = name_in_cells(chosen_->type, type_name_);
     if (!type.empty() && !type_names.empty()) type_of(chosen_->type[0], type);
     add_time(chosen_->time);
@@ -247,6 +251,7 @@ class event_rows {
     if (chosen_->count) counts.push_back(count);
     if (!run.empty()) sequences.push_back(*sequences_.number(run));
     if (chosen_->mark) columns.marks.push_back(mark);
+    columns.states.insert(columns.states.end(), state_.begin(), state_.end());
     if (chosen_->x) columns.xs.push_back(place.x);
     if (chosen_->x) columns.ys.push_back(place.y);
     if (!type.empty()) columns.types.push_back(*types_.number(type));
@@ -261,6 +266,7 @@ class event_rows {
   label_index sequences_;
   std::string type_name_;
   std::string sequence_name_;
+  std::vector<double> state_;
   std::vector<line_run> lines_;
   std::size_t below_min_mark_ = 0;
 };

@@ -71,7 +71,7 @@ namespace detail {
 
 inline void check_wide_options(const read_options& options) {
   const bool others = !(options.time + options.type + options.sequence + options.mark +
-                        options.count + options.x + options.longitude)
+                        options.count + options.x + options.longitude + options.state)
                            .empty();
   if (others || !options.where.empty() || options.drop_duplicates || options.skip_bad_rows)
     fail("a wide table (--wide) holds only times, so no column can be named and no row left out");
@@ -91,6 +91,9 @@ inline void check_read_options(const read_options& options) {
       "a location needs two columns: x and y (--x, --y), or longitude and latitude (--lon, --lat)");
   require(options.windows.empty() || (options.start + options.end).empty(),
           "give windows (--windows), or a start and an end, not both");
+  require(!options.from_first || (options.windows.empty() && (options.start + options.end).empty()),
+          "--from-first makes each window from its sequence's events; leave out --start, --end and "
+          "--windows");
   for (const observed_stretch& each : options.windows) {
     require(!each.start.empty() && !each.end.empty(),
             "each of the windows needs a start and an end");
@@ -111,6 +114,17 @@ inline void check_read_options(const read_options& options) {
     fail("the model has the types ", listed(options.type_names),
          "; name the column that holds them (--type)");
   }
+}
+
+/// A window ends just after its last event, so that no later choice takes that end as open.
+inline events from_first_to_last(const events& data) {
+  events started = observed_as(data, observation{.from_first = true});
+  if (data.in_bins()) return started;
+  std::vector<sequence> runs;
+  for (const sequence& run : started.sequences())
+    runs.push_back(
+        run.observed_in({run.window().start(), std::nextafter(run.window().end(), infinity)}));
+  return data.with(std::move(runs));
 }
 
 STIPPLE_INLINE event_file read_table_of_events(std::istream& in, const read_options& options,
@@ -157,6 +171,7 @@ STIPPLE_INLINE event_file read_table_of_events(std::istream& in, const read_opti
     file.data = in_bins(file.data, *resolution, file.axis, options.seed);
   }
   if (file.data.knows_resolution()) file.reading.resolution = file.data.resolution();
+  if (options.from_first) file.data = from_first_to_last(file.data);
   return file;
 }
 
@@ -184,7 +199,9 @@ STIPPLE_INLINE void keep_open_hours(event_file& file) {
 STIPPLE_INLINE event_file read_events(std::istream& in, const read_options& options,
                                       const std::string& name) {
   event_file file = detail::read_table_of_events(in, options, name);
-  file.reading.observed = {.spread = options.keep_ties, .keep_ties = options.keep_ties};
+  file.reading.observed = {.from_first = options.from_first,
+                           .spread = options.keep_ties,
+                           .keep_ties = options.keep_ties};
   if (options.keep_ties) file.data = file.data.spread(true);
   set_open_hours(file.reading, options.closed_hours, options.days);
   detail::keep_open_hours(file);

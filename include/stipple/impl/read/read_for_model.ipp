@@ -45,6 +45,13 @@ STIPPLE_INLINE void take_threshold(read_options& options, const any_process& mod
   if (saved) options.min_mark = saved;
 }
 
+STIPPLE_INLINE void take_states(read_options& options, const any_process& model) {
+  const std::vector<std::string>& names = model.state_names();
+  if (!options.state.empty()) return;
+  for (const std::string& name : names)
+    options.state += concat(options.state.empty() ? "" : ",", name);
+}
+
 STIPPLE_INLINE void take_map(read_options& options, const spatial_hawkes& model) {
   if (!options.longitude.empty() && !model.projection())
     fail<data_error>(

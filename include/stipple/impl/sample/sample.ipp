@@ -74,6 +74,7 @@ inline void warn_of_instability(posterior<any_process>& result) {
 STIPPLE_INLINE posterior<any_process> sample_any(const team& workers, const fittable& shape,
                                                  const events& data, const sample_options& options,
                                                  random_engine& random) {
+  shape.model.check_supports(operation::sample);
   fit_task task = shape.task(data, checked_fit_options(options));
   task.methods->check_size(task, task.event_count);
   task.workers = workers;

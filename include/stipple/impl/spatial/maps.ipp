@@ -172,6 +172,9 @@ STIPPLE_INLINE map_grid grid_of_squares(const spatial_hawkes& model, const event
   detail::checked("the side of a cell", domain::positive, side);
   for (const auto& [range, count] :
        {std::pair{&bounds.x, &grid.columns}, {&bounds.y, &grid.rows}}) {
+    // On the plane, events also fall beyond those so far.
+    const double margin = model.region().is_plane() ? (range->end - range->start) / 4 : 0;
+    *range = {range->start - margin, range->end + margin};
     // An edge that lies on the grid, but for rounding, stays there.
     const interval steps{std::floor(range->start / side + 0.01),
                          std::ceil(range->end / side - 0.01)};

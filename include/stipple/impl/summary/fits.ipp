@@ -216,7 +216,9 @@ STIPPLE_INLINE void describe(summary& out, const fit_result<any_process>& fitted
 STIPPLE_INLINE event_file as_chosen(event_file file, const model_choice& choice) {
   file.data = observed_as(detail::rounded_as(file.data, choice), choice.observed);
   if (file.data.knows_resolution()) file.reading.resolution = file.data.resolution();
+  const bool from_first = file.reading.observed.from_first;
   const bool kept_ties = std::exchange(file.reading.observed, choice.observed).keep_ties;
+  file.reading.observed.from_first |= from_first;
   if (kept_ties) file.reading.observed.spread = file.reading.observed.keep_ties = true;
   if (choice.closed.empty()) return file;
   const double end = detail::span_of(file.data).end;
@@ -332,6 +334,11 @@ STIPPLE_INLINE void describe_score(summary& out, const any_process& model, const
   out.text << "log-likelihood " << text::rounded(value, 12) << '\n';
   if (const auto* const found = model.get_if<spatial_hawkes>())
     detail::report_apart(*found, file.data, out);
+  if (const double share = type_accuracy(model, file.data); !std::isnan(share)) {
+    out.object()["type_accuracy"] = share;
+    out.text << "given its time, the likeliest type is right for " << text::decimals(100 * share, 1)
+             << "% of the events\n";
+  }
   draw(out, model, file);
 }
 

@@ -51,7 +51,7 @@ STIPPLE_INLINE void describe_outlook(summary& out, const uncertain_model& model,
     }
   }
   out.text << '\n' << text::aligned(table);
-  out.tables.push_back({"Chances of large earthquakes", std::move(table)});
+  
 }
 
 }  // namespace stipple

@@ -15,11 +15,17 @@ STIPPLE_INLINE void describe(summary& out, const std::vector<ranked_model>& rank
                              const event_file& file, const events& training) {
   out.text << ranking;
   const fit_report& best = ranking[0].fit;
+  const auto is_mtd = [](const ranked_model& each) {
+    return each.fit.model.get_if<mtd>() != nullptr;
+  };
   if (const std::size_t history = training.scored_count() - best.event_count;
       history > 0 && !ranking[0].fit.model.located()) {
     out.object()["conditioning_events"] = history;
     out.text << "\nall are scored on the same " << best.event_count << " events, given the "
-             << history << " that an MTD model starts from (see --process hawkes)\n";
+             << history
+             << (std::ranges::any_of(ranking, is_mtd)
+                     ? " that an MTD model starts from (see --process hawkes)\n"
+                     : " that a model starts from\n");
   }
   for (const auto& [name, fitted, ks, held_out] : ranking) {
     const std::vector<std::string> warnings = detail::own_warnings(fitted.warnings, training);

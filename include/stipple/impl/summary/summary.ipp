@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include <stipple/impl/plots/curves.hpp>
 #include <stipple/impl/summary/long_run.hpp>
 #include <stipple/io/report.hpp>
 
@@ -63,6 +64,9 @@ STIPPLE_INLINE std::vector<figure> default_figures(const any_process& model,
     figures.push_back(plot_hazard(*found, file.data, file.axis));
   if (const auto* const found = model.get_if<segmented_hawkes>())
     figures.push_back(plot_kernels(*found, longest, file.axis));
+  for (const curve_chart& each :
+       detail::own_family_of(model).account(model, file.data, file.axis).charts)
+    figures.push_back(detail::plot_curves(each, file.axis));
   return figures;
 }
 
