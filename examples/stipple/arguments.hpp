@@ -105,6 +105,8 @@ struct arguments {
   std::string link = "identity";
   std::string method;
   std::string mark_law = "auto";
+  std::string productivity = "exponential";
+  bool marks_by_type = false;
   std::string completeness = "auto";
   std::optional<double> max_mark;
   std::vector<std::string> fixed;

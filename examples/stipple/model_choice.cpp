@@ -80,7 +80,8 @@ st::specification chosen_specification(const arguments& given, const st::event_f
   if (given.paper_priors && given.kernel == "auto") wanted.kernel = "exponential";
   if (given.decay == "pair") wanted.decay = st::sharing::pair;
   if (given.decay == "self-cross") wanted.decay = st::sharing::self_cross;
-  if (!given.mark.empty()) wanted.marks = "exponential";
+  if (!given.mark.empty()) wanted.marks = given.productivity;
+  wanted.marks_by_type = given.marks_by_type;
   wanted.mark_law = given.mark_law == "gutenberg-richter" ? "gutenberg_richter" : given.mark_law;
   wanted.completeness = given.completeness;
   wanted.unit = file.unit();

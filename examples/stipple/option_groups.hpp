@@ -293,6 +293,11 @@ inline void add_each(CLI::App& command, arguments& given) {
 
 inline void add_mark_law(CLI::App& command, arguments& given) {
   command
+      .add_option(
+          "--productivity", given.productivity,
+          "How offspring grow with the mark: exponential (the default), or a power, as for volumes")
+      ->check(one_of({"exponential", "power"}));
+  command
       .add_option("--mark-law", given.mark_law,
                   "Distribution of marks, for simulation and the branching ratio")
       ->check(one_of({"auto", "observed", "gutenberg-richter"}));
@@ -331,6 +336,8 @@ inline void add_model_choice(CLI::App& command, arguments& given) {
   command.add_option("--decay", given.decay, "Which pairs of types share kernel parameters")
       ->check(one_of({"shared", "self-cross", "pair"}));
   add_mark_law(command, given);
+  command.add_flag("--marks-by-type", given.marks_by_type,
+                   "Give each type its own alpha and law of marks");
   add_mtd_choice(command, given);
   add_space_choice(command, given);
 }

@@ -47,9 +47,16 @@ class rules {
             "has no effect here: only a Hawkes kernel with a formula weighs events by their marks. "
             "To leave small events out, add --min-mark");
     only_if(given_.has("--mark"),
-            {"--min-mark", "--mark-law", "--max-mark", "--completeness", "--area-growth"},
+            {"--min-mark", "--mark-law", "--max-mark", "--completeness", "--area-growth",
+             "--productivity", "--marks-by-type"},
             "needs --mark, the column of marks");
-    only_if(weighs_marks, {"--mark-law", "--max-mark"},
+    only_if(given_.productivity != "power",
+            {"--mark-law", "--max-mark", "--completeness", "--area-growth"},
+            "is for --productivity exponential");
+    only_if(given_.has("--type") && !given_.located() && given_.past != "running",
+            {"--marks-by-type"},
+            "needs --type, and goes with neither a location nor a running past");
+    only_if(weighs_marks, {"--mark-law", "--max-mark", "--productivity", "--marks-by-type"},
             "is for Hawkes models whose kernel has a formula");
     only_if(given_.mark_law != "observed", {"--max-mark"}, "is for --mark-law gutenberg-richter");
     only_if(weighs_marks && (given_.kernel == "auto" || given_.kernel == "omori") && !given_.each &&
@@ -195,12 +202,11 @@ class rules {
 
   void check_sampling() const {
     only_if(!is("sample") || !given_.has("--model"),
-            {"--process",         "--kernel",     "--link",      "--decay",
-             "--baseline",        "--period",     "--holiday",   "--closed",
-             "--mark-law",        "--transition", "--order",     "--immigration",
-             "--immigration-law", "--by-lag",     "--initial",   "--space",
-             "--area-growth",     "--background", "--region",    "--floor",
-             "--tolerance",       "--past",       "--dispersion"},
+            {"--process",       "--kernel",     "--link",      "--decay",       "--baseline",
+             "--period",        "--holiday",    "--closed",    "--mark-law",    "--productivity",
+             "--marks-by-type", "--transition", "--order",     "--immigration", "--immigration-law",
+             "--by-lag",        "--initial",    "--space",     "--area-growth", "--background",
+             "--region",        "--floor",      "--tolerance", "--past",        "--dispersion"},
             "does not go with --model, whose file names the whole model");
     only_if(
         is("sample") || given_.has("--draws"),

@@ -46,6 +46,7 @@
 #include <stipple/inference/sample.hpp>
 #include <stipple/integrators/simpson.hpp>
 #include <stipple/integrators/simpson_three_eighths.hpp>
+#include <stipple/marks/power.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/models/etas.hpp>
 #include <stipple/models/hawkes.hpp>

@@ -105,6 +105,29 @@ TEST_CASE("Outside a sequence, the posterior of ETAS finds the truth of a whole 
              WithinRel(st::forecast(truth, run, options, random).mean(), 0.15));
 }
 
+TEST_CASE("A great earthquake outside the region is no main shock, and lends the model no marks") {
+  const st::exponential_marks marks{
+      {.alpha = 1, .reference = 3, .distribution = st::gutenberg_richter{{1, 3, 5}}}};
+  const st::box area{{0, 100}, {0, 100}};
+  const st::spatial_hawkes truth{st::etas{st::constant_baseline{1.0}, st::branching{0.3},
+                                          st::omori_kernel{{1.3, 0.02, 100}}, marks},
+                                 st::spatial_gaussian{{1}},
+                                 {st::uniform_background{}, area}};
+  st::event_columns columns = simulated(truth, 100).columns();
+  columns.types.clear();
+  st::detail::column_set{false, true, true}.add(columns, {99, 0, 8.5, 5000, 5000});
+  const st::chosen_fit fitted = st::fit({.kernel = "omori",
+                                         .marks = "exponential",
+                                         .unit = st::time_unit::day,
+                                         .space = "gaussian",
+                                         .background = "uniform",
+                                         .region = area},
+                                        st::sequence{columns, st::window{0, 100}});
+  CHECK(!fitted.aftershocks);
+  st::random_engine random{1};
+  CHECK(std::ranges::max(st::simulate(fitted.model, st::window{0, 5000}, random).marks()) <= 7);
+}
+
 TEST_CASE(
     "A catalogue gives its completeness and b-value, whatever stands for an unknown magnitude") {
   st::random_engine random{1};

@@ -81,6 +81,8 @@ const std::map<std::string, std::string>& sample_values() {
                                                          {"--marginal", "gamma"},
                                                          {"--mark", "mag"},
                                                          {"--mark-law", "gutenberg-richter"},
+                                                         {"--marks-by-type", ""},
+                                                         {"--productivity", "power"},
                                                          {"--max-events", "1"},
                                                          {"--max-iterations", "0"},
                                                          {"--max-mark", "9"},

@@ -31,7 +31,8 @@ TEST_CASE("The manual's table of operations is what the models say, and what the
            {"segmented", "segment"},
            {"in space", "fit --x x --y y --background uniform"},
            {"sparse", "network"},
-           {"MTD", "fit --process mtd --order 1"}}) {
+           {"MTD", "fit --process mtd --order 1"},
+           {"log-linear", "fit --process log-linear"}}) {
     const std::string window = " events.csv --start 0 --end 150";
     const std::string reading = window + (name == "in space" ? " --x x --y y" : "");
     REQUIRE(here.run(st::text::concat("stipple ", making, window, " -o model.json")).status == 0);

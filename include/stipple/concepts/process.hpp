@@ -73,8 +73,8 @@ concept process_state =
 ///
 /// Optional members are `score_sequence(run, gradient)`, a faster way to a sequence's
 /// log-likelihood than the walk, which may give nothing; `memory_length(oldest)`, the age beyond
-/// which no event is felt; `marked()` with `draw_mark(random)`; `located()`; `spectral_radius()`;
-/// and `why_not(operation)`.
+/// which no event is felt; `marked()` with `draw_mark(random)` or `draw_mark(random, type)`;
+/// `located()`; `spectral_radius()`; and `why_not(operation)`.
 template <class Process>
 concept process = std::copyable<Process> && requires(const Process& model, walk_plan plan) {
   { model.type_count() } -> std::convertible_to<std::size_t>;

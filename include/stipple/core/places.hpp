@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <set>
 #include <utility>
 #include <vector>
@@ -61,6 +62,22 @@ struct place_summary {
     }
   }
 };
+
+/// Without the events outside a region, unless that leaves none. Those inside are the ones that a
+/// model simulates, and so give it its marks.
+inline events inside_of(const events& data, const std::optional<region>& area) {
+  if (!area || area->is_plane()) return data;
+  std::vector<sequence> runs;
+  for (const sequence& run : data.sequences()) {
+    event_columns kept;
+    for (std::size_t i = 0; i < run.xs().size(); ++i) {
+      if (area->contains({run[i].x, run[i].y})) columns_in(run.columns()).add(kept, run[i]);
+    }
+    runs.emplace_back(std::move(kept), run.window());
+  }
+  const events inside = data.with(std::move(runs));
+  return inside.scored_count() > 0 ? inside : data;
+}
 
 }  // namespace stipple::detail
 

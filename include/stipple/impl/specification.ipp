@@ -7,6 +7,7 @@
 #include <sstream>
 #include <stipple/impl/choose/shape_search.hpp>
 #include <stipple/marks/magnitudes.hpp>
+#include <stipple/marks/power.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -95,6 +96,19 @@ STIPPLE_INLINE bool is_omori(std::string_view kernel) {
 inline any_marks make_marks(const specification& wanted, const events& data,
                             const registry& known) {
   if (wanted.marks.empty() || wanted.kernel == no_kernel::family) return {};
+  if (wanted.marks_by_type && data.type_count() > 1) {
+    constexpr std::size_t most_types = 30;
+    if (data.type_count() > most_types || wanted.process != "hawkes")
+      fail<limit_error>("marks by type are for a model that links every pair of up to ", most_types,
+                        " types");
+    specification one = wanted;
+    one.marks_by_type = false;
+    std::vector<any_marks> each;
+    while (each.size() < data.type_count())
+      each.push_back(make_marks(one, marks_of_type(data, each.size()), known));
+    return any_marks::by_type(each);
+  }
+  if (wanted.marks == power_marks::family) return power_marks{};
   if (wanted.marks != exponential_marks::family) return known.marks[wanted.marks];
   exponential_marks_values values{
       .reference = wanted.reference_mark.value_or(exponential_marks{}.suited_to(data).reference())};
@@ -131,9 +145,10 @@ inline any_kernel_table kernels_named(const specification& wanted, const registr
 
 STIPPLE_INLINE any_hawkes make_hawkes(const specification& wanted, const any_baseline& background,
                                       const events& data, const registry& known) {
-  any_hawkes model =
-      any_hawkes::shaped_for(data, background, kernels_named(wanted, known),
-                             make_marks(wanted, data, known), known.links[wanted.link]);
+  const events inside = inside_of(data, wanted.region);
+  any_hawkes model = any_hawkes::shaped_for(data, background, kernels_named(wanted, known),
+                                            make_marks(wanted, inside, known).suited_to(inside),
+                                            known.links[wanted.link]);
   if (wanted.dispersion == "auto" || wanted.dispersion == "none") return model;
   return model.with_dispersion(
       {dispersion::form_named(wanted.dispersion), std::vector<double>(data.type_count(), 1.0)});

@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <span>
+#include <stipple/marks/distribution.hpp>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -21,31 +23,81 @@ class any_marks {
             mark_policy<Marks>
   any_marks(const Marks& policy = {}) : any_marks{policy, detail::values_in(policy)} {}
 
-  /// The policy inside, or null if it is of another type.
+  /// A policy for each type, all of one family.
+  static any_marks by_type(const std::vector<any_marks>& each) {
+    if (each.empty()) detail::fail("marks by type need a policy for each type");
+    if (each.size() == 1) return each[0];
+    auto table = std::make_shared<type_table>(type_table{each, {}});
+    for (const any_marks& own : each) {
+      if (own.is_by_type() || own.family() != each[0].family() ||
+          own.values().size() != each[0].values().size())
+        detail::fail("marks by type must all be of one family");
+      table->values.insert(table->values.end(), own.values().begin(), own.values().end());
+    }
+    any_marks result = each[0];
+    result.table_ = std::move(table);
+    return result;
+  }
+
+  [[nodiscard]] bool is_by_type() const { return table_ != nullptr; }
+  /// The number of policies.
+  [[nodiscard]] std::size_t size() const { return table_ ? table_->each.size() : 1; }
+  [[nodiscard]] const any_marks& of(std::size_t type) const {
+    return table_ ? table_->each.at(type) : *this;
+  }
+
+  /// The policy inside, or null if it is of another type or there is one for each type.
   template <mark_policy Marks>
   [[nodiscard]] const Marks* get_if() const {
     const auto* found = dynamic_cast<const holder<Marks>*>(held_.get());
-    return found == nullptr ? nullptr : &found->policy;
+    return found == nullptr || table_ ? nullptr : &found->policy;
   }
 
   /// Empty for a policy that names none.
   [[nodiscard]] std::string_view family() const { return held_->family; }
+  /// Of one policy.
   [[nodiscard]] std::span<const parameter> parameters() const { return held_->parameters; }
-  [[nodiscard]] std::span<const double> values() const { return held_->values; }
+  /// By policy, and then parameter.
+  [[nodiscard]] std::span<const double> values() const {
+    return table_ ? table_->values : held_->values;
+  }
   [[nodiscard]] any_marks with_values(std::span<const double> given) const {
-    return held_->with_values(given);
+    if (!table_) return held_->with_values(given);
+    std::vector<any_marks> each;
+    for (const any_marks& own : table_->each)
+      each.push_back(own.with_values(given.subspan(each.size() * parameters().size())));
+    return by_type(each);
   }
   [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
   [[nodiscard]] any_marks with_settings(std::span<const double> given) const {
     return held_->with_settings(given);
   }
-  [[nodiscard]] any_marks suited_to(const events& data) const { return held_->suited_to(data); }
 
-  /// Writes an event's weight and, if there is room, its slopes by the parameters.
-  void weigh(double mark, std::span<double> out) const { held_->weigh(mark, out); }
+  /// A policy of one type is suited to the marks of that type, if it has any.
+  [[nodiscard]] any_marks suited_to(const events& data) const {
+    if (!table_) return held_->suited_to(data);
+    std::vector<any_marks> each;
+    for (const any_marks& own : table_->each)
+      each.push_back(own.suited_to(detail::marks_of_type(data, each.size())));
+    return by_type(each);
+  }
+
+  /// Writes an event's weight and, if there is room, its slopes by the `values`.
+  void weigh(std::size_t type, double mark, std::span<double> out) const {
+    if (!table_ || out.size() == 1) return of(type).held_->weigh(mark, out);
+    const std::size_t count = parameters().size();
+    std::ranges::fill(out, 0.0);
+    // The weight lands just before the type's own slopes.
+    of(type).held_->weigh(mark, out.subspan(type * count, 1 + count));
+    std::swap(out[0], out[type * count]);
+  }
   /// The mean of a power of the weight.
-  [[nodiscard]] double moment(int power) const { return held_->moment(power); }
-  double draw(random_engine& random) const { return held_->draw(random); }
+  [[nodiscard]] double moment(int power, std::size_t type = 0) const {
+    return of(type).held_->moment(power);
+  }
+  double draw(random_engine& random, std::size_t type = 0) const {
+    return of(type).held_->draw(random);
+  }
 
  private:
   template <class Marks>
@@ -108,7 +160,13 @@ class any_marks {
     detail::values_of<Marks> own;
   };
 
+  struct type_table {
+    std::vector<any_marks> each;
+    std::vector<double> values;
+  };
+
   std::shared_ptr<const interface> held_;
+  std::shared_ptr<const type_table> table_;
 };
 
 }  // namespace stipple

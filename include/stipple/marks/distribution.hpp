@@ -33,6 +33,17 @@ inline std::vector<double> marks_in(const events& data) {
   return all;
 }
 
+/// Events that hold no more than the marks of one type; or all, if it has none.
+inline events marks_of_type(const events& data, std::size_t type) {
+  event_columns own;
+  for (const sequence& run : data.sequences()) {
+    for (std::size_t i = 0; i < run.marks().size() && run[i].time <= run.window().end(); ++i) {
+      if (run[i].type == type) column_set{.typed = false}.add(own, {.mark = run[i].mark});
+    }
+  }
+  return own.times.empty() ? data : events{sequence{std::move(own)}};
+}
+
 }  // namespace detail
 
 struct gutenberg_richter_values {

@@ -101,7 +101,9 @@ class any_hawkes {
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
     return {triggering_, horizon};
   }
-  double draw_mark(random_engine& random) const { return marks().draw(random); }
+  double draw_mark(random_engine& random, std::size_t type = 0) const {
+    return marks().draw(random, type);
+  }
   [[nodiscard]] const detail::delay_law* heaviest_kernel() const;
   [[nodiscard]] const std::shared_ptr<const detail::triggering>& triggering() const {
     return triggering_;

@@ -70,7 +70,9 @@ class any_process {
     return held_->log_likelihood(run, gradient);
   }
   [[nodiscard]] double memory_length(double oldest) const { return held_->memory_length(oldest); }
-  double draw_mark(random_engine& random) const { return held_->draw_mark(random); }
+  double draw_mark(random_engine& random, std::size_t type = 0) const {
+    return held_->draw_mark(random, type);
+  }
   [[nodiscard]] const detail::erased_model& erased() const { return *held_; }
   explicit any_process(std::shared_ptr<const detail::erased_model> held) : held_{std::move(held)} {}
 

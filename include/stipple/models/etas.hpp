@@ -39,10 +39,12 @@ inline ogata_parameters in_ogata_form(const any_hawkes& model, double reference)
   const auto& triggering = model.triggering();
   if (model.type_count() != 1)
     detail::fail("Ogata's parameters are for one type, but the model has ", model.type_count());
+  if (model.marked() && model.marks().get_if<exponential_marks>() == nullptr)
+    detail::fail("Ogata's parameters are for exponential marks");
   const double power = model.value("power");
   const double scale = model.value("scale");
-  const double at_once =
-      model.branching()(0, 0) * triggering->weight(reference) * triggering->law(0, 0).density(0);
+  const double at_once = model.branching()(0, 0) * triggering->weight({.mark = reference}) *
+                         triggering->law(0, 0).density(0);
   const bool in_range = at_once == 0 || std::isnormal(at_once * std::pow(scale, power));
   const double unit = in_range ? 1 : scale;
   return {model.value("baseline") * unit,

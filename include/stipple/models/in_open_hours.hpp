@@ -109,7 +109,9 @@ class in_open_hours {
     return with_model(model_.with_values(values));
   }
   [[nodiscard]] double memory_length(double oldest) const { return model_.memory_length(oldest); }
-  double draw_mark(random_engine& random) const { return model_.draw_mark(random); }
+  double draw_mark(random_engine& random, std::size_t type = 0) const {
+    return model_.draw_mark(random, type);
+  }
   [[nodiscard]] std::optional<detail::future_sampler> futures_in_bins(
       const sequence& history, const window& span, std::size_t max_events) const {
     const auto* const inner = model_.get_if<any_hawkes>();

@@ -63,8 +63,10 @@ struct specification {
   /// That of the events, if they are dated.
   std::optional<time_axis> axis{};
 
-  /// Empty for none, "exponential", or a registered policy.
+  /// Empty for none, "exponential", "power", or a registered policy.
   std::string marks{};
+  /// Whether each type has its own alpha, reference and law of marks.
+  bool marks_by_type = false;
   /// "observed", "gutenberg_richter", or "auto": the second for magnitudes under an Omori kernel.
   std::string mark_law = "auto";
   /// By default the least mark.

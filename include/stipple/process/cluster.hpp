@@ -183,7 +183,7 @@ class cluster {
     };
     std::size_t children = 0;
     for (std::size_t i = first; i < last; ++i) {
-      slab_[i].mark = detail::draw_mark(model_, random);
+      slab_[i].mark = detail::draw_mark(model_, random, slab_[i].type);
       const std::size_t count = offspring_->draw_count(slab_[i], random);
       if (count > many_children &&
           draw_those_in_time(slab_[i], count, random, [&](const event& child) { keep(child, i); }))

@@ -37,7 +37,7 @@ class thinning {
       const std::optional<std::size_t> type =
           std::isinf(bound.rate) ? invert(random) : propose(bound, random);
       if (!type) continue;
-      event accepted{state_.time(), *type, detail::draw_mark(model_, random)};
+      event accepted{state_.time(), *type, detail::draw_mark(model_, random, *type)};
       detail::draw_place(state_, accepted, random);
       state_.record(accepted);
       return accepted;

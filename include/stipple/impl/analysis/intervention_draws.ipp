@@ -53,7 +53,9 @@ struct treated_process {
   [[nodiscard]] double memory_length(double oldest) const {
     return detail::memory_length(model, oldest);
   }
-  double draw_mark(random_engine& random) const { return detail::draw_mark(model, random); }
+  double draw_mark(random_engine& random, std::size_t type) const {
+    return detail::draw_mark(model, random, type);
+  }
   bool settle_root(event& root, random_engine& random) const {
     return (!treated[root.type] || random.uniform() < effect.damping) &&
            detail::settle_root(model, root, random);

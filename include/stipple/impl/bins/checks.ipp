@@ -43,9 +43,10 @@ void look_through(const any_hawkes& model, const events& data, bool each_bin, Pa
   }
 }
 
-inline double mean_weight(const any_hawkes& model) {
-  const double weight = model.marks().moment(1);
-  return std::isfinite(weight) ? weight : 1;
+inline std::vector<double> finite_weights(const any_hawkes& model) {
+  std::vector<double> weights = model.triggering()->mean_weights();
+  for (double& each : weights) each = std::isfinite(each) ? each : 1;
+  return weights;
 }
 
 STIPPLE_INLINE std::vector<double> residuals_of(const std::vector<bin_fit>& rows) {
@@ -63,7 +64,7 @@ STIPPLE_INLINE std::vector<double> residuals_of(const std::vector<bin_fit>& rows
 }
 
 STIPPLE_INLINE std::vector<double> background_shares(const any_hawkes& model, const events& data) {
-  const double weight = mean_weight(model);
+  const std::vector<double> weights = finite_weights(model);
   std::vector<double> shares;
   look_through(
       model, data, false, [](const bin_outlook& /*empty*/) {},
@@ -73,7 +74,7 @@ STIPPLE_INLINE std::vector<double> background_shares(const any_hawkes& model, co
           // An event may have any other of its bin for a parent.
           double all = outlook.arrivals[cell.type];
           for (const bin_count& source : cells)
-            all += weight * outlook.offspring(source.type, cell.type) *
+            all += weights[source.type] * outlook.offspring(source.type, cell.type) *
                    static_cast<double>(source.count - (&source == &cell ? 1 : 0));
           shares.push_back(all > 0 ? outlook.kept[cell.type] * outlook.baselines[cell.type] / all
                                    : 1);
@@ -83,7 +84,7 @@ STIPPLE_INLINE std::vector<double> background_shares(const any_hawkes& model, co
 }
 
 STIPPLE_INLINE std::vector<double> expected_counts(const any_hawkes& model, const events& data) {
-  const double weight = mean_weight(model);
+  const std::vector<double> weights = finite_weights(model);
   std::vector<double> totals(model.type_count());
   const auto add_arrivals = [&](const bin_outlook& outlook) {
     add_scaled(totals.data(), 1, outlook.arrivals.data(), totals.size());
@@ -95,7 +96,7 @@ STIPPLE_INLINE std::vector<double> expected_counts(const any_hawkes& model, cons
                  for (const bin_count& source : cells) {
                    for (std::size_t type = 0; type < totals.size(); ++type)
                      totals[type] += static_cast<double>(source.count) *
-                                     (weight * outlook.offspring(source.type, type) +
+                                     (weights[source.type] * outlook.offspring(source.type, type) +
                                       outlook.companions(source.type, type));
                  }
                });
@@ -160,7 +161,7 @@ STIPPLE_INLINE double bin_fit::chance_below(double number) const {
 
 STIPPLE_INLINE std::vector<bin_fit> fit_by_bin(const any_hawkes& model, const events& data,
                                                bool empty_too) {
-  const double weight = detail::mean_weight(model);
+  const std::vector<double> weights = detail::finite_weights(model);
   std::vector<bin_fit> rows;
   double passed = 0;
   const auto pass = [&](const detail::bin_outlook& outlook) {
@@ -171,7 +172,7 @@ STIPPLE_INLINE std::vector<bin_fit> fit_by_bin(const any_hawkes& model, const ev
                            std::span<const bin_count> cells) {
                          if (cells.empty() && !empty_too) return pass(outlook);
                          const bin_grid& grid = data.sequences()[index].bins()->grid();
-                         const std::vector<double> means = outlook.means(weight);
+                         const std::vector<double> means = outlook.means(weights);
                          bin_fit row{index,
                                      {grid.edge(bin), grid.edge(bin + 1)},
                                      0,

@@ -133,7 +133,7 @@ class bin_excitation {
 
   void hold_marks(std::span<const double> marks, std::size_t type, double share) {
     for (const double mark : marks) {
-      model_->marks.weigh(mark, of_mark_);
+      model_->marks.weigh(type, mark, of_mark_);
       for (std::size_t slope = 0; slope < slopes_; ++slope)
         weights_[slope * types_ + type] += share * of_mark_[slope];
     }
@@ -141,7 +141,7 @@ class bin_excitation {
 
   /// As ranges of bins that double in length into the past.
   void remember(const running_past& past, std::int64_t first) {
-    check_past(past, types_);
+    check_past(past, *model_);
     const auto bins =
         static_cast<std::int64_t>(std::clamp(past.length / bins_->grid().usual_width(), 1.0, 1e18));
     for (std::int64_t age = bins; age > 0; age /= 2) {

@@ -124,8 +124,8 @@ class bin_future {
     for (std::size_t source = 0; source < born_.size(); ++source) {
       double weight = marks_.empty() ? born_[source] : 0;
       for (std::size_t i = 0; !marks_.empty() && i < static_cast<std::size_t>(born_[source]); ++i)
-        weight +=
-            model_->triggering()->weight(marks_[source].emplace_back(model_->draw_mark(random)));
+        weight += model_->triggering()->weight(
+            {0, source, marks_[source].emplace_back(model_->draw_mark(random, source))});
       counts_[source] += born_[source];
       weights_[source] += weight;
       for (std::size_t target = 0; target < born_.size() && born_[source] > 0; ++target)

@@ -73,13 +73,14 @@ class bin_outlook {
 
   /// After `look_inside`: each type's mean count, if an event has this weight. Clusters that would
   /// never end count as very large.
-  [[nodiscard]] std::vector<double> means(double weight) const {
+  [[nodiscard]] std::vector<double> means(const std::vector<double>& weights) const {
     constexpr double most_ratio = 0.999;
     if (types() == 1)
       return {arrivals[0] /
-              (1 - std::min(weight * offspring(0, 0) + companions(0, 0), most_ratio))};
+              (1 - std::min(weights[0] * offspring(0, 0) + companions(0, 0), most_ratio))};
     Eigen::MatrixXd ratios = companions;
-    add_scaled(ratios.data(), weight, offspring.data(), ratios.size());
+    for (Eigen::Index pair = 0; pair < ratios.size(); ++pair)
+      ratios(pair) += weights[pair % types()] * offspring(pair);
     while (!positive_part_is_stable(ratios))
       as_array({ratios.data(), types() * types()}) *= most_ratio * most_ratio;
     const std::optional<inverted_matrix> totals = inverse_of_identity_less(ratios);

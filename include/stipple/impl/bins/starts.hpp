@@ -5,6 +5,7 @@
 #include <memory>
 #include <numbers>
 #include <optional>
+#include <stipple/numeric/statistics.hpp>
 #include <utility>
 #include <vector>
 
@@ -99,7 +100,7 @@ class bin_peak_search {
     const std::size_t types = layout_->types();
     for (std::size_t i = 0; i < layout_->first_ratio; ++i)
       values[i] *= task_->is_free[i] && is_level(task_->parameters[i]) ? 1 - share : 1;
-    const double weight = layout_->marks.moment(1);
+    const double weight = mean_of(layout_->mean_weights());
     for (std::size_t pair = 0; pair < types * types; ++pair) {
       const double of_all =
           task_->summary.counts[pair / types] / static_cast<double>(task_->summary.scored);

@@ -28,6 +28,7 @@ inline specification narrowed(specification wanted, const events& data, const fi
                               const registry& known) {
   if (wanted.past != "auto" && wanted.past != "empty" && wanted.past != "running")
     fail("'", wanted.past, "' is no past; use auto, empty or running");
+  if (wanted.marks_by_type && wanted.past == "auto") wanted.past = "empty";
   std::set<std::string> kinds;
   for (const auto& [name, value] : options.fixed) kinds.insert(name.substr(0, name.find('[')));
   for (const std::string& name : options.freed) kinds.insert(name.substr(0, name.find('[')));
@@ -37,7 +38,8 @@ inline specification narrowed(specification wanted, const events& data, const fi
   if (kinds.erase("dispersion") + kinds.erase("mixing") > 0 && wanted.dispersion == "auto")
     wanted.dispersion = "batches";
   if (kinds.erase("rate_noise") > 0 && wanted.dispersion != "none") wanted.dispersion = "noise";
-  if (kinds.empty() || is_omori(wanted.kernel)) wanted = with_etas_defaults(wanted, data);
+  if (kinds.empty() || is_omori(wanted.kernel))
+    wanted = with_etas_defaults(wanted, inside_of(data, wanted.region));
   if (wanted.kernel != "auto" && wanted.kernel != "any") return wanted;
   for (const model_parameter& each :
        make_baseline(wanted, data, known).suited_to(data).parameters(data.type_names()))
@@ -225,6 +227,7 @@ inline void look_beyond(chosen_fit& result, const specification& wanted,
     const specification open{.covariates = wanted.covariates,
                              .axis = wanted.axis,
                              .marks = wanted.marks,
+                             .marks_by_type = wanted.marks_by_type,
                              .mark_law = wanted.mark_law,
                              .reference_mark = wanted.reference_mark,
                              .max_mark = wanted.max_mark,
@@ -361,10 +364,11 @@ inline space_choice choose_places(const specification& wanted, const events& dat
     if (open.background == "auto" && name.starts_with("background"))
       open.background = "kernel_density";
   }
-  model_choice choice{with_etas_defaults(open, data.spread()), observed_as(data, seen), seen};
+  const events inside = inside_of(data.spread(), wanted.region);
+  model_choice choice{with_etas_defaults(open, inside), observed_as(data, seen), seen};
   baseline_form form;
   // The times alone show a cycle or a trend, which would otherwise pass for triggering from afar.
-  if (open.baseline == "auto" && !open.made_baseline && !suits_etas(open, data.spread()) &&
+  if (open.baseline == "auto" && !open.made_baseline && !suits_etas(open, inside) &&
       data_summary{data, data.type_count()}.duration > 0 &&
       data.scored_count() >= fewest_for_shapes) {
     const finished_search in_time{

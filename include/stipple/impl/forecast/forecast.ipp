@@ -28,7 +28,8 @@ inline std::optional<Eigen::VectorXd> exact_means(const any_process& model, cons
   const auto* const dense = model.get_if<any_hawkes>();
   if (dense == nullptr || history.bins() != nullptr || history.past() != nullptr ||
       !dense->linear() || dense->type_count() > most_solved_types ||
-      dense->triggering()->laws.size() > most_kernels || !std::isfinite(dense->marks().moment(1)))
+      dense->triggering()->laws.size() > most_kernels ||
+      !std::isfinite(sum_of(dense->triggering()->mean_weights())))
     return {};
   return any_moments{model}.mean_after(history, horizon);
 }

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <optional>
+#include <stipple/marks/power.hpp>
 #include <stipple/models/in_open_hours.hpp>
 #include <vector>
 
@@ -16,7 +17,8 @@ inline bool resamples_marks(const any_process& given) {
   const auto* const hours = given.get_if<in_open_hours>();
   const any_process& model = hours != nullptr ? hours->model() : given;
   const exponential_marks* const marks = exponential_marks_of(model);
-  return !model.marked() ||
+  const auto* const dense = model.get_if<any_hawkes>();
+  return !model.marked() || (dense != nullptr && dense->marks().get_if<power_marks>() != nullptr) ||
          (marks != nullptr && std::holds_alternative<observed_marks>(marks->distribution()));
 }
 

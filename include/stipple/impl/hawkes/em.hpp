@@ -176,7 +176,7 @@ class expectation_maximisation {
     std::vector<double> weights(types);
     for (const sequence& run : task_->data.sequences()) {
       for (std::size_t i = 0; i < run.size() && run[i].time <= run.window().end(); ++i)
-        weights[run[i].type] += model->weight(run[i].mark);
+        weights[run[i].type] += model->weight(run[i]);
     }
     std::vector<double> children(model->laws.size());
     for (std::size_t pair = 0; pair < types * types; ++pair) {

@@ -39,7 +39,7 @@ class excitation {
 
   /// Its effect is multiplied by `share`.
   void record(const event& next, double share = 1) {
-    if (model_->marks_size > 0) model_->marks.weigh(next.mark, weights_);
+    if (model_->marks_size > 0) model_->marks.weigh(next.type, next.mark, weights_);
     add(next, share);
   }
 
@@ -134,11 +134,11 @@ class excitation {
     constexpr double step = 0.4;
     // The youngest node stands for less than this many events.
     constexpr double negligible_count = 0.003;
-    check_past(past, types_);
+    check_past(past, *model_);
     if (model_->marks_size > 0 && !past.marks.empty()) {
       std::vector<double> mean(weights_.size());
       for (const double mark : past.marks) {
-        model_->marks.weigh(mark, weights_);
+        model_->marks.weigh(0, mark, weights_);
         add_scaled(mean.data(), 1 / static_cast<double>(past.marks.size()), weights_.data(),
                    mean.size());
       }

@@ -74,7 +74,7 @@ class rate_ladder {
     // The last row is the total.
     double* const total = &levels_[model_->types() * size];
     for (const event& each : waiting_) {
-      const double weight = model_->weight(each.mark);
+      const double weight = model_->weight(each);
       for (std::size_t target = 0; target < model_->types(); ++target) {
         const double effect = weight * model_->ratios(each.type, target);
         for (std::size_t k = 0; k < size && effect > 0; ++k) {

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <stipple/marks/power.hpp>
 #include <utility>
 #include <variant>
 #include <vector>
@@ -12,6 +13,19 @@
 
 namespace stipple::detail {
 
+inline json observed_json(const observed_marks& seen) {
+  std::vector<double> values;
+  std::vector<std::size_t> counts;
+  for (const double mark : seen.values()) {
+    if (values.empty() || values.back() != mark) {
+      values.push_back(mark);
+      counts.push_back(0);
+    }
+    ++counts.back();
+  }
+  return {{"family", "observed"}, {"values", values}, {"counts", counts}};
+}
+
 inline json exponential_marks_json(const exponential_marks& marks, double alpha) {
   json part{{"family", "exponential"}, {"alpha", alpha}, {"reference", marks.reference()}};
   if (const auto* law = std::get_if<gutenberg_richter>(&marks.distribution())) {
@@ -21,18 +35,8 @@ inline json exponential_marks_json(const exponential_marks& marks, double alpha)
     if (std::isfinite(maximum)) part["distribution"]["maximum"] = maximum;
     if (bin_width > 0) part["distribution"]["bin_width"] = bin_width;
   }
-  if (const auto* seen = std::get_if<observed_marks>(&marks.distribution())) {
-    std::vector<double> values;
-    std::vector<std::size_t> counts;
-    for (const double mark : seen->values()) {
-      if (values.empty() || values.back() != mark) {
-        values.push_back(mark);
-        counts.push_back(0);
-      }
-      ++counts.back();
-    }
-    part["distribution"] = {{"family", "observed"}, {"values", values}, {"counts", counts}};
-  }
+  if (const auto* seen = std::get_if<observed_marks>(&marks.distribution()))
+    part["distribution"] = observed_json(*seen);
   return part;
 }
 
@@ -60,6 +64,21 @@ inline mark_distribution read_mark_distribution(const json_view& part) {
 }
 
 inline json marks_json(const any_marks& marks, std::span<const double> values) {
+  if (marks.is_by_type()) {
+    json list = json::array();
+    for (std::size_t type = 0; type < marks.size(); ++type)
+      list.push_back(marks_json(marks.of(type), values.subspan(type * marks.parameters().size())));
+    return list;
+  }
+  if (const auto* const found = marks.get_if<power_marks>()) {
+    json part{{"family", "power"},
+              {"alpha", values[0]},
+              {"reference", found->given().reference},
+              {"offset", found->given().offset}};
+    if (found->given().distribution)
+      part["distribution"] = observed_json(*found->given().distribution);
+    return part;
+  }
   if (const auto* const found = marks.get_if<exponential_marks>())
     return exponential_marks_json(*found, values[0]);
   json part{{"family", name_to_save(marks.family(), "mark policy")}};
@@ -69,8 +88,25 @@ inline json marks_json(const any_marks& marks, std::span<const double> values) {
   return part;
 }
 
+inline power_marks read_power_marks(const json_view& part) {
+  part.allow_only({"family", "alpha", "reference", "offset", "distribution"});
+  power_marks_values given{part["alpha"].number(), part["reference"].number(),
+                           part["offset"].number(domain::non_negative)};
+  if (part.has("distribution")) {
+    (void)part["distribution"]["family"].one_of({"observed"});
+    given.distribution = std::get<observed_marks>(read_mark_distribution(part["distribution"]));
+  }
+  return part.made_by([&] { return power_marks{given}; });
+}
+
 inline any_marks read_marks(const json_view& part, const registry& known) {
-  const std::string family = family_among(part, {"exponential"}, known.marks.names());
+  if (part.is_list()) {
+    std::vector<any_marks> each;
+    for (const json_view& entry : part.entries()) each.push_back(read_marks(entry, known));
+    return part.made_by([&] { return any_marks::by_type(each); });
+  }
+  const std::string family = family_among(part, {"exponential", "power"}, known.marks.names());
+  if (family == power_marks::family) return read_power_marks(part);
   if (known.marks.has(family)) {
     std::vector<std::string> keys{"family"};
     const any_marks shape = with_settings_in(part, known.marks[family], keys);

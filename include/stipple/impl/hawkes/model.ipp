@@ -63,6 +63,8 @@ STIPPLE_INLINE any_hawkes::any_hawkes(any_baseline background, const stipple::br
   if (ratios.type_count() != types)
     detail::fail("the baseline has ", detail::counted(types, "type"),
                  ", but the branching matrix has ", ratios.type_count());
+  if (marks.is_by_type() && marks.size() != types)
+    detail::fail("the marks are for ", marks.size(), " types, but the model has ", types);
   triggering_ = std::make_shared<const detail::triggering>(
       baseline_->values().size(), ratios.matrix(), kernels.sized_for(types), marks, link);
   names_ = std::make_shared<const std::vector<std::string>>(detail::default_type_names(types));
@@ -94,6 +96,14 @@ STIPPLE_INLINE any_hawkes any_hawkes::shaped_for(const events& data, const any_b
 
 STIPPLE_INLINE double any_hawkes::spectral_radius() const {
   const double radius = triggering_->radius_at_reference();
+  if (marks().is_by_type() && radius > 0) {
+    const std::vector<double> weights = triggering_->mean_weights();
+    if (!std::isfinite(detail::sum_of(weights))) return detail::sum_of(weights);
+    Eigen::MatrixXd offspring = triggering_->whole_ratios().cwiseMax(0.0);
+    for (Eigen::Index pair = 0; pair < offspring.size(); ++pair)
+      offspring(pair) *= weights[pair % weights.size()];
+    return detail::spectral_radius(offspring);
+  }
   return radius == 0 ? 0 : radius * marks().moment(1);
 }
 
@@ -196,7 +206,10 @@ STIPPLE_INLINE void any_hawkes::describe() {
   for (std::size_t pair = 0; pair < triggering_->first_kernel - triggering_->first_ratio; ++pair)
     all.push_back({ratio, detail::group_name(sharing::pair, *names_, pair), pair / type_count()});
   for (model_parameter& each : kernels().parameters(*names_)) all.push_back(std::move(each));
-  for (const parameter& each : marks().parameters()) all.push_back({each});
+  for (std::size_t type = 0; type < marks().size(); ++type) {
+    for (const parameter& each : marks().parameters())
+      all.push_back({each, marks().is_by_type() ? type_names()[type] : ""});
+  }
   if (link().scale())
     all.push_back({.description = positive("link_scale", 1, dimension::per_time), .held = true});
   for (model_parameter& each : dispersion_.parameters(*names_)) all.push_back(std::move(each));

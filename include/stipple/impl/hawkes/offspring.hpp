@@ -33,7 +33,7 @@ class offspring_sampler {
   std::size_t draw_count(const event& parent, random_engine& random) const {
     const double mean = targets_[parent.type].total();
     if (model_->marks_size == 0) return draw_poisson(mean, chance_of_none_[parent.type], random);
-    const double scaled = mean * model_->weight(parent.mark);
+    const double scaled = mean * model_->weight(parent);
     return draw_poisson(scaled, std::exp(-scaled), random);
   }
 
@@ -47,7 +47,7 @@ class offspring_sampler {
   /// Of all children, and of those within some times.
   [[nodiscard]] std::pair<double, double> mean_counts(const event& parent,
                                                       const interval& times) const {
-    const double weight = model_->weight(parent.mark);
+    const double weight = model_->weight(parent);
     const double all = weight * targets_[parent.type].total();
     if (all == 0) return {};
     if (masses_.size() == 1)

@@ -19,7 +19,7 @@ struct causes {
   std::function<double(const event& parent, const event& child)> effect;
   /// The most that any parent of weight 1 adds, from this age on.
   std::function<double(const event& child, double age)> highest_effect;
-  std::function<double(double mark)> weight;
+  std::function<double(const event& parent)> weight;
 };
 
 /// They refer to the models that `model_at` gives for each time.
@@ -45,7 +45,7 @@ inline causes hawkes_causes(const std::function<const any_hawkes&(double time)>&
             }
             return highest;
           },
-          [=](double mark) { return model_at(0).triggering()->weight(mark); }};
+          [=](const event& parent) { return model_at(0).triggering()->weight(parent); }};
 }
 
 [[noreturn]] inline void fail_at_impossible(const event& child) {
@@ -55,7 +55,7 @@ inline causes hawkes_causes(const std::function<const any_hawkes&(double time)>&
 inline std::vector<ancestry> parents_in_time(const any_process& model, const causes& terms,
                                              const sequence& run, double least_probability) {
   std::vector<double> weights(run.size());
-  for (std::size_t i = 0; i < run.size(); ++i) weights[i] = terms.weight(run[i].mark);
+  for (std::size_t i = 0; i < run.size(); ++i) weights[i] = terms.weight(run[i]);
   // For each event, the last one before it that weighs more. When an event is too old to matter,
   // so are all before it, back to that one.
   std::vector<std::size_t> heavier(run.size());

@@ -71,14 +71,23 @@ struct triggering {
     }
     return length;
   }
-  [[nodiscard]] double weight(double mark) const {
+  [[nodiscard]] double weight(const event& source) const {
     double value = 1;
-    if (marks_size > 0) marks.weigh(mark, {&value, 1});
+    if (marks_size > 0) marks.weigh(source.type, source.mark, {&value, 1});
     return value;
+  }
+
+  /// The mean weight of each type.
+  [[nodiscard]] std::vector<double> mean_weights() const {
+    std::vector<double> means(types(), marks.moment(1));
+    for (std::size_t type = 1; type < marks.size(); ++type) means[type] = marks.moment(1, type);
+    return means;
   }
 };
 
-inline void check_past(const running_past& past, std::size_t types) {
+inline void check_past(const running_past& past, const triggering& model) {
+  const std::size_t types = model.types();
+  if (model.marks.is_by_type()) fail("a running past does not go with marks by type");
   if (past.rates.size() != types)
     fail("the past has rates for ", counted(past.rates.size(), "type"), ", but the model has ",
          types);

@@ -178,11 +178,11 @@ class moment_solver {
     std::vector<double> children(types());
     for (const auto& [law, links] : network_.groups) {
       for (const auto& [source, target, ratio] : links)
-        children[source] += ratio / network_.mean_weight;
+        children[source] += ratio / network_.mean_weights[source];
     }
     double past_children = 0;
     for (std::size_t i = 0; i < history.size(); ++i)
-      past_children += children[history[i].type] * network_.source->weight(history[i].mark);
+      past_children += children[history[i].type] * network_.source->weight(history[i]);
     return sum_over_clusters(baseline_, state, horizon, of_cluster, past_children);
   }
 
@@ -241,6 +241,8 @@ class moment_solver {
 
   /// The variance of the productivity over its squared mean.
   [[nodiscard]] double productivity_spread() const {
+    if (network_.source->marks.is_by_type())
+      fail("moments: the variance is not known under marks by type; a forecast simulates it");
     const double second = network_.source->marks.moment(2);
     if (std::isinf(second))
       fail("moments: the variance is infinite under these marks; give them a maximum");

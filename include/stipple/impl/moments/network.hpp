@@ -26,7 +26,8 @@ struct network {
   std::size_t types;
   /// It keeps the laws alive.
   std::shared_ptr<const triggering> source;
-  double mean_weight = source->marks.moment(1);
+  /// By type.
+  std::vector<double> mean_weights = source->mean_weights();
   std::vector<group> groups{};
 
   explicit network(std::shared_ptr<const triggering> model)
@@ -36,15 +37,16 @@ struct network {
       const auto [from, to] = member_of(sharing::pair, types, pair);
       if (source->ratios(from, to) > 0)
         groups[group_of(source->grouping, types, from, to)].links.push_back(
-            {from, to, mean_weight * source->ratios(from, to)});
+            {from, to, mean_weights[from] * source->ratios(from, to)});
     }
     std::erase_if(groups, [](const group& each) { return each.links.empty(); });
   }
 
   explicit network(const link_table& table) : types{table.types()}, source{table.unit} {
+    mean_weights.resize(types, mean_weights[0]);
     if (table.links.empty()) return;
     groups.push_back({source->laws[0].get(), table.links});
-    for (network_link& each : groups[0].links) each.ratio *= mean_weight;
+    for (network_link& each : groups[0].links) each.ratio *= mean_weights[each.source];
   }
 
   [[nodiscard]] network reversed() const {
@@ -68,10 +70,10 @@ struct network {
 
   /// `purpose` is what needs the mean.
   void check_mean(std::string_view purpose) const {
-    if (std::isnan(mean_weight))
+    if (std::isnan(sum_of(mean_weights)))
       fail(purpose,
            ": the marks have no distribution; give them a Gutenberg-Richter law or observed marks");
-    if (std::isinf(mean_weight))
+    if (std::isinf(sum_of(mean_weights)))
       fail(purpose,
            ": the mean number of offspring is infinite under these marks; give them a maximum");
   }

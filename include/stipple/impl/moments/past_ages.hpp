@@ -37,7 +37,8 @@ struct past_ages {
             youngest, youngest + width,
             [&](double age, double /*weight*/) { ages.push_back(age); });
       for (std::size_t i = first; i < last; ++i) {
-        const double weight = model.source->weight(history[i].mark) / model.mean_weight;
+        const double weight =
+            model.source->weight(history[i]) / model.mean_weights[history[i].type];
         if (many)
           add_shares(weights[history[i].type], first_age,
                      weight * gauss_rule::get().basis((age_of(i) - youngest) / width));

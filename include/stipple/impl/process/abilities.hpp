@@ -168,8 +168,10 @@ bool uses_marks(const Process& model) {
 }
 
 template <class Process>
-double draw_mark(const Process& model, random_engine& random) {
-  if constexpr (requires { model.draw_mark(random); }) {
+double draw_mark(const Process& model, random_engine& random, [[maybe_unused]] std::size_t type) {
+  if constexpr (requires { model.draw_mark(random, type); }) {
+    return model.draw_mark(random, type);
+  } else if constexpr (requires { model.draw_mark(random); }) {
     return model.draw_mark(random);
   } else {
     return 0;

@@ -38,15 +38,16 @@ double least_expected_count([[maybe_unused]] const Process& model,
     least = sum_of(roots);
     if constexpr (requires { model.triggering(); }) {
       const auto& inside = model.triggering();
-      const double weight = inside->marks.moment(1);
+      const std::vector<double> weights = inside->mean_weights();
       // With few roots, the mean may lie far above any likely count.
-      if (inside->laws.empty() || least < 100 || !std::isfinite(weight) || roots.size() > 100)
+      if (inside->laws.empty() || least < 100 || !std::isfinite(sum_of(weights)) ||
+          roots.size() > 100)
         return least;
       for (const int generations : {4, 32, 256}) {
         Eigen::MatrixXd ratios = inside->ratios;
         for (std::size_t pair = 0; pair < roots.size() * roots.size(); ++pair)
           ratios(pair) *=
-              weight *
+              weights[pair % roots.size()] *
               inside->law(pair % roots.size(), pair / roots.size()).cdf(tenth / generations);
         least = std::max(least, count_of_generations(roots, ratios, generations));
       }

@@ -29,12 +29,11 @@ inline std::string words_for_draws(const aftershock_posterior& found) {
 STIPPLE_INLINE void add_aftershocks(chosen_fit& fitted, const specification& wanted,
                                     const fit_options& options) {
   constexpr double noticeable = 0.35;
-  const events& data = fitted.choice.data;
+  const events data = inside_of(fitted.choice.data, fitted.choice.named.region);
   const auto* const in_space = fitted.model.get_if<spatial_hawkes>();
   const any_hawkes* const in_time =
       in_space != nullptr ? &in_space->in_time() : fitted.model.get_if<any_hawkes>();
-  if (in_time == nullptr || !is_omori(in_time->kernel_family()) ||
-      !suits_etas(wanted, data))
+  if (in_time == nullptr || !is_omori(in_time->kernel_family()) || !suits_etas(wanted, data))
     return;
   const auto* const law =
       std::get_if<gutenberg_richter>(&held_as<exponential_marks>(in_time->marks()).distribution());
@@ -48,7 +47,8 @@ STIPPLE_INLINE void add_aftershocks(chosen_fit& fitted, const specification& wan
                                      "; below that the b-value is too low, so give --min-mark"));
   // Places tell more about a whole record than this posterior in time could, and it has no taper.
   // But the rare large events of an explosive fit would flood its paths.
-  const bool knows_more = (in_space != nullptr && !is_in_sequence) || in_time->kernel_family() != omori_kernel::family;
+  const bool knows_more =
+      (in_space != nullptr && !is_in_sequence) || in_time->kernel_family() != omori_kernel::family;
   if (knows_more && in_time->spectral_radius() < 1) return;
   const aftershock_sampler sampler{wanted, data, *in_time, in_space};
   random_engine random{wanted.seed, 3};

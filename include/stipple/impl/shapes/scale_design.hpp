@@ -33,11 +33,11 @@ class scale_levels {
         time_{run.beginning()} {
     const running_past* const past = run.past();
     if (past == nullptr) return;
-    check_past(*past, model.types());
+    check_past(*past, model);
     for (std::size_t source = 0; source < model.types(); ++source) {
       double weight = past->marks.empty() ? 1 : 0;
       for (const double mark : past->marks)
-        weight += model.weight(mark) / static_cast<double>(past->marks.size());
+        weight += model.weight({0, source, mark}) / static_cast<double>(past->marks.size());
       for (std::size_t k = 0; k < rates.size(); ++k)
         levels_[source * rates.size() + k] =
             -weight * past->rates[source] * std::expm1(-rates[k] * past->length) / rates[k];
@@ -60,7 +60,7 @@ class scale_levels {
     if (time <= time_) return;
     const std::size_t size = rates_->size();
     for (const event& each : waiting_)
-      as_array({&levels_[each.type * size], size}) += model_->weight(each.mark);
+      as_array({&levels_[each.type * size], size}) += model_->weight(each);
     waiting_.clear();
     for (std::size_t k = 0; k < size; ++k)
       decays_[k] = std::max((*rates_)[k] * (time_ - time), deepest_fall);

@@ -129,7 +129,7 @@ class sparse_family final : public family {
         [&](const event& child, double age) {
           return strongest[child.type] == 0 ? 0 : strongest[child.type] * law.bound(age);
         },
-        [&](double mark) { return table.unit->weight(mark); }};
+        [&](const event& parent) { return table.unit->weight(parent); }};
     return parents_in_time(any, terms, run, least_probability);
   }
 };

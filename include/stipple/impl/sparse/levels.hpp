@@ -105,7 +105,7 @@ class general_levels {
   void move_to(double time) { time_ = time; }
 
   void record(const event& next) {
-    if (unit_->marks_size > 0) unit_->marks.weigh(next.mark, weights_);
+    if (unit_->marks_size > 0) unit_->marks.weigh(0, next.mark, weights_);
     for (std::size_t i = 0; i < weights_.size(); ++i)
       memories_[next.type].add(next.time, i, weights_[i]);
   }

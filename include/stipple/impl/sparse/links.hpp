@@ -165,7 +165,7 @@ class sparse_offspring {
     const link_table::broods::brood& own = broods_->by_source[parent.type];
     // The children are drawn later, in a loop of their own.
     __builtin_prefetch(broods_->cells.data() + own.first + own.count / 2);
-    const double factor = mass_ * table_->unit->weight(parent.mark);
+    const double factor = mass_ * table_->unit->weight(parent);
     return draw_poisson(factor * own.mean,
                         factor == 1 ? own.chance_of_none : std::exp(-factor * own.mean), random);
   }
@@ -179,7 +179,7 @@ class sparse_offspring {
 
   [[nodiscard]] std::pair<double, double> mean_counts(const event& parent,
                                                       const interval& times) const {
-    const double mean = table_->unit->weight(parent.mark) * broods_->by_source[parent.type].mean;
+    const double mean = table_->unit->weight(parent) * broods_->by_source[parent.type].mean;
     return {mean * mass_, mean * mass_within(*table_->unit->laws[0], parent, times)};
   }
 

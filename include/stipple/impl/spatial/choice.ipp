@@ -178,7 +178,8 @@ class space_search {
   /// Light tails and heavy ones, in time and in space, on the first events.
   [[nodiscard]] std::vector<space_trial> screen_kernels() const {
     constexpr std::size_t enough_events = 3000;
-    const bool magnitudes = wanted_.marks == exponential_marks::family && has_magnitudes(data_);
+    const bool magnitudes = wanted_.marks == exponential_marks::family &&
+                            has_magnitudes(inside_of(data_, wanted_.region));
     const events part = leading_part(data_, enough_events);
     std::vector<space_trial> trials;
     const auto add = [&](bool heavy_in_time, bool heavy_in_space) {

@@ -39,8 +39,8 @@ inline std::vector<spread_class> spread_classes(const space& model) {
   std::map<double, std::pair<double, double>> sums;  // Of productivity, and of that times the mark.
   const auto add = [&](double mark, double chance) {
     auto& [productivity, moment] = sums[std::floor(growth * mark / log_area_step)];
-    productivity += chance * inside->weight(mark);
-    moment += chance * inside->weight(mark) * mark;
+    productivity += chance * inside->weight({.mark = mark});
+    moment += chance * inside->weight({.mark = mark}) * mark;
   };
   if (const auto* law = std::get_if<gutenberg_richter>(&marks->distribution()))
     law->for_each_mark(add);

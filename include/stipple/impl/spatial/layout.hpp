@@ -89,6 +89,7 @@ struct spatial_layout {
         triggers_{in_time.kernel_family() != "none"} {
     if (!in_time.link().is_identity() || !in_time.linear())
       fail("a model in space needs the identity link, and a baseline without closures");
+    if (in_time.marks().is_by_type()) fail("a model in space takes no marks by type");
     checked("the floor of the widths", domain::non_negative, options.floor);
     checked("the tolerance in space", domain::unit_interval, options.tolerance);
     const Eigen::VectorXd temporal = in_time.values();
@@ -96,6 +97,10 @@ struct spatial_layout {
     for (std::size_t k = 0; k < step_values.size(); ++k)
       add("space", steps.parameters[k], step_values[k], !triggers_);
     if (options.area_growth) {
+      if (in_time.marks().family() == "power")
+        fail(
+            "the area of the spatial kernel grows exponentially with the mark, and so does not go "
+            "with a power of it");
       if (!in_time.marked())
         fail("the area of the spatial kernel can only grow with a mark, and the model has none");
       growth = add("space", non_negative("area_growth").searched_in(0, 20), *options.area_growth);

@@ -70,7 +70,7 @@ inline double children_in(const triggering& model, const event& source, const wi
                       {&scratch, 1});
     total += model.ratios(source.type, target) * share;
   }
-  return total * model.weight(source.mark);
+  return total * model.weight(source);
 }
 
 using source_list = std::vector<std::pair<event, double>>;

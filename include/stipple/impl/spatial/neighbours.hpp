@@ -81,7 +81,7 @@ class source_table {
     std::vector<double> weight(is_exponential ? 1 : 1 + inside->marks_size, 1.0);
     rows.reserve(run.size());
     for (const double mark : run.marks()) {
-      if (inside->marks_size > 0) inside->marks.weigh(mark, weight);
+      if (inside->marks_size > 0) inside->marks.weigh(0, mark, weight);
       const point own = model.widths(mark);
       rows.push_back({std::log(weight[0] / (own.x * own.y)), widest.x * widest.y / (own.x * own.y),
                       mark - model.reference});

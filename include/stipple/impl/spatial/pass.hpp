@@ -230,7 +230,7 @@ class spatial_pass {
     compensated_sum total;
     for (std::size_t e = first; e < last; ++e) {
       const event source = run[e];
-      if (inside.marks_size > 0) inside.marks.weigh(source.mark, weight);
+      if (inside.marks_size > 0) inside.marks.weigh(0, source.mark, weight);
       const point widths = model_->widths(source.mark);
       const mass_reading mass =
           plan.edges

@@ -99,7 +99,7 @@ class source_tree {
     std::map<std::pair<std::size_t, double>, std::vector<std::uint32_t>> bands;
     for (std::uint32_t i = 0; i < run.size() && run.times()[i] < last_time; ++i) {
       const event source = run[i];
-      const double weight = inside_->weight(source.mark);
+      const double weight = inside_->weight(source);
       const double band =
           std::abs(std::log(std::pow(model.widths(source.mark).x, 2) / usual_area)) / log_area_band;
       if (weight > 0)
@@ -188,7 +188,7 @@ class source_tree {
       std::vector<double> weights(members.size());
       for (std::uint32_t i = 0; i < members.size(); ++i) {
         positions[tree.order[i]] = i;
-        weights[i] = model.in_time.triggering()->weight(run[members[i]].mark);
+        weights[i] = model.in_time.triggering()->weight(run[members[i]]);
       }
       std::size_t size = 0;
       for (const place_tree::node& each : tree.nodes) size += each.last - each.first + 1;

@@ -103,7 +103,7 @@ class spatial_state : public linear_state<excitation> {
 
   [[nodiscard]] double effect_of(const event& source, std::size_t target) const {
     if (inside_->laws.empty() || source.time >= time()) return 0;
-    return inside_->ratios(source.type, target) * inside_->weight(source.mark) *
+    return inside_->ratios(source.type, target) * inside_->weight(source) *
            inside_->law(source.type, target).density(time() - source.time);
   }
 

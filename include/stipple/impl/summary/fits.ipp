@@ -25,7 +25,8 @@ inline void report_hawkes(const any_hawkes& model, summary& out) {
            << " is the mean number of events that one event triggers directly\n";
   report_long_run(model, out);
   if (model.kernel_family() == "omori" && model.type_count() == 1 && model.link().is_identity() &&
-      model.baseline().get_if<constant_baseline>() != nullptr) {
+      model.baseline().get_if<constant_baseline>() != nullptr &&
+      (!model.marked() || model.marks().get_if<exponential_marks>() != nullptr)) {
     const double reference =
         model.marked() ? out.object()["model"]["marks"]["reference"].get<double>() : 0;
     const ogata_parameters ogata = in_ogata_form(model, reference);
