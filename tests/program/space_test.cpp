@@ -85,7 +85,10 @@ TEST_CASE("Los Angeles goes from the raw file to a list of areas in two commands
   for (const auto& [floor, bandwidth, decay, radius] : {std::tuple{"0.5", 0.56, 16.7, 0.55},
                                                         {"0.1", 0.58, 11.2, 0.50},
                                                         {"0.011", 0.64, 0.58, 0.71}}) {
-    const json fitted = here.result_of("stipple fit " + file + " -o fit.json --floor " + floor);
+    const json fitted = here.result_of("stipple fit " + file +
+                                       " --kernel exponential --baseline constant --space gaussian "
+                                       "--background kernel_density -o fit.json --floor " +
+                                       floor);
     CHECK_THAT(fitted["model"]["space"]["background"]["sigma"].get<double>(),
                WithinAbs(bandwidth, 0.01));
     CHECK_THAT(fitted["model"]["kernel"]["rate"].get<double>(), WithinRel(decay, 0.02));
@@ -99,4 +102,19 @@ TEST_CASE("Los Angeles goes from the raw file to a list of areas in two commands
   CHECK_THAT(1 - plan["expected"].get<double>() / plan["untreated"].get<double>(),
              WithinAbs(0.077, 0.002));
   check_mentions(plan["treated"].dump(), {"Central"});
+}
+
+TEST_CASE("Los Angeles has a daily cycle and no triggering, whatever the floor", "[.real-data]") {
+  const std::string command =
+      "stipple fit " + real_data("lapd_2024_09.csv").string() +
+      " --time 'DATE OCC,TIME OCC' --date-format %m/%d/%Y --lon LON --lat LAT --floor ";
+  for (const std::string floor : {"0.01", "0.5"})
+    check_mentions(workplace{}.result_of(command + floor).dump(),
+                   {"No triggering is found", "a cycle of 24 h"});
+  // The areas' own maps must not pass for slow triggering either.
+  CHECK(
+      workplace{}
+          .result_of(command +
+                     "0.5 --type 'AREA NAME' --resolution 0 --baseline constant")["spectral_radius"]
+          .get<double>() < 1);
 }

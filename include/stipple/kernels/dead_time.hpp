@@ -54,6 +54,15 @@ class dead_time_kernel {
     return density(std::max(age, dead_time_), p);
   }
 
+  template <class Scalar>
+  [[nodiscard]] expansion<Scalar> expand(double /*oldest*/, const std::array<Scalar, 1>& p) const {
+    using std::exp;
+    // A sharper kernel is over soon after its dead time, and its term would be lost in rounding.
+    constexpr double most_decays = 20;
+    if (detail::value_of(p[0]) * dead_time_ > most_decays) return {.valid_from = detail::infinity};
+    return {.terms = {{.weight = exp(p[0] * dead_time_), .rate = p[0]}}, .valid_from = dead_time_};
+  }
+
   double draw(random_engine& random, const std::array<double, 1>& p) const {
     return dead_time_ + random.exponential() / p[0];
   }

@@ -401,6 +401,13 @@ inline chosen_fit fit_in_space(const specification& wanted, const events& data,
   task.options = options;
   task.methods->check_size(task, task.event_count);
   fit_report report = climb_from(is_near ? std::vector{task.values} : starts_for(task), task);
+  // Slow triggering can redraw each type's map, which the choice on all types together ruled out.
+  if (!found.pooled_delays.empty() &&
+      stands_in_for_background(shape.with_values(estimated_values(report)), choice.data)) {
+    own.fixed.merge(found.pooled_delays);
+    task = fittable{shape}.task(choice.data, own);
+    report = climb_from(starts_for(task), task);
+  }
   report.settings += choice.searched;
   if (report.event_count <= options.profile_up_to) profile_intervals(report, task);
   chosen_fit result{result_of(std::move(report), task), choice};

@@ -82,9 +82,14 @@ class kernel_search {
       bench_->attempt(base_->plan.with(std::string{multi_scale_kernel::family}));
   }
 
-  /// If a Gamma kernel shows a delay.
+  /// If a Gamma kernel shows a delay. One that spans many events stands in for a trend, and is
+  /// slow.
   void try_dead_time(const trial* gamma) {
-    if (gamma != nullptr && gamma->model.value("shape") > 1 && gamma->bic() < base_->bic() &&
+    constexpr double most_gaps = 20;
+    if (gamma == nullptr) return;
+    const double shape = gamma->model.value("shape");
+    if (shape > 1 && gamma->bic() < base_->bic() &&
+        shape * gamma->model.value("scale") < most_gaps * base_->task.summary.mean_gap() &&
         bench_->is_plain() && bench_->options().fixed.empty())
       bench_->attempt(base_->plan.with(std::string{dead_time_kernel::family}));
   }

@@ -40,6 +40,8 @@ struct found_scales {
       const linear_design design = scale_design(
           model, task.data, rates, target, static_cast<std::size_t>(task.summary.counts[target]));
       Eigen::VectorXd held = filled(design.integrals.size(), not_a_number);
+      const Eigen::Index constant = held.size() - 1;
+      if (model.baseline().get_if<constant_baseline>() != nullptr) held[constant] = 0;
       for (std::size_t source = 0; source < types && !unlinked.empty(); ++source) {
         if (unlinked[target * types + source]) held.segment(1 + source * size, size).setZero();
       }
@@ -47,6 +49,9 @@ struct found_scales {
       const term_selection best{design, held,
                                 std::log(static_cast<double>(task.summary.scored * types))};
       multipliers[target] = best.weights()[0];
+      if (design.integrals[0] > 0)
+        multipliers[target] +=
+            best.weights()[constant] * design.integrals[constant] / design.integrals[0];
       for (std::size_t source = 0; source < types; ++source) {
         const Eigen::Index first = 1 + static_cast<Eigen::Index>(source) * size;
         ratios(source, target) = best.weights().segment(first, size).sum();

@@ -86,13 +86,13 @@ class scale_levels {
   double time_;
 };
 
-/// The terms of one target, which has `count` scored events: the model's baseline, and then each
-/// source at each rate.
+/// The terms of one target, which has `count` scored events: the model's baseline, each source at
+/// each rate, and a constant, which keeps a slow term from making up for the baseline's shape.
 inline linear_design scale_design(const any_hawkes& model, const events& data,
                                   const std::vector<double>& rates, std::size_t target,
                                   std::size_t count) {
   const std::size_t terms = model.type_count() * rates.size();
-  linear_design design{Eigen::MatrixXd(count, 1 + terms), filled(1 + terms, 0)};
+  linear_design design{Eigen::MatrixXd(count, 2 + terms), filled(2 + terms, 0)};
   Eigen::Index row = 0;
   for (const sequence& run : data.sequences()) {
     scale_levels state{*model.triggering(), rates, run};
@@ -103,10 +103,12 @@ inline linear_design scale_design(const any_hawkes& model, const events& data,
         for (std::size_t k = 0; k < rates.size(); ++k)
           design.at_events(row, 1 + first + k) = rates[k] * state.levels()[first + k];
       }
-      ++row;
+      design.at_events(row++, 1 + terms) = 1;
     });
-    for (const auto& [from, to] : run.window().pieces())
+    for (const auto& [from, to] : run.window().pieces()) {
       design.integrals[0] += model.baseline().integral(target, from, to);
+      design.integrals[1 + terms] += to - from;
+    }
     add_scaled(&design.integrals[1], 1, state.integrals().data(), terms);
   }
   return design;

@@ -14,17 +14,18 @@
 namespace stipple::detail {
 
 /// The maximum of one target's likelihood, with only the terms that gain more than half of `price`.
-/// The first term is the baseline, and always stays. It refers to the design.
+/// The first and the last term are the baseline's, and always stay. It refers to the design.
 class term_selection {
  public:
   /// `held` is 0 for a term that is ruled out, and otherwise NaN.
   term_selection(const linear_design& design, Eigen::VectorXd held, double price)
       : design_{&design}, held_{std::move(held)} {
     peak_ = linear_problem{design, held_}.maximise(rough_start(), tolerance);
-    for (Eigen::Index k = 1; k < held_.size(); ++k)
+    for (Eigen::Index k = 1; k + 1 < held_.size(); ++k)
       held_[k] = peak_.point[k] > 0 ? not_a_number : 0;
     // The curvature misjudges a term that rests on few events, so each is tried before it goes.
     std::vector<bool> needed(held_.size());
+    needed.front() = needed.back() = true;
     while (const std::optional<std::pair<Eigen::Index, Eigen::VectorXd>> weakest =
                weakest_term(needed, price)) {
       const auto& [term, start] = *weakest;
@@ -93,8 +94,7 @@ class term_selection {
       covariances[k] = 1;
       solve_factored(factor_, covariances.data());
       const double weight = peak_.point[active_[k]];
-      if (active_[k] == 0 || needed[active_[k]] || !(weight * weight < price * covariances[k]))
-        continue;
+      if (needed[active_[k]] || !(weight * weight < price * covariances[k])) continue;
       price = weight * weight / covariances[k];
       Eigen::VectorXd start = peak_.point;
       for (std::size_t j = 0; j < active_.size(); ++j)

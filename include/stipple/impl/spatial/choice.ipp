@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <map>
 #include <memory>
 #include <optional>
 #include <stipple/marks/magnitudes.hpp>
@@ -30,6 +31,15 @@ inline events of_one_type(const events& data) {
     runs.emplace_back(std::move(columns), run.window());
   }
   return {std::move(runs), {}, data.resolution()};
+}
+
+STIPPLE_INLINE bool stands_in_for_background(const any_process& model, const events& data) {
+  constexpr double share_of_record = 0.1;
+  const double span = data_summary{data, data.type_count()}.longest_span;
+  const auto inside = held_as<spatial_hawkes>(model).in_time().triggering();
+  return std::ranges::any_of(inside->laws, [&](const auto& law) {
+    return law->cdf(share_of_record * span) < law->cdf(span) / 2;
+  });
 }
 
 /// A rough fit of one type, on the way to a choice.
@@ -109,13 +119,8 @@ class space_search {
 
   static bool is_open(const std::string& part) { return part == "auto" || part == "any"; }
 
-  /// A kernel that takes most of the record only smooths the background in another way.
   [[nodiscard]] bool stands_in(const space_trial& done) const {
-    constexpr double share_of_record = 0.1;
-    if (!done.triggers()) return false;
-    const double span = data_summary{data_, 1}.longest_span;
-    const delay_law& law = *done.model.in_time().triggering()->laws[0];
-    return law.cdf(share_of_record * span) < law.cdf(span) / 2;
+    return done.triggers() && stands_in_for_background(done.model, data_);
   }
 
   [[nodiscard]] fit_task task_of(const spatial_hawkes& model, const events& data) const {
@@ -328,6 +333,15 @@ inline void take_background(model_choice& choice, const space_trial& best) {
                "masses, and a repeat does not count as triggering."));
 }
 
+inline std::map<std::string, double> delays_of(const spatial_hawkes& model) {
+  const auto inside = model.in_time().triggering();
+  const std::vector<model_parameter> parameters = model.parameters();
+  std::map<std::string, double> delays;
+  for (std::size_t i = inside->first_kernel; i < inside->first_mark; ++i)
+    delays[parameters[i].name()] = model.value(parameters[i].name());
+  return delays;
+}
+
 STIPPLE_INLINE space_choice choose_in_space(model_choice open, const any_baseline& pooled_baseline,
                                             const fit_options& options, const registry& known) {
   constexpr std::size_t fewest_events = 20;
@@ -354,6 +368,8 @@ STIPPLE_INLINE space_choice choose_in_space(model_choice open, const any_baselin
     const std::vector<space_trial> trials =
         space_search{named, data, pooled_baseline, options, known}.run();
     const space_trial& best = trials[0];
+    if (data.type_count() > 1 && named.kernel == "auto" && named.decay == sharing::shared)
+      result.pooled_delays = delays_of(best.model);
     std::tie(named.kernel, named.space, named.area_growth) =
         std::tie(best.named.kernel, best.named.space, best.named.area_growth);
     if (has_map) take_background(choice, best);
