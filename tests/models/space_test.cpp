@@ -1,8 +1,8 @@
-#include <stipple/impl/spatial/fit_likelihood.hpp>
 #include <cmath>
 #include <cstddef>
 #include <functional>
 #include <numbers>
+#include <stipple/impl/spatial/fit_likelihood.hpp>
 #include <stipple/impl/spatial/pass.hpp>
 #include <string>
 #include <vector>
@@ -144,8 +144,7 @@ TEST_CASE("A kernel density weighs the types, and a fit leaves each event out of
            2 * std::log(0.2 * (0.3 * (bump(4) + bump(5)) + 0.7 * (own + 1) * bump(0))) - 0.7 * 5;
   };
   CHECK_THAT(st::log_likelihood(model, run), near(by_hand(1)));
-  CHECK_THAT(st::detail::fit_likelihood(*model.space(), run)(*model.space(), {}),
-             near(by_hand(0)));
+  CHECK_THAT(st::detail::fit_likelihood(*model.space(), run)(*model.space(), {}), near(by_hand(0)));
 }
 
 TEST_CASE("Simulated events in space pass the checks in time and in space, by either method") {

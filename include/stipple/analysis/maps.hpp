@@ -28,8 +28,8 @@ std::vector<double> intensity_in_space(const spatial_hawkes& model, const sequen
 Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence& run, double time,
                               const map_grid& grid = {}, std::optional<std::size_t> type = {});
 
-/// Square cells whose edges are multiples of `side`, over the model's region or around the events. For a
-/// model with a projection they are on the globe, and `side` is in degrees.
+/// Square cells whose edges are multiples of `side`, over the model's region or around the events.
+/// For a model with a projection they are on the globe, and `side` is in degrees.
 [[nodiscard]] map_grid grid_of_squares(const spatial_hawkes& model, const events& data,
                                        double side);
 

@@ -25,7 +25,8 @@ namespace stipple::detail {
 /// scores the whole record under wide priors, and productivity grows as was fitted but no faster.
 class aftershock_sampler {
  public:
-  /// `fitted` has an Omori kernel, tapered or not, and a Gutenberg-Richter law. `in_space` may be null.
+  /// `fitted` has an Omori kernel, tapered or not, and a Gutenberg-Richter law. `in_space` may be
+  /// null.
   aftershock_sampler(const specification& wanted, const events& data, const any_hawkes& fitted,
                      const spatial_hawkes* in_space)
       : day_{day_in(wanted)},

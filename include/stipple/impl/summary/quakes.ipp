@@ -51,7 +51,6 @@ STIPPLE_INLINE void describe_outlook(summary& out, const uncertain_model& model,
     }
   }
   out.text << '\n' << text::aligned(table);
-  
 }
 
 }  // namespace stipple
