@@ -7,7 +7,7 @@ option(STIPPLE_BUILD_TESTS "Build the tests, which need the programs" ${STIPPLE_
 option(STIPPLE_BUILD_STUDIES "Also build the benchmarks and the examples that repeat the papers" ON)
 option(STIPPLE_SANITIZED_TESTS "Also run the fast tests under the address and undefined-behaviour sanitizers" OFF)
 option(STIPPLE_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
-option(STIPPLE_NATIVE "Tune programs for this processor; turn off for packages" ON)
+option(STIPPLE_NATIVE "Build the programs for this processor alone, with -march=native" OFF)
 option(STIPPLE_WARNINGS_AS_ERRORS "Fail on compiler warnings" OFF)
 set(STIPPLE_DATA_DIR "" CACHE PATH "Folder of the real data sets that are not shipped, for tests")
 

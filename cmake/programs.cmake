@@ -26,8 +26,8 @@ if(STIPPLE_NATIVE AND STIPPLE_HAS_MARCH_NATIVE)
 endif()
 
 target_link_libraries(stipple-engine PRIVATE stipple-settings)
-set_target_properties(stipple-engine PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF EXPORT_COMPILE_COMMANDS ON
-                                                POSITION_INDEPENDENT_CODE OFF)
+set_target_properties(stipple-engine PROPERTIES CXX_STANDARD 20 CXX_EXTENSIONS OFF EXPORT_COMPILE_COMMANDS ON)
+target_compile_options(stipple-engine PRIVATE -fno-semantic-interposition)
 # No time is spent in these, so they are not worth the time that it takes to optimise them.
 file(GLOB cold_units ${PROJECT_SOURCE_DIR}/include/stipple/impl/units/json*.cpp ${PROJECT_SOURCE_DIR}/include/stipple/impl/units/plots.cpp)
 set_source_files_properties(${cold_units} PROPERTIES COMPILE_OPTIONS -O1)

@@ -109,7 +109,8 @@ st::read_options chosen_reading(const arguments& given) {
                            .closed_hours = given.closed_hours,
                            .days = given.days,
                            .state = given.state,
-                           .from_first = given.from_first};
+                           .from_first = given.from_first,
+                           .threads = given.threads};
   if (!given.windows.empty()) options.windows = st::read_windows(given.windows, given.encoding);
   if (!given.zone.empty()) options.zone = st::zone_named(given.zone);
   if (!given.wide.empty())

@@ -30,7 +30,7 @@ TEST_CASE("Blocks of a sequence add up to the walk through it, on any number of 
   const st::events data{{run.observed_in({0, 50}), run, base_events(), base_events()}};
   const auto check = [&](const auto& model, bool splits) {
     const st::detail::shards parts{data, 0};
-    CHECK((parts.count(st::detail::memory_in(model, parts)) > 3) == splits);
+    CHECK((parts.count(st::detail::reach_in(model, parts)) > 3) == splits);
     Eigen::VectorXd gradient = Eigen::VectorXd::Zero(model.values().size());
     double value = 0;
     for (const st::sequence& each : data.sequences())

@@ -3,6 +3,7 @@
 #include <concepts>
 #include <cstddef>
 #include <span>
+#include <stipple/numeric/alignment.hpp>
 #include <string>
 #include <vector>
 
@@ -15,20 +16,6 @@
 
 namespace stipple {
 
-#ifdef STIPPLE_SEPARATE_COMPILATION
-namespace detail {
-
-/// Eigen aligns its memory by the vector width that -march gives, and cannot free what was
-/// allocated for another. If the linker misses this function, compile the engine with the program's
-/// -march.
-template <int EigenAlignment>
-void engine_compiled_with_the_same_march();
-[[gnu::used]] static void (*const alignment_check)() =
-    engine_compiled_with_the_same_march<EIGEN_MAX_ALIGN_BYTES>;
-
-}  // namespace detail
-#endif
-
 /// What a process is told when a walk along time begins.
 struct walk_plan {
   double start = 0;
@@ -38,6 +25,8 @@ struct walk_plan {
   bool gradient = false;
   /// Null if nothing happened before the start. It is valid only while the state is made.
   const running_past* past = nullptr;
+  /// The same for events that the walk leaves out, in a block of a long sequence.
+  const detail::condensed_past* condensed = nullptr;
 };
 
 /// The total intensity stays at or below `rate` until `until`, if no event comes first.

@@ -9,6 +9,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/core/condensed_past.hpp>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -223,6 +224,7 @@ class sequence {
   bool window_assumed_;
   std::size_t type_count_ = 1;
   std::size_t first_felt_ = 0;
+  const detail::condensed_past* condensed_ = nullptr;
 };
 
 namespace detail {
@@ -233,7 +235,13 @@ struct faded_past {
     run.first_felt_ = run.indices_in({run.window().start() - age, run.window().start()}).first;
     return run;
   }
+  /// The copy refers to `past`, which stands for all events before its own first one that is felt.
+  static sequence after(const condensed_past* past, sequence run) {
+    run.condensed_ = past;
+    return run;
+  }
   static std::size_t first_felt(const sequence& run) { return run.first_felt_; }
+  static const condensed_past* condensed(const sequence& run) { return run.condensed_; }
 };
 
 }  // namespace detail

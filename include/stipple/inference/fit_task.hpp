@@ -47,7 +47,9 @@ struct fit_task {
   std::function<bool(const Eigen::VectorXd&)> uses_threads;
   /// Minus the Hessian among the free parameters of each target that has any, if a family knows it.
   /// None of them may be a positive parameter, which is fitted as a logarithm.
-  std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd&)> blocks;
+  std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd& values,
+                                             const std::vector<bool>& is_free)>
+      blocks;
   /// The processes that share out the chains.
   detail::team workers{};
 };

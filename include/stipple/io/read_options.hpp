@@ -102,6 +102,8 @@ struct read_options {
   std::string state{};
   /// Each sequence is scored from its second event to its last.
   bool from_first = false;
+  /// 0 means every core. A large file keeps two busy. The result does not depend on it.
+  std::size_t threads = 1;
 };
 
 /// What of the reading gives a model its meaning, and so goes into its file.

@@ -4,6 +4,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/hawkes/exponential_run.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -98,6 +99,9 @@ class any_hawkes {
   [[nodiscard]] double memory_length(double oldest) const {
     return triggering_->memory_length(oldest);
   }
+  [[nodiscard]] std::optional<detail::event_weigher> weigher() const;
+  /// Nothing unless it is a long and stable run of one type, with one exponential.
+  [[nodiscard]] std::optional<detail::exponential_run> quick_run(const window& span) const;
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
     return {triggering_, horizon};
   }

@@ -70,6 +70,7 @@ class any_process {
     return held_->log_likelihood(run, gradient);
   }
   [[nodiscard]] double memory_length(double oldest) const { return held_->memory_length(oldest); }
+  [[nodiscard]] std::optional<detail::event_weigher> weigher() const { return held_->weigher(); }
   double draw_mark(random_engine& random, std::size_t type = 0) const {
     return held_->draw_mark(random, type);
   }

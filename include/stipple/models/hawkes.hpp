@@ -110,6 +110,9 @@ class hawkes : public any_hawkes {
   [[nodiscard]] double memory_length(double oldest) const {
     return exact ? any_hawkes::memory_length(oldest) : detail::infinity;
   }
+  [[nodiscard]] std::optional<detail::event_weigher> weigher() const {
+    return exact ? any_hawkes::weigher() : std::nullopt;
+  }
 
  private:
   std::shared_ptr<const Baseline> baseline_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <string>
 #include <string_view>
@@ -77,6 +78,8 @@ class sparse_hawkes {
   [[nodiscard]] detail::sparse_state start(const walk_plan& plan) const {
     return {baseline_, links_, plan};
   }
+  [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
+                                                     std::span<double> gradient) const;
   [[nodiscard]] detail::sparse_offspring offspring(double horizon) const {
     return {links_, horizon};
   }

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <exception>
 #include <functional>
+#include <memory>
 #include <optional>
 #include <span>
 #include <string>
@@ -170,6 +171,8 @@ class shared_fit {
   }
 
   fit_report run() {
+    const bool joins = share_access::stretches_of(*data_).size() > 1 && model_->weigher();
+    if (joins) return climb(data_->own(), joined_objective());
     // The history is fetched for the starts, and again if the estimate remembers longer.
     for (double history = 0;;) {
       double shortest = infinity;
@@ -199,10 +202,9 @@ class shared_fit {
           "only a Hawkes model in time, with exact integrals, can be fitted to stretches; give "
           "each rank whole sequences");
     if (needed > share_access::longest_history(*data_))
-      fail<data_error>(
-          "the kernel is felt for longer than a rank's stretch of ",
-          rounded(share_access::longest_history(*data_), 4),
-          " lasts, as a power law always is; use fewer ranks, or give each whole sequences");
+      fail<data_error>("the kernel is felt for longer than a rank's stretch of ",
+                       rounded(share_access::longest_history(*data_), 4),
+                       " lasts; use fewer ranks, or give each whole sequences");
   }
 
   void check_same_model() const {
@@ -217,7 +219,18 @@ class shared_fit {
         "mark or a baseline's edges, rather than take those from their own events");
   }
 
-  [[nodiscard]] fit_report climb(const events& own) const {
+  /// For stretches under a kernel that is never forgotten, such as a power law.
+  [[nodiscard]] model_objective joined_objective() const {
+    return [this, parts = std::make_shared<const shards>(data_->own(), gradient_size(*model_))](
+               const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+      const any_process model = model_->with_values(values);
+      const condensed_past before = share_access::earlier_events(*data_, model.weigher().value());
+      return summed_log_likelihood(model, *parts, as_span(gradient), options_->threads, &before);
+    };
+  }
+
+  /// `given` takes the place of the family's objective, unless it is empty.
+  [[nodiscard]] fit_report climb(const events& own, const model_objective& given = {}) const {
     model_objective objective;
     double count = 0;
     all_.together([&] {
@@ -229,7 +242,7 @@ class shared_fit {
     });
     all_.sum({&count, 1}, leader_);
     fit_report report;
-    with_summed_objective(all_, leader_, objective, model_->values().size(),
+    with_summed_objective(all_, leader_, given ? given : objective, model_->values().size(),
                           [&](const model_objective& summed) {
                             fit_task whole = *task_;
                             whole.summary = *whole_;

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <optional>
 #include <set>
+#include <stipple/impl/process/condense.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -144,6 +145,25 @@ struct share_access {
       longest = std::min(
           longest, data.stretches_[rank].observed.start - data.stretches_[rank - 1].observed.start);
     return longest;
+  }
+
+  /// What the events of all earlier ranks are felt as. Ranks join what they hold over distances
+  /// that double, so every rank must call it.
+  static condensed_past earlier_events(const mpi::share& data, const event_weigher& model) {
+    const ranks& all = data.ranks_;
+    const std::size_t next = all.own() + 1;
+    const sequence& run = data.own_.sequences()[0];
+    const double end =
+        next < data.stretches_.size() ? data.stretches_[next].observed.start : run.window().end();
+    condensed_past held =
+        condensed(run, -infinity, std::nextafter(end, infinity), end, model, true);
+    const auto from_behind = [&](int distance) {
+      return condensed_past{held.channels, all.pass_on(held.times, distance),
+                            all.pass_on(held.types, distance), all.pass_on(held.weights, distance)};
+    };
+    for (int distance = 1; distance + 1 < all.count(); distance *= 2)
+      held = joined(from_behind(distance), held, end, model);
+    return from_behind(1);
   }
 
   /// A rank's own events, after those of the last `length` of time before them.

@@ -65,16 +65,19 @@ class arrow_factors {
                                          const Eigen::VectorXd& raised_by) {
     arrow_factors result;
     result.kept_ = kept;
-    const auto add_factor = [&](Eigen::MatrixXd part, Eigen::Index first) {
-      for (Eigen::Index i = 0; i < part.rows(); ++i) {
-        part(i, i) += raised_by[first + i];
-        if (kept[first + i] > 0) continue;
-        for (Eigen::Index j = 0; j < part.rows(); ++j) part(i, j) = part(j, i) = 0;
-        part(i, i) = 1;
+    const auto add_factor = [&](const Eigen::MatrixXd& whole, Eigen::Index first) {
+      factor& own = result.factors_.emplace_back();
+      for (Eigen::Index i = first; i < first + whole.rows(); ++i) {
+        if (kept[i] > 0) own.variables.push_back(i);
       }
-      const bool definite = factorise(part);
-      result.factors_.push_back(std::move(part));
-      return definite;
+      const std::size_t size = own.variables.size();
+      own.lower.setZero(size, size);
+      for (std::size_t j = 0; j < size; ++j) {
+        for (std::size_t i = j; i < size; ++i)
+          own.lower(i, j) = whole(own.variables[i] - first, own.variables[j] - first);
+        own.lower(j, j) += raised_by[own.variables[j]];
+      }
+      return factorise(own.lower);
     };
     Eigen::Index inner = 0;
     for (const auto& block : matrix.blocks) {
@@ -104,42 +107,57 @@ class arrow_factors {
     for (std::size_t i = 0; i < coupling_.size(); ++i)
       result[inner_ + i] -= dot(coupling_[i].data(), result.data(), inner_);
     solve_blocks(result);
-    solve_factored(factors_.back(), result.data() + inner_);
+    factors_.back().solve(result.data(), 0);
     for (std::size_t i = 0; i < coupling_.size(); ++i)
       add_scaled(result.data(), -result[inner_ + i], coupling_[i].data(), inner_);
     return result;
   }
 
+  /// It is 1 for variables that take no part.
   [[nodiscard]] Eigen::VectorXd inverse_diagonal() const {
-    Eigen::VectorXd result(kept_.size());
-    Eigen::Index next = 0;
-    for (const auto& factor : factors_) {
-      for (Eigen::Index i = 0; i < factor.rows(); ++i, ++next) {
-        Eigen::VectorXd column = filled(factor.rows(), 0);
-        column[i] = 1;
-        solve_factored(factor, column.data());
-        result[next] = column[i];
-        if (next >= inner_) continue;
+    Eigen::VectorXd result = filled(kept_.size(), 1);
+    std::vector<double> column;
+    for (const auto& [variables, lower] : factors_) {
+      for (std::size_t i = 0; const Eigen::Index own : variables) {
+        column.assign(variables.size(), 0.0);
+        column[i++] = 1;
+        solve_lower(lower, column.data());
+        result[own] = dot(column.data(), column.data(), column.size());
+        if (own >= inner_) continue;
         column.resize(coupling_.size());
-        for (std::size_t j = 0; j < coupling_.size(); ++j) column[j] = coupling_[j][next];
-        solve_factored(factors_.back(), column.data());
+        for (std::size_t j = 0; j < coupling_.size(); ++j) column[j] = coupling_[j][own];
+        factors_.back().solve(column.data(), inner_);
         for (std::size_t j = 0; j < coupling_.size(); ++j)
-          result[next] += coupling_[j][next] * column[j];
+          result[own] += coupling_[j][own] * column[j];
       }
     }
     return result;
   }
 
  private:
+  /// Among the variables of a block that take part.
+  struct factor {
+    std::vector<Eigen::Index> variables;
+    Eigen::MatrixXd lower;
+
+    /// `values` begin with the variable `first`.
+    void solve(double* values, Eigen::Index first) const {
+      std::vector<double> own(variables.size());
+      for (std::size_t i = 0; i < own.size(); ++i) own[i] = values[variables[i] - first];
+      solve_factored(lower, own.data());
+      for (std::size_t i = 0; i < own.size(); ++i) values[variables[i] - first] = own[i];
+    }
+  };
+
   void solve_blocks(Eigen::VectorXd& values) const {
-    Eigen::Index first = 0;
-    for (std::size_t i = 0; first < inner_; first += factors_[i++].rows())
-      solve_factored(factors_[i], &values[first]);
+    for (const factor& each : factors_) {
+      if (!each.variables.empty() && each.variables[0] < inner_) each.solve(values.data(), 0);
+    }
   }
 
   Eigen::VectorXd kept_;
   Eigen::Index inner_ = 0;                 // The number of variables in blocks.
-  std::vector<Eigen::MatrixXd> factors_;   // The blocks, then the border's Schur complement.
+  std::vector<factor> factors_;            // The blocks, then the border's Schur complement.
   std::vector<Eigen::VectorXd> coupling_;  // The blocks' inverse times each column of the border.
 };
 

@@ -1,9 +1,9 @@
 #pragma once
 
-// Exponentials and logarithms of many numbers at once. With AVX2 these are within two units in the
-// last place, and more than twice as fast as Eigen's; without it, the C library is faster than
-// both.
+// Exponentials and logarithms of many numbers at once, within two units in the last place.
 
+#include <algorithm>
+#include <array>
 #include <bit>
 #include <cmath>
 #include <cstddef>
@@ -11,121 +11,120 @@
 #include <numbers>
 #include <span>
 
-#if defined(__AVX2__) && defined(__FMA__)
-#include <immintrin.h>
-#endif
-
 #include <stipple/numeric/constants.hpp>
+#include <stipple/numeric/vectors.hpp>
 
 namespace stipple::detail {
 
+/// Below it an exponential is taken as 0, since arithmetic near the subnormal range is slow.
 inline constexpr double lowest_exponent = -690;
+inline constexpr double highest_exponent = 709;
 
-#if defined(__AVX2__) && defined(__FMA__)
-
-using pack [[gnu::vector_size(32)]] = double;
-
-using pack_word [[gnu::vector_size(32)]] = std::uint64_t;
-
-/// Adding it to a small number leaves that, rounded, in the low bits.
-inline constexpr double rounding_shift = 0x1.8p52;
-inline constexpr double ln2_high = 0x1.62e42fefa38p-1;
-inline constexpr double ln2_low = 0x1.ef35793c7673p-45;
-
-[[gnu::always_inline]] inline pack fused(pack a, pack b, pack c) {
-  return _mm256_fmadd_pd(a, b, c);
+/// For arguments up to `highest_exponent`. Taylor's series, in Estrin's order.
+template <class Pack>
+STIPPLE_IN_PACKS inline Pack exp_of(const Pack& x) {
+  using words = typename Pack::words;
+  // Adding it to a small number leaves that, rounded, in the low bits.
+  constexpr double rounding_shift = 0x1.8p52;
+  constexpr double ln2_high = 0x1.62e42fefa38p-1;
+  constexpr double ln2_low = 0x1.ef35793c7673p-45;
+  const Pack shifted = x * std::numbers::log2e + rounding_shift;
+  const Pack whole = shifted - rounding_shift;
+  const Pack r = x - whole * ln2_high - whole * ln2_low;
+  const Pack r2 = r * r;
+  const Pack r4 = r2 * r2;
+  const Pack low = (r * (1.0 / 120) + 1.0 / 24) * r2 + (r * (1.0 / 6) + 1.0 / 2);
+  const Pack middle = (r * (1.0 / 362880) + 1.0 / 40320) * r2 + (r * (1.0 / 5040) + 1.0 / 720);
+  const Pack high =
+      (r * (1.0 / 6227020800) + 1.0 / 479001600) * r2 + (r * (1.0 / 39916800) + 1.0 / 3628800);
+  const Pack series = 1 + (((high * r4 + middle) * r4 + low) * r2 + r);
+  const words scaled =
+      reinterpret_cast<words>(series.lanes) + (reinterpret_cast<words>(shifted.lanes) << 52U);
+  return if_less(x, lowest_exponent, 0, Pack{reinterpret_cast<typename Pack::numbers>(scaled)});
 }
-[[gnu::always_inline]] inline pack all_of(double value) { return pack{value, value, value, value}; }
-[[gnu::always_inline]] inline pack line(pack x, double constant, double slope) {
-  return fused(x, all_of(slope), all_of(constant));
-}
 
-/// For arguments up to 709. Taylor's series, in Estrin's order.
-[[gnu::always_inline]] inline pack exp_of(pack x) {
-  const pack shifted = line(x, rounding_shift, std::numbers::log2e);
-  const pack whole = shifted - rounding_shift;
-  const pack r = fused(whole, all_of(-ln2_low), fused(whole, all_of(-ln2_high), x));
-  const pack r2 = r * r;
-  const pack r4 = r2 * r2;
-  const pack low = fused(line(r, 1.0 / 24, 1.0 / 120), r2, line(r, 1.0 / 2, 1.0 / 6));
-  const pack middle = fused(line(r, 1.0 / 40320, 1.0 / 362880), r2, line(r, 1.0 / 720, 1.0 / 5040));
-  const pack high =
-      fused(line(r, 1.0 / 479001600, 1.0 / 6227020800), r2, line(r, 1.0 / 3628800, 1.0 / 39916800));
-  const pack series = 1 + fused(fused(fused(high, r4, middle), r4, low), r2, r);
-  const pack_word result =
-      std::bit_cast<pack_word>(series) + (std::bit_cast<pack_word>(shifted) << 52);
-  return std::bit_cast<pack>(result & std::bit_cast<pack_word>(x >= lowest_exponent));
+/// Up to this size, an argument needs only `exp_near_zero`.
+inline constexpr double small_exponent = 1.5e-3;
+
+template <class Pack>
+STIPPLE_IN_PACKS inline Pack exp_near_zero(const Pack& x) {
+  return 1 + x * (1 + x * (1.0 / 2 + x * (1.0 / 6 + x * (1.0 / 24))));
 }
 
 /// For positive normal numbers. The series of atanh, around 1.
-[[gnu::always_inline]] inline pack log_of(pack x) {
+template <class Pack>
+STIPPLE_IN_PACKS inline Pack log_of(const Pack& x) {
+  using words = typename Pack::words;
+  using numbers = typename Pack::numbers;
   constexpr auto root_half = std::bit_cast<std::uint64_t>(std::numbers::sqrt2 / 2);
-  const pack_word moved =
-      std::bit_cast<pack_word>(x) + (std::bit_cast<std::uint64_t>(1.0) - root_half);
-  const pack power =
-      std::bit_cast<pack>((moved >> 52) | std::bit_cast<std::uint64_t>(0x1p52)) - (0x1p52 + 1023);
-  const pack near_one = std::bit_cast<pack>((moved & 0xfffffffffffffU) + root_half);
-  const pack s = (near_one - 1) / (near_one + 1);
-  const pack s2 = s * s;
-  const pack s4 = s2 * s2;
-  const pack s8 = s4 * s4;
-  const pack low = fused(line(s2, 2.0 / 7, 2.0 / 9), s4, line(s2, 2.0 / 3, 2.0 / 5));
-  const pack high = fused(line(s2, 2.0 / 15, 2.0 / 17), s4, line(s2, 2.0 / 11, 2.0 / 13));
-  const pack series = fused(fused(all_of(2.0 / 19), s8, high), s8, low);
-  return fused(power, all_of(std::numbers::ln2), fused(series, s2 * s, s + s));
+  constexpr auto one = std::bit_cast<std::uint64_t>(1.0);
+  constexpr auto whole_numbers = std::bit_cast<std::uint64_t>(0x1p52);
+  const words moved = reinterpret_cast<words>(x.lanes) + (one - root_half);
+  const Pack power =
+      Pack{reinterpret_cast<numbers>((moved >> 52U) | whole_numbers)} - (0x1p52 + 1023);
+  const Pack near_one{reinterpret_cast<numbers>((moved & 0xfffffffffffffU) + root_half)};
+  const Pack s = (near_one - 1) / (near_one + 1);
+  const Pack s2 = s * s;
+  const Pack s4 = s2 * s2;
+  const Pack s8 = s4 * s4;
+  const Pack low = (s2 * (2.0 / 9) + 2.0 / 7) * s4 + (s2 * (2.0 / 5) + 2.0 / 3);
+  const Pack high = (s2 * (2.0 / 17) + 2.0 / 15) * s4 + (s2 * (2.0 / 13) + 2.0 / 11);
+  const Pack series = (s8 * (2.0 / 19) + high) * s8 + low;
+  return power * std::numbers::ln2 + (series * (s2 * s) + (s + s));
 }
 
-/// Applies `fast` to eight values at a time, where all lie in [lowest, highest]. The last few go
-/// the same way, so that no result depends on a value's place.
-template <class Fast, class Slow>
-[[gnu::always_inline]] inline void in_packs(std::span<double> values, double lowest, double highest,
-                                            Fast fast, Slow slow) {
-  const auto one_by_one = [&](std::span<double> some) {
-    for (double& value : some)
-      value = value >= lowest && value <= highest ? fast(all_of(value))[0] : slow(value);
-  };
-  // Two packs at a time, since one alone would wait on its own results.
-  const std::size_t whole = values.size() / 8 * 8;
-  for (std::size_t first = 0; first < whole; first += 8) {
-    const pack left = _mm256_loadu_pd(&values[first]);
-    const pack right = _mm256_loadu_pd(&values[first + 4]);
-    const auto inside =
-        (left >= lowest) & (left <= highest) & (right >= lowest) & (right <= highest);
-    if (_mm256_movemask_pd(std::bit_cast<pack>(inside)) != 15) [[unlikely]] {
-      one_by_one(values.subspan(first, 8));
-      continue;
-    }
-    const pack results = fast(left);
-    _mm256_storeu_pd(&values[first + 4], fast(right));
-    _mm256_storeu_pd(&values[first], results);
+struct exp_function {
+  static bool is_usual(double x) { return x <= highest_exponent; }
+  static double of_any(double x) { return std::exp(x); }
+  template <class Pack>
+  STIPPLE_IN_PACKS static Pack of_usual(const Pack& x) {
+    return exp_of(x);
   }
-  one_by_one(values.subspan(whole));
+};
+
+struct log_function {
+  static bool is_usual(double x) {
+    return static_cast<int>(x >= 1e-307) + static_cast<int>(x <= 1e308) == 2;
+  }
+  static double of_any(double x) { return std::log(x); }
+  template <class Pack>
+  STIPPLE_IN_PACKS static Pack of_usual(const Pack& x) {
+    return log_of(x);
+  }
+};
+
+/// The last few values go through a pack too, so that no result depends on a value's place.
+template <class Function, class Pack>
+STIPPLE_IN_PACKS inline void apply_in_packs(std::span<double> values) {
+  std::size_t usual = 0;
+  for (const double value : values) usual += Function::is_usual(value) ? 1 : 0;
+  std::size_t done = 0;
+  // Two packs at a time, since one alone would wait on its own results.
+  for (; usual == values.size() && done + 2 * Pack::width <= values.size();
+       done += 2 * Pack::width) {
+    const Pack left = Function::of_usual(Pack::at(&values[done]));
+    const Pack right = Function::of_usual(Pack::at(&values[done + Pack::width]));
+    left.store(&values[done]);
+    right.store(&values[done + Pack::width]);
+  }
+  for (; done < values.size(); done += Pack::width) {
+    const std::size_t count = std::min(Pack::width, values.size() - done);
+    Pack given{1.0};
+    for (std::size_t i = 0; i < Pack::width; ++i)
+      given.lanes[i] = values[done + std::min(i, count - 1)];
+    const Pack results = Function::of_usual(given);
+    for (std::size_t i = 0; i < count; ++i)
+      values[done + i] = Function::is_usual(given[i]) ? results[i] : Function::of_any(given[i]);
+  }
 }
 
-/// Replaces each x by exp(x). What would come near the subnormal range, where arithmetic is slow,
-/// becomes zero.
-inline void exp_in_place(std::span<double> values) {
-  in_packs(
-      values, -infinity, 709, [](pack x) { return exp_of(x); },
-      [](double x) { return std::exp(x); });
+/// Replaces each x by exp(x), or by 0 below `lowest_exponent`.
+[[gnu::noinline]] inline void exp_in_place(std::span<double> values) {
+  in_vectors([values]<class Pack>() { apply_in_packs<exp_function, Pack>(values); });
 }
 
-inline void log_in_place(std::span<double> values) {
-  in_packs(
-      values, 1e-307, 1e308, [](pack x) { return log_of(x); },
-      [](double x) { return std::log(x); });
+[[gnu::noinline]] inline void log_in_place(std::span<double> values) {
+  in_vectors([values]<class Pack>() { apply_in_packs<log_function, Pack>(values); });
 }
-
-#else
-
-inline void exp_in_place(std::span<double> values) {
-  for (double& value : values) value = value < lowest_exponent ? 0 : std::exp(value);
-}
-
-inline void log_in_place(std::span<double> values) {
-  for (double& value : values) value = std::log(value);
-}
-
-#endif
 
 }  // namespace stipple::detail

@@ -88,14 +88,16 @@ void evaluate_in_lanes(std::span<const double> xs, const std::array<double, Size
   lanes<Slopes> x{};
   x.value.fill(1);
   if constexpr (Slopes > 0) x.slopes.back().fill(1);
-  for (std::size_t first = 0; first < xs.size(); first += x.width) {
-    const std::size_t count = std::min(x.width, xs.size() - first);
-    std::copy_n(&xs[first], count, x.value.begin());
-    const lanes<Slopes> result = function(x, p);
-    std::copy_n(result.value.begin(), count, out.values + first);
-    for (std::size_t k = 1; const auto& slopes : result.slopes)
-      std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
-  }
+  in_vectors<4>([&]<class>() {
+    for (std::size_t first = 0; first < xs.size(); first += x.width) {
+      const std::size_t count = std::min(x.width, xs.size() - first);
+      std::copy_n(&xs[first], count, x.value.begin());
+      const lanes<Slopes> result = function(x, p);
+      std::copy_n(result.value.begin(), count, out.values + first);
+      for (std::size_t k = 1; const auto& slopes : result.slopes)
+        std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
+    }
+  });
 }
 
 template <std::size_t Size, class Function>

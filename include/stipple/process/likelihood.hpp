@@ -59,17 +59,21 @@ std::size_t gradient_size([[maybe_unused]] const Process& model) {
 }
 
 template <process Process>
-double memory_in(const Process& model, const shards& data) {
-  return data.has_blocks() ? memory_length(model, data.oldest()) : infinity;
+reach reach_in(const Process& model, const shards& data) {
+  if (!data.has_blocks()) return {};
+  return {memory_length(model, data.oldest()), weigher_of(model)};
 }
 
 template <process Process>
 double summed_log_likelihood(const Process& model, const shards& data, std::span<double> gradient,
-                             std::size_t threads) {
+                             std::size_t threads, const condensed_past* before = nullptr) {
   const auto score = [&model](const sequence& run, std::span<double> slopes) {
     return sequence_log_likelihood<scored_as<Process>>(model, run, slopes);
   };
-  return data.sum(score, memory_in(model, data), gradient, threads);
+  reach felt = reach_in(model, data);
+  // Each block must then be told of those events, which only a condensed past does.
+  if (before != nullptr) felt.memory = infinity;
+  return data.sum(score, felt, gradient, threads, before);
 }
 
 }  // namespace detail

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -16,7 +17,8 @@
 
 namespace stipple {
 
-/// `automatic` is `cluster` or `direct` where the model allows it.
+/// `automatic` is `cluster` or `direct` where the model allows it, and a quicker exact method for a
+/// long run of one type with one exponential.
 enum class simulation_method { automatic, thinning, cluster, direct };
 
 struct simulation_options {
@@ -85,6 +87,32 @@ auto with_simulator(const Process& model, const window& span, simulation_method 
   return use(thinning<Process>{model, span});
 }
 
+/// Hands `visit` the times in batches, if the model has a simulator for that. It says whether.
+template <class Process, class Visit>
+bool simulate_quickly([[maybe_unused]] const Process& model, [[maybe_unused]] const window& span,
+                      [[maybe_unused]] random_engine& random,
+                      [[maybe_unused]] const simulation_options& options,
+                      [[maybe_unused]] std::size_t limit, [[maybe_unused]] Visit visit) {
+  if constexpr (requires { model.quick_run(span); }) {
+    auto run =
+        options.method == simulation_method::automatic ? model.quick_run(span) : std::nullopt;
+    if (!run) return false;
+    constexpr std::size_t batches_by_report = 64;
+    std::size_t count = 0;
+    for (std::size_t batches = 1;; ++batches) {
+      const std::span<const double> times = run->next_times(random);
+      if (times.empty()) return true;
+      count += times.size();
+      if (count > limit) fail_at_event_limit(limit, times[0], span.end(), false);
+      visit(times);
+      if (batches % batches_by_report == 0)
+        report(options.on_progress, "simulating",
+               (times[0] - span.start()) / (span.end() - span.start()));
+    }
+  }
+  return false;
+}
+
 template <class Process>
 sequence simulated(const Process& model, const window& span, random_engine& random,
                    const simulation_options& options) {
@@ -92,6 +120,20 @@ sequence simulated(const Process& model, const window& span, random_engine& rand
     if (!model.dispersion().is_none())
       fail("a model with dispersion is one of counts in bins; use simulate_counts");
   }
+  std::vector<double> all;
+  const std::size_t limit = event_limit(model, options.max_events);
+  const auto keep = [&](std::span<const double> times) {
+    if (all.empty()) {
+      check_expected_count(model, {span.start(), span.end()}, limit);
+      // That bound leaves out the last tenth of the span.
+      constexpr double spare = 1.15;
+      all.reserve(static_cast<std::size_t>(
+          spare * least_expected_count(model, {span.start(), span.end()})));
+    }
+    all.insert(all.end(), times.begin(), times.end());
+  };
+  if (simulate_quickly(model, span, random, options, limit, keep))
+    return sequence{event_columns{.times = std::move(all)}, span};
   return with_simulator(model, span, options.method, options.max_events, [&](auto simulator) {
     return collect(model, simulator, span, random, options, [] {});
   });
@@ -124,8 +166,13 @@ std::size_t simulate_into(const Process& model, const window& span, random_engin
   const std::size_t limit = options.max_events > 0 || detail::is_explosive(model)
                                 ? detail::event_limit(model, options.max_events)
                                 : std::size_t{1} << 48U;
+  std::size_t count = 0;
+  const auto hand_over = [&](std::span<const double> times) {
+    for (const double time : times) visit(event{time});
+    count += times.size();
+  };
+  if (detail::simulate_quickly(model, span, random, options, limit, hand_over)) return count;
   return detail::with_simulator(model, span, options.method, limit, [&](auto simulator) {
-    std::size_t count = 0;
     while (const std::optional<event> next = simulator.next(random)) {
       if (count == limit)
         detail::fail_at_event_limit(limit, next->time, span.end(), detail::is_explosive(model));

@@ -56,7 +56,7 @@ STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
   box_problem problem = variables.problem(task.objective);
   if (task.blocks)
     problem.blocks = [&](const Eigen::VectorXd& point) {
-      return task.blocks(variables.values_of(point));
+      return task.blocks(variables.values_of(point), task.is_free);
     };
   std::vector<ascent> peaks;
   peaks.reserve(starts.size());

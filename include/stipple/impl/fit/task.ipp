@@ -98,7 +98,7 @@ STIPPLE_INLINE fit_task::fit_task(any_process shape, const family& its_family, e
   if (const std::size_t threads = detail::thread_count(options.threads); threads > 1) {
     uses_threads = [held = model, all = data, threads](const Eigen::VectorXd& at) {
       const detail::shards parts{all, detail::gradient_size(held)};
-      return parts.count(detail::memory_in(held.with_values(at), parts)) >= 2 * threads;
+      return parts.count(detail::reach_in(held.with_values(at), parts)) >= 2 * threads;
     };
   }
   methods->prepare(*this);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <span>
 #include <vector>
@@ -20,9 +21,9 @@ class effect_curve {
     pulses_.clear();
   }
 
-  /// Room for the weight of each of the rule's occupancies, by stage and then term.
+  /// Room for the weight of each of the rule's occupancies, by stage and then padded term.
   std::span<double> weights_for(const recurrence& rule) {
-    const std::size_t size = rule.stages() * rule.terms();
+    const std::size_t size = rule.stages() * rule.stride();
     const auto found = std::ranges::find(parts_, &rule, &part::rule);
     if (found != parts_.end()) return {weights_.data() + found->first, size};
     parts_.push_back({&rule, weights_.size()});
@@ -41,8 +42,9 @@ class effect_curve {
     double total = 0;
     for (const auto& [rule, first] : parts_) {
       if (rule->terms() == 0) continue;
-      rule->occupancy(wait, early_);
-      total += dot(&weights_[first], early_.data(), rule->stages() * rule->terms());
+      rule->padded_occupancy(wait, early_.data());
+      for (std::size_t i = 0; i < rule->stages() * rule->stride(); i += rule->stride())
+        total += dot(&weights_[first + i], &early_[i], rule->terms());
     }
     for (const auto& [rule, age, weight] : pulses_)
       total += weight * rule->law().density(age + wait);
@@ -59,24 +61,11 @@ class effect_curve {
   bounds examine(double from, double to) {
     value_range values{0, 0};
     value_range slopes{0, 0};
-    for (const auto& [rule, first] : parts_) {
-      const std::size_t terms = rule->terms();
-      if (terms == 0) continue;
-      rule->occupancy(from, early_);
-      rule->occupancy(to, late_);
-      for (std::size_t stage = 0, i = 0; stage < rule->stages(); ++stage) {
-        const double peak = recurrence::peak_occupancy(stage);
-        const auto moves = static_cast<double>(stage);
-        for (const double rate : rule->rates()) {
-          const bool peaks = rate * from < moves && moves < rate * to;
-          const value_range term{std::min(early_[i], late_[i]),
-                                 peaks ? peak : std::max(early_[i], late_[i])};
-          const double inflow = stage + 1 < rule->stages() ? weights_[first + i + terms] : 0;
-          widen(values, weights_[first + i], term);
-          widen(slopes, rate * (inflow - weights_[first + i]), term);
-          ++i;
-        }
-      }
+    for (const part& each : parts_) {
+      if (each.rule->terms() == 0) continue;
+      each.rule->padded_occupancy(from, early_.data());
+      each.rule->padded_occupancy(to, late_.data());
+      in_vectors<4>([&]<class Pack>() { add_bounds<Pack>(each, {from, to}, values, slopes); });
     }
     for (const auto& [rule, age, weight] : pulses_) {
       const double early = rule->law().density(age + from);
@@ -119,11 +108,48 @@ class effect_curve {
     total.highest += weight * (weight > 0 ? term.highest : term.lowest);
   }
 
+  /// A pack of a single term has only that in it.
+  template <class Pack>
+  STIPPLE_IN_PACKS void add_bounds(const part& own, interval cell, value_range& values,
+                                   value_range& slopes) const {
+    const recurrence& rule = *own.rule;
+    const std::size_t stride = rule.stride();
+    const auto read = [stride](const double* first) STIPPLE_IN_PACKS {
+      if (stride > 1) return Pack::at(first);
+      Pack one = 0;
+      one.lanes[0] = *first;
+      return one;
+    };
+    std::array<Pack, 4> sums{0, 0, 0, 0};
+    for (std::size_t stage = 0; stage < rule.stages(); ++stage) {
+      const double peak = rule.peak_occupancy(stage);
+      const auto moves = static_cast<double>(stage);
+      for (std::size_t k = 0, i = stage * stride; k < rule.terms();
+           k += Pack::width, i += Pack::width) {
+        const Pack rates = read(rule.rates().data() + k);
+        const Pack low = min(read(&early_[i]), read(&late_[i]));
+        const Pack ends = max(read(&early_[i]), read(&late_[i]));
+        const Pack high =
+            if_less(rates * cell.start, moves, if_less(moves, rates * cell.end, peak, ends), ends);
+        const Pack weight = read(&weights_[own.first + i]);
+        const Pack flow =
+            rates *
+            ((stage + 1 < rule.stages() ? read(&weights_[own.first + i + stride]) : 0) - weight);
+        sums[0] += min(weight * low, weight * high);
+        sums[1] += max(weight * low, weight * high);
+        sums[2] += min(flow * low, flow * high);
+        sums[3] += max(flow * low, flow * high);
+      }
+    }
+    values = {values.lowest + sums[0].sum(), values.highest + sums[1].sum()};
+    slopes = {slopes.lowest + sums[2].sum(), slopes.highest + sums[3].sum()};
+  }
+
   std::vector<part> parts_;
-  std::vector<double> weights_;
+  aligned_vector weights_;
   std::vector<pulse> pulses_;
-  std::vector<double> early_;
-  std::vector<double> late_;
+  aligned_vector early_;
+  aligned_vector late_;
 };
 
 }  // namespace stipple::detail

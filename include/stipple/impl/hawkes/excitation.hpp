@@ -24,7 +24,9 @@ class excitation {
         types_{model_->types()},
         sources_{model_->grouping == sharing::pair ? 1 : types_},
         weights_(plan.gradient ? 1 + model_->marks_size : 1, 1.0) {
-    const double start = plan.start - (plan.past != nullptr ? plan.past->length : 0);
+    double start = plan.start - (plan.past != nullptr ? plan.past->length : 0);
+    const condensed_past* const far = plan.condensed;
+    if (far != nullptr && !far->times.empty()) start = std::min(start, far->times[0]);
     auto rules = std::make_shared<std::vector<recurrence>>();
     rules->reserve(model_->laws.size());
     memories_.reserve(model_->laws.size());
@@ -35,6 +37,11 @@ class excitation {
     }
     rules_ = std::move(rules);
     if (plan.past != nullptr && !memories_.empty()) remember(*plan.past, plan.start);
+    for (std::size_t i = 0; far != nullptr && i < far->times.size(); ++i) {
+      std::copy_n(&far->weights[i * far->channels], weights_.size(), weights_.begin());
+      add({far->times[i], far->types[i]}, 1);
+    }
+    if (far != nullptr) weights_[0] = 1;
   }
 
   /// Its effect is multiplied by `share`.

@@ -20,24 +20,22 @@ namespace stipple::detail {
 /// logarithms and sums over sources all run in vector registers.
 class exponential_pass {
   static constexpr std::size_t block = 512;
-  static constexpr std::size_t width = 8;
-  using lane = Eigen::Array<double, width, 1>;
 
  public:
   exponential_pass(std::span<const double> baselines, const Eigen::MatrixXd& ratios, double rate)
       : baselines_{baselines},
         rate_{rate},
         types_{baselines.size()},
-        padded_{(types_ + width - 1) / width * width},
-        jumps_{filled(padded_ * types_, 0)},
+        padded_{padded_to(types_)},
+        jumps_(padded_ * types_),
         by_jump_{jumps_},
-        level_{filled(padded_, 0)},
+        level_(padded_),
         aged_{level_},
         count_{level_},
         spent_{level_},
         spent_by_rate_{level_},
         by_baseline_{level_},
-        impulse_{filled(3 * padded_, 0)} {
+        impulse_(3 * padded_) {
     for (std::size_t target = 0; target < types_; ++target)
       add_scaled(&jumps_[target * padded_], rate, &ratios(0, target), types_);
     impulse_[padded_] = 1;
@@ -96,16 +94,16 @@ class exponential_pass {
   }
 
   void score_block(std::size_t first, std::size_t size) {
-    steps_[0] = times_[first] - clock_;
-    for (std::size_t i = 1; i < size; ++i) steps_[i] = times_[first + i] - times_[first + i - 1];
+    in_vectors([&]<class Pack>() {
+      const double* const times = &times_[first];
+      const double rate = rate_;
+      steps_[0] = times[0] - clock_;
+      for (std::size_t i = 1; i < size; ++i) steps_[i] = times[i] - times[i - 1];
+      for (std::size_t i = 0; i < size; ++i) decays_[i] = -rate * steps_[i];
+      exp_in_place({decays_.data(), size});
+      types_ == 1 ? score_one_type(first, size) : score_many_types<Pack>(first, size);
+    });
     clock_ = times_[first + size - 1];
-    for (std::size_t i = 0; i < size; ++i) decays_[i] = -rate_ * steps_[i];
-    exp_in_place({decays_.data(), size});
-    if (types_ == 1) {
-      score_one_type(first, size);
-    } else {
-      score_many_types(first, size);
-    }
     logs_.add(sum_of_logs({intensities_.data(), size}));
     // A silent type would otherwise stick among the subnormal numbers, which are slow.
     for (std::size_t type = 0; type < types_; ++type) {
@@ -113,7 +111,7 @@ class exponential_pass {
     }
   }
 
-  void score_one_type(std::size_t first, std::size_t size) {
+  STIPPLE_IN_PACKS void score_one_type(std::size_t first, std::size_t size) {
     double level = level_[0];
     double aged = aged_[0];
     auto held = static_cast<double>(first - pending_);
@@ -141,12 +139,13 @@ class exponential_pass {
     by_decay_ += jump * dot(steps_.data(), inverses_.data(), size);
   }
 
-  void score_many_types(std::size_t first, std::size_t size) {
-    const auto at = [](double* values) { return Eigen::Map<lane>{values}; };
+  template <class Pack>
+  STIPPLE_IN_PACKS void score_many_types(std::size_t first, std::size_t size) {
     double* const levels = level_.data();
     double* const ageds = aged_.data();
     const std::size_t padded = padded_;
-    lane by_decay = lane::Zero();
+    const std::size_t used = padded_to(types_, Pack::width);
+    Pack by_decay = 0;
     for (std::size_t i = 0; i < size; ++i) {
       const double step = steps_[i];
       const double decay = decays_[i];
@@ -159,20 +158,22 @@ class exponential_pass {
       }
       const std::size_t target = type_of(first + i);
       double* const jumps = jumps_.data() + target * padded;
-      lane excited = lane::Zero();
-      lane excited_aged = lane::Zero();
-      for (std::size_t k = 0; k < padded; k += width) {
-        const lane level = (at(levels + k) + at(impulse + k)) * decay;
-        const lane aged = at(ageds + k) * decay + step * level;
-        at(levels + k) = level;
-        at(ageds + k) = aged;
-        excited += at(jumps + k) * level;
-        excited_aged += at(jumps + k) * aged;
+      Pack excited = 0;
+      Pack excited_aged = 0;
+      for (std::size_t k = 0; k < used; k += Pack::width) {
+        const Pack level = (Pack::at(levels + k) + Pack::at(impulse + k)) * decay;
+        const Pack aged = Pack::at(ageds + k) * decay + step * level;
+        const Pack jump = Pack::at(jumps + k);
+        level.store(levels + k);
+        aged.store(ageds + k);
+        excited += jump * level;
+        excited_aged += jump * aged;
       }
       intensities_[i] = baselines_[target] + excited.sum();
       const double inverse = 1 / intensities_[i];
       double* const by_jump = by_jump_.data() + target * padded;
-      for (std::size_t k = 0; k < padded; k += width) at(by_jump + k) += inverse * at(levels + k);
+      for (std::size_t k = 0; k < used; k += Pack::width)
+        (inverse * Pack::at(levels + k)).add_to(by_jump + k);
       by_decay += inverse * excited_aged;
       by_baseline_[target] += inverse;
       ++count_[target];
@@ -208,15 +209,15 @@ class exponential_pass {
   double clock_ = 0;
   std::size_t pending_ = 0;  // Events from this one on are not yet in the levels.
 
-  Eigen::VectorXd jumps_;  // Branching ratios times the rate.
-  Eigen::VectorXd by_jump_;
-  Eigen::VectorXd level_;  // By source, the sum of exp(-rate * age).
-  Eigen::VectorXd aged_;   // The same with each term times its age.
-  Eigen::VectorXd count_;
-  Eigen::VectorXd spent_;
-  Eigen::VectorXd spent_by_rate_;
-  Eigen::VectorXd by_baseline_;
-  Eigen::VectorXd impulse_;
+  aligned_vector jumps_;  // Branching ratios times the rate.
+  aligned_vector by_jump_;
+  aligned_vector level_;  // By source, the sum of exp(-rate * age).
+  aligned_vector aged_;   // The same with each term times its age.
+  aligned_vector count_;
+  aligned_vector spent_;
+  aligned_vector spent_by_rate_;
+  aligned_vector by_baseline_;
+  aligned_vector impulse_;
   double by_decay_ = 0;
   compensated_sum logs_;
   alignas(64) std::array<double, block> steps_{};

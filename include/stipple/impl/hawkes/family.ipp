@@ -2,7 +2,9 @@
 
 #include <cstddef>
 #include <stipple/impl/bins/starts.hpp>
+#include <stipple/impl/hawkes/by_target.hpp>
 #include <stipple/impl/hawkes/further_starts.hpp>
+#include <stipple/impl/hawkes/information.hpp>
 #include <string>
 #include <vector>
 
@@ -16,12 +18,34 @@ namespace stipple::detail {
 
 class hawkes_family final : public family {
  public:
+  void prepare(fit_task& task) const override {
+    const auto& model = held_as<any_hawkes>(task.model);
+    const triggering& layout = *model.triggering();
+    // Below these, differences of the gradient cost no more.
+    const std::size_t enough_types = layout.plain_exponential ? 12 : 2;
+    if (!model.link().is_identity() || !task.model.erased().scores_bins || task.data.in_bins() ||
+        layout.laws.empty() || layout.grouping == sharing::pair || layout.types() < enough_types ||
+        model.baseline().get_if<constant_baseline>() == nullptr)
+      return;
+    task.blocks = [model, data = task.data, threads = task.options.threads](
+                      const Eigen::VectorXd& values, const std::vector<bool>& is_free) {
+      return information_by_target(model.with_values(values), data, is_free, threads);
+    };
+  }
   void check_size(const fit_task& task, std::size_t event_count) const override {
     check_baseline_size(held_as<any_hawkes>(task.model).baseline(), task, event_count);
   }
   [[nodiscard]] std::vector<Eigen::VectorXd> starts(const fit_task& task) const override {
     if (task.data.in_bins()) return bin_peak_search{held_as<any_hawkes>(task.model), task}.starts();
-    return peak_search{held_as<any_hawkes>(task.model), task}.starts();
+    const auto& model = held_as<any_hawkes>(task.model);
+    std::vector<Eigen::VectorXd> found = peak_search{model, task}.starts();
+    if (splits_by_target(model)) {
+      for (Eigen::VectorXd& start : found)
+        start = climbed_by_target(model.with_values(start), task);
+    } else if (found.size() == 1 && model.baseline().get_if<constant_baseline>() != nullptr) {
+      found[0] = climbed_on_part(found[0], task);
+    }
+    return found;
   }
   [[nodiscard]] std::vector<Eigen::VectorXd> further_starts(fit_task& task,
                                                             const fit_report& best) const override {

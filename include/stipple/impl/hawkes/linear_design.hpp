@@ -88,4 +88,62 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
   return designs;
 }
 
+/// Among so many types, a scan fits only each target's most promising sources one by one.
+inline constexpr std::size_t most_types_in_full = 30;
+
+/// A design in which all but those sources share one term, the last.
+struct pooled_design {
+  static constexpr std::size_t own_terms = 6;
+
+  linear_design design;
+  /// By term of the whole design.
+  std::vector<std::size_t> term_of;
+
+  explicit pooled_design(const linear_design& whole)
+      : design{Eigen::MatrixXd::Zero(whole.at_events.rows(), own_terms + 2),
+               filled(own_terms + 2, 0)},
+        term_of(whole.integrals.size(), own_terms + 1) {
+    const std::size_t rows = whole.rows();
+    std::vector<double> inverses(rows);
+    for (std::size_t i = 0; i < rows; ++i)
+      inverses[i] =
+          whole.integrals[0] / static_cast<double>(rows) / std::max(whole.term(0)[i], 1e-50);
+    // Each source's score test, against the baseline alone.
+    std::vector<std::pair<double, std::size_t>> ranked;
+    std::vector<double> slopes(rows);
+    for (std::size_t k = 1; k < term_of.size(); ++k) {
+      for_each_index(rows, [out = slopes.data(), term = whole.term(static_cast<Eigen::Index>(k)),
+                            by = inverses.data()](std::size_t i) { out[i] = term[i] * by[i]; });
+      const double variance = dot(slopes.data(), slopes.data(), rows);
+      ranked.emplace_back(
+          variance > 0 ? (whole.integrals[k] - fast_sum(slopes.data(), rows)) / std::sqrt(variance)
+                       : infinity,
+          k);
+    }
+    std::ranges::sort(ranked);
+    term_of[0] = 0;
+    for (std::size_t k = 0; k < own_terms; ++k) term_of[ranked[k].second] = k + 1;
+    for (std::size_t k = 0; k < term_of.size(); ++k) {
+      add_scaled(design.at_events.data() + term_of[k] * rows, 1,
+                 whole.term(static_cast<Eigen::Index>(k)), rows);
+      design.integrals[term_of[k]] += whole.integrals[k];
+    }
+  }
+};
+
+/// As `fit_linear`, with no branching held, by way of the pooled design.
+inline ascent fit_pooled(const linear_design& whole, double held_baseline) {
+  const pooled_design pooled{whole};
+  const std::size_t size = pooled_design::own_terms + 2;
+  Eigen::VectorXd held = filled(size, not_a_number);
+  held[0] = held_baseline;
+  Eigen::VectorXd shares = filled(size, 0.02);
+  shares[0] = 0.6;
+  shares[size - 1] = 0.28;
+  ascent peak = fit_linear(pooled.design, held, shares);
+  const Eigen::VectorXd found = std::exchange(peak.point, whole.integrals);
+  for (std::size_t k = 0; k < pooled.term_of.size(); ++k) peak.point[k] = found[pooled.term_of[k]];
+  return peak;
+}
+
 }  // namespace stipple::detail

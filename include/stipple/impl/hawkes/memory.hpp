@@ -24,9 +24,9 @@ class memory {
         clock_{start},
         held_(channels),
         carried_(channels),
-        stages_(rule.stages() * channels * rule.terms()),
+        stages_(rule.stages() * channels * rule.stride()),
         drained_(rule.heavy_terms().size() * channels),
-        occupancy_(rule.stages() * rule.terms()),
+        occupancy_(rule.stages() * rule.stride()),
         direct_(rule.columns()),
         reading_(rule.columns() * channels) {}
 
@@ -56,16 +56,19 @@ class memory {
   /// ratio. Events of the present moment are in it.
   void trace(double time, std::size_t first, std::span<const double> ratios, effect_curve& curve) {
     advance(time);
-    const std::size_t terms = rule_->terms();
+    const std::size_t stride = rule_->stride();
     const std::span<double> weights = curve.weights_for(*rule_);
     const bool direct = rule_->valid_from() > 0;
-    for (const auto& [last, column, coefficients] : rule_->forms(quantity::density)) {
-      for (std::size_t from = 0; column == 0 && from <= last; ++from) {
+    for (const recurrence::form& part : rule_->forms(quantity::density)) {
+      for (std::size_t from = 0; part.column == 0 && from <= part.stage; ++from) {
         for (std::size_t i = 0; i < ratios.size(); ++i) {
-          const double* const waiting = stage(from, first + i);
-          const double held = from == 0 && !direct ? held_[first + i] : 0;
-          for (std::size_t k = 0; k < terms; ++k)
-            weights[(last - from) * terms + k] += ratios[i] * coefficients[k] * (waiting[k] + held);
+          if (ratios[i] == 0) continue;
+          for_each_index(rule_->terms(),
+                         [out = &weights[(part.stage - from) * stride], ratio = ratios[i],
+                          coefficients = part.coefficients.data(), waiting = stage(from, first + i),
+                          held = from == 0 && !direct ? held_[first + i] : 0](std::size_t k) {
+                           out[k] += ratio * coefficients[k] * (waiting[k] + held);
+                         });
         }
       }
     }
@@ -78,6 +81,9 @@ class memory {
   }
 
  private:
+  /// Left alone, a dying weight would stick among the subnormal numbers, which are slow.
+  static constexpr double least_weight = 1e-300;
+
   struct recent_event {
     double time;
     std::size_t channel;
@@ -85,65 +91,92 @@ class memory {
   };
 
   double* stage(std::size_t index, std::size_t channel = 0) {
-    return stages_.data() + (index * channels_ + channel) * rule_->terms();
+    return stages_.data() + (index * channels_ + channel) * rule_->stride();
   }
 
   void advance(double time) {
     const double step = time - clock_;
     if (step <= 0) return;
     for (const std::size_t channel : holding_) {
-      const double weight = std::exchange(held_[channel], 0.0);
-      if (step < rule_->valid_from()) {
-        recent_.push_back({clock_, channel, weight});
-      } else {
-        carried_[channel] += weight;
-        for (double& waiting : std::span{stage(0, channel), rule_->terms()}) waiting += weight;
-      }
+      if (step < rule_->valid_from())
+        recent_.push_back({clock_, channel, std::exchange(held_[channel], 0.0)});
     }
-    holding_.clear();
     shift(step);
+    for (const std::size_t channel : holding_)
+      carried_[channel] += std::exchange(held_[channel], 0.0);
+    holding_.clear();
     clock_ = time;
     read_as_.reset();
     if (!recent_.empty()) carry_recent();
   }
 
-  /// Calls update(lane, term) for every channel and term, in loops that vectorise either way.
-  template <class Update>
-  void for_each_lane(Update update) const {
-    const std::size_t terms = rule_->terms();
-    if (terms == 1) {
-      for (std::size_t channel = 0; channel < channels_; ++channel) update(channel, 0);
-      return;
-    }
-    for (std::size_t first = 0; first < channels_ * terms; first += terms) {
-      for (std::size_t term = 0; term < terms; ++term) update(first + term, term);
-    }
-  }
-
+  /// What is held goes into the first stage on the way.
   void shift(double step) {
     if (stages_.empty()) return;
-    rule_->occupancy(step, occupancy_);
+    rule_->padded_occupancy(step, occupancy_.data());
     for (double* drained = drained_.data(); const auto& term : rule_->heavy_terms()) {
       const double x = term.rate * step;
       const double share = x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24))))
                                     : 1 - occupancy_[term.index];
       for (std::size_t channel = 0; channel < channels_; ++channel)
-        *drained++ += share * stage(0, channel)[term.index];
+        *drained++ += share * (stage(0, channel)[term.index] + held_[channel]);
     }
+    if (rule_->terms() > 1) return in_vectors([this]<class Pack>() { shift_terms<Pack>(); });
+    if (channels_ <= few_numbers) return shift_channels();
+    in_vectors([this]<class>() { shift_channels(); });
+  }
+
+  STIPPLE_IN_PACKS void shift_channels() {
+    const std::size_t count = channels_;
+    double* const first = stages_.data();
+    const double* const held = held_.data();
+    for (std::size_t i = 0; i < count; ++i) first[i] += held[i];
     for (std::size_t to = rule_->stages(); to-- > 0;) {
-      double* const weights = stage(to);
-      const double* const stay = occupancy_.data();
-      for_each_lane([=](std::size_t lane, std::size_t term) {
-        // Left alone, a dying weight would stick among the subnormal numbers, which are slow.
-        const double kept = weights[lane] * stay[term];
-        weights[lane] = std::abs(kept) < 1e-300 ? 0 : kept;
-      });
+      double* const weights = first + to * count;
+      const double stay = occupancy_[0];
+      for (std::size_t i = 0; i < count; ++i) {
+        const double kept = weights[i] * stay;
+        weights[i] = std::abs(kept) < least_weight ? 0 : kept;
+      }
       for (std::size_t from = 0; from < to; ++from) {
-        const double* const earlier = stage(from);
-        const double* const move = stay + (to - from) * rule_->terms();
-        for_each_lane([=](std::size_t lane, std::size_t term) {
-          weights[lane] += earlier[lane] * move[term];
-        });
+        const double move = occupancy_[to - from];
+        for (std::size_t i = 0; i < count; ++i) weights[i] += first[from * count + i] * move;
+      }
+    }
+  }
+
+  template <class Pack>
+  STIPPLE_IN_PACKS void shift_terms() {
+    const std::size_t terms = rule_->terms();
+    const std::size_t stride = rule_->stride();
+    const std::size_t apart = channels_ * stride;
+    const double* const moves = occupancy_.data();
+    for (std::size_t to = rule_->stages(); to-- > 0;) {
+      for (std::size_t channel = 0; channel < channels_; ++channel) {
+        const Pack held = held_[channel];
+        double* const first = stages_.data() + channel * stride;
+        for (std::size_t k = 0; k < terms; k += Pack::width) {
+          Pack sum = (Pack::at(first + k) + held) * Pack::at(moves + to * stride + k);
+          for (std::size_t from = 1; from <= to; ++from)
+            sum += Pack::at(first + from * apart + k) * Pack::at(moves + (to - from) * stride + k);
+          if_less(abs(sum), least_weight, 0, sum).store(first + to * apart + k);
+        }
+      }
+    }
+  }
+
+  template <class Pack>
+  STIPPLE_IN_PACKS void read_terms(const std::vector<recurrence::form>& forms) {
+    constexpr std::size_t width = Pack::width;
+    const std::size_t terms = padded_to(rule_->terms(), width);
+    for (const recurrence::form& part : forms) {
+      const double* const coefficients = part.coefficients.data();
+      for (std::size_t channel = 0; channel < channels_; ++channel) {
+        const double* const weights = stage(part.stage, channel);
+        reading_[part.column * channels_ + channel] +=
+            sum_in_packs<Pack>(terms, [=](auto read, std::size_t k) STIPPLE_IN_PACKS {
+              return read(coefficients + k) * read(weights + k);
+            });
       }
     }
   }
@@ -155,9 +188,9 @@ class memory {
       if (clock_ - time < rule_->valid_from()) break;
       carried_[channel] += weight;
       if (terms == 0) continue;
-      rule_->occupancy(clock_ - time, occupancy_);
+      rule_->padded_occupancy(clock_ - time, occupancy_.data());
       for (std::size_t index = 0; index < rule_->stages(); ++index) {
-        add_scaled(stage(index, channel), weight, &occupancy_[index * terms], terms);
+        add_scaled(stage(index, channel), weight, &occupancy_[index * rule_->stride()], terms);
       }
     }
     if (2 * first_recent_ >= recent_.size()) {
@@ -166,19 +199,12 @@ class memory {
   }
 
   void read_carried(quantity asked) {
-    const std::size_t terms = rule_->terms();
-    for (const auto& [index, column, coefficients] : rule_->forms(asked)) {
-      double* const out = &reading_[column * channels_];
-      const double* const weights = stage(index);
-      if (terms == 1) {
-        const double coefficient = coefficients[0];
-        for (std::size_t channel = 0; channel < channels_; ++channel)
-          out[channel] += coefficient * weights[channel];
-        continue;
-      }
-      for (std::size_t channel = 0; channel < channels_; ++channel) {
-        out[channel] += dot(coefficients.data(), weights + channel * terms, terms);
-      }
+    const std::vector<recurrence::form>& forms = rule_->forms(asked);
+    if (rule_->terms() > 1) {
+      in_vectors([this, &forms]<class Pack>() { read_terms<Pack>(forms); });
+    } else {
+      for (const auto& [index, column, coefficients] : forms)
+        add_scaled(&reading_[column * channels_], coefficients[0], stage(index), channels_);
     }
     if (asked != quantity::integral) return;
     for (std::size_t column = 0; column < rule_->columns(); ++column) {
@@ -225,9 +251,9 @@ class memory {
   std::vector<recent_event> recent_;
   std::size_t first_recent_ = 0;
   std::vector<double> carried_;
-  std::vector<double> stages_;   // By stage, channel and term.
+  aligned_vector stages_;        // By stage, channel and term.
   std::vector<double> drained_;  // By heavy term and channel: the weight that has left it.
-  std::vector<double> occupancy_;
+  aligned_vector occupancy_;
   std::vector<double> direct_;
   std::vector<double> reading_;
   std::optional<quantity> read_as_;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/hawkes/histogram_pass.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -175,7 +176,10 @@ STIPPLE_INLINE std::optional<double> any_hawkes::score_sequence(const sequence& 
   const detail::triggering& inside = *triggering_;
   if (run.bins() != nullptr && scores_bins()) return score_bins(run, gradient);
   check_undispersed();
-  if (!inside.plain_exponential || run.past() != nullptr) return {};
+  if (run.past() != nullptr) return {};
+  if (kernels().kernel().get_if<histogram_kernel>() != nullptr && linear() && !marked())
+    return detail::histogram_pass{*baseline_, inside, gradient}.evaluate(run);
+  if (!inside.plain_exponential) return {};
   const auto* const constant = baseline_->get_if<constant_baseline>();
   if (constant == nullptr && !inside.additive && !baseline_->stepwise()) return {};
   if (constant == nullptr) return detail::by_two_rates(*baseline_, inside, run, gradient);
@@ -184,6 +188,34 @@ STIPPLE_INLINE std::optional<double> any_hawkes::score_sequence(const sequence& 
   // The density of an exponential at 0 is its rate.
   return detail::exponential_pass{constant->values(), inside.ratios, inside.law(0, 0).density(0)}
       .evaluate(run, gradient);
+}
+
+STIPPLE_INLINE std::optional<detail::event_weigher> any_hawkes::weigher() const {
+  if (triggering_->laws.empty() || triggering_->plain_exponential) return {};
+  const auto [terms, valid_from] = triggering_->laws[0]->expand(1, true);
+  if (valid_from > 0 ||
+      std::ranges::any_of(terms, [](const auto& term) { return term.stages > 1; }))
+    return {};
+  detail::event_weigher result{type_count(), triggering_->marks_size};
+  if (result.slopes > 0)
+    result.weigh = [weights = marks()](const event& source, std::span<double> out) {
+      weights.weigh(source.type, source.mark, out);
+    };
+  return result;
+}
+
+STIPPLE_INLINE std::optional<detail::exponential_run> any_hawkes::quick_run(
+    const window& span) const {
+  // It draws in batches, which a short run would waste.
+  constexpr double enough_events = 200'000;
+  const auto* const constant = baseline_->get_if<constant_baseline>();
+  if (constant == nullptr || type_count() > 1 || !triggering_->plain_exponential || !linear() ||
+      branching()(0) >= 1 || constant->rate(0) * (span.end() - span.start()) < enough_events)
+    return {};
+  return detail::exponential_run{constant->rate(0),
+                                 branching()(0),
+                                 triggering_->law(0, 0).density(0),
+                                 {span.start(), span.end()}};
 }
 
 STIPPLE_INLINE const detail::delay_law* any_hawkes::heaviest_kernel() const {

@@ -32,7 +32,7 @@ class recurrence {
   struct form {
     std::size_t stage = 0;
     std::size_t column = 0;
-    std::vector<double> coefficients{};
+    aligned_vector coefficients{};
   };
 
   /// A slow term whose weight is large, as in a power law of 1 or less. Its integral is gathered
@@ -46,9 +46,12 @@ class recurrence {
   /// `columns` is 1 for values alone, or 1 more than the number of kernel parameters.
   recurrence(const delay_law& law, double oldest, std::size_t columns)
       : law_{&law}, whole_(columns) {
-    const expansion<with_slopes> given = law.expand(oldest, columns > 1);
+    expansion<with_slopes> given = law.expand(oldest, columns > 1);
+    std::ranges::stable_sort(given.terms, {}, [](const auto& term) { return term.rate[0]; });
+    terms_ = given.terms.size();
     valid_from_ = given.valid_from;
     for (const auto& term : given.terms) rates_.push_back(term.rate[0]);
+    if (terms_ > 1) rates_.resize(padded_to(terms_), rates_.back());
     for (std::size_t k = 0; k < terms(); ++k) add_term(k, given.terms[k]);
 
     if (valid_from_ > 0 && std::isfinite(valid_from_)) law.cdf(valid_from_, whole_);
@@ -62,8 +65,11 @@ class recurrence {
   }
 
   [[nodiscard]] const delay_law& law() const { return *law_; }
-  [[nodiscard]] std::size_t terms() const { return rates_.size(); }
-  [[nodiscard]] std::span<const double> rates() const { return rates_; }
+  [[nodiscard]] std::size_t terms() const { return terms_; }
+  /// Several terms are padded for packs, with the fastest rate and coefficients of 0.
+  [[nodiscard]] std::size_t stride() const { return rates_.size(); }
+  /// Rising.
+  [[nodiscard]] std::span<const double> rates() const { return {rates_.data(), terms_}; }
   [[nodiscard]] std::size_t stages() const { return stages_; }
   [[nodiscard]] std::size_t columns() const { return whole_.size(); }
   [[nodiscard]] double valid_from() const { return valid_from_; }
@@ -90,13 +96,19 @@ class recurrence {
     }
   }
 
-  /// The highest chance, at any age, of having moved on by so many stages.
-  static double peak_occupancy(std::size_t moves) {
-    double chance = 1;
-    for (std::size_t k = 1; k <= moves; ++k)
-      chance *= static_cast<double>(moves) / static_cast<double>(k) / std::numbers::e;
-    return chance;
+  /// The same with the stages `stride` apart.
+  void padded_occupancy(double age, double* out) const {
+    if (terms_ == 1) {
+      *out = rates_[0] * age < -lowest_exponent ? std::exp(-rates_[0] * age) : 0;
+      for (std::size_t stage = 1; stage < stages_; ++stage)
+        out[stage] = out[stage - 1] * rates_[0] * (age / static_cast<double>(stage));
+      return;
+    }
+    in_vectors([this, age, out]<class Pack>() { occupancy_in<Pack>(age, out); });
   }
+
+  /// The highest chance, at any age, of having moved on by so many stages.
+  [[nodiscard]] double peak_occupancy(std::size_t moves) const { return peaks_[moves]; }
 
   /// The age at which the density peaks; 0 until `find_peak` has been called.
   [[nodiscard]] double peak_age() const { return peak_age_; }
@@ -108,6 +120,26 @@ class recurrence {
   }
 
  private:
+  /// Most terms of a power law are either hardly touched or long gone, and need no exponential.
+  template <class Pack>
+  STIPPLE_IN_PACKS void occupancy_in(double age, double* out) const {
+    constexpr std::size_t width = Pack::width;
+    const double* const rates = rates_.data();
+    const std::size_t count = terms_;
+    const std::size_t step = stride();
+    std::size_t k = 0;
+    for (; k < count && rates[k + width - 1] * age < small_exponent; k += width)
+      exp_near_zero(Pack::at(rates + k) * -age).store(out + k);
+    for (; k < count && !(rates[k] * age > -lowest_exponent); k += width)
+      exp_of(Pack::at(rates + k) * -age).store(out + k);
+    for (; k < count; k += width) Pack{0}.store(out + k);
+    for (std::size_t stage = 1; stage < stages_; ++stage, out += step) {
+      const double factor = age / static_cast<double>(static_cast<int>(stage));
+      for (k = 0; k < count; k += width)
+        (Pack::at(out + k) * Pack::at(rates + k) * factor).store(out + step + k);
+    }
+  }
+
   void add_term(std::size_t k, const erlang_term<with_slopes>& term) {
     const auto add = [&](std::vector<form>& to, std::size_t stage, std::size_t column,
                          double value) {
@@ -115,8 +147,7 @@ class recurrence {
       stages_ = std::max(stages_, stage + 1);
       auto found = std::ranges::find_if(
           to, [&](const form& part) { return part.stage == stage && part.column == column; });
-      if (found == to.end())
-        found = to.insert(found, {stage, column, std::vector<double>(terms())});
+      if (found == to.end()) found = to.insert(found, {stage, column, aligned_vector(stride())});
       found->coefficients[k] += value;
     };
     const std::size_t last = term.stages - 1;
@@ -136,16 +167,23 @@ class recurrence {
       add(density_, last + 1, column, -by_rate);
       add(integral_, last + 1, column, by_rate / rate);
     }
+    while (peaks_.size() <= term.stages) {
+      const auto moves = static_cast<double>(peaks_.size());
+      peaks_.push_back(peaks_.back() * std::pow(moves / std::max(moves - 1, 1.0), moves - 1) /
+                       std::numbers::e);
+    }
     for (std::size_t stage = 0; stage <= last; ++stage) {
       add(ceiling_, stage, 0, std::max(term.weight[0], 0.0) * rate * peak_occupancy(last - stage));
     }
   }
 
   const delay_law* law_;
-  std::vector<double> rates_;
+  std::size_t terms_ = 0;
+  aligned_vector rates_;
   std::size_t stages_ = 1;
   double valid_from_ = 0;
   double peak_age_ = 0;
+  std::vector<double> peaks_{1.0};
   std::vector<double> whole_;
   std::vector<heavy_term> heavy_;
   std::vector<form> density_;

@@ -119,7 +119,11 @@ class scale_scan {
       }
       if (levels.empty()) held[0] = 1;
 
-      const ascent peak = fit_linear(designs[target], held, shares[target]);
+      const bool pools = types > most_types_in_full &&
+                         std::ranges::all_of(as_span(held).subspan(1),
+                                             [](double value) { return std::isnan(value); });
+      const ascent peak = pools ? fit_pooled(designs[target], held[0])
+                                : fit_linear(designs[target], held, shares[target]);
       point.score += peak.value;
       for (const std::size_t i : levels) point.values[i] *= peak.point[0];
       if (!layout_->laws.empty()) std::copy_n(&peak.point[1], types, &point.values[first]);

@@ -34,13 +34,13 @@ class peak_search {
         direct || layout_->link.is_curved() ? std::min(budget, costly_events) : budget;
     const std::size_t least =
         layout_->link.is_identity() || layout_->plain_exponential ? usual_events : costly_events;
-    std::size_t size = std::min(std::max(least, events_by_pair * types * types), most);
+    std::size_t size = std::min(std::max(least, events_by_pair * pair_count()), most);
     while (true) {
       found_.clear();
       if (2 * size >= all && all <= most) size = all;
       const scale_scan leading{*model_, *task_, shape_, leading_part(task_->data, size)};
       scan(leading, leading.summary().shortest_gap, 1);
-      const bool clear = found_.front().score > clear_gain + static_cast<double>(types * types);
+      const bool clear = found_.front().score > clear_gain + static_cast<double>(pair_count());
       if (size >= all) return contenders();
       if (clear || scales_.entries.empty() || size == most) {
         const double share = static_cast<double>(size) / static_cast<double>(all);
@@ -71,6 +71,12 @@ class peak_search {
   static constexpr double polish_gain = 10;
   static constexpr double polish_share = 0.25;
 
+  /// What chance lets a scan gain goes by this. Among many types, it pools most sources.
+  [[nodiscard]] std::size_t pair_count() const {
+    const std::size_t types = layout_->types();
+    return types * (layout_->link.is_identity() ? std::min(types, most_types_in_full) : types);
+  }
+
   /// An event that the subset did not hold may be impossible under the inhibition found there.
   void soften_inhibition(Eigen::VectorXd& values) const {
     constexpr int attempts = 30;
@@ -92,8 +98,7 @@ class peak_search {
     std::vector<scored_values> points =
         subset.profile(task_->values, scales_.entries, shortest, longest);
     std::vector<scored_values> peaks;
-    const auto types = static_cast<double>(layout_->types());
-    const double least = share == 1 ? -infinity : 3 + types * types / 2;
+    const double least = share == 1 ? -infinity : 3 + static_cast<double>(pair_count()) / 2;
     // On a thinned copy, a rise toward short scales is what the leading part has shown already.
     for (std::size_t i = share == 1 ? 0 : 1; i < points.size(); ++i) {
       const double before = i == 0 ? -infinity : points[i - 1].score;

@@ -6,7 +6,9 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
+#include <stipple/impl/hawkes/softplus_table.hpp>
 #include <utility>
+#include <vector>
 
 #include <stipple/baselines/constant.hpp>
 #include <stipple/impl/hawkes/blocks.hpp>
@@ -19,7 +21,7 @@ namespace stipple::detail {
 /// exceeds the intensity by: where it is clipped or curved, or the baseline is closed.
 ///
 /// Under a link, the baseline must be stepwise.
-template <baseline Baseline, int Width>
+template <baseline Baseline, class Pack>
 class two_rate_pass {
   static constexpr std::size_t block = 256;
   static constexpr bool constant = std::same_as<Baseline, constant_baseline>;
@@ -44,6 +46,12 @@ class two_rate_pass {
     times_ = run.times();
     labels_ = run.types();
     clock_ = run.beginning();
+    // A table costs as much as a few dozen steps without one.
+    constexpr std::size_t enough_events = 64;
+    if (constant && model_->link.scale() && !sums_.split() && run.size() >= enough_events) {
+      for (const double level : sums_.baselines())
+        tables_.emplace_back(level, *model_->link.scale());
+    }
     pass_in_blocks(*this, run, block);
     total_.add(sums_.finish(gradient_, at_one_rate_));
     return total_.value();
@@ -53,12 +61,12 @@ class two_rate_pass {
   template <class Pass>
   friend void pass_in_blocks(Pass& pass, const sequence& run, std::size_t block);
 
-  void remember(std::size_t index) {
+  [[gnu::noinline]] void remember(std::size_t index) {
     skip_to(times_[index]);
     sums_.enter(type_of(index));
   }
 
-  void open(const interval& piece, std::size_t first) {
+  [[gnu::noinline]] void open(const interval& piece, std::size_t first) {
     skip_to(piece.start);
     sums_.bank(-1);
     opening_ = opening_of(*baseline_, clock_);
@@ -66,7 +74,7 @@ class two_rate_pass {
     pending_ = first;
   }
 
-  void close(const interval& piece, std::size_t last) {
+  [[gnu::noinline]] void close(const interval& piece, std::size_t last) {
     for (; pending_ < last; ++pending_) sums_.enter(type_of(pending_));
     observe_until(piece.end, still_.after(piece.end - clock_));
     sums_.bank(1);
@@ -78,16 +86,16 @@ class two_rate_pass {
   }
 
   [[nodiscard]] std::size_t type_of(std::size_t index) const {
-    return Width == 1 || labels_.empty() ? 0 : labels_[index];
+    return labels_.empty() ? 0 : labels_[index];
   }
 
   void skip_to(double time) { sums_.decay(still_.after(time - std::exchange(clock_, time))); }
 
   /// Moves the clock through observed time, by `step`, with a stop wherever a closure or a jump of
   /// the baseline may matter.
-  void observe_until(double time, moment step) {
+  STIPPLE_IN_PACKS void observe_until(double time, moment step) {
     while (!constant && (clock_ < steady_until_ ? steady_until_ : look_ahead(time)) < time) {
-      observe(steady_until_, still_.after(steady_until_ - clock_));
+      observe_piece();
       step = still_.after(time - clock_);
     }
     observe(time, step);
@@ -95,7 +103,7 @@ class two_rate_pass {
   }
 
   /// Reads the baseline for the stretch that starts now, and says where that ends.
-  double look_ahead(double next_event) {
+  [[gnu::noinline]] double look_ahead(double next_event) {
     if (clock_ >= opening_.until) opening_ = opening_of(*baseline_, clock_);
     steady_until_ = opening_.until;
     if (!opening_.open || model_->additive) return steady_until_;
@@ -107,7 +115,11 @@ class two_rate_pass {
     return steady_until_ = std::min(steady_until_, next_event);
   }
 
-  [[gnu::always_inline]] void observe(double time, const moment& step) {
+  [[gnu::noinline]] void observe_piece() {
+    observe(steady_until_, still_.after(steady_until_ - clock_));
+  }
+
+  STIPPLE_IN_PACKS void observe(double time, const moment& step) {
     if (constant && at_one_rate_) {
       sums_.clip_at_one_rate(step);
     } else if (!opening_.open || model_->link.is_curved()) {
@@ -129,11 +141,18 @@ class two_rate_pass {
     };
     const moment now{0, {1, 1}};
     if (!opening_.open) return add(sums_.drive(type, 0).whole(now, step));
-    if (step.wait > 0)
-      sums_.drive(type, sums_.baselines()[type]).for_each_excess(model_->link, now, step, add);
+    if (!(step.wait > 0)) return;
+    const two_rate_drive course = sums_.drive(type, sums_.baselines()[type]);
+    if (!tables_.empty() && tables_[type].suits(course, step))
+      return add(tables_[type].excess(course, step));
+    course.for_each_excess(model_->link, now, step, add);
   }
 
   void score_block(std::size_t first, std::size_t size) {
+    in_vectors_of<Pack>([&]<class>() { score_events(first, size); });
+  }
+
+  STIPPLE_IN_PACKS void score_events(std::size_t first, std::size_t size) {
     for (std::size_t i = 0; i < size; ++i) {
       const double step = times_[first + i] - (i == 0 ? clock_ : times_[first + i - 1]);
       self_decays_[i] = -still_.rates[0] * step;
@@ -157,7 +176,7 @@ class two_rate_pass {
   }
 
   /// Gives what is left to take the logarithm of, which is quicker in bulk.
-  double score(std::size_t type) {
+  STIPPLE_IN_PACKS double score(std::size_t type) {
     const two_rate_drive now = sums_.drive(type, baseline_->rate(type, clock_));
     const double drive = now.level + now.heights[0] + now.heights[1];
     const double slope = model_->link.is_curved() ? score_curved(drive) : 1 / drive;
@@ -178,9 +197,10 @@ class two_rate_pass {
   const Baseline* baseline_;
   const triggering* model_;
   std::span<double> gradient_;
-  two_rate_sums<Width> sums_;
+  two_rate_sums<Pack> sums_;
   two_rate_drive still_;  // For its rates.
   bool at_one_rate_ = false;
+  std::vector<softplus_table> tables_;  // By type, or none.
 
   std::span<const double> times_;
   std::span<const std::uint32_t> labels_;
@@ -198,13 +218,9 @@ class two_rate_pass {
 template <baseline Baseline>
 double by_two_rates(const Baseline& background, const triggering& model, const sequence& run,
                     std::span<double> gradient) {
-  if constexpr (std::same_as<Baseline, constant_baseline>) {
-    if (model.types() == 1)
-      return two_rate_pass<Baseline, 1>{background, model, gradient}.evaluate(run);
-    if (model.types() > 4)
-      return two_rate_pass<Baseline, 8>{background, model, gradient}.evaluate(run);
-  }
-  return two_rate_pass<Baseline, 4>{background, model, gradient}.evaluate(run);
+  return with_pack([&]<class Pack>() {
+    return two_rate_pass<Baseline, Pack>{background, model, gradient}.evaluate(run);
+  });
 }
 
 }  // namespace stipple::detail

@@ -9,8 +9,6 @@
 #include <span>
 #include <utility>
 
-#include <Eigen/Core>
-
 #include <stipple/impl/hawkes/triggering.hpp>
 #include <stipple/impl/hawkes/two_rate_drive.hpp>
 #include <stipple/numeric/vector_math.hpp>
@@ -18,26 +16,27 @@
 namespace stipple::detail {
 
 /// The effects of past events under one exponential rate, or a self and a cross rate, and their
-/// part in the log-likelihood and its gradient. Types go in vector lanes of `Width`.
-template <int Width>
+/// part in the log-likelihood and its gradient. Types go in the lanes of a `Pack`.
+template <class Pack>
 class two_rate_sums {
-  using lane = Eigen::Array<double, Width, 1>;
+  static constexpr std::size_t width = Pack::width;
   using moment = two_rate_drive::moment;
 
  public:
-  explicit two_rate_sums(const triggering& model)
+  [[gnu::noinline]] explicit two_rate_sums(const triggering& model)
       : model_{&model},
         types_{model.types()},
-        padded_{(types_ + Width - 1) / Width * Width},
+        padded_{padded_to(types_, width)},
         split_{model.grouping == sharing::self_cross},
-        store_{filled((2 * types_ + 16) * padded_, 0)} {
+        store_((2 * types_ + 18) * padded_) {
     double* next = store_.data();
     const auto take = [&](std::size_t rows) { return std::exchange(next, next + rows * padded_); };
     // The density of an exponential at 0 is its rate.
     self_ = {model.laws.front()->density(0), take(1), take(1)};
     cross_ = {model.laws.back()->density(0), take(1), take(1)};
     for (double** row : {&counts_, &effects_, &aged_effects_, &self_aged_, &baselines_,
-                         &self_jumps_, &by_self_jump_, &shares_, &clipped_decays_, &clipped_times_})
+                         &self_jumps_, &by_self_jump_, &shares_, &clipped_decays_, &clipped_times_,
+                         &clipped_effect_, &clipped_by_rate_})
       *row = take(1);
     jumps_ = take(types_);
     by_jump_ = take(types_);
@@ -80,30 +79,31 @@ class two_rate_sums {
 
   /// An event enters as a row of zeros with a single one. Writing that one number alone would stall
   /// the vector load that follows.
-  void enter(std::size_t type) {
-    for (std::size_t k = 0; k < padded(); k += Width) {
-      at(cross_.level + k) += at(impulse_ - type + k);
-      at(effects_ + k) += at(jumps_ + type * padded() + k);
-      if (split_) at(self_.level + k) += at(impulse_ - type + k);
+  STIPPLE_IN_PACKS void enter(std::size_t type) {
+    for (std::size_t k = 0; k < padded_; k += width) {
+      const Pack impulse = at(impulse_ - type + k);
+      impulse.add_to(cross_.level + k);
+      at(jumps_ + type * padded_ + k).add_to(effects_ + k);
+      if (split_) impulse.add_to(self_.level + k);
     }
     ++counts_[type];
   }
 
-  void decay(const moment step) {
-    const auto fade = [wait = step.wait](double* level, double* aged, double by) {
-      const lane faded = at(level) * by;
-      at(level) = faded;
-      at(aged) = at(aged) * by + wait * faded;
+  STIPPLE_IN_PACKS void decay(const moment step) {
+    const auto fade = [wait = step.wait](double* level, double* aged, double by) STIPPLE_IN_PACKS {
+      const Pack faded = at(level) * by;
+      faded.store(level);
+      (at(aged) * by + wait * faded).store(aged);
     };
-    for (std::size_t k = 0; k < padded(); k += Width) {
-      at(cross_.level + k) *= step.decays[1];
+    for (std::size_t k = 0; k < padded_; k += width) {
+      (at(cross_.level + k) * step.decays[1]).store(cross_.level + k);
       fade(effects_ + k, aged_effects_ + k, step.decays[1]);
       if (split_) fade(self_.level + k, self_aged_ + k, step.decays[0]);
     }
   }
 
   /// A silent type would otherwise stick among the subnormal numbers, which are slow.
-  void flush_subnormals() {
+  [[gnu::noinline]] void flush_subnormals() {
     for (double* sums : {self_.level, self_aged_, cross_.level, effects_, aged_effects_}) {
       for (double& sum : std::span{sums, types_}) sum = std::abs(sum) < 1e-300 ? 0 : sum;
     }
@@ -120,8 +120,8 @@ class two_rate_sums {
   }
 
   /// Adds the slopes of something that depends on a type's drive in this way.
-  void add_slopes(std::size_t type, const std::array<double, 2>& by_height,
-                  const std::array<double, 2>& by_rate) {
+  STIPPLE_IN_PACKS void add_slopes(std::size_t type, const std::array<double, 2>& by_height,
+                                   const std::array<double, 2>& by_rate) {
     add_row(type, by_height[1]);
     cross_.by_rate += by_rate[1] * effects_[type] - by_height[1] * aged_effects_[type];
     if (!split_) return;
@@ -132,13 +132,13 @@ class two_rate_sums {
 
   /// Calls visit(type) for each type whose drive may fall below zero during a step.
   template <class Visit>
-  void for_each_at_risk(const moment& step, Visit visit) {
-    for (std::size_t k = 0; k < padded(); k += Width) {
-      const lane own = at(self_jumps_ + k) * at(self_.level + k);
-      const lane lowest = at(baselines_ + k) + own.min(own * step.decays[0]) +
-                          at(effects_ + k).min(at(effects_ + k) * step.decays[1]);
-      if (lowest.minCoeff() >= 0) continue;
-      for (int i = 0; i < Width; ++i) {
+  STIPPLE_IN_PACKS void for_each_at_risk(const moment& step, Visit visit) {
+    for (std::size_t k = 0; k < padded_; k += width) {
+      const Pack own = at(self_jumps_ + k) * at(self_.level + k);
+      const Pack lowest = at(baselines_ + k) + min(own, own * step.decays[0]) +
+                          min(at(effects_ + k), at(effects_ + k) * step.decays[1]);
+      if (lowest.least() >= 0) continue;
+      for (std::size_t i = 0; i < width; ++i) {
         if (lowest[i] < 0) visit(k + i);
       }
     }
@@ -147,35 +147,37 @@ class two_rate_sums {
   /// The whole of a ReLU's clipping in a step, for one rate and positive constant
   /// baselines. A drive is then negative until its effect has decayed to minus the baseline, which
   /// needs no search. The time until then is a logarithm that is only needed in sum.
-  void clip_at_one_rate(const moment step) {
+  STIPPLE_IN_PACKS void clip_at_one_rate(const moment step) {
+    constexpr std::size_t few_types = 4;
     const double scale = 1 / cross_.rate;
-    lane least = lane::Ones();
-    lane clipped = clipped_effect_;
-    lane by_rate = clipped_by_rate_;
-    for (std::size_t k = 0, end = padded(); k < end; k += Width) {
-      const lane effect = at(effects_ + k);
-      const lane level = at(baselines_ + k);
-      const lane decay = (level / level.max(-effect)).max(step.decays[1]);
-      const lane share = (1 - decay) * scale;
-      at(shares_ + k) = share;
+    Pack least = 1;
+    Pack clipped = at(clipped_effect_);
+    Pack by_rate = at(clipped_by_rate_);
+    for (std::size_t k = 0, end = padded_; k < end; k += width) {
+      const Pack effect = at(effects_ + k);
+      const Pack level = at(baselines_ + k);
+      const Pack decay = max(level / max(level, -effect), step.decays[1]);
+      const Pack share = (1 - decay) * scale;
+      share.store(shares_ + k);
       clipped += share * effect;
-      by_rate += step.wait * scale * (level + effect * step.decays[1]).min(0) -
+      by_rate += step.wait * scale * min(level + effect * step.decays[1], 0) -
                  share * at(aged_effects_ + k);
-      least = least.min(at(clipped_decays_ + k) *= decay);
+      const Pack decays = at(clipped_decays_ + k) * decay;
+      decays.store(clipped_decays_ + k);
+      least = min(least, decays);
     }
-    clipped_effect_ = clipped;
-    clipped_by_rate_ = by_rate;
-    if (least.minCoeff() < 1e-100) take_logarithms();
+    clipped.store(clipped_effect_);
+    by_rate.store(clipped_by_rate_);
+    if (least.least() < 1e-100) take_logarithms();
     // A branch on each type would often be guessed wrong. Few types are all taken, and many masked.
-    if (Width < 8) {
-      for (std::size_t type = 0; type < (Width == 1 ? 1 : types_); ++type)
-        add_row(type, shares_[type]);
+    if (types_ <= few_types) {
+      for (std::size_t type = 0; type < types_; ++type) add_row(type, shares_[type]);
       return;
     }
-    for (std::size_t first = 0; first < padded(); first += 64) {
+    for (std::size_t first = 0; first < padded_; first += 64) {
       std::uint64_t mask = 0;
       const double* const shares = shares_ + first;
-      for (std::size_t i = 0, end = std::min<std::size_t>(64, padded() - first); i < end; ++i)
+      for (std::size_t i = 0, end = std::min<std::size_t>(64, padded_ - first); i < end; ++i)
         mask |= static_cast<std::uint64_t>(shares[i] > 0) << i;
       for (; mask != 0; mask &= mask - 1)
         add_row(first + std::countr_zero(mask), shares[std::countr_zero(mask)]);
@@ -184,10 +186,10 @@ class two_rate_sums {
 
   /// What the kernels' integrals and `clip_at_one_rate` add to the log-likelihood. Also adds all
   /// slopes to `gradient`, unless that is empty.
-  double finish(std::span<double> gradient, bool clipped_at_one_rate) {
+  [[gnu::noinline]] double finish(std::span<double> gradient, bool clipped_at_one_rate) {
     if (clipped_at_one_rate) take_logarithms();
-    double value = clipped_effect_.sum() + dot(baselines_, clipped_times_, types_);
-    cross_.by_rate += clipped_by_rate_.sum() - value / cross_.rate;
+    double value = fast_sum(clipped_effect_, width) + dot(baselines_, clipped_times_, types_);
+    cross_.by_rate += fast_sum(clipped_by_rate_, width) - value / cross_.rate;
     for (std::size_t target = 0; target < types_; ++target) {
       if (clipped_at_one_rate && !gradient.empty()) gradient[target] += clipped_times_[target];
       for (std::size_t source = 0; source < types_; ++source) {
@@ -217,19 +219,16 @@ class two_rate_sums {
     double by_rate = 0;  // At fixed jumps.
   };
 
-  static constexpr auto at = [](auto* values) { return Eigen::Map<lane>{values}; };
+  STIPPLE_IN_PACKS static Pack at(const double* first) { return Pack::at(first); }
 
-  /// The narrowest lane is only used for one type, and its loops then vanish.
-  [[nodiscard]] std::size_t padded() const { return Width == 1 ? 1 : padded_; }
-
-  void add_row(std::size_t target, double factor) {
-    double* const row = by_jump_ + target * padded();
-    double* const level = cross_.level;
-    for (std::size_t k = 0, end = padded(); k < end; k += Width)
-      at(row + k) += factor * at(level + k);
+  STIPPLE_IN_PACKS void add_row(std::size_t target, double factor) {
+    double* const row = by_jump_ + target * padded_;
+    const double* const level = cross_.level;
+    for (std::size_t k = 0, end = padded_; k < end; k += width)
+      (factor * at(level + k)).add_to(row + k);
   }
 
-  void take_logarithms() {
+  [[gnu::noinline]] void take_logarithms() {
     for (std::size_t type = 0; type < types_; ++type)
       clipped_times_[type] -= std::log(std::exchange(clipped_decays_[type], 1.0)) / cross_.rate;
   }
@@ -237,8 +236,8 @@ class two_rate_sums {
   const triggering* model_;
   std::size_t types_;
   std::size_t padded_;
-  bool split_;             // If not, the cross memory serves all pairs.
-  Eigen::VectorXd store_;  // Holds all rows below, aligned.
+  bool split_;            // If not, the cross memory serves all pairs.
+  aligned_vector store_;  // Holds all rows below.
   memory_at_rate self_;
   memory_at_rate cross_;
   double* counts_ = nullptr;
@@ -254,8 +253,8 @@ class two_rate_sums {
   double* shares_ = nullptr;          // The integral of the decay over the last clipped stretch.
   double* clipped_decays_ = nullptr;  // The product of the decays over clipped stretches.
   double* clipped_times_ = nullptr;
-  lane clipped_effect_ = lane::Zero();
-  lane clipped_by_rate_ = lane::Zero();
+  double* clipped_effect_ = nullptr;  // This and the next are one pack.
+  double* clipped_by_rate_ = nullptr;
 };
 
 }  // namespace stipple::detail

@@ -36,7 +36,7 @@ inline std::vector<Eigen::MatrixXd> curvature_of(const block_list& some, double 
         if (expected * static_cast<double>(shape.types()) > negligible)
           weighted.col(used++) = std::sqrt(scale * expected) * features.col(i);
       }
-      by_type[type].noalias() += weighted.leftCols(used) * weighted.leftCols(used).transpose();
+      add_squares(by_type[type], weighted.leftCols(used));
     }
   }
 
@@ -59,6 +59,7 @@ inline std::vector<Eigen::MatrixXd> curvature_of(const block_list& some, double 
   for (std::size_t bin = 0; bin < shape.bins(); ++bin) blocks[bin].setConstant(1, 1, by_bin[bin]);
   Eigen::MatrixXd together = zero;
   for (Eigen::MatrixXd& block : by_type) {
+    mirror(block);
     together += block;
     blocks.push_back(std::move(block));
   }

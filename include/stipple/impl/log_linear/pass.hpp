@@ -6,6 +6,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <stipple/numeric/linear_algebra.hpp>
 #include <vector>
 
 #include <stipple/impl/log_linear/waits.hpp>
@@ -26,20 +27,27 @@ class pass {
         slopes_{filled(shape_->weight_count(), 0)},
         exposures_{filled(model.hazards.size(), 0)},
         counts_{exposures_},
+        by_drive_{model.by_feature().transpose()},
+        by_cosine_{model.cosines.rightCols(model.cosines.cols() - 1).transpose()},
         spans_{filled(shape_->bins(), 0)} {}
 
   /// Gives the block's features.
   const Eigen::MatrixXd& add(const wait_block& block) {
     const Eigen::MatrixXd& features = block.features(shape_->feature_count(), room_);
-    const auto bends = static_cast<Eigen::Index>(shape_->cosines() - 1);
-    const auto cosines = model_->cosines.rightCols(bends);
-    drives_.noalias() = model_->by_feature().transpose() * features;
-    by_bin_.noalias() = cosines * drives_.bottomRows(bends);
+    const Eigen::Index bends = by_cosine_.rows();
+    drives_.setZero(by_drive_.rows(), features.cols());
+    add_product(drives_, by_drive_, features);
+    by_bin_.setZero(by_cosine_.cols(), features.cols());
+    add_product(by_bin_, model_->cosines.rightCols(bends), drives_.bottomRows(bends));
     expected_.resize(static_cast<Eigen::Index>(shape_->types()), features.cols());
-    for (std::size_t i = 0; i < block.waits.size(); ++i) add(block.waits[i], i);
-    drives_.bottomRows(bends).noalias() = cosines.transpose() * by_bin_;
-    view(slopes_.data() + shape_->drive_at(0), shape_->feature_count(), shape_->drives())
-        .noalias() += features * drives_.transpose();
+    in_vectors<4>([&]<class>() {
+      for (std::size_t i = 0; i < block.waits.size(); ++i) add(block.waits[i], i);
+    });
+    drives_.bottomRows(bends).setZero();
+    add_product(drives_.bottomRows(bends), by_cosine_, by_bin_);
+    add_product_with_transpose(
+        view(slopes_.data() + shape_->drive_at(0), shape_->feature_count(), shape_->drives()),
+        features, drives_);
     return features;
   }
 
@@ -96,10 +104,12 @@ class pass {
     // Whole vectors are quicker than a loop's last few entries.
     const std::size_t padded = std::min(bins, (reached + 3) / 4 * 4);
     std::fill(spans + reached, spans + padded, 0.0);
-    as_array({spans, padded}) *= as_array({by_bin, padded}).exp();
+    exp_in_place({by_bin, padded});
+    for (std::size_t bin = 0; bin < padded; ++bin) spans[bin] *= by_bin[bin];
     std::fill_n(by_bin, bins, 0.0);
+    exp_in_place({levels, types});
     for (std::size_t type = 0; type < types; ++type) {
-      const double level = std::exp(levels[type]);
+      const double level = levels[type];
       const double* const hazard = model_->hazard(last, type);
       double* const exposure = &exposures_[(last * types + type) * bins];
       for (std::size_t bin = 0; bin < padded; ++bin) {
@@ -124,6 +134,9 @@ class pass {
   // By pair of types and bin. The time is weighted by what the features do to the hazard.
   Eigen::VectorXd exposures_;
   Eigen::VectorXd counts_;
+  // The weights of the features, and the cosines but the first, transposed.
+  Eigen::MatrixXd by_drive_;
+  Eigen::MatrixXd by_cosine_;
   // Room for one block.
   Eigen::VectorXd spans_;
   Eigen::MatrixXd room_;

@@ -81,18 +81,19 @@ class ranks {
 
   /// Gives what the rank before has passed on; nothing on the first.
   template <class Value>
-  [[nodiscard]] std::vector<Value> pass_on(const std::vector<Value>& values) const {
+  [[nodiscard]] std::vector<Value> pass_on(const std::vector<Value>& values,
+                                           int distance = 1) const {
     const std::vector<std::size_t> sizes = all(values.size() * sizeof(Value));
     if (std::ranges::max(sizes) > most_bytes)
       fail<limit_error>("a rank would have to pass on over 1 GB of history");
-    std::vector<Value> received(own_ == 0 ? 0 : sizes[own_ - 1] / sizeof(Value));
+    std::vector<Value> received(own_ < distance ? 0 : sizes[own_ - distance] / sizeof(Value));
     // On a copy of the communicator, so that no message of the caller's is taken for ours.
     MPI_Comm apart = MPI_COMM_NULL;
     MPI_Comm_dup(communicator_, &apart);
     MPI_Sendrecv(values.data(), static_cast<int>(sizes[own_]), MPI_BYTE,
-                 own_ + 1 < count_ ? own_ + 1 : MPI_PROC_NULL, 0, received.data(),
+                 own_ + distance < count_ ? own_ + distance : MPI_PROC_NULL, 0, received.data(),
                  static_cast<int>(received.size() * sizeof(Value)), MPI_BYTE,
-                 own_ > 0 ? own_ - 1 : MPI_PROC_NULL, 0, apart, MPI_STATUS_IGNORE);
+                 own_ >= distance ? own_ - distance : MPI_PROC_NULL, 0, apart, MPI_STATUS_IGNORE);
     MPI_Comm_free(&apart);
     return received;
   }

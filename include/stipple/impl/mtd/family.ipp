@@ -41,9 +41,13 @@ class mtd_family final : public family {
     task.event_count = table->event_count;
     task.uses_threads = {};
     if (task.data.in_bins()) return;
-    task.objective = [inside, table](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+    const std::size_t threads = thread_count(task.options.threads);
+    if (mtd_pass::part_count(*inside, *table) >= 2 * threads)
+      task.uses_threads = [](const Eigen::VectorXd& /*values*/) { return true; };
+    task.objective = [inside, table, threads](const Eigen::VectorXd& values,
+                                              Eigen::VectorXd& gradient) {
       return mtd_pass{*inside, *table, as_span(values)}
-          .evaluate(as_span(gradient))
+          .evaluate(as_span(gradient), threads)
           .value_or(-infinity);
     };
   }

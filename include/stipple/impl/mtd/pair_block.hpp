@@ -4,9 +4,8 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <utility>
 #include <vector>
-
-#include <Eigen/Core>
 
 #include <stipple/impl/mtd/mixture.hpp>
 
@@ -47,7 +46,7 @@ class pair_block {
         factorise_sides(each, own, lengths.part(first, count), lagged.part(first, count));
       pair_up(each, own, lengths.part(first, count), lagged.lengths.subspan(first, count), 0,
               buffer(4));
-      total += array(buffer(4), count).sum();
+      total += fast_sum(buffer(4), count);
     }
     return std::isnan(total) ? -infinity : total;
   }
@@ -56,16 +55,21 @@ class pair_block {
   /// `log_chances` are added; those may be left out. Gives the highest of each row.
   std::span<const double> to_relative(double* matrix, std::size_t stride, std::size_t count,
                                       std::span<const double> log_chances = {}) {
-    auto highest = array(buffer(4), count);
-    highest.setConstant(-infinity);
-    for (std::size_t c = 0; c < model_->components(); ++c)
-      highest = highest.max(array(matrix + c * stride, count) +
-                            (log_chances.empty() ? 0 : log_chances[c]));
+    double* const highest = buffer(4);
+    std::fill_n(highest, count, -infinity);
+    for (std::size_t c = 0; c < model_->components(); ++c) {
+      const double* const logs = matrix + c * stride;
+      const double chance = log_chances.empty() ? 0 : log_chances[c];
+      for_each_index(count,
+                     [=](std::size_t i) { highest[i] = larger(highest[i], logs[i] + chance); });
+    }
     // The floor keeps products with small weights out of the slow subnormal range.
     for (std::size_t c = 0; c < model_->components(); ++c) {
-      array(matrix + c * stride, count) =
-          (array(matrix + c * stride, count) - highest).max(-345).min(690);
-      exp_in_place({matrix + c * stride, count});
+      double* const logs = matrix + c * stride;
+      for_each_index(count, [=](std::size_t i) {
+        logs[i] = -larger(-larger(logs[i] - highest[i], -345), -690);
+      });
+      exp_in_place({logs, count});
     }
     return {buffer(4), count};
   }
@@ -90,9 +94,8 @@ class pair_block {
   }
 
  private:
-  static Eigen::Map<Eigen::ArrayXd> array(double* first, std::size_t count) {
-    return as_array({first, count});
-  }
+  /// Unlike std::max, it takes values, which lets a loop be vectorised.
+  static double larger(double a, double b) { return a < b ? b : a; }
 
   /// 0 to 3 hold the terms and links of both sides, and 4 to 7 their weights.
   double* buffer(std::size_t index) { return &buffers_[index * (buffers_.size() / 8)]; }
@@ -125,19 +128,26 @@ class pair_block {
   }
 
   void write_log_links(std::size_t shift, std::span<double> out) {
-    as_array(out) = array(buffer(1), out.size()) + array(buffer(3) + shift, out.size());
+    for_each_index(out.size(), [out, own = buffer(1), lagged = buffer(3) + shift](std::size_t i) {
+      out[i] = own[i] + lagged[i];
+    });
     log_in_place(out);
   }
 
   void pair_up(const mixture::group& each, const law_values& own, length_view lengths,
                std::span<const double> lagged, std::size_t shift, double* out) {
     const std::size_t count = lengths.size();
-    const auto terms = array(buffer(0), count) + array(buffer(2) + shift, count);
+    const auto term = [own_terms = buffer(0), lagged_terms = buffer(2) + shift](std::size_t i) {
+      return own_terms[i] + lagged_terms[i];
+    };
     if (each.law->pairs_by == pairing::log_sum) {
       write_log_links(shift, {out, count});
-      array(out, count) = terms - exponent_ * array(out, count);
+      for_each_index(count, [=, exponent = exponent_](std::size_t i) {
+        out[i] = term(i) - exponent * out[i];
+      });
     } else if (each.law->pairs_by == pairing::product) {
-      array(out, count) = terms + array(buffer(1), count) * array(buffer(3) + shift, count);
+      for_each_index(count, [=, links = buffer(1), lagged_links = buffer(3) + shift](
+                                std::size_t i) { out[i] = term(i) + links[i] * lagged_links[i]; });
     } else if (each.law->pairs_by == pairing::none) {
       std::copy_n(buffer(0), count, out);
     } else {
@@ -156,19 +166,26 @@ class pair_block {
     std::fill(buffer(4), buffers_.data() + buffers_.size(), 0.0);
     for (std::size_t c = each.first; c < each.last; ++c) {
       const std::size_t shift = shift_of(each, c);
-      auto share = array(shares + c * stride, count);
-      array(buffer(4), count) += share;
-      array(buffer(6) + shift, count) += share;
+      double* const share = shares + c * stride;
+      const double* const links = buffer(1);
+      const double* const lagged_links = buffer(3) + shift;
+      add_scaled(buffer(4), 1, share, count);
+      add_scaled(buffer(6) + shift, 1, share, count);
       if (each.law->pairs_by == pairing::product) {
-        array(buffer(5), count) += share * array(buffer(3) + shift, count);
-        array(buffer(7) + shift, count) += share * array(buffer(1), count);
+        for (const auto& [to, from] :
+             {std::pair{buffer(5), lagged_links}, {buffer(7) + shift, links}})
+          for_each_index(count, [share, sums = to, others = from](std::size_t i) {
+            sums[i] += share[i] * others[i];
+          });
       } else if (each.law->pairs_by == pairing::log_sum) {
         write_log_links(shift, {buffer(0), count});
-        add_scaled(slopes.data(), -dot(share.data(), buffer(0), count), exponent_slopes_.data(),
+        add_scaled(slopes.data(), -dot(share, buffer(0), count), exponent_slopes_.data(),
                    each.entries.size());
-        share *= -exponent_ / (array(buffer(1), count) + array(buffer(3) + shift, count));
-        array(buffer(5), count) += share;
-        array(buffer(7) + shift, count) += share;
+        for_each_index(count, [=, exponent = exponent_](std::size_t i) {
+          share[i] *= -exponent / (links[i] + lagged_links[i]);
+        });
+        add_scaled(buffer(5), 1, share, count);
+        add_scaled(buffer(7) + shift, 1, share, count);
       }
     }
     const auto place_of = [&](length_view part) {

@@ -3,8 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
+#include <cstddef>
+#include <vector>
 
-#include <Eigen/Cholesky>
 #include <Eigen/LU>
 #include <unsupported/Eigen/FFT>
 
@@ -13,19 +14,52 @@
 
 namespace stipple::detail {
 
+// By panels of columns, so that most of the work is a product.
 STIPPLE_INLINE bool factorise(Eigen::MatrixXd& matrix) {
-  const Eigen::LLT<Eigen::Ref<Eigen::MatrixXd>> in_place{matrix};
-  return in_place.info() == Eigen::Success && std::isfinite(matrix.trace());
+  constexpr std::size_t panel = 8;
+  const std::size_t size = matrix.rows();
+  std::vector<double> negated;
+  for (std::size_t first = 0; first < size; first += panel) {
+    const std::size_t width = std::min(panel, size - first);
+    negated.resize(width * first);
+    for (std::size_t i = 0; i < negated.size(); i += width) {
+      for (std::size_t j = 0; j < width; ++j) negated[i + j] = -matrix(first + j, i / width);
+    }
+    if (first > 0) {
+      // The product also runs over a corner of the upper triangle, which must stay as it is.
+      const Eigen::MatrixXd corner = matrix.block(first, first, width, width);
+      add_product_with_transpose({&matrix(first, first), size - first, width, size},
+                                 {&matrix(first, 0), size - first, first, size},
+                                 {negated.data(), width, first, width});
+      for (std::size_t j = 1; j < width; ++j)
+        std::copy_n(&corner(0, j), j, &matrix(first, first + j));
+    }
+    for (std::size_t j = first; j < first + width; ++j) {
+      double* const column = &matrix(j, j);
+      for (std::size_t k = first; k < j; ++k)
+        add_scaled(column, -matrix(j, k), &matrix(j, k), size - j);
+      if (!(*column > 0 && std::isfinite(*column))) return false;
+      const double inverse = 1 / std::sqrt(*column);
+      for (std::size_t i = 0; i < size - j; ++i) column[i] *= inverse;
+    }
+  }
+  return true;
 }
 
 STIPPLE_INLINE void solve_lower(const Eigen::MatrixXd& lower, double* values) {
-  lower.triangularView<Eigen::Lower>().solveInPlace(Eigen::VectorXd::Map(values, lower.rows()));
+  const std::size_t size = lower.rows();
+  for (std::size_t j = 0; j < size; ++j) {
+    if (values[j] == 0) continue;
+    values[j] /= lower(j, j);
+    add_scaled(values + j + 1, -values[j], &lower(j, j) + 1, size - j - 1);
+  }
 }
 
 STIPPLE_INLINE void solve_factored(const Eigen::MatrixXd& lower, double* values) {
   solve_lower(lower, values);
-  lower.transpose().triangularView<Eigen::Upper>().solveInPlace(
-      Eigen::VectorXd::Map(values, lower.rows()));
+  const std::size_t size = lower.rows();
+  for (std::size_t j = size; j-- > 0;)
+    values[j] = (values[j] - dot(&lower(j, j) + 1, values + j + 1, size - j - 1)) / lower(j, j);
 }
 
 STIPPLE_INLINE std::optional<inverted_matrix> inverse_of_identity_less(

@@ -76,6 +76,16 @@ double memory_length([[maybe_unused]] const Process& model, [[maybe_unused]] dou
   }
 }
 
+/// Nothing, unless the model can start from a `condensed_past`.
+template <class Process>
+std::optional<event_weigher> weigher_of([[maybe_unused]] const Process& model) {
+  if constexpr (requires { model.weigher(); }) {
+    return model.weigher();
+  } else {
+    return {};
+  }
+}
+
 template <described_process Process>
 Process with_named(const Process& model, std::string_view name, double value) {
   Eigen::VectorXd values = model.values();

@@ -55,6 +55,7 @@ struct erased_model {
   [[nodiscard]] virtual double log_likelihood(const sequence& run,
                                               std::span<double> gradient) const = 0;
   [[nodiscard]] virtual double memory_length(double oldest) const = 0;
+  [[nodiscard]] virtual std::optional<event_weigher> weigher() const = 0;
   virtual double draw_mark(random_engine& random, std::size_t type) const = 0;
   virtual sequence simulate(const window& span, random_engine& random,
                             const simulation_options& options) const = 0;
@@ -161,6 +162,7 @@ class model_adapter final : public erased_model {
   [[nodiscard]] double memory_length(double oldest) const override {
     return detail::memory_length(model_, oldest);
   }
+  [[nodiscard]] std::optional<event_weigher> weigher() const override { return weigher_of(model_); }
   double draw_mark(random_engine& random, std::size_t type) const override {
     return detail::draw_mark(model_, random, type);
   }

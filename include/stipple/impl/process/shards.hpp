@@ -1,10 +1,13 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 #include <functional>
 #include <numeric>
+#include <optional>
 #include <span>
+#include <stipple/impl/process/condense.hpp>
 #include <utility>
 #include <vector>
 
@@ -15,6 +18,13 @@
 #include <stipple/support/parallel.hpp>
 
 namespace stipple::detail {
+
+/// How a model feels the events before a block.
+struct reach {
+  /// The age beyond which it feels none.
+  double memory = infinity;
+  std::optional<event_weigher> weigher{};
+};
 
 /// A data set cut into parts that threads can score apart: runs of short sequences, and blocks of
 /// long ones. The cuts and the order of the sums do not depend on the number of threads.
@@ -38,39 +48,75 @@ class shards {
   [[nodiscard]] bool has_blocks() const { return has_blocks_; }
   [[nodiscard]] double oldest() const { return oldest_; }
 
-  /// `memory` is the age beyond which no event is felt.
-  [[nodiscard]] std::size_t count(double memory) const { return parts_for(memory).size(); }
+  [[nodiscard]] std::size_t count(const reach& felt) const { return parts_for(felt).size(); }
 
-  [[nodiscard]] double sum(const scorer& score, double memory, std::span<double> gradient,
-                           std::size_t threads) const {
-    if (!has_blocks_ && blocks_.size() == 1) return score(data_.sequences()[0], gradient);
-    const std::vector<part> parts = parts_for(memory);
+  /// `before` stands for events before the first sequence, if there are any.
+  [[nodiscard]] double sum(const scorer& score, const reach& felt, std::span<double> gradient,
+                           std::size_t threads, const condensed_past* before = nullptr) const {
+    if (!has_blocks_ && blocks_.size() == 1)
+      return score(faded_past::after(before, data_.sequences()[0]), gradient);
+    const std::vector<part> parts = parts_for(felt);
+    const std::vector<condensed_past> pasts =
+        pasts_of(parts, felt, !gradient.empty(), threads, before);
     std::vector<double> values(parts.size());
     std::vector<Eigen::VectorXd> slopes(parts.size());
     parallel_for(parts.size(), threads, [&](std::size_t k) {
       slopes[k] = filled(gradient.size(), 0);
       compensated_sum total;
       for (const sequence& run : parts[k].runs) {
-        total.add(parts[k].is_block ? score(faded_past::left_out(run, memory), as_span(slopes[k]))
-                                    : score(run, as_span(slopes[k])));
+        if (k == 0 && before != nullptr) {
+          total.add(score(faded_past::after(before, run), as_span(slopes[k])));
+        } else if (parts[k].history == history_form::condensed) {
+          total.add(score(faded_past::after(&pasts[k], faded_past::left_out(run, 0)),
+                          as_span(slopes[k])));
+        } else {
+          total.add(parts[k].history == history_form::faded
+                        ? score(faded_past::left_out(run, felt.memory), as_span(slopes[k]))
+                        : score(run, as_span(slopes[k])));
+        }
       }
       values[k] = total.value();
     });
     compensated_sum total;
     for (const double value : values) total.add(value);
     // Over a baseline of 0, what has faded may be all that makes an event possible.
-    if (total.value() == -infinity && std::ranges::any_of(parts, &part::is_block))
-      return sum(score, infinity, gradient, threads);
+    if (!std::isfinite(total.value()) && std::ranges::any_of(parts, [](const part& each) {
+          return each.history != history_form::whole;
+        }))
+      return sum(score, {}, gradient, threads, before);
     for (const Eigen::VectorXd& each : slopes)
       add_scaled(gradient.data(), 1, each.data(), gradient.size());
     return total.value();
   }
 
  private:
+  enum class history_form { whole, faded, condensed };
   struct part {
     std::span<const sequence> runs;
-    bool is_block = false;
+    history_form history = history_form::whole;
   };
+
+  /// By part. A block's is that of the block before it, joined to that one's own events.
+  static std::vector<condensed_past> pasts_of(const std::vector<part>& parts, const reach& felt,
+                                              bool slopes, std::size_t threads,
+                                              const condensed_past* before) {
+    std::vector<condensed_past> pasts(parts.size());
+    if (!felt.weigher) return pasts;
+    const auto is_condensed = [&](std::size_t k) {
+      return parts[k].history == history_form::condensed;
+    };
+    const auto start = [&](std::size_t k) { return parts[k].runs[0].window().start(); };
+    parallel_for(parts.size(), threads, [&](std::size_t k) {
+      if (is_condensed(k))
+        pasts[k] = condensed(parts[k].runs[0], is_condensed(k - 1) ? start(k - 1) : -infinity,
+                             start(k), start(k), *felt.weigher, slopes);
+    });
+    if (before != nullptr) pasts[0] = *before;
+    for (std::size_t k = 1; k < parts.size(); ++k) {
+      if (is_condensed(k)) pasts[k] = joined(pasts[k - 1], pasts[k], start(k), *felt.weigher);
+    }
+    return pasts;
+  }
 
   /// None for a short sequence. A cut lies strictly between two events, so no tie is parted.
   [[nodiscard]] std::vector<sequence> blocks_of(const sequence& run) const {
@@ -105,13 +151,17 @@ class shards {
     return memory < oldest_ && again < blocks.size() * size_ / 16;
   }
 
-  [[nodiscard]] std::vector<part> parts_for(double memory) const {
+  [[nodiscard]] std::vector<part> parts_for(const reach& felt) const {
     std::vector<part> parts;
     std::size_t held = size_;
     for (std::size_t r = 0; r < blocks_.size(); ++r) {
       const sequence& run = data_.sequences()[r];
-      if (pays(blocks_[r], memory)) {
-        for (const sequence& block : blocks_[r]) parts.push_back({{&block, 1}, true});
+      if (const bool fades = pays(blocks_[r], felt.memory);
+          fades || (felt.weigher && !blocks_[r].empty())) {
+        const history_form later = fades ? history_form::faded : history_form::condensed;
+        for (const sequence& block : blocks_[r])
+          parts.push_back(
+              {{&block, 1}, fades || &block != blocks_[r].data() ? later : history_form::whole});
         held = size_;
       } else if (held < size_) {
         parts.back().runs = {parts.back().runs.data(), parts.back().runs.size() + 1};

@@ -120,7 +120,8 @@ inline walk_plan plan_for(const sequence& run, bool gradient = false) {
   return {.start = run.beginning(),
           .end = run.window().end(),
           .gradient = gradient,
-          .past = run.past()};
+          .past = run.past(),
+          .condensed = faded_past::condensed(run)};
 }
 
 /// The state at the end of a history's window, ready to go on until `end`.

@@ -67,6 +67,9 @@ class text_source {
 
   enum class outcome { more, ended, not_text };
 
+  /// By one call of `append_to`.
+  static constexpr std::size_t most_appended = std::size_t{1} << 20U;
+
   /// Appends the next part, up to any byte that is not text in this encoding.
   outcome append_to(std::string& text) {
     const std::size_t kept = raw_.size();

@@ -135,7 +135,8 @@ STIPPLE_INLINE event_file read_table_of_events(std::istream& in, const read_opti
       name,
       options.table,
       {options.time.substr(0, options.time.find(',')),
-       date_reader{column_choice::given_format(options)}, options.wide == wide_layout::rows}};
+       date_reader{column_choice::given_format(options)}, options.wide == wide_layout::rows},
+      options.threads};
   const column_choice chosen{table, options};
   event_rows rows{table, chosen, options};
   const event_times times{rows, options};

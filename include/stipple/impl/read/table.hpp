@@ -27,13 +27,15 @@ struct bad_cell : data_error {
 class table_reader {
  public:
   table_reader(std::istream& in, const std::string& name, const table_options& options = {},
-               const table_hints& hints = {})
-      : rows_{in, name, options.encoding}, decimal_{options.decimal_mark}, ragged_{hints.ragged} {
+               const table_hints& hints = {}, std::size_t threads = 1)
+      : rows_{in, name, options.encoding, threads},
+        decimal_{options.decimal_mark},
+        ragged_{hints.ragged} {
     if (decimal_ != 0 && decimal_ != '.' && decimal_ != ',')
       fail("the decimal mark must be a point or a comma");
     if (options.separator == '"' || options.separator == '\r')
       fail("a quote or a line end cannot be the separator");
-    head_ = rows_.head();
+    head_ = rows_.source().head();
     layout_ = options.separator == 0 ? detect_layout(head_, hints)
                                      : table_layout{head_, options.separator, hints.wanted};
     if (ragged_) start_at_times(hints.dates);
@@ -42,9 +44,10 @@ class table_reader {
       fail<limit_error>(name, ": the table has more columns than the limit, ", most_columns);
     if (layout_.filled == 0) fail<data_error>(name, ": the file is empty");
     if (!layout_.header && layout_.body == layout_.rows.size()) layout_.body = 0;
-    rows_.separate_by(layout_.separator, ragged_ ? longest_row : most_columns);
+
     const std::size_t first = layout_.header.value_or(layout_.body);
-    rows_.skip_lines(layout_.rows[first].lines_before);
+    rows_.source().start_at(layout_.rows[first].lines_before, layout_.separator,
+                            ragged_ ? longest_row : most_columns);
     titles_ = std::count_if(layout_.rows.data(), &layout_.rows[first],
                             [](const auto& row) { return !is_empty_row(row.text, row.fields); });
     if (layout_.header) {

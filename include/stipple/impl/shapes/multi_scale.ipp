@@ -103,7 +103,7 @@ struct found_scales {
 
 inline void check_scales_fit(const any_hawkes& plain, const events& data,
                              const fit_options& options) {
-  constexpr std::size_t most_types = 30;
+  constexpr std::size_t most_scanned_types = 30;
   constexpr double most_bytes = 8e9;
   if (!plain.link().is_identity() || !plain.linear() || data.in_bins())
     fail(
@@ -111,9 +111,9 @@ inline void check_scales_fit(const any_hawkes& plain, const events& data,
         "events");
   if (!options.fixed.empty() || !options.freed.empty())
     fail("a multi-scale fit holds no parameter (--fix, --free)");
-  if (plain.type_count() > most_types)
+  if (plain.type_count() > most_scanned_types)
     fail<limit_error>(
-        "there are ", plain.type_count(), " types, past the limit of ", most_types,
+        "there are ", plain.type_count(), " types, past the limit of ", most_scanned_types,
         " for a multi-scale kernel on every pair; learn a sparse network, whose links share one");
   const data_summary summary{data, plain.type_count()};
   check_fittable(summary, options.level);

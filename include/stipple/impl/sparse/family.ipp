@@ -64,8 +64,8 @@ class sparse_family final : public family {
     if (baseline_as<constant_baseline>(model.baseline()) == nullptr) return;
     fit_options quiet = task.options;
     quiet.on_progress = {};
-    task.blocks = [model, data = task.data, is_free = task.is_free,
-                   quiet](const Eigen::VectorXd& values) {
+    task.blocks = [model, data = task.data, quiet](const Eigen::VectorXd& values,
+                                                   const std::vector<bool>& is_free) {
       return curvature_by_target(model.with_values(values), data, is_free, quiet);
     };
   }

@@ -20,61 +20,105 @@ namespace stipple::detail {
 /// exponential. When the origin moves, only the sources that are still felt are touched.
 class exponential_levels {
  public:
+  struct source_sums {
+    /// Of exp(rate * (time - origin)).
+    double grown = 0;
+    /// The same with each term times (time - origin).
+    double dated = 0;
+    double count = 0;
+  };
+
   exponential_levels(double rate, std::size_t sources, double start)
-      : rate_{rate},
-        time_{start},
-        origin_{start},
-        grown_(sources),
-        dated_(sources),
-        counts_(sources) {}
+      : rate_{rate}, time_{start}, origin_{start}, sums_(sources) {}
 
   void move_to(double time) {
     if (time == time_) return;
-    for (const std::size_t source : held_) {
-      if (grown_[source] == 0) felt_.push_back(source);
-      grown_[source] += growth_;
-      dated_[source] += growth_ * (time_ - origin_);
-      ++counts_[source];
-    }
-    held_.clear();
+    release_held();
     time_ = time;
-    if (rate_ * (time - origin_) > 128) move_origin();
+    if (!is_near_origin(time)) move_origin();
     growth_ = std::exp(rate_ * (time - origin_));
     decay_ = 1 / growth_;
   }
 
-  void record(const event& next) {
-    move_to(next.time);
-    held_.push_back(next.type);
+  /// For a time near the origin, whose growth is known.
+  void move_to(double time, double growth) {
+    if (time == time_) return;
+    release_held();
+    time_ = time;
+    growth_ = growth;
+    decay_ = 1 / growth;
   }
 
+  /// An event of the present moment.
+  void hold(std::size_t source) {
+    if (last_held_ != none) held_.push_back(last_held_);
+    last_held_ = source;
+  }
+
+  void record(const event& next) {
+    move_to(next.time);
+    hold(next.type);
+  }
+
+  [[nodiscard]] double origin() const { return origin_; }
+  [[nodiscard]] bool is_near_origin(double time) const {
+    return rate_ * (time - origin_) <= most_exponent;
+  }
+  [[nodiscard]] double decay() const { return decay_; }
+  [[nodiscard]] const source_sums* sums() const { return sums_.data(); }
+
   [[nodiscard]] double read(quantity asked, std::size_t source) const {
-    const double level = grown_[source] * decay_;
+    const double level = sums_[source].grown * decay_;
     if (asked == quantity::density) return rate_ * level;
-    if (asked == quantity::integral) return counts_[source] - level;
-    return rate_ * (level + static_cast<double>(std::ranges::count(held_, source)));
+    if (asked == quantity::integral) return sums_[source].count - level;
+    return rate_ * (level + static_cast<double>(std::ranges::count(held_, source)) +
+                    (last_held_ == source ? 1 : 0));
   }
 
   /// Adds `factor` times the slope of the density or the integral by the rate.
   void add_slopes(quantity asked, std::size_t source, double factor, double* slopes) const {
-    const double aged = ((time_ - origin_) * grown_[source] - dated_[source]) * decay_;
-    *slopes +=
-        factor * (asked == quantity::integral ? aged : grown_[source] * decay_ - rate_ * aged);
+    const source_sums& own = sums_[source];
+    const double aged = ((time_ - origin_) * own.grown - own.dated) * decay_;
+    *slopes += factor * (asked == quantity::integral ? aged : own.grown * decay_ - rate_ * aged);
   }
 
   /// Adds `factor` times every source's density.
   void add_densities(double factor, double* sums) const {
-    add_scaled(sums, factor * rate_ * decay_, grown_.data(), grown_.size());
+    for_each_index(sums_.size(), [sums, scale = factor * rate_ * decay_, own = sums_.data()](
+                                     std::size_t i) { sums[i] += scale * own[i].grown; });
   }
 
  private:
+  static constexpr double most_exponent = 128;
+  static constexpr std::size_t none = -1;
+
+  void release_held() {
+    if (last_held_ == none) return;
+    release(std::exchange(last_held_, none));
+    if (!held_.empty()) release_ties();
+  }
+
+  [[gnu::noinline]] void release_ties() {
+    for (const std::size_t source : held_) release(source);
+    held_.clear();
+  }
+
+  void release(std::size_t source) {
+    source_sums& own = sums_[source];
+    if (own.grown == 0) note_felt(source);
+    own = {own.grown + growth_, own.dated + growth_ * (time_ - origin_), own.count + 1};
+  }
+
+  [[gnu::noinline]] void note_felt(std::size_t source) { felt_.push_back(source); }
+
   void move_origin() {
     const double shift = time_ - std::exchange(origin_, time_);
     const double decay = std::exp(-rate_ * shift);
     std::erase_if(felt_, [&](std::size_t source) {
-      const bool faded = grown_[source] * decay < 1e-200;
-      dated_[source] = faded ? 0 : (dated_[source] - shift * grown_[source]) * decay;
-      grown_[source] = faded ? 0 : grown_[source] * decay;
+      source_sums& own = sums_[source];
+      const bool faded = own.grown * decay < 1e-200;
+      own.dated = faded ? 0 : (own.dated - shift * own.grown) * decay;
+      own.grown = faded ? 0 : own.grown * decay;
       return faded;
     });
   }
@@ -84,10 +128,9 @@ class exponential_levels {
   double origin_;
   double growth_ = 1;
   double decay_ = 1;
-  std::vector<double> grown_;  // The sum of exp(rate * (time - origin)).
-  std::vector<double> dated_;  // The same with each term times (time - origin).
-  std::vector<double> counts_;
-  std::vector<std::size_t> held_;  // The events of the present moment.
+  std::vector<source_sums> sums_;
+  std::size_t last_held_ = none;   // The events of the present moment:
+  std::vector<std::size_t> held_;  // the last one, and any others.
   std::vector<std::size_t> felt_;
 };
 

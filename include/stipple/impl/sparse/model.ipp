@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
+#include <stipple/baselines/constant.hpp>
+#include <stipple/impl/sparse/pass.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -74,6 +77,13 @@ STIPPLE_INLINE sparse_hawkes sparse_hawkes::with_values(const Eigen::VectorXd& v
   result.links_ = std::make_shared<const detail::link_table>(type_count(), std::move(changed),
                                                              result.unit_.triggering());
   return result;
+}
+
+STIPPLE_INLINE std::optional<double> sparse_hawkes::score_sequence(
+    const sequence& run, std::span<double> gradient) const {
+  const auto* const constant = baseline_.get_if<constant_baseline>();
+  if (constant == nullptr || !links_->unit->plain_exponential) return {};
+  return detail::sparse_pass{constant->values(), *links_, run.beginning()}.evaluate(run, gradient);
 }
 
 STIPPLE_INLINE std::shared_ptr<const std::vector<model_parameter>> sparse_hawkes::describe() const {

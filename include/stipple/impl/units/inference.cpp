@@ -7,6 +7,7 @@
 #include <stipple/impl/fit/task.ipp>
 #include <stipple/impl/numeric/gauss_rule.ipp>
 #include <stipple/impl/numeric/linear_algebra.ipp>
+#include <stipple/impl/numeric/products.ipp>
 #include <stipple/impl/numeric/roots.ipp>
 #include <stipple/impl/numeric/special.ipp>
 #include <stipple/impl/sample/posterior.ipp>
@@ -15,10 +16,6 @@
 #include <stipple/impl/sample/sample.ipp>
 
 namespace stipple::detail {
-
-template <int EigenAlignment>
-void engine_compiled_with_the_same_march() {}
-template void engine_compiled_with_the_same_march<EIGEN_MAX_ALIGN_BYTES>();
 
 template double log_gamma(double);
 template double digamma(double);
