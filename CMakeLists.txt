@@ -4,6 +4,7 @@ project(stipple VERSION 0.2.0 LANGUAGES CXX
 
 option(STIPPLE_BUILD_PROGRAMS "Build the stipple program, examples and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(STIPPLE_BUILD_TESTS "Build the tests, which need the programs" ${STIPPLE_BUILD_PROGRAMS})
+option(STIPPLE_BUILD_PYTHON "Build the Python package, which needs the programs and nanobind" OFF)
 option(STIPPLE_BUILD_STUDIES "Also build the benchmarks and the examples that repeat the papers" ON)
 option(STIPPLE_SANITIZED_TESTS "Also run the fast tests under the address and undefined-behaviour sanitizers" OFF)
 option(STIPPLE_INSTALL "Install the headers and the CMake package" ${PROJECT_IS_TOP_LEVEL})
@@ -13,9 +14,16 @@ set(STIPPLE_DATA_DIR "" CACHE PATH "Folder of the real data sets that are not sh
 
 include(GNUInstallDirs)
 include(cmake/targets.cmake)
+function(stipple_refuse missing)
+  message(FATAL_ERROR "stipple needs ${missing}. One of these installs all that it needs:\n"
+    "  apt install g++ libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev libhowardhinnant-date-dev\n"
+    "  conda install -c conda-forge cxx-compiler eigen libboost-headers nlohmann_json cli11 howardhinnant_date\n"
+    "  brew install eigen boost nlohmann-json cli11 howard-hinnant-date")
+endfunction()
+
 stipple_find_dependencies()
 if(stipple_missing)
-  message(FATAL_ERROR "stipple needs ${stipple_missing}")
+  stipple_refuse("${stipple_missing}")
 endif()
 stipple_add_targets(${PROJECT_SOURCE_DIR}/include)
 
@@ -24,11 +32,19 @@ if(STIPPLE_INSTALL)
 endif()
 
 if(STIPPLE_BUILD_PROGRAMS)
-  find_package(nlohmann_json 3.11 REQUIRED)
-  find_package(date REQUIRED)
+  find_package(CLI11 2.1 QUIET)
+  foreach(needed nlohmann_json::nlohmann_json date::date-tz CLI11::CLI11)
+    if(NOT TARGET ${needed})
+      string(REGEX REPLACE "::.*" "" package ${needed})
+      stipple_refuse("the library '${package}' for its programs")
+    endif()
+  endforeach()
   include(cmake/programs.cmake)
   add_subdirectory(examples)
   add_subdirectory(benchmarks)
+  if(STIPPLE_BUILD_PYTHON)
+    add_subdirectory(python)
+  endif()
   if(STIPPLE_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)

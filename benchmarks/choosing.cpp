@@ -34,5 +34,5 @@ void choosing(double largest) {
     }
   }
   std::filesystem::remove(path);
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

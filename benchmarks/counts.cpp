@@ -14,5 +14,5 @@ void counts() {
                      std::to_string(run.size()), rounded(1e3 * pass_seconds(truth, run), 3),
                      rounded(1e3 * seconds([&] { (void)st::fit(truth, run); }), 3)});
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

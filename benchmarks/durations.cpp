@@ -88,7 +88,7 @@ void costs() {
          rounded(sweep / floor, 2),
          rounded(1e9 * seconds([&] { (void)likelihood.with_gradient(model); }, 0.5) / pairs, 3)});
   }
-  std::cout << st::detail::aligned(table) << '\n';
+  std::cout << markdown(table) << '\n';
 }
 
 /// 25,000 sweeps in all, of which 5,000 are warm-up, as in the paper. Figures are medians over the
@@ -124,7 +124,7 @@ void mixing(const std::string& title, const st::mtd& shape, const st::events& da
                      rounded(st::detail::quantile_of(least, 0.5), 4),
                      st::detail::concat(unmixed, " of ", sizes.size())});
   }
-  std::cout << st::detail::aligned(table) << std::endl;
+  std::cout << markdown(table) << std::endl;
 }
 
 }  // namespace

@@ -2,6 +2,7 @@
 // that they need.
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <functional>
@@ -25,15 +26,18 @@ struct step_costs {
     std::ranges::fill(values, 1.5);
     st::detail::log_in_place(values);
   });
-  double scalar_exp = on_block([](std::vector<double>& values) {
-    for (double& value : values) value = std::exp(-value);
-  });
   double multiply_add = on_block([](std::vector<double>& values) {
-    // Enough sums side by side that none waits for another.
-    using lanes = Eigen::Array<double, 32, 1>;
-    lanes sums = lanes::Zero();
-    for (std::size_t i = 0; i < values.size(); i += 32) sums = sums * 0.5 + lanes::Map(&values[i]);
-    lanes::Map(values.data()) = sums * 0.25;
+    st::detail::in_vectors([&values]<class Pack>() {
+      // Enough sums side by side that none waits for another.
+      constexpr std::size_t count = 8;
+      std::array<Pack, count> sums{};
+      for (std::size_t i = 0; i < values.size(); i += count * Pack::width)
+        st::detail::unrolled<count>([&](auto k) STIPPLE_IN_PACKS {
+          sums[k] = sums[k] * 0.5 + Pack::at(&values[i + k * Pack::width]);
+        });
+      st::detail::unrolled<count>(
+          [&](auto k) STIPPLE_IN_PACKS { (sums[k] * 0.25).store(&values[k * Pack::width]); });
+    });
   });
   double draw = on_block([random = st::random_engine{1}](std::vector<double>& values) mutable {
     for (double& value : values) value = random.exponential();
@@ -70,7 +74,7 @@ class floor_table {
     add(name, nano * seconds([&] { (void)st::likelihood{run}.with_gradient(model); }, 0.7), floor,
         made_of);
     if (draws > 0)
-      add("  its simulation", nano * seconds(simulation, 0.7), draws * costs.draw,
+      add("its simulation", nano * seconds(simulation, 0.7), draws * costs.draw,
           rounded(draws) + " draws");
   }
 
@@ -81,10 +85,10 @@ class floor_table {
 
 void floors() {
   floor_table table;
-  const auto& [exp, log, scalar_exp, multiply_add, draw] = table.costs;
-  std::cout << "ns for a vector exp " << rounded(exp, 3) << ", log " << rounded(log, 3)
-            << ", multiply-add " << rounded(multiply_add, 3) << "; a scalar exp "
-            << rounded(scalar_exp, 3) << ", a random draw " << rounded(draw, 3) << "\n\n";
+  const auto& [exp, log, multiply_add, draw] = table.costs;
+  std::cout << "A vector exp takes " << rounded(exp, 3) << " ns for each number, a log "
+            << rounded(log, 3) << " and a multiply-add " << rounded(multiply_add, 3)
+            << ". A random draw takes " << rounded(draw, 3) << ".\n";
   const auto even = [](std::size_t types, const auto& kernel, double total = 0.5,
                        const st::any_link& link = {}) -> st::any_hawkes {
     const double share = 1 / static_cast<double>(types);
@@ -97,21 +101,21 @@ void floors() {
     table.add_model("exponential, " + st::detail::counted(types, "type"), even(types, plain), 2e5,
                     exp + log + 5 * static_cast<double>(types) * multiply_add,
                     "exp, log, 5 multiply-adds a type", types == 1 ? 2 : 3);
+  // Four multiply-adds give the decay of a term that hardly moves.
   for (const auto& [name, model] : {std::pair{"Lomax", even(1, st::lomax_kernel{})},
                                     {"Gamma 0.5", even(1, st::gamma_kernel{{0.5}})},
                                     {"Gamma 4.5", even(1, st::gamma_kernel{{4.5}})}}) {
     const st::detail::recurrence rule{*model.triggering()->laws[0], 2e5, 3};
     const std::size_t products =
         rule.stages() * (rule.stages() + 1) / 2 + rule.forms(st::detail::quantity::density).size();
-    table.add_model(name, model, 2e5,
-                    log + static_cast<double>(rule.terms()) *
-                              (exp + static_cast<double>(products) * multiply_add),
-                    st::detail::concat(rule.terms(), " x (exp, ", products, " multiply-adds)"), 2);
+    table.add_model(
+        name, model, 2e5, log + static_cast<double>(rule.terms() * (4 + products)) * multiply_add,
+        st::detail::concat(rule.terms(), " terms x ", 4 + products, " multiply-adds"), 2);
   }
   table.add_model("ReLU", even(1, plain, -1.5, st::relu_link{}), 2e5,
                   exp + 2 * log + 5 * multiply_add, "one more log, for a root");
   table.add_model("softplus", even(1, plain, -1.5, st::softplus_link{{0.1}}), 2e4,
-                  9 * (2 * exp + log), "9 nodes x (2 exp, log)");
+                  2 * exp + 2 * log + 72 * multiply_add, "2 exp, 2 logs, 6 polynomials");
 
   std::vector<st::network_link> links;
   for (std::size_t k = 0; k < 5000; ++k)
@@ -119,7 +123,7 @@ void floors() {
   table.add_model(
       "sparse, 1,000 types",
       st::sparse_hawkes{st::constant_baseline{std::vector<double>(1000, 0.1)}, links, plain}, 5000,
-      scalar_exp + log + 20 * multiply_add, "scalar exp, log, 4 multiply-adds a link", 3);
+      exp + log + 20 * multiply_add, "exp, log, 4 multiply-adds a link", 3);
   table.add_model("MTD, order 15",
                   st::mtd{std::vector<double>(15, 1.0 / 15), st::lomax_transition{{3.5, 2}}}, 1e5,
                   15 * (exp + log), "exp and log a lag", 2);
@@ -141,5 +145,5 @@ void floors() {
   const st::any_hawkes histogram = st::fit_histogram(data, {.bins = {6, 20}}).model;
   table.add_model("histogram, 20 bins", histogram, 2e5, log + 13 * 4 * multiply_add,
                   "log, 13 pairs x 4 multiply-adds", 3);
-  std::cout << st::detail::aligned(table.rows);
+  std::cout << markdown(table.rows);
 }

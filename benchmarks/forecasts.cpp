@@ -35,7 +35,7 @@ void forecasts() {
              st::hawkes{st::constant_baseline{0.5}, st::branching{0.5},
                         st::lomax_kernel{{.shape = 0.8, .scale = 0.5}}},
              table);
-  std::cout << st::detail::aligned(table) << '\n';
+  std::cout << markdown(table) << '\n';
 
   table = {{"events", "first fit, s", "50 origins, s", "ratio"}};
   for (const double length : {2e3, 2e4, 2e5}) {
@@ -48,5 +48,5 @@ void forecasts() {
     table.push_back(
         {std::to_string(run.size()), rounded(fit, 3), rounded(all, 3), rounded(all / fit, 3)});
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

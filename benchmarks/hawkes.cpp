@@ -55,7 +55,7 @@ void scaling(double largest) {
       {"ETAS, power 0.9", st::etas{st::constant_baseline{1}, st::branching{0.28},
                                    st::omori_kernel{{0.9, 1, largest / 2}}, marks}}};
   st::detail::text_table table{{"likelihood and gradient", "ns/event", "x exponential",
-                                "time for 10x events", "", "pass bytes/event",
+                                "growth from a tenth", "to ten times", "pass bytes/event",
                                 "simulation ns/event", "bytes/event"}};
   double exponential = 0;
   for (const auto& entry : models) {
@@ -77,8 +77,8 @@ void scaling(double largest) {
          rounded(peak_bytes(simulation) / count, 3)});
   }
   std::cout << "At " << largest / 10
-            << " events; the growth is from a tenth of that, then to ten times it.\n"
-            << st::detail::aligned(table);
+            << " events. Growth is the factor in time for ten times the events.\n"
+            << markdown(table);
 
   const st::sequence run = run_of(power_law, largest / 100);
   double plain = 0;
@@ -96,14 +96,11 @@ void exponential(std::size_t types, double events, const std::string& path) {
   for (std::size_t i = 0; i < run.size(); ++i)
     out << st::detail::concat(run[i].time, " ", run[i].type, "\n");
   double fitted = 0;
-  const auto fit = [&] { fitted = st::fit<st::hawkes<>>(run).log_likelihood; };
-  const double fit_bytes = peak_bytes(fit);
-  const double fit_seconds = seconds(fit);
+  const double fit_seconds = seconds([&] { fitted = st::fit<st::hawkes<>>(run).log_likelihood; });
   std::cout << st::detail::concat(
       R"({"events": )", run.size(), R"(, "simulate": )", seconds([&] { run_of(model, events); }),
       R"(, "pass": )", pass_seconds(model, run), R"(, "value": )", st::log_likelihood(model, run),
-      R"(, "fit": )", fit_seconds, R"(, "fitted": )", fitted, R"(, "fit_bytes": )",
-      std::isnan(fit_bytes) ? 0 : fit_bytes, "}\n");
+      R"(, "fit": )", fit_seconds, R"(, "fitted": )", fitted, "}\n");
 }
 
 void power_simulation(double events) {

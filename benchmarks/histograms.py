@@ -4,11 +4,12 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from peers import best_seconds
+from tables import best_seconds, print_table
 from tick.hawkes import HawkesConditionalLaw, HawkesEM
 
 SUPPORT = 3.0
@@ -39,22 +40,18 @@ def tick_em(times: np.ndarray, end: float) -> np.ndarray:
     return learner.kernel[0, 0]
 
 
-def compare(program: str, events: float) -> None:
+def compare(program: str, events: float) -> Iterator[list[object]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "events.txt"
         own = json.loads(subprocess.check_output([program, "histograms", str(events), path]))
         times = np.loadtxt(path)
-    print(f"{len(times)} events, {BINS} bins")
-    for name, peer in (("wiener_hopf", tick_wiener_hopf), ("em", tick_em)):
+    for title, name, peer in ("Wiener-Hopf", "wiener_hopf", tick_wiener_hopf), ("EM", "em", tick_em):
         run = partial(peer, times, events / 4)
         took = best_seconds(run)
-        print(
-            f"  {name}: tick {took:.3g} s, stipple {own[name]:.3g} s, "
-            f"ratio {took / own[name]:.3g} (target 10); error: tick {error(run()):.4f}, "
-            f"stipple {error(np.array(own[name + '_heights'])):.4f}"
-        )
+        errors = error(run()), error(np.array(own[name + "_heights"]))
+        yield [title, f"{len(times):,}", took, own[name], took / own[name], *errors]
 
 
 if __name__ == "__main__":
-    for size in (1.2e5, 1e6):
-        compare(sys.argv[1], size)
+    head = ["", "events", "tick, s", "stipple, s", "times faster", "tick's error", "stipple's"]
+    print_table([head, *(row for size in (1.2e5, 1e6) for row in compare(sys.argv[1], size))])

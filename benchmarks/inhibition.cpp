@@ -60,7 +60,7 @@ void links() {
                        {exponential{{2}}, st::sharing::pair});
   add_row<st::gamma_kernel>(table, "Gamma, shape 2.5, 2 types", 2, st::gamma_kernel{{2.5, 0.2}});
   add_row<st::lomax_kernel>(table, "Lomax, 2 types", 2, st::lomax_kernel{{1.5, 0.7}});
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 
   const st::any_hawkes truth = ring<exponential>(20, exponential{{2}}, st::relu_link{});
   const st::sequence run = run_of(truth, 1e5);

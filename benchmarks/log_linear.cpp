@@ -39,5 +39,5 @@ void log_linear_fits(double largest) {
                      rounded(1e6 * took / static_cast<double>(data.scored_count()), 3),
                      std::to_string(steps), rounded(bytes / 1e6, 3)});
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

@@ -45,7 +45,7 @@ double f1_of(const st::sparse_hawkes& found, const st::sparse_hawkes& truth) {
 }  // namespace
 
 void network(double events) {
-  st::detail::text_table table{{"types", "simulation, ns an event", "times that at 100 (target 3)",
+  st::detail::text_table table{{"types", "simulation, ns an event", "times that at 100",
                                 "likelihood and gradient, ns", "means by type, s",
                                 "total's variance, s"}};
   double first = 0;
@@ -63,7 +63,7 @@ void network(double events) {
          rounded(seconds([&] { (void)st::moments{model}.mean_after(history, 10); }, 0.1), 2),
          rounded(seconds([&] { (void)st::moments{model}.total_after(history, 10); }, 0.1), 2)});
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 
   const st::sparse_hawkes truth = five_links(1000);
   double took = 0;
@@ -73,8 +73,8 @@ void network(double events) {
     took = seconds([&] { score = f1_of(st::fit_network(run).model, truth); }, 0.01);
   });
   std::cout << "\nLearning 1,000 types and the decay from " << events << " events: F1 "
-            << rounded(score, 4) << " (target 0.95), " << rounded(took, 3) << " s, "
-            << rounded(bytes / 1e6, 3) << " MB with the events (target 2000)\n";
+            << rounded(score, 4) << ", " << rounded(took, 3) << " s, " << rounded(bytes / 1e6, 3)
+            << " MB with the events\n";
 }
 
 void learning(double events, const std::string& path) {

@@ -18,6 +18,7 @@ from scipy.optimize import minimize
 from sparklen.hawkes.model import ModelHawkesExpLeastSquares
 from sparklen.optim.optimizer import AGD
 from sparklen.prox import ProxL1
+from tables import print_table
 from tick.hawkes import ModelHawkesExpKernLeastSq, ModelHawkesExpKernLogLik
 from tick.prox import ProxL1 as TickL1
 from tick.solver import AGD as TickAGD
@@ -101,9 +102,11 @@ def main(program: str, count: float = 2e5) -> None:
     for source, target in own["links"]:
         truth[target, source] = True
 
-    print(f"{f'{len(rows)} events of {TYPES} types':<38}{'seconds':>9}{'F1':>8}  times stipple's")
+    table: list[list[object]] = [
+        [f"{len(rows):,} events of {TYPES} types", "seconds", "F1", "times stipple's"]
+    ]
     for name in ("decay given", "decay learned", "decay given, strictness 0.5"):
-        print(f"{'stipple, ' + name:<38}{own[name][0]:>9.3g}{own[name][1]:>8.3f}")
+        table.append([f"stipple, {name}", own[name][0], own[name][1], ""])
     # Four deviations of a link's slope by chance, in the scale of each loss.
     slope = 4 * np.sqrt(end / 2)
     for name, prepare, middle in (
@@ -116,7 +119,8 @@ def main(program: str, count: float = 2e5) -> None:
         shared = time.perf_counter() - start
         f1, took = best_fit(solve, truth, middle)
         ratio = (shared + took) / own["decay given"][0]
-        print(f"{name:<38}{shared + took:>9.3g}{f1:>8.3f}{ratio:>8.1f} (target 10)", flush=True)
+        table.append([name, shared + took, f1, ratio])
+    print_table(table)
 
 
 if __name__ == "__main__":

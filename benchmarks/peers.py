@@ -1,15 +1,20 @@
-"""Times stipple beside tick and hawkes-rs, on the same events and one thread."""
+"""Times stipple beside other packages, on the same events and one thread, and draws that."""
 
 import json
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import hawkes
+import hawkes_engine
+import intensify
 import numpy as np
+from builds import timings
+from speed_plot import Comparison, draw
+from tables import best_seconds, print_table
 from tick.hawkes import (
     HawkesKernelPowerLaw,
     ModelHawkesExpKernLogLik,
@@ -20,17 +25,8 @@ from tick.hawkes import (
 Events = list[np.ndarray]
 EVENTS = 1e6
 # Fewer where a peer would take minutes.
-TICK_SIMULATION_EVENTS = {1: 1e6, 10: 1e6, 100: 5e4}
-FIT_EVENTS = {1: 1e6, 10: 1e6, 100: 1e5}
-
-
-def best_seconds(work: Callable[[], object], budget: float = 3.0) -> float:
-    times: list[float] = []
-    while sum(times) < budget:
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+TICK_SIMULATION_EVENTS = {1: 1e6, 10: 1e6, 100: 2e4}
+MOST_TYPES_FITTED = 10
 
 
 def ours(program: str, types: int, events: float) -> tuple[dict[str, float], Events]:
@@ -91,35 +87,47 @@ def rust_fit(events: Events, end: float) -> tuple[float, float]:
     return best_seconds(run), values[0]
 
 
-def show(task: str, peer: float, own: float, unit: str, target: float, note: str = "") -> None:
-    verdict = "" if peer / own >= target else "  MISSED"
-    print(
-        f"  {task:<36}{peer:>10.4g}{own:>10.3g} {unit:<9}{peer / own:>7.1f}x"
-        f" (target {target:g}){verdict}{note}",
-        flush=True,
-    )
+def intensify_fit(times: np.ndarray, end: float) -> tuple[float, float]:
+    values: list[float] = []
+
+    def run() -> None:
+        model = intensify.Hawkes(mu=1.0, kernel=intensify.ExponentialKernel(alpha=0.3, beta=1.5))
+        values.append(model.fit(times, T=end).log_likelihood)
+
+    return best_seconds(run), values[0]
 
 
-def compare(program: str, types: int, targets: tuple[float, float, float, float]) -> None:
+def exponential(program: str, types: int) -> Iterator[Comparison]:
     own, events = ours(program, types, EVENTS)
-    print(f"{types} types, {own['events']} events: the peer, stipple, times faster")
-    nano = 1e9 / own["events"]
-    simulation = 1e9 * tick_simulation(types)
-    show("simulation, tick", simulation, own["simulate"] * nano, "ns/event", targets[0])
+    count = own["events"]
+    kind = f"{types} type{'s' if types > 1 else ''}"
+    simulation = tick_simulation(types)
+    yield Comparison(f"simulation, {kind}", "tick", simulation, own["simulate"] / count)
     first, later, value = tick_likelihood(events, EVENTS / 2)
-    if abs(value - own["value"]) > 1e-9 * own["events"]:
+    if abs(value - own["value"]) > 1e-9 * count:
         sys.exit(f"the log-likelihoods differ: tick {value}, stipple {own['value']}")
-    show("likelihood at a new decay, tick", first * nano, own["pass"] * nano, "ns/event", targets[1])
-    show("at an unchanged decay, tick", later * nano, own["pass"] * nano, "ns/event", targets[2])
-    print(f"  stipple's fit takes {own['fit']:.3g} s and {own['fit_bytes'] / 2**20:.0f} MiB")
-    if FIT_EVENTS[types] != EVENTS:
-        own, events = ours(program, types, FIT_EVENTS[types])
-    took, value = rust_fit(events, FIT_EVENTS[types] / 2)
-    note = f"; our log-likelihood less theirs {own['fitted'] - value:+.2g}"
-    show(f"fit of {own['events']} events, hawkes-rs", took, own["fit"], "s", targets[3], note)
+    for peer, took in ("tick", first), ("tick, at an unchanged decay", later):
+        yield Comparison(f"likelihood, {kind}", peer, took / count, own["pass"] / count)
+    fits = {"hawkes-rs": rust_fit(events, EVENTS / 2)} if types <= MOST_TYPES_FITTED else {}
+    if types == 1:
+        fits["intensify"] = intensify_fit(events[0], EVENTS / 2)
+    for peer, (took, value) in fits.items():
+        gain = own["fitted"] - value
+        yield Comparison(f"fit, {kind}", peer, took / count, own["fit"] / count, gain)
 
 
-def compare_power_law(program: str, events: float = 2e4) -> None:
+def pair_decays(builds: Path, types: int = 10, end: float = 1e4) -> Comparison:
+    work = "fit, a decay for each pair"
+    with tempfile.TemporaryDirectory() as folder:
+        seconds, value, count = timings(builds, Path(folder), work)[work]
+        rows = np.loadtxt(Path(folder) / work)
+    start = time.perf_counter()
+    fit = hawkes_engine.fit(rows[:, 0].copy(), rows[:, 1].astype(np.int32), M=types, T=end, seed=1)
+    took = time.perf_counter() - start
+    return Comparison(work, "hawkes-engine", took / count, seconds / count, value - fit.loglik)
+
+
+def power_law(program: str, events: float = 2e4) -> Comparison:
     kernel = HawkesKernelPowerLaw(0.25, 1.0, 1.5, support=events)
     peer = seconds_per_event(
         lambda: SimuHawkes(
@@ -127,16 +135,36 @@ def compare_power_law(program: str, events: float = 2e4) -> None:
         )
     )
     own = float(subprocess.check_output([program, "power-simulation", str(events)]))
-    print(f"power law, {events:g} events")
-    show("simulation, tick", 1e9 * peer, 1e9 * own, "ns/event", 1000)
+    return Comparison("simulation, power law", "tick", peer, own)
 
 
-def main(program: str) -> None:
-    compare(program, 1, (3, 4, 1.5, 5))
-    compare(program, 10, (40, 8, 1, 10))
-    compare(program, 100, (1000, 25, 1, 10))
-    compare_power_law(program)
+def floors_in(table: str) -> dict[str, float]:
+    """In seconds an event, by work, from the page of figures."""
+    table = table.partition("## Floors")[2].partition("\n## ")[0]
+    rows = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("|")]
+    floors = {}
+    for row, after in zip(rows, rows[1:], strict=False):
+        kind = "power law" if row[0] == "Lomax" else row[0].removeprefix("exponential, ")
+        if after[0] == "its simulation":
+            floors[f"likelihood, {kind}"] = 1e-9 * float(row[2])
+            floors[f"simulation, {kind}"] = 1e-9 * float(after[2])
+    return floors
+
+
+def main(program: str, floors: str, plot: str) -> None:
+    found = [each for types in (1, 10, 100) for each in exponential(program, types)]
+    found += [power_law(program), pair_decays(Path(program).with_name("stipple-builds"))]
+    found.sort(key=lambda each: each.work.split(",")[0], reverse=True)
+    draw(found, floors_in(Path(floors).read_text()), plot)
+    print(f"![Time an event for stipple, other packages and the floor]({Path(plot).name})")
+    head = ["", "peer", "its ns an event", "stipple's", "times faster", "our log-likelihood over its"]
+    rows = [
+        [c.work, c.peer, 1e9 * c.theirs, 1e9 * c.ours, c.theirs / c.ours]
+        + ["" if c.gain is None else f"{round(c.gain, 4) + 0:g}"]
+        for c in found
+    ]
+    print_table([head, *rows], text_columns=2)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1])
+    main(*sys.argv[1:])

@@ -8,7 +8,9 @@
 #include <functional>
 #include <iostream>
 #include <numbers>
+#include <optional>
 #include <span>
+#include <string>
 #include <vector>
 
 #include <Eigen/Core>
@@ -123,26 +125,11 @@ void against_all_pairs(double events) {
         terms += static_cast<double>(sources.size());
       });
   likelihood = {*model.space(), run};
-  std::cout << run.size() << " events: " << rounded(terms / count, 3)
-            << " terms an event, picked in " << rounded(picking, 3)
-            << " s; a pass with its gradient takes " << rounded(pass, 3) << " s" << std::endl;
 
   double whole = 0;
-  {
-    const st::specification wanted{.marks = "exponential", .space = "auto", .region = area};
-    const double bytes = peak_bytes([&] {
-      whole = once([&] {
-        const st::chosen_fit fitted = st::fit(wanted, run);
-        std::cout << "  the default fit chooses " << fitted.choice.candidates[0].name
-                  << ", and finds";
-        for (const char* name : {"alpha", "power", "space[shape]"})
-          std::cout << " " << name << " " << rounded(fitted[name].value, 3) << " ("
-                    << model.value(name) << ")";
-      });
-    });
-    std::cout << "\n  it takes " << rounded(whole, 3) << " s and " << rounded(bytes / 1e6, 3)
-              << " MB" << std::endl;
-  }
+  std::optional<st::chosen_fit> fitted;
+  const st::specification wanted{.marks = "exponential", .space = "auto", .region = area};
+  const double bytes = peak_bytes([&] { whole = once([&] { fitted = st::fit(wanted, run); }); });
 
   std::vector<std::array<double, 7>> sums;
   const double plain = once([&] { sums = etas_double_sum(model, run); });
@@ -150,13 +137,22 @@ void against_all_pairs(double events) {
   for (std::size_t i = 0; i < errors.size(); ++i)
     errors[i] =
         std::log(picked[i] / (model.value("baseline") / st::region{area}.area() + sums[i][0]));
-  std::cout << "  the double sum takes " << rounded(plain, 3) << " s ("
-            << rounded(2e9 * plain / count / count, 2)
-            << " ns a pair): " << rounded(plain / pass, 3) << " passes"
-            << ", or " << rounded(plain / whole, 2) << " fits"
-            << "\n  the log-likelihood is off by " << rounded(st::detail::mean_of(errors), 2)
-            << " an event; one event's error has a deviation of "
-            << rounded(std::sqrt(st::detail::variance_of(errors)), 2) << std::endl;
+  st::detail::text_table table{
+      {st::detail::counted(run.size(), "event"), ""},
+      {"the double sum, s", rounded(plain, 3)},
+      {"a pass with its gradient, s", rounded(pass, 3)},
+      {"times faster", rounded(plain / pass, 3)},
+      {"terms an event", rounded(terms / count, 3)},
+      {"picking them, s", rounded(picking, 3)},
+      {"error of the log-likelihood, an event", rounded(st::detail::mean_of(errors), 2)},
+      {"deviation of one event's error", rounded(std::sqrt(st::detail::variance_of(errors)), 2)},
+      {"the whole default fit, s", rounded(whole, 3)},
+      {"in double sums", rounded(whole / plain, 2)},
+      {"its memory, MB", rounded(bytes / 1e6, 3)}};
+  for (const std::string name : {"alpha", "power", "space[shape]"})
+    table.push_back({st::detail::concat("its `", name, "`, for a true ", model.value(name)),
+                     rounded(fitted.value()[name].value, 3)});
+  std::cout << markdown(table) << std::flush;
 }
 
 }  // namespace

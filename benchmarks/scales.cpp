@@ -15,21 +15,20 @@ void scales_of_trades(const std::string& path) {
   const double split = file.time_of("14:05:19.052");
   const st::events training = file.data.until(split);
   const st::events test = file.data.after(split);
-  const auto show = [&](const char* name, const auto& fit) {
+  st::detail::text_table table{{"a day of trades", "fit, s", "held-out log-likelihood, an event"}};
+  const auto add = [&](const char* name, const auto& fit) {
     double score = 0;
     const double took = seconds([&] { score = st::log_likelihood(fit().model, test); }, 1);
-    std::cout << name << ": " << rounded(took, 3) << " s, and "
-              << rounded(score / static_cast<double>(test.scored_count()), 4)
-              << " for each held-out event" << std::endl;
-    return took;
+    table.push_back(
+        {name, rounded(took, 3), rounded(score / static_cast<double>(test.scored_count()), 4)});
   };
-  const double fast = show("multi-scale", [&] { return st::fit_multi_scale(training); });
-  const double slow = show("Lomax for each pair", [&] {
+  add("multi-scale", [&] { return st::fit_multi_scale(training); });
+  add("Lomax for each pair", [&] {
     return st::fit(st::hawkes<st::constant_baseline, st::lomax_kernel>::shaped_for(
                        training, {st::lomax_kernel{}, st::sharing::pair}),
                    training);
   });
-  std::cout << "that is " << rounded(slow / fast, 3) << " times faster\n";
+  std::cout << markdown(table);
 }
 
 void scales(double largest) {
@@ -51,5 +50,5 @@ void scales(double largest) {
     table.push_back({rounded(count, 8), rounded(took, 3), rounded(1e9 * took / count, 3),
                      rounded(bytes / count, 3), st::detail::to_text(parameters)});
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

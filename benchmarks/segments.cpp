@@ -35,7 +35,7 @@ void segments(double largest) {
   const st::events paper = first_regime(120'000);
   std::cout << "GP-MRS on 120,000 events with 40 bins: "
             << rounded(1e3 * seconds([&] { (void)st::rank_cuts(paper, smoothed); }), 3)
-            << " ms (target 50)\n\n";
+            << " ms\n\n";
 
   using work = std::function<void(const st::events&)>;
   const std::vector<std::pair<std::string, work>> methods{
@@ -61,7 +61,7 @@ void segments(double largest) {
       before = took;
     }
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }
 
 void histograms(double events, const std::string& path) {

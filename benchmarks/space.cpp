@@ -59,7 +59,7 @@ double gaussian_double_sum(const st::sequence& run, double side, double step_wid
 }
 
 /// Crowding is the mean number of events in 2 pi sigma^2 of area and one mean delay.
-void against_double_sum(double events, double step_width) {
+std::vector<std::string> against_double_sum(double events, double step_width) {
   const double side = 2 * std::sqrt(events / 1e5);
   const st::spatial_hawkes model = on_square(side, step_width);
   st::random_engine random{1};
@@ -68,17 +68,19 @@ void against_double_sum(double events, double step_width) {
   double value = 0;
   const double slow = seconds([&] { plain = gaussian_double_sum(run, side, step_width); }, 1);
   const double fast = seconds([&] { value = st::log_likelihood(model, run); });
-  std::cout << run.size() << " events at a crowding of "
-            << rounded(400 * std::numbers::pi * step_width * step_width, 2) << ": "
-            << rounded(slow / fast, 3) << " times faster than the double sum ("
-            << rounded(2e9 * slow / std::pow(run.size(), 2), 2) << " ns a pair); they differ by "
-            << rounded(std::abs(plain / value - 1), 2) << " of the value" << std::endl;
+  return {rounded(400 * std::numbers::pi * step_width * step_width, 2),
+          st::detail::to_text(run.size()), rounded(slow / fast, 3),
+          rounded(std::abs(plain / value - 1), 2)};
 }
 
 }  // namespace
 
 void space(double largest) {
-  for (const double step_width : {0.002, 0.004, 0.02}) against_double_sum(largest / 10, step_width);
+  st::detail::text_table beside{
+      {"crowding", "events", "times faster than the double sum", "relative difference"}};
+  for (const double step_width : {0.002, 0.004, 0.02})
+    beside.push_back(against_double_sum(largest / 10, step_width));
+  std::cout << markdown(beside);
   st::detail::text_table table{{"more events by", "events", "likelihood, ns an event",
                                 "with gradient", "its bytes an event", "simulation, ns an event",
                                 "fit, s"}};
@@ -103,7 +105,7 @@ void space(double largest) {
            rounded(seconds([&] { (void)st::fit(model, run); }, 0.001), 3)});
     }
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }
 
 void planning(std::size_t nodes) {
@@ -151,5 +153,5 @@ void planning(std::size_t nodes) {
       for (const std::string& warning : each.warnings) std::cout << "warning: " << warning << '\n';
     }
   }
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
 }

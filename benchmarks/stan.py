@@ -15,6 +15,7 @@ from pathlib import Path
 import arviz
 import numpy as np
 import pandas
+from tables import print_table
 
 CHAINS = 4
 NAMES = {
@@ -72,15 +73,11 @@ def by_chain(draws: pandas.DataFrame, name: str) -> np.ndarray:
     return draws[name].to_numpy().reshape(CHAINS, -1)
 
 
-def report(label: str, draws: pandas.DataFrame, seconds: float) -> float:
+def row_of(label: str, draws: pandas.DataFrame, seconds: float) -> list[object]:
     least = min(float(arviz.ess(by_chain(draws, name))) for name in NAMES)
     r_hat = max(float(arviz.rhat(by_chain(draws, name))) for name in NAMES)
-    print(
-        f"{label}: {seconds:.3g} s, least bulk ESS {least:.0f}, {least / seconds:.0f} a second, "
-        f"R-hat {r_hat:.4f}, {draws.n_leapfrog__.mean():.1f} steps a draw, "
-        f"{100 * draws.divergent__.mean():.1f}% divergent"
-    )
-    return least / seconds
+    steps, divergent = draws.n_leapfrog__.mean(), f"{draws.divergent__.mean():.1%}"
+    return [label, seconds, least, least / seconds, f"{r_hat:.3f}", float(steps), divergent]
 
 
 def main(program: str, prefix: Path) -> None:
@@ -88,13 +85,16 @@ def main(program: str, prefix: Path) -> None:
         our_seconds = float(subprocess.check_output([program, "sampling", name]))
         ours = pandas.read_csv(Path(name) / "draws.csv")
         theirs, their_seconds = run_stan(prefix, Path(name))
-        print(len(pandas.read_csv(Path(name) / "events.csv")), "events")
-    ratio = report("stipple", ours, our_seconds) / report("Stan", theirs, their_seconds)
-    print(f"stipple gives {ratio:.0f} times the effective samples per CPU second")
-    for name in NAMES:
-        error = np.hypot(*(np.squeeze(arviz.mcse(by_chain(each, name))) for each in (ours, theirs)))
-        apart = (ours[name].mean() - theirs[name].mean()) / error
-        print(f"{name:16} {ours[name].mean():8.4f} {theirs[name].mean():8.4f} {apart:+5.1f} errors apart")
+        count = len(pandas.read_csv(Path(name) / "events.csv"))
+    head = [f"{count} events", "CPU seconds", "least bulk ESS", "a second", "R-hat"]
+    rows = [row_of("stipple", ours, our_seconds), row_of("Stan", theirs, their_seconds)]
+    print_table([[*head, "steps a draw", "divergent"], *rows])
+    apart = max(
+        abs(ours[name].mean() - theirs[name].mean())
+        / np.hypot(*(np.squeeze(arviz.mcse(by_chain(each, name))) for each in (ours, theirs)))
+        for name in NAMES
+    )
+    print(f"Their posterior means are at most {apart:.1f} Monte Carlo errors apart.")
 
 
 if __name__ == "__main__":

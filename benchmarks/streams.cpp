@@ -39,7 +39,7 @@ void streams(double events) {
   st::simulate_into(model, {0, 5e5}, random, [&](const st::event& next) { feed.push_back(next); });
 
   st::detail::text_table table{{"10 types, ns an event", "median in batches of 32",
-                                "over the floor (target 3)", "alone with the clock: median",
+                                "over the floor", "alone with the clock: median",
                                 "99.9th percentile"}};
   double floor = 0;
   const auto add_row = [&](const std::string& name, const auto& make) {
@@ -70,7 +70,7 @@ void streams(double events) {
   add_row("update, exponential kernel", updater(model, false));
   add_row("update and all intensities", updater(model, true));
   add_row("update, Lomax kernel", updater(power_law, false));
-  std::cout << st::detail::aligned(table);
+  std::cout << markdown(table);
   if (!std::isfinite(sum + levels[0])) std::cout << "the intensities are not finite\n";
 
   // A fresh start on the last thousand events has had no time to drift.

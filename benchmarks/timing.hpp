@@ -15,6 +15,19 @@
 namespace st = stipple;
 using st::detail::rounded;
 
+/// Its first row names the columns.
+inline std::string markdown(const st::detail::text_table& table) {
+  std::string text = "\n";
+  for (const auto& row : table) {
+    for (const std::string& cell : row) text += "| " + cell + " ";
+    text += "|\n";
+    for (std::size_t k = 0; &row == table.data() && k < row.size(); ++k)
+      text += k == 0 ? "| --- " : "| ---: ";
+    if (&row == table.data()) text += "|\n";
+  }
+  return text + "\n";
+}
+
 /// The best of several runs, since other work on the machine only ever adds time.
 inline double seconds(const std::function<void()>& work, double budget = 1.5) {
   double best = st::detail::infinity;

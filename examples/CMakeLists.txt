@@ -1,15 +1,24 @@
-find_package(CLI11 2.1 REQUIRED)
-
-file(GLOB program_sources CONFIGURE_DEPENDS stipple/*.cpp)
-stipple_add_program(stipple-cli ${program_sources})
-target_link_libraries(stipple-cli PRIVATE stipple::io stipple::zones CLI11::CLI11)
-target_compile_definitions(stipple-cli PRIVATE STIPPLE_VERSION="${PROJECT_VERSION}")
-target_compile_options(stipple-cli PRIVATE -O0)
-# The linker keeps the first copy of an inline function, which must be the optimised one.
-target_link_options(stipple-cli PRIVATE $<TARGET_OBJECTS:stipple-engine>)
+file(GLOB command_sources CONFIGURE_DEPENDS stipple/*.cpp)
+list(FILTER command_sources EXCLUDE REGEX "/main.cpp$")
+add_library(stipple-commands OBJECT ${command_sources})
+target_include_directories(stipple-commands INTERFACE stipple)
+target_link_libraries(stipple-commands PUBLIC stipple-settings stipple::compiled stipple::io stipple::zones
+                                       PRIVATE CLI11::CLI11)
+target_compile_definitions(stipple-commands PUBLIC STIPPLE_VERSION="${PROJECT_VERSION}")
+target_compile_options(stipple-commands PRIVATE -O0)
 # The commands read the same headers, so they compile faster together. CLI11 stays apart.
-set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-set_source_files_properties(stipple/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_target_properties(stipple-commands PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0 POSITION_INDEPENDENT_CODE ON)
+set_source_files_properties(stipple/command_line.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+function(stipple_link_commands target)
+  target_link_libraries(${target} PRIVATE stipple-commands)
+  # The linker keeps the first copy of an inline function, which must be the optimised one.
+  target_link_options(${target} PRIVATE $<TARGET_OBJECTS:stipple-engine>)
+endfunction()
+
+stipple_add_program(stipple-cli stipple/main.cpp)
+stipple_link_commands(stipple-cli)
+set_target_properties(stipple-cli PROPERTIES OUTPUT_NAME stipple)
 install(TARGETS stipple-cli)
 
 set(examples quick_start own_kernel)

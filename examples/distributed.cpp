@@ -2,19 +2,20 @@
 //
 //   mpirun -n 2 distributed sequences north.csv south.csv   each rank reads sequences of its own
 //   mpirun -n 2 distributed stretches 2020.csv 2021.csv     or one stretch of a single sequence
-//   mpirun -n 4 distributed spread events.csv               all read all, and share chains and
-//   paths
+//   mpirun -n 2 distributed power-law 2020.csv 2021.csv     the same, with a Lomax kernel
+//   mpirun -n 4 distributed spread events.csv               all read all, and share the draws
 
 #include <cstddef>
 #include <iomanip>
 #include <iostream>
 #include <ostream>
 #include <sstream>
-#include <stipple/models/hawkes.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/io/read_events.hpp>
+#include <stipple/kernels/lomax.hpp>
+#include <stipple/models/hawkes.hpp>
 #include <stipple/mpi.hpp>
 
 namespace st = stipple;
@@ -44,7 +45,10 @@ void run(const std::string& mode, const std::vector<std::string>& files, int ran
   }
   const auto data =
       mode == "sequences" ? st::mpi::share::of_sequences(own) : st::mpi::share::of_stretch(own);
-  const auto fitted = st::mpi::fit(st::hawkes<>::shaped_for(data.own()), data);
+  st::any_hawkes shape = st::hawkes<>::shaped_for(data.own());
+  if (mode == "power-law")
+    shape = st::hawkes<st::constant_baseline, st::lomax_kernel>::shaped_for(data.own());
+  const auto fitted = st::mpi::fit(shape, data);
   out << fitted << "in full:" << std::setprecision(17);
   for (const double value : fitted.model.values()) out << ' ' << value;
   out << '\n';
@@ -62,9 +66,9 @@ int main(int count, char** words) {
   int status = 0;
   try {
     const std::string mode = count > 1 ? words[1] : "";
-    if (mode != "sequences" && mode != "stretches" && mode != "spread")
+    if (mode != "sequences" && mode != "stretches" && mode != "power-law" && mode != "spread")
       throw st::argument_error{
-          "usage: mpirun -n RANKS distributed sequences|stretches|spread FILE..."};
+          "usage: mpirun -n RANKS distributed sequences|stretches|power-law|spread FILE..."};
     std::ostringstream out;
     run(mode, {words + 2, words + count}, rank, ranks, out);
     if (rank == 0) std::cout << out.str();

@@ -71,6 +71,19 @@ foreach(flag -DEIGEN_DEFAULT_TO_ROW_MAJOR -ffast-math)
   set_tests_properties(${name} PROPERTIES PASS_REGULAR_EXPRESSION "compile its users without")
 endforeach()
 
+if(CMAKE_SYSTEM_NAME STREQUAL Linux)
+  add_test(NAME "Source files for different processors do not link, and say why"
+           COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/compile_errors/two_widths ${CMAKE_CXX_COMPILER} -I${PROJECT_SOURCE_DIR}/include
+                   -I$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>)
+endif()
+
+if(STIPPLE_BUILD_PYTHON)
+  find_package(Python COMPONENTS Interpreter REQUIRED)
+  add_test(NAME "The Python package" COMMAND ${Python_EXECUTABLE} -B -m pytest --quiet WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+  set_tests_properties("The Python package" PROPERTIES COST 100 ENVIRONMENT
+                       "PYTHONPATH=${PROJECT_BINARY_DIR}/python;STIPPLE_PROGRAM=$<TARGET_FILE:stipple-cli>")
+endif()
+
 add_test(NAME "A project uses the archive" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check archive)
 if(STIPPLE_BUILD_STUDIES AND EXISTS ${PROJECT_SOURCE_DIR}/.git)
   add_test(NAME "A project fetches from git" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check git)

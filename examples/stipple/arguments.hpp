@@ -12,6 +12,8 @@
 
 #include <stipple/support/error.hpp>
 
+#include "host.hpp"
+
 namespace program {
 
 namespace st = stipple;
@@ -33,6 +35,7 @@ auto from_options(Work work) {
 
 /// The options of all commands, as they were typed.
 struct arguments {
+  host* io = nullptr;
   std::string file;
   std::string time;
   std::string type;

@@ -15,7 +15,7 @@ void export_declustered(const arguments& given, const st::any_process& model,
                         const st::event_file& file) {
   if (!given.declustered.empty())
     from_options([&] { model.check_supports(st::operation::parents); });
-  write_output(given.declustered, [&](std::ostream& out) {
+  write_output(given, given.declustered, [&](std::ostream& out) {
     st::write_declustered(out, model, file.data, file.axis, given.seed);
   });
 }

@@ -26,7 +26,7 @@ void save_and_finish(const arguments& given, const Fit& fitted, const st::event_
   const st::uncertain_model model = needs_curvature ? st::with_uncertainty(fitted.model, file.data)
                                                     : st::with_uncertainty(fitted);
   st::describe_uncertainty(out, model, file.axis);
-  save_model(given.output, model, file);
+  save_model(given, given.output, model, file);
   out.finish();
 }
 
@@ -65,7 +65,7 @@ void fit_otherwise(const arguments& given, st::event_file file, console& out) {
   if (given.each) {
     const std::string rows =
         st::describe(out, st::fit_each(shape, file.data, chosen_options(given, out)), file);
-    write_output(given.output, [&](std::ostream& stream) { stream << rows; });
+    write_output(given, given.output, [&](std::ostream& stream) { stream << rows; });
     return out.finish();
   }
   const st::fit_result<st::any_process> fitted =
@@ -116,7 +116,7 @@ void network(const arguments& given) {
 
   const st::network_fit fitted = st::fit_network(
       *st::make_model(choice.named, file.data).get_if<st::sparse_hawkes>(), file.data, options);
-  write_output(given.links, [&](std::ostream& stream) { st::write_links(stream, fitted); });
+  write_output(given, given.links, [&](std::ostream& stream) { st::write_links(stream, fitted); });
   finish(given, fitted, file, out);
 }
 

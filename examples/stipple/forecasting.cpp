@@ -26,7 +26,7 @@ void map_forecast(const arguments& given, const st::uncertain_model& model,
           : st::map_grid{.columns = 50, .rows = 50, .on_globe = in_space->projection().has_value()};
   st::random_engine random{given.seed};
   const Eigen::MatrixXd counts = st::forecast_map(model, history, grid, options, random);
-  write_output(given.map, [&](std::ostream& stream) {
+  write_output(given, given.map, [&](std::ostream& stream) {
     st::write_map(stream, counts, grid, *in_space, history);
   });
   if (out.with_figures)
@@ -104,10 +104,10 @@ void forecast(const arguments& given) {
   st::forecast_result result = st::forecast(model, history, options, random);
   // A total of magnitudes means nothing.
   if (model.aftershocks) result.mark_sums.clear();
-  write_output(given.catalogs, [&](std::ostream& stream) {
+  write_output(given, given.catalogs, [&](std::ostream& stream) {
     st::write_catalogs(stream, result.paths, *file.axis, *file.projection);
   });
-  write_output(given.output, [&](std::ostream& stream) {
+  write_output(given, given.output, [&](std::ostream& stream) {
     st::write_events(stream, {result.paths, result.type_names}, file.projection);
   });
 

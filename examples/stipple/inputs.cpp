@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <iostream>
 #include <optional>
 #include <string>
 #include <utility>
@@ -147,9 +146,9 @@ st::event_file training_part(const arguments& given, st::event_file file) {
 saved_model load_model(const arguments& given) {
   if (given.model == "-" && given.file == "-")
     throw usage_error{"the events and the model cannot both come from standard input"};
-  saved_model saved = given.model == "-"
-                          ? st::load_model<st::any_process>(std::cin, "standard input")
-                          : st::load_model<st::any_process>(given.model);
+  saved_model saved = given.model == "-" ? st::load_model<st::any_process>(given.io->input(),
+                                                                           given.io->input_name())
+                                         : st::load_model<st::any_process>(given.model);
   st::set_open_hours(saved.reading, given.closed_hours, given.days);
   if (given.covariate.empty()) return saved;
   const std::optional<st::covariate_baseline> own = st::covariates_of(saved.model);
@@ -170,8 +169,8 @@ st::uncertain_model chosen_uncertainty(const arguments& given, const saved_model
 
 st::event_file read_silently(const arguments& given, saved_model* saved) {
   std::ifstream opened = given.file == "-" ? std::ifstream{} : st::open_to_read(given.file);
-  std::istream& in = given.file == "-" ? std::cin : opened;
-  const std::string name = given.file == "-" ? "standard input" : given.file;
+  std::istream& in = given.file == "-" ? given.io->input() : opened;
+  const std::string name = given.file == "-" ? given.io->input_name() : given.file;
   return saved == nullptr ? st::read_events(in, chosen_reading(given), name)
                           : read_for(given, *saved, in, name);
 }
@@ -198,17 +197,19 @@ void check_stays_open(const saved_model& saved, const st::interval& span, const 
         (saved.reading.closed_hours.empty() ? "--days all" : "--closed-hours none")};
 }
 
-void save_model(const std::string& path, const st::uncertain_model& model,
+void save_model(const arguments& given, const std::string& path, const st::uncertain_model& model,
                 const st::event_file& file) {
-  write_output(path,
+  write_output(given, path,
                [&](std::ostream& out) { st::save_model(out, model, file.axis, file.reading); });
 }
 
 void export_tables(const arguments& given, const st::any_process& model, const st::events& data) {
   if (!given.parents.empty()) from_options([&] { model.check_supports(st::operation::parents); });
-  write_output(given.parents, [&](std::ostream& out) { st::write_parents(out, model, data); });
-  write_output(given.residuals, [&](std::ostream& out) { st::write_residuals(out, model, data); });
-  write_output(given.intensities,
+  write_output(given, given.parents,
+               [&](std::ostream& out) { st::write_parents(out, model, data); });
+  write_output(given, given.residuals,
+               [&](std::ostream& out) { st::write_residuals(out, model, data); });
+  write_output(given, given.intensities,
                [&](std::ostream& out) { st::write_intensities(out, model, data); });
 }
 

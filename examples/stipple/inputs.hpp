@@ -49,7 +49,7 @@ st::any_process model_over(const saved_model& saved, const st::interval& span);
 void check_stays_open(const saved_model& saved, const st::interval& span, const arguments& given);
 
 /// Writes a model file, if there is a path.
-void save_model(const std::string& path, const st::uncertain_model& model,
+void save_model(const arguments& given, const std::string& path, const st::uncertain_model& model,
                 const st::event_file& file);
 
 /// Writes the tables of residuals, intensities and parents that were asked for.

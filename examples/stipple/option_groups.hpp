@@ -1,6 +1,7 @@
 #pragma once
 
-// Options that several commands share. Only main.cpp includes this, since CLI11 is slow to compile.
+// Options that several commands share. Only command_line.cpp includes this, since CLI11 is slow to
+// compile.
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,6 @@
 
 #include <algorithm>
 #include <array>
-#include <iostream>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -94,9 +93,10 @@ bool writes_to_standard_output(const arguments& given) {
                              [&](const path_option& each) { return given.*each.second == "-"; });
 }
 
-void write_output(const std::string& path, const std::function<void(std::ostream&)>& write) {
+void write_output(const arguments& given, const std::string& path,
+                  const std::function<void(std::ostream&)>& write) {
   if (path == "-") {
-    write(std::cout);
+    write(given.io->output());
   } else if (!path.empty()) {
     st::write_file(path, write);
   }

@@ -16,6 +16,7 @@ void settle_outputs(arguments& given);
 bool writes_to_standard_output(const arguments& given);
 
 /// Writes a file whole or not at all, or to standard output for "-". An empty path writes nothing.
-void write_output(const std::string& path, const std::function<void(std::ostream&)>& write);
+void write_output(const arguments& given, const std::string& path,
+                  const std::function<void(std::ostream&)>& write);
 
 }  // namespace program

@@ -24,12 +24,13 @@ void sample_together(const arguments& given, const st::any_process& shape,
 
   st::random_engine random{given.seed};
   st::posterior<st::any_process> sampled = st::sample(shape, training, options, random);
-  write_output(given.output, [&](std::ostream& stream) { st::write_draws(stream, sampled); });
+  write_output(given, given.output,
+               [&](std::ostream& stream) { st::write_draws(stream, sampled); });
   st::describe(out, sampled, file, training);
   if (!given.saved_model.empty()) {
     const st::uncertain_model means = st::with_uncertainty(sampled.model, training);
     st::describe_uncertainty(out, means, file.axis);
-    save_model(given.saved_model, means, file);
+    save_model(given, given.saved_model, means, file);
   }
   if (tested)
     st::describe_prediction(out, st::predictive_log_likelihood(sampled, testing), given.test_from);
@@ -59,7 +60,7 @@ void sample(const arguments& given) {
     st::random_engine random{given.seed};
     const std::string rows =
         st::describe(out, st::sample_each(shape, file.data, options, random), file);
-    write_output(given.output, [&](std::ostream& stream) { stream << rows; });
+    write_output(given, given.output, [&](std::ostream& stream) { stream << rows; });
   } else {
     sample_together(given, shape, file, training.data, options, out);
   }

@@ -122,7 +122,7 @@ void simulate(const arguments& given) {
   if (out.with_figures && data.duration() > 0)
     out.figures.push_back(st::plot_intensity(saved.model, data, saved.axis));
   const auto* const in_space = saved.model.get_if<st::spatial_hawkes>();
-  write_output(given.output, [&](std::ostream& stream) {
+  write_output(given, given.output, [&](std::ostream& stream) {
     st::write_events(stream, data, in_space == nullptr ? std::nullopt : in_space->projection(),
                      parents);
   });

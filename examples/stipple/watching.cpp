@@ -1,7 +1,5 @@
 // The command that follows a live feed: watch.
 
-#include <iostream>
-
 #include <stipple/analysis/scenario.hpp>
 #include <stipple/io/event_feed.hpp>
 #include <stipple/io/write_feed.hpp>
@@ -12,13 +10,13 @@ namespace program {
 
 namespace {
 
-std::optional<st::event> next_in(st::event_feed& feed, bool skips_bad_rows) {
+std::optional<st::event> next_in(st::event_feed& feed, const arguments& given) {
   while (true) {
     try {
       return feed.next();
     } catch (const st::data_error& problem) {
-      if (!skips_bad_rows) throw;
-      std::cerr << "warning: " << st::text::printable(problem.what()) << "; left out\n";
+      if (!given.skip_bad_rows) throw;
+      given.io->warn(st::text::concat(problem.what(), "; left out"));
     }
   }
 }
@@ -35,9 +33,9 @@ void watch(const arguments& given) {
   if (given.located() && !saved.model.located())
     throw usage_error{"a location has no effect: the model is not in space"};
   std::ifstream opened = is_piped ? std::ifstream{} : st::open_to_read(given.file);
-  st::event_feed feed{saved, is_piped ? std::cin : opened, chosen_reading(given),
-                      is_piped ? "standard input" : given.file};
-  std::optional<st::event> next = next_in(feed, given.skip_bad_rows);
+  st::event_feed feed{saved, is_piped ? given.io->input() : opened, chosen_reading(given),
+                      is_piped ? given.io->input_name() : given.file};
+  std::optional<st::event> next = next_in(feed, given);
   if (!next) throw st::data_error{"no event came"};
 
   const std::vector<std::string> closed = st::closed_times(saved.reading);
@@ -52,8 +50,8 @@ void watch(const arguments& given) {
     return st::monitor<st::any_process>{
         model, before.sequences()[0], {.events_per_false_alarm = given.false_alarm}};
   });
-  st::feed_writer lines{std::cout, model.type_names(), feed.axis(), given.json};
-  for (; next && std::cout; next = next_in(feed, given.skip_bad_rows)) {
+  st::feed_writer lines{given.io->output(), model.type_names(), feed.axis(), given.json};
+  for (; next && given.io->output(); next = next_in(feed, given)) {
     st::check_covariates(saved.model, {next->time, next->time}, feed.axis());
     const std::optional<st::change_alarm> alarm = watched.add(*next);
     lines.write(*next, watched, alarm);

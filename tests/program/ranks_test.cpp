@@ -75,6 +75,28 @@ TEST_CASE("Two and four ranks give the estimates of one process", "[.ranks]") {
   }
 }
 
+TEST_CASE("Stretches under a power law are joined over any number of ranks", "[.ranks]") {
+  const workplace here;
+  std::vector<std::string> rows;
+  const st::sequence run = simulated(two_types<st::lomax_kernel>({}), 9000);
+  for (std::size_t i = 0; i < 6000; ++i)
+    rows.push_back(st::detail::concat(run[i].time, ",", run[i].type, ",0\n"));
+  deal(here, rows, 1);
+  const auto alone = st::fit<st::hawkes<st::constant_baseline, st::lomax_kernel>>(
+      st::read_events(here / "all.csv", {.type = "type"}).data);
+  for (const std::size_t ranks : {2, 3, 5}) {
+    const outcome done = on_ranks(here, ranks, "power-law" + deal(here, rows, ranks));
+    INFO(ranks << " ranks: " << done.out << done.err);
+    REQUIRE(done.status == 0);
+    std::istringstream figures{done.out.substr(done.out.find("in full:") + 8)};
+    for (const st::estimate& each : alone.estimates) {
+      double value = -1;
+      figures >> value;
+      CHECK_THAT(value, WithinRel(each.value, 1e-7));
+    }
+  }
+}
+
 TEST_CASE("Chains and paths over ranks are those of one process", "[.ranks]") {
   const workplace here;
   std::vector<std::string> rows = rows_of(1);

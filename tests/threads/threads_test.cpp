@@ -1,7 +1,11 @@
 // These also run under the thread sanitizer: scripts/thread-sanitizer.
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
+#include <sstream>
+#include <stipple/io/read_events.hpp>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -54,6 +58,56 @@ TEST_CASE("Blocks of a sequence add up to the walk through it, on any number of 
             st::exponential_sum_kernel<2>{{.rates = {5, 0.1}, .weights = {1, 0}}})},
         true);
   check(random_network(2), true);
+  // These never fade, so their blocks start from a condensed past.
+  check(st::any_hawkes{two_types<st::lomax_kernel>({})}, true);
+  check(st::any_hawkes{two_types<st::omori_kernel>(st::omori_kernel{{0.8, 0.1, 1e5}})}, true);
+}
+
+TEST_CASE("Blocks under a power law keep the weights of marks, far from time 0") {
+  const st::any_hawkes model =
+      st::etas{st::constant_baseline{1}, st::branching{0.28}, st::omori_kernel{{1.2, 0.05, 1e5}},
+               st::exponential_marks{{.alpha = 1, .distribution = st::gutenberg_richter{{}}}}};
+  st::event_columns columns = simulated(model, 55'000).columns();
+  for (double& time : columns.times) time += 1.7e9;
+  const st::sequence run{columns};
+  Eigen::VectorXd gradient = Eigen::VectorXd::Zero(model.values().size());
+  const double value = st::detail::walked_log_likelihood(model, run, st::detail::as_span(gradient));
+  const st::value_and_gradient alone = st::likelihood{run}.with_gradient(model);
+  CHECK_THAT(alone.value, near(value, 1e-12));
+  CHECK(alone.gradient.isApprox(gradient, 1e-8));
+  CHECK_THAT(st::log_likelihood(model, run), near(value, 1e-12));
+  CHECK(st::likelihood{run, 3}.with_gradient(model).gradient == alone.gradient);
+}
+
+TEST_CASE("An MTD fit of many sequences is the same on any number of threads") {
+  const st::mtd model{{0.6, 0.4}, st::lomax_transition{{3.5, 2}}};
+  std::vector<st::sequence> runs;
+  for (std::uint64_t seed = 0; seed < 30; ++seed) runs.push_back(simulated(model, 1500, seed));
+  const st::events data{runs};
+  const auto fit = [&](std::size_t threads) {
+    return st::fit(model, data, {.search = false, .threads = threads});
+  };
+  check_alike([&](std::size_t threads) { return fit(threads).model.values(); });
+  CHECK_THAT(fit(2).log_likelihood, near(st::log_likelihood(fit(2).model, data), 1e-12));
+}
+
+TEST_CASE("A large table reads the same on two threads, and its errors keep their lines") {
+  std::string text = "time,type\n";
+  for (int row = 0; row < 330'000; ++row)
+    text += st::detail::concat(row / 2, row % 7 == 0 ? ",\"a \"\"long\"\" name,\non two lines\"\n"
+                                                     : ",another long name, \n");
+  const auto read = [&](const std::string& ending, std::size_t threads) {
+    std::istringstream in{text + ending};
+    return st::read_events(in, {.type = "type", .threads = threads}).data;
+  };
+  const st::events alone = read("", 1);
+  CHECK(alone.type_names() ==
+        std::vector<std::string>{"a \"long\" name,\non two lines", "another long name"});
+  CHECK(alone.scored_count() == 330'000);
+  CHECK(read("", 2).sequences()[0].columns().types == alone.sequences()[0].columns().types);
+  const std::string line = st::detail::concat("line ", 2 + 330'000 + 47'143);
+  CHECK_REFUSED(read("soon,b\n", 2), {line, "soon"});
+  CHECK_REFUSED(read("1,\xff\n", 2), {line, "not text"});
 }
 
 TEST_CASE("An event that only its faded past makes possible is not lost at a cut") {

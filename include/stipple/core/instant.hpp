@@ -186,11 +186,21 @@ inline std::string iso_text(const instant& moment) {
   const auto midnight = std::chrono::floor<std::chrono::days>(point);
   const std::chrono::year_month_day date{midnight};
   const std::int64_t clock = (point - midnight).count();
-  std::string fraction = "." + padded(moment.nanoseconds, 9);
-  fraction.erase(fraction.find_last_not_of(".0") + 1);
-  return concat(padded(int{date.year()}, 4), "-", padded(unsigned{date.month()}, 2), "-",
-                padded(unsigned{date.day()}, 2), "T", padded(clock / 3600, 2), ":",
-                padded(clock / 60 % 60, 2), ":", padded(clock % 60, 2), fraction);
+  std::string text = padded(int{date.year()}, 4);
+  const auto add = [&text](char before, std::int64_t number, std::size_t digits) {
+    text.append(1 + digits, before);
+    for (auto digit = text.rbegin(); digits-- > 0; number /= 10)
+      *digit++ = static_cast<char>('0' + number % 10);
+  };
+  add('-', unsigned{date.month()}, 2);
+  add('-', unsigned{date.day()}, 2);
+  add('T', clock / 3600, 2);
+  add(':', clock / 60 % 60, 2);
+  add(':', clock % 60, 2);
+  if (moment.nanoseconds == 0) return text;
+  add('.', moment.nanoseconds, 9);
+  text.erase(text.find_last_not_of('0') + 1);
+  return text;
 }
 
 }  // namespace detail

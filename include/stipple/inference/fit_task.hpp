@@ -46,10 +46,12 @@ struct fit_task {
   /// column of the curvature each.
   std::function<bool(const Eigen::VectorXd&)> uses_threads;
   /// Minus the Hessian among the free parameters of each target that has any, if a family knows it.
-  /// None of them may be a positive parameter, which is fitted as a logarithm.
+  /// A positive parameter counts by its logarithm.
   std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd& values,
                                              const std::vector<bool>& is_free)>
       blocks;
+  /// A cheap objective with about the same curvature, if a family has one. It spares most steps theirs.
+  model_objective likeness;
   /// The processes that share out the chains.
   detail::team workers{};
 };

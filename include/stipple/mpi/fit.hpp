@@ -249,6 +249,7 @@ class shared_fit {
                             whole.event_count = static_cast<std::size_t>(count);
                             whole.objective = summed;
                             whole.blocks = {};
+ whole.likeness = {};
                             // Each rank's objective has the threads; MPI is called from one.
                             whole.options.threads = 1;
                             report = result_of(climb_from(starts_, whole), *task_);

@@ -11,54 +11,93 @@
 
 namespace stipple::detail {
 
+inline constexpr std::size_t lane_count = 128;
+using lane_row = std::array<double, lane_count>;
+
+/// Sets `out` to function(packs of the rows).
+template <class Function, class... Rows>
+void map_rows(lane_row& out, Function function, const Rows&... rows) {
+  in_vectors([&]<class Pack>() {
+    [](double* to, Function own, const auto*... from) STIPPLE_IN_PACKS {
+#pragma GCC unroll 4
+      for (std::size_t i = 0; i < lane_count; i += Pack::width)
+        own(Pack::at(from + i)...).store(to + i);
+    }(out.data(), function, rows.data()...);
+  });
+}
+
+// These are compiled once, for all formulas.
+inline void add_rows(lane_row& out, const lane_row& a, const lane_row& b) {
+  map_rows(
+      out, [](const auto& x, const auto& y) STIPPLE_IN_PACKS { return x + y; }, a, b);
+}
+inline void multiply_rows(lane_row& out, const lane_row& a, const lane_row& b) {
+  map_rows(
+      out, [](const auto& x, const auto& y) STIPPLE_IN_PACKS { return x * y; }, a, b);
+}
+inline void shift_row(lane_row& out, const lane_row& a, double by) {
+  map_rows(
+      out, [by](const auto& x) STIPPLE_IN_PACKS { return x + by; }, a);
+}
+inline void scale_row(lane_row& out, const lane_row& a, double by) {
+  map_rows(
+      out, [by](const auto& x) STIPPLE_IN_PACKS { return x * by; }, a);
+}
+inline void blend_rows(lane_row& out, const lane_row& a, double of_a, const lane_row& b,
+                       double of_b) {
+  map_rows(
+      out, [=](const auto& x, const auto& y) STIPPLE_IN_PACKS { return x * of_a + y * of_b; }, a,
+      b);
+}
+inline void invert_row(lane_row& out, const lane_row& a) {
+  map_rows(
+      out, [](const auto& x) STIPPLE_IN_PACKS { return 1 / x; }, a);
+}
+
 /// Many dual numbers side by side. A formula that is written for one number runs on these in
 /// vector registers, and works out its constants once for all of them.
 template <std::size_t Size>
 struct lanes {
-  static constexpr std::size_t width = 128;
-  using row = std::array<double, width>;
+  using row = lane_row;
+  static constexpr std::size_t width = lane_count;
 
-  row value;
+  alignas(64) row value;
   std::array<row, Size> slopes;
 
   friend lanes operator+(const lanes& a, const lanes& b) {
-    return made([&](std::size_t i) { return a.value[i] + b.value[i]; },
-                [&](std::size_t k, std::size_t i) { return a.slopes[k][i] + b.slopes[k][i]; });
+    lanes result;
+    add_rows(result.value, a.value, b.value);
+    for (std::size_t k = 0; k != Size; ++k) add_rows(result.slopes[k], a.slopes[k], b.slopes[k]);
+    return result;
   }
   friend lanes operator+(const lanes& a, dual<Size> b) {
-    return made([&](std::size_t i) { return a.value[i] + b.value; },
-                [&](std::size_t k, std::size_t i) { return a.slopes[k][i] + b.slopes[k]; });
+    lanes result;
+    shift_row(result.value, a.value, b.value);
+    for (std::size_t k = 0; k != Size; ++k) shift_row(result.slopes[k], a.slopes[k], b.slopes[k]);
+    return result;
   }
   friend lanes operator*(const lanes& a, dual<Size> b) {
-    return made([&](std::size_t i) { return a.value[i] * b.value; },
-                [&](std::size_t k, std::size_t i) {
-                  return a.slopes[k][i] * b.value + a.value[i] * b.slopes[k];
-                });
+    lanes result;
+    scale_row(result.value, a.value, b.value);
+    for (std::size_t k = 0; k != Size; ++k)
+      blend_rows(result.slopes[k], a.slopes[k], b.value, a.value, b.slopes[k]);
+    return result;
   }
   friend lanes operator-(const lanes& a, const dual<Size>& b) { return a + -b; }
 
   friend lanes exp(const lanes& a) {
-    row result = a.value;
-    exp_in_place(result);
-    return made([&](std::size_t i) { return result[i]; },
-                [&](std::size_t k, std::size_t i) { return a.slopes[k][i] * result[i]; });
-  }
-  friend lanes log(const lanes& a) {
-    lanes result = made([&](std::size_t i) { return a.value[i]; },
-                        [&](std::size_t k, std::size_t i) { return a.slopes[k][i] / a.value[i]; });
-    log_in_place(result.value);
+    lanes result;
+    exp_in_place(result.value = a.value);
+    for (std::size_t k = 0; k != Size; ++k)
+      multiply_rows(result.slopes[k], a.slopes[k], result.value);
     return result;
   }
-
- private:
-  template <class Value, class Slope>
-  static lanes made(Value value_at, [[maybe_unused]] Slope slope_at) {
+  friend lanes log(const lanes& a) {
     lanes result;
-    for (std::size_t i = 0; i < width; ++i) result.value[i] = value_at(i);
-    for (std::size_t k = 0; row & each : result.slopes) {
-      for (std::size_t i = 0; i < width; ++i) each[i] = slope_at(k, i);
-      ++k;
-    }
+    if constexpr (Size > 0) invert_row(result.value, a.value);
+    for (std::size_t k = 0; k != Size; ++k)
+      multiply_rows(result.slopes[k], a.slopes[k], result.value);
+    log_in_place(result.value = a.value);
     return result;
   }
 };
@@ -88,16 +127,14 @@ void evaluate_in_lanes(std::span<const double> xs, const std::array<double, Size
   lanes<Slopes> x{};
   x.value.fill(1);
   if constexpr (Slopes > 0) x.slopes.back().fill(1);
-  in_vectors<4>([&]<class>() {
-    for (std::size_t first = 0; first < xs.size(); first += x.width) {
-      const std::size_t count = std::min(x.width, xs.size() - first);
-      std::copy_n(&xs[first], count, x.value.begin());
-      const lanes<Slopes> result = function(x, p);
-      std::copy_n(result.value.begin(), count, out.values + first);
-      for (std::size_t k = 1; const auto& slopes : result.slopes)
-        std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
-    }
-  });
+  for (std::size_t first = 0; first < xs.size(); first += x.width) {
+    const std::size_t count = std::min(x.width, xs.size() - first);
+    std::copy_n(&xs[first], count, x.value.begin());
+    const lanes<Slopes> result = function(x, p);
+    std::copy_n(result.value.begin(), count, out.values + first);
+    for (std::size_t k = 1; const auto& slopes : result.slopes)
+      std::copy_n(slopes.begin(), count, out.values + k++ * out.stride + first);
+  }
 }
 
 template <std::size_t Size, class Function>

@@ -38,6 +38,8 @@ struct newton_options {
   bool last_step = false;
   std::size_t threads = 1;
   progress_callback on_progress{};
+  /// Whether the curvature is kept for as long as it predicts well.
+  bool keeps_curvature = true;
 };
 
 struct ascent {
@@ -101,8 +103,15 @@ class newton {
       : problem_{&problem}, options_{std::move(options)} {}
 
   ascent maximise(const Eigen::VectorXd& start) {
-    at_ = {.point = within_bounds(start), .gradient = start};
-    at_.value = problem_->objective(at_.point, at_.gradient);
+    ascent from{.point = within_bounds(start), .gradient = start};
+    from.value = problem_->objective(from.point, from.gradient);
+    return go_on(std::move(from));
+  }
+
+  /// From a point whose value and gradient are known.
+  ascent go_on(ascent from) {
+    at_ = std::move(from);
+    at_.converged = false;
     if (!std::isfinite(at_.value)) return at_;
     damping_ = least_damping;
     bool usable = false;
@@ -130,9 +139,7 @@ class newton {
         at_.converged = full.gain < 1000 * tolerance;
         return at_;
       }
-      // Curvature is dear, so it is kept for as long as it predicts well.
-      usable =
-          agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
+      usable = options_.keeps_curvature && agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
       last_gain = full.gain;
     }
   }

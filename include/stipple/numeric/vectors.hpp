@@ -1,11 +1,14 @@
 #pragma once
 
 // Hot loops are compiled for each width of vector, and the processor picks one when the program
-// runs. So a build without -march is both portable and fast.
+// runs. So a build without -march is both portable and fast. To test a width that the processor
+// lacks, define STIPPLE_PLAYED_WIDTH: the compiler then plays it with narrower registers.
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
+#include <type_traits>
 #include <utility>
 
 /// For whatever takes or gives a pack. A real call would pass it by the rules of another processor.
@@ -50,13 +53,18 @@ struct pack {
   numbers lanes;
 
   pack() = default;
-  STIPPLE_IN_PACKS pack(double value) : lanes{value - numbers{}} {}
+  /// Without the sum, GCC would fill it lane by lane, and in the midst of a loop.
+  STIPPLE_IN_PACKS pack(double value) : lanes{numbers{} + value} {}
   STIPPLE_IN_PACKS explicit pack(const numbers& given) : lanes{given} {}
 
   STIPPLE_IN_PACKS static pack at(const double* first) {
     pack result;
     std::memcpy(&result.lanes, first, sizeof(numbers));
     return result;
+  }
+  template <class Value>
+  STIPPLE_IN_PACKS static pack from_each(Value value_in) {
+    return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) STIPPLE_IN_PACKS { return pack{numbers{} + numbers{value_in(Lane)...}}; }(std::make_index_sequence<Width>{});
   }
   STIPPLE_IN_PACKS void store(double* first) const { std::memcpy(first, &lanes, sizeof(numbers)); }
   STIPPLE_IN_PACKS void add_to(double* first) const { (at(first) + *this).store(first); }
@@ -71,6 +79,8 @@ struct pack {
   STIPPLE_IN_PACKS friend pack operator*(const pack& a, const pack& b) {
     return pack{a.lanes * b.lanes};
   }
+  STIPPLE_IN_PACKS friend pack operator*(const pack& a, double b) { return pack{a.lanes * b}; }
+  STIPPLE_IN_PACKS friend pack operator*(double a, const pack& b) { return pack{a * b.lanes}; }
   STIPPLE_IN_PACKS friend pack operator/(const pack& a, const pack& b) {
     return pack{a.lanes / b.lanes};
   }
@@ -122,6 +132,17 @@ struct pack {
   }
 };
 
+template <class Step, std::size_t... Index>
+STIPPLE_IN_PACKS inline void call_with_each(Step& step, std::index_sequence<Index...> /*all*/) {
+  (step(std::integral_constant<std::size_t, Index>{}), ...);
+}
+
+/// A loop whose index is a constant, so that an array of packs can live in registers.
+template <std::size_t Count, class Step>
+STIPPLE_IN_PACKS inline void unrolled(Step step) {
+  call_with_each(step, std::make_index_sequence<Count>{});
+}
+
 /// SSE2 and NEON, which every 64-bit processor has.
 template <class Work>
 [[STIPPLE_WHOLE_LOOP]] auto in_narrow_vectors(Work& work) {
@@ -145,7 +166,9 @@ template <class Work>
 /// Calls `work`, a lambda with a template parameter, with the widest pack that this processor has.
 template <std::size_t Widest = 4, class Work>
 auto with_pack(Work work) {
-#ifdef __x86_64__
+#if defined(STIPPLE_PLAYED_WIDTH)
+  return work.template operator()<pack<std::min<std::size_t>(STIPPLE_PLAYED_WIDTH, Widest)>>();
+#elif defined(__x86_64__)
   if constexpr (Widest >= 8) {
     if (__builtin_cpu_supports("avx512f")) return work.template operator()<pack<8>>();
   }
@@ -159,7 +182,9 @@ auto with_pack(Work work) {
 /// into it, so it should be one short loop. Its plain loops are vectorised too.
 template <class Pack, class Work>
 auto in_vectors_of(Work&& work) {
-#ifdef __x86_64__
+#if defined(STIPPLE_PLAYED_WIDTH)
+  return work.template operator()<Pack>();
+#elif defined(__x86_64__)
   if constexpr (Pack::width == 8) {
     return in_avx512(work);
   } else if constexpr (Pack::width == 4) {

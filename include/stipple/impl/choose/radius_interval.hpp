@@ -48,7 +48,7 @@ inline double error_of_radius(const trial& done) {
                           variables.size() == 0;
   if (variables.size() > most_variables || !std::isfinite(radius) || !is_settled)
     return not_a_number;
-  const box_problem problem = variables.problem(task.objective);
+  const box_problem problem = variables.problem(task);
   ascent peak{variables.point_of(done.model.values())};
   peak.gradient = peak.point;
   problem.objective(peak.point, peak.gradient);

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <tuple>
+#include <type_traits>
 #include <utility>
 #include <vector>
 
@@ -42,6 +44,21 @@ STIPPLE_INLINE event_columns checked_columns(event_columns columns) {
   return columns;
 }
 
+/// Puts these rows in the places from `first` on.
+inline void rearrange(event_columns& columns, std::size_t first,
+                      const std::vector<std::size_t>& rows) {
+  const auto move = [&](auto& column, std::size_t width) {
+    std::remove_reference_t<decltype(column)> moved(column.empty() ? 0 : rows.size() * width);
+    for (std::size_t i = 0; i < moved.size(); i += width)
+      std::copy_n(&column[rows[i / width] * width], width, &moved[i]);
+    if (!moved.empty()) std::ranges::copy(moved, &column[first * width]);
+  };
+  move(columns.types, 1);
+  for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
+    move(*column, 1);
+  move(columns.states, columns.state_names.size());
+}
+
 STIPPLE_INLINE event_columns in_order(event_columns columns) {
   const std::size_t width = columns.state_names.size();
   const auto precedes = [&columns, width](std::size_t first, std::size_t second) {
@@ -53,26 +70,30 @@ STIPPLE_INLINE event_columns in_order(event_columns columns) {
     return std::lexicographical_compare(a.state, a.state + width, b.state, b.state + width);
   };
   const std::vector<double>& times = columns.times;
-  bool sorted = true;
-  for (std::size_t i = 1; sorted && i < times.size(); ++i)
-    sorted = times[i - 1] < times[i] || !precedes(i, i - 1);
-  if (sorted) return columns;
+  if (std::ranges::is_sorted(times)) {
+    for (auto first = times.begin();
+         (first = std::adjacent_find(first, times.end())) != times.end();) {
+      const auto last =
+          std::find_if(first, times.end(), [time = *first](double other) { return other != time; });
+      std::vector<std::size_t> order(last - first);
+      std::iota(order.begin(), order.end(), first - times.begin());
+      if (!std::ranges::is_sorted(order, precedes)) {
+        std::ranges::sort(order, precedes);
+        rearrange(columns, first - times.begin(), order);
+      }
+      first = last;
+    }
+    return columns;
+  }
 
   std::vector<std::pair<double, std::size_t>> order(times.size());
   for (std::size_t i = 0; i < order.size(); ++i) order[i] = {times[i], i};
   std::ranges::sort(order, [&](const auto& a, const auto& b) {
     return a.first != b.first ? a.first < b.first : precedes(a.second, b.second);
   });
-  const auto rearrange = [&order](auto& column) {
-    const auto before = column;
-    for (std::size_t i = 0; i < column.size(); ++i) column[i] = before[order[i].second];
-  };
-  rearrange(columns.types);
-  for (std::vector<double>* column : {&columns.times, &columns.marks, &columns.xs, &columns.ys})
-    rearrange(*column);
-  const std::vector<double> states = columns.states;
-  for (std::size_t i = 0; i < states.size(); ++i)
-    columns.states[i] = states[order[i / width].second * width + i % width];
+  std::vector<std::size_t> rows(order.size());
+  std::ranges::transform(order, rows.begin(), &std::pair<double, std::size_t>::second);
+  rearrange(columns, 0, rows);
   return columns;
 }
 

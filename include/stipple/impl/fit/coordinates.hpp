@@ -92,6 +92,13 @@ class coordinates {
     return values;
   }
 
+  /// With the curvature that the family knows. The problem refers to the task and to this object.
+  [[nodiscard]] box_problem problem(const fit_task& task) const {
+    box_problem result = problem(task.objective);
+    if (task.blocks) result.blocks = [this, &task](const Eigen::VectorXd& point) { return task.blocks(values_of(point), task.is_free); };
+    return result;
+  }
+
   /// The problem refers to this object.
   [[nodiscard]] box_problem problem(model_objective objective) const {
     box_problem result = box_;

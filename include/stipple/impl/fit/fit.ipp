@@ -1,5 +1,6 @@
 #pragma once
 
+#include <stipple/numeric/rough_newton.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
@@ -41,7 +42,7 @@ STIPPLE_INLINE fit_report report_on(std::vector<ascent> peaks, const coordinates
   for (std::size_t i = 0; i < task.parameters.size(); ++i)
     fit.estimates.push_back({task.parameters[i].name(), values[i]});
   if (!best.converged || best.curvature.size() == 0) {
-    best.curvature = curvature_at(variables.problem(task.objective), best, task.options.threads);
+    best.curvature = curvature_at(variables.problem(task), best, task.options.threads);
   }
   add_uncertainty(variables, best, fit.level, fit.estimates);
   fit.spread = joint_spread(variables, best, fit.estimates, task);
@@ -53,12 +54,8 @@ STIPPLE_INLINE fit_report report_on(std::vector<ascent> peaks, const coordinates
 STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
                                      const fit_task& task) {
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
-  box_problem problem = variables.problem(task.objective);
-  if (task.blocks)
-    problem.blocks = [&](const Eigen::VectorXd& point) {
-      return task.blocks(variables.values_of(point), task.is_free);
-    };
-  std::vector<ascent> peaks;
+  const box_problem problem = variables.problem(task);
+std::vector<ascent> peaks;
   peaks.reserve(starts.size());
   // Types that share a bin meet in its likelihood, which blocks leave out. Where that keeps a climb
   // from its peak, the whole curvature takes over.
@@ -73,8 +70,12 @@ STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
         .last_step = true,
         .threads = task.uses_threads && task.uses_threads(start) ? 1 : task.options.threads,
         .on_progress = task.options.on_progress};
-    ascent& peak =
-        peaks.emplace_back(newton{problem, settings}.maximise(variables.point_of(start)));
+    newton optimiser{problem, settings};
+    const Eigen::VectorXd point = variables.point_of(start);
+    constexpr std::size_t most_rough_steps = 20;
+    newton_options rough = settings;
+    rough.max_iterations = std::min(settings.max_iterations, most_rough_steps);
+    ascent& peak = peaks.emplace_back(task.likeness ? optimiser.go_on(climb_roughly(problem, variables.problem(task.likeness), point, rough)) : optimiser.maximise(point));
     if (peak.converged || !may_couple) continue;
     box_problem whole = variables.problem(task.objective);
     whole.block_sizes.clear();

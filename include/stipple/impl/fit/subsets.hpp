@@ -1,10 +1,10 @@
 #pragma once
 
+#include <stipple/inference/fit_task.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stipple/impl/fit/coordinates.hpp>
 #include <utility>
 #include <vector>
 
@@ -48,22 +48,18 @@ inline events thinned(const events& data, double share) {
   return {std::move(kept), data.type_names()};
 }
 
-/// Moves a start to the peak of the leading part of a large data set, if that suits the whole
-/// better. The climb on the whole then needs few steps.
-inline Eigen::VectorXd climbed_on_part(const Eigen::VectorXd& start, const fit_task& task) {
+/// The likelihood of the leading part of a large data set, scaled up to the whole; or nothing.
+inline model_objective likeness_of(const fit_task& task) {
   constexpr std::size_t parts = 16;
   constexpr std::size_t least_events = 10'000;
-  constexpr std::size_t events_by_variable = 200;
+  constexpr std::size_t most_parameters = 30;
   const std::size_t size = task.summary.scored / parts;
-  if (size < std::max(least_events, events_by_variable * task.parameters.size())) return start;
-  const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
-  const box_problem problem =
-      variables.problem(objective_for(task.model, leading_part(task.data, size)));
-  const ascent peak =
-      newton{problem, {.max_iterations = 20, .tolerance = 0.05, .threads = task.options.threads}}
-          .maximise(variables.point_of(start));
-  const Eigen::VectorXd moved = variables.values_of(peak.point);
-  return task.value_at(moved) > task.value_at(start) ? moved : start;
+  if (size < least_events || task.parameters.size() > most_parameters) return {};
+  return [part = objective_for(task.model, leading_part(task.data, size))](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+    const double value = part(values, gradient);
+    gradient *= parts;
+    return parts * value;
+  };
 }
 
 }  // namespace stipple::detail

@@ -23,13 +23,12 @@ class effect_curve {
 
   /// Room for the weight of each of the rule's occupancies, by stage and then padded term.
   std::span<double> weights_for(const recurrence& rule) {
-    const std::size_t size = rule.stages() * rule.stride();
+    const std::size_t size = rule.own_stages() * rule.stride();
     const auto found = std::ranges::find(parts_, &rule, &part::rule);
     if (found != parts_.end()) return {weights_.data() + found->first, size};
     parts_.push_back({&rule, weights_.size()});
     weights_.resize(weights_.size() + size);
-    early_.resize(std::max(early_.size(), size));
-    late_.resize(early_.size());
+    for (occupancy& each : known_) each.chances.resize(std::max(each.chances.size(), size));
     return {weights_.data() + parts_.back().first, size};
   }
 
@@ -42,9 +41,8 @@ class effect_curve {
     double total = 0;
     for (const auto& [rule, first] : parts_) {
       if (rule->terms() == 0) continue;
-      rule->padded_occupancy(wait, early_.data());
-      for (std::size_t i = 0; i < rule->stages() * rule->stride(); i += rule->stride())
-        total += dot(&weights_[first + i], &early_[i], rule->terms());
+      total +=
+          dot(&weights_[first], occupancy_at(*rule, wait), rule->own_stages() * rule->stride());
     }
     for (const auto& [rule, age, weight] : pulses_)
       total += weight * rule->law().density(age + wait);
@@ -63,9 +61,11 @@ class effect_curve {
     value_range slopes{0, 0};
     for (const part& each : parts_) {
       if (each.rule->terms() == 0) continue;
-      each.rule->padded_occupancy(from, early_.data());
-      each.rule->padded_occupancy(to, late_.data());
-      in_vectors<4>([&]<class Pack>() { add_bounds<Pack>(each, {from, to}, values, slopes); });
+      const double* const early = occupancy_at(*each.rule, from);
+      const double* const late = occupancy_at(*each.rule, to);
+      in_vectors<4>([&]<class Pack>() {
+        add_bounds<Pack>(each, {from, to}, early, late, values, slopes);
+      });
     }
     for (const auto& [rule, age, weight] : pulses_) {
       const double early = rule->law().density(age + from);
@@ -97,6 +97,12 @@ class effect_curve {
     const recurrence* rule;
     std::size_t first;
   };
+  struct occupancy {
+    const recurrence* rule = nullptr;
+    double wait = 0;
+    std::size_t used = 0;
+    aligned_vector chances;
+  };
   struct pulse {
     const recurrence* rule;
     double age;
@@ -108,9 +114,27 @@ class effect_curve {
     total.highest += weight * (weight > 0 ? term.highest : term.lowest);
   }
 
+  /// The ends of a cell are read again for its halves, and for the other types.
+  const double* occupancy_at(const recurrence& rule, double wait) {
+    occupancy* found = known_.data();
+    for (occupancy& each : known_) {
+      if (each.rule == &rule && each.wait == wait) {
+        each.used = ++uses_;
+        return each.chances.data();
+      }
+      found = each.used < found->used ? &each : found;
+    }
+    rule.padded_occupancy(wait, found->chances.data(), rule.own_stages());
+    found->rule = &rule;
+    found->wait = wait;
+    found->used = ++uses_;
+    return found->chances.data();
+  }
+
   /// A pack of a single term has only that in it.
   template <class Pack>
-  STIPPLE_IN_PACKS void add_bounds(const part& own, interval cell, value_range& values,
+  STIPPLE_IN_PACKS void add_bounds(const part& own, interval cell, const double* early,
+                                   const double* late, value_range& values,
                                    value_range& slopes) const {
     const recurrence& rule = *own.rule;
     const std::size_t stride = rule.stride();
@@ -121,20 +145,20 @@ class effect_curve {
       return one;
     };
     std::array<Pack, 4> sums{0, 0, 0, 0};
-    for (std::size_t stage = 0; stage < rule.stages(); ++stage) {
+    for (std::size_t stage = 0; stage < rule.own_stages(); ++stage) {
       const double peak = rule.peak_occupancy(stage);
       const auto moves = static_cast<double>(stage);
       for (std::size_t k = 0, i = stage * stride; k < rule.terms();
            k += Pack::width, i += Pack::width) {
         const Pack rates = read(rule.rates().data() + k);
-        const Pack low = min(read(&early_[i]), read(&late_[i]));
-        const Pack ends = max(read(&early_[i]), read(&late_[i]));
+        const Pack low = min(read(early + i), read(late + i));
+        const Pack ends = max(read(early + i), read(late + i));
         const Pack high =
             if_less(rates * cell.start, moves, if_less(moves, rates * cell.end, peak, ends), ends);
         const Pack weight = read(&weights_[own.first + i]);
         const Pack flow =
-            rates *
-            ((stage + 1 < rule.stages() ? read(&weights_[own.first + i + stride]) : 0) - weight);
+            rates * ((stage + 1 < rule.own_stages() ? read(&weights_[own.first + i + stride]) : 0) -
+                     weight);
         sums[0] += min(weight * low, weight * high);
         sums[1] += max(weight * low, weight * high);
         sums[2] += min(flow * low, flow * high);
@@ -148,8 +172,8 @@ class effect_curve {
   std::vector<part> parts_;
   aligned_vector weights_;
   std::vector<pulse> pulses_;
-  aligned_vector early_;
-  aligned_vector late_;
+  std::array<occupancy, 16> known_;
+  std::size_t uses_ = 0;
 };
 
 }  // namespace stipple::detail

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -99,19 +101,39 @@ class excitation {
   /// Adds `factor` times the gradient of `sum` by the model's parameters.
   void add_gradient(quantity asked, double time, std::size_t target, double factor,
                     std::span<double> gradient) {
-    const triggering& model = *model_;
-    for_each_run(asked, time, target, [&](const run& part) {
-      double* const by_ratio = &gradient[model.first_ratio + target * types_ + part.first_source];
-      for (std::size_t i = 0; i < part.count; ++i) by_ratio[i] += factor * part.sums[i];
-      for (std::size_t p = 0; p < model.kernel_size; ++p) {
-        gradient[model.kernel_entries[part.group * model.kernel_size + p]] +=
-            factor * dot(part.ratios, part.sums + (p + 1) * sources_ * weights_.size(), part.count);
-      }
-      for (std::size_t p = 0; p < model.marks_size; ++p) {
-        gradient[model.first_mark + p] +=
-            factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
-      }
-    });
+    for_each_run(asked, time, target,
+                 [&](const run& part) { add_gradient_of(part, target, factor, gradient); });
+  }
+
+  /// Nothing, unless there is one type whose kernel can go through several events at once.
+  [[nodiscard]] std::optional<stage_sweep> sweep() const {
+    if (types_ > 1 || memories_.empty() ||
+        !stage_sweep::suits(memories_[0].rule(), weights_.size()))
+      return {};
+    return stage_sweep{memories_[0].rule(), weights_.size()};
+  }
+
+  /// Gives `sum` at up to `most` events from `first` on, and records them. It says how many it
+  /// took.
+  std::size_t sum_and_record(stage_sweep& sweep, const sequence& events, std::size_t first,
+                             std::size_t most, double* sums) {
+    const std::size_t count = memories_[0].count_for_sweep(events.times().subspan(first, most));
+    if (count == 0) return 0;
+    std::array<double, 2 * stage_sweep::most_events> weights{};
+    weights.fill(1);
+    for (std::size_t i = 0; i < count && model_->marks_size > 0; ++i)
+      model_->marks.weigh(0, events.marks()[first + i],
+                          {&weights[i * weights_.size()], weights_.size()});
+    memories_[0].read_and_add(sweep, events.times().subspan(first, count), weights.data(), sums);
+    for (double& each : std::span{sums, count}) each *= model_->ratios(0);
+    return count;
+  }
+
+  /// Adds the gradient of those sums, each times its factor.
+  void add_gradient(stage_sweep& sweep, const double* factors, std::span<double> gradient) {
+    add_gradient_of(
+        {0, 0, 1, model_->ratios.data(), memories_[0].weighted_readings(sweep, factors).data()}, 0,
+        1, gradient);
   }
 
  private:
@@ -123,6 +145,20 @@ class excitation {
     const double* ratios;
     const double* sums;
   };
+
+  void add_gradient_of(const run& part, std::size_t target, double factor,
+                       std::span<double> gradient) const {
+    const triggering& model = *model_;
+    add_scaled(&gradient[model.first_ratio + target * types_ + part.first_source], factor,
+               part.sums, part.count);
+    for (std::size_t p = 0; p < model.kernel_size; ++p) {
+      gradient[model.kernel_entries[part.group * model.kernel_size + p]] +=
+          factor * dot(part.ratios, part.sums + (p + 1) * sources_ * weights_.size(), part.count);
+    }
+    for (std::size_t p = 0; p < model.marks_size; ++p)
+      gradient[model.first_mark + p] +=
+          factor * dot(part.ratios, part.sums + (p + 1) * sources_, part.count);
+  }
 
   /// At the present `weights_`.
   void add(const event& next, double share) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -18,6 +19,8 @@ namespace stipple::detail {
 /// pairs of events within their support.
 class histogram_pass {
   static constexpr std::size_t block = 256;
+  /// In widths of a bin.
+  static constexpr double edge_margin = 1e-9;
 
  public:
   /// The gradient is added to `gradient`, unless that is empty.
@@ -32,6 +35,14 @@ class histogram_pass {
       kernels_.push_back(
           model.kernels.kernel(pair % types_, pair / types_).get_if<histogram_kernel>());
     support_ = kernels_[0]->edges().back();
+    const std::vector<double>& edges = kernels_[0]->edges();
+    const double width = support_ / static_cast<double>(edges.size() - 1);
+    bool even = types_ == 1;
+    for (double place = 0; const double edge : edges) {
+      even = even && std::abs(edge / width - place++) < edge_margin / 10;
+      even_heights_.push_back(kernels_[0]->density<double>(edge + width / 2, {}));
+    }
+    if (!even) even_heights_.clear();
   }
 
   double evaluate(const sequence& run) {
@@ -86,9 +97,14 @@ class histogram_pass {
 
   void score_block(std::size_t first, std::size_t size) {
     std::array<double, block> intensities;
+    intensities.fill(not_a_number);
+    if (!even_heights_.empty()) in_vectors<4>([&]<class Pack>() {
+      for (std::size_t i = 0; i + Pack::width <= size; i += Pack::width) add_up_by_lag<Pack>(first + i, &intensities[i]);
+    });
     for (std::size_t i = first; i < first + size; ++i) {
       const std::size_t target = type_of(i);
-      add_up_sources(i, &kernels_[target * types_]);
+      sums_[0] = intensities[i - first];
+      if (std::isnan(sums_[0])) add_up_sources(i, &kernels_[target * types_]);
       const double intensity = baseline_->rate(target, times_[i]) +
                                dot(&model_->ratios(0, target), sums_.data(), types_);
       intensities[i - first] = intensity;
@@ -98,6 +114,30 @@ class histogram_pass {
                  types_);
     }
     total_.add(sum_of_logs({intensities.data(), size}));
+  }
+
+  /// A pack of events of one type, on even bins. It leaves them out if an age lies too near an edge
+  /// to be sure of its bin.
+  template <class Pack>
+  STIPPLE_IN_PACKS void add_up_by_lag(std::size_t index, double* sums) const {
+    // Adding it to a small number leaves that, rounded, in the low bits.
+    constexpr double rounding_shift = 0x1.8p52;
+    const double* const heights = even_heights_.data();
+    const auto bins = static_cast<double>(std::ssize(even_heights_) - 1);
+    const double scale = bins / support_;
+    const Pack times = Pack::at(&times_[index]);
+    Pack total = 0;
+    Pack room = 1;
+    for (std::size_t source = index; source > oldest_; --source) {
+      const Pack place = min((times - Pack::at(&times_[source - 1])) * scale - 0.5, bins);
+      const Pack shifted = place + rounding_shift;
+      const auto bin = reinterpret_cast<typename Pack::words>(shifted.lanes) & 0xffffffffU;
+      total += Pack::from_each([&](std::size_t lane) STIPPLE_IN_PACKS { return heights[bin[lane]]; });
+      room = min(room, 0.5 - abs(place - (shifted - rounding_shift)));
+      if (place.least() < bins) continue;
+      if (room.least() > edge_margin) total.store(sums);
+      return;
+    }
   }
 
   void add_up_sources(std::size_t index, const histogram_kernel* const* kernels) {
@@ -124,6 +164,7 @@ class histogram_pass {
   std::size_t types_;
   std::vector<const histogram_kernel*> kernels_;  // By pair.
   double support_ = 0;
+  std::vector<double> even_heights_;  // With a last 0. Only for one type and even bins.
   std::span<const double> times_;
   std::span<const std::uint32_t> labels_;
   std::size_t oldest_ = 0;

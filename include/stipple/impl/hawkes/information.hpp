@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <algorithm>
 #include <cstddef>
 #include <span>
@@ -75,11 +76,8 @@ class linear_information {
   std::vector<std::size_t> held_;
 };
 
-/// In the form of `fit_task::blocks`. Threads share out the targets.
-inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& model,
-                                                          const events& data,
-                                                          const std::vector<bool>& is_free,
-                                                          std::size_t threads) {
+/// Threads share out the targets.
+inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& model, const events& data, std::size_t threads) {
   const std::size_t types = model.type_count();
   const std::size_t parts = std::min(thread_count(threads), types);
   std::vector<Eigen::MatrixXd> blocks(types);
@@ -88,19 +86,27 @@ inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& mode
     const std::size_t last = (part + 1) * types / parts;
     linear_information sums{model, first, last};
     for (const sequence& run : data.sequences()) sums.add(run);
-    for (std::size_t target = first; target < last; ++target) {
-      std::vector<Eigen::Index> kept;
-      for (std::size_t k = 0; k <= types; ++k) {
-        if (is_free[k == 0 ? target : types * (target + 1) + k - 1])
-          kept.push_back(static_cast<Eigen::Index>(k));
-      }
-      const Eigen::MatrixXd whole = sums.take(target);
-      blocks[target].resize(std::ssize(kept), std::ssize(kept));
-      for (double* next = blocks[target].data(); const Eigen::Index column : kept) {
-        for (const Eigen::Index row : kept) *next++ = whole(row, column);
-      }
-    }
+    for (std::size_t target = first; target < last; ++target) blocks[target] = sums.take(target);
   });
+  return blocks;
+}
+
+/// From blocks among all of each target's parameters, to the form of `fit_task::blocks`.
+inline std::vector<Eigen::MatrixXd> among_free(std::vector<Eigen::MatrixXd> blocks, const any_hawkes& model, const std::vector<bool>& is_free) {
+  std::vector<std::vector<Eigen::Index>> kept(blocks.size());
+  std::vector<Eigen::Index> seen(blocks.size());
+  for (std::size_t i = 0; i < is_free.size(); ++i) {
+    const std::optional<std::size_t> target = model.parameters()[i].target;
+    if (target && is_free[i]) kept[*target].push_back(seen[*target]);
+    if (target) ++seen[*target];
+  }
+  for (std::size_t target = 0; target < blocks.size(); ++target) {
+    const Eigen::MatrixXd whole = std::move(blocks[target]);
+    blocks[target].resize(std::ssize(kept[target]), std::ssize(kept[target]));
+    for (double* next = blocks[target].data(); const Eigen::Index column : kept[target]) {
+      for (const Eigen::Index row : kept[target]) *next++ = whole(row, column);
+    }
+  }
   std::erase_if(blocks, [](const Eigen::MatrixXd& block) { return block.size() == 0; });
   return blocks;
 }

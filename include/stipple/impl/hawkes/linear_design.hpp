@@ -68,16 +68,26 @@ inline std::vector<linear_design> designs_for(const std::shared_ptr<const trigge
     designs.push_back(
         {Eigen::MatrixXd(static_cast<std::size_t>(count), types + 1), filled(types + 1, 0)});
   }
+  // A row's entries lie far apart, so rows are gathered until they fill a line of the cache.
+  constexpr std::size_t batch = 8;
+  std::vector<double> held(types * batch * types);
   std::vector<std::size_t> rows(types);
   for (const sequence& run : data.sequences()) {
     design_walker state{model, run, designs};
     walk(state, run, [&](const event& scored) {
-      Eigen::MatrixXd& terms = designs[scored.type].at_events;
+      linear_design& design = designs[scored.type];
       const std::size_t row = rows[scored.type]++;
-      terms(row, 0) = background.rate(scored.type, scored.time);
-      const auto sums = state.read(quantity::density, scored.type);
-      // Products of tiny sums are subnormal, and slow.
-      for (std::size_t i = 0; i < types; ++i) terms(row, i + 1) = sums[i] < 1e-100 ? 0 : sums[i];
+      design.at_events(row, 0) = background.rate(scored.type, scored.time);
+      double* const own = &held[scored.type * batch * types];
+      const std::size_t place = row % batch;
+      std::ranges::copy(state.read(quantity::density, scored.type), own + place * types);
+      if (place + 1 < batch && row + 1 < design.rows()) return;
+      for (std::size_t source = 0; source < types; ++source) {
+        double* const terms = &design.at_events(row - place, source + 1);
+        // Products of tiny sums are subnormal, and slow.
+        for (std::size_t i = 0; i <= place; ++i)
+          terms[i] = own[i * types + source] < 1e-100 ? 0 : own[i * types + source];
+      }
     });
     state.skip(run.window().end());
     for (std::size_t type = 0; type < types; ++type) {

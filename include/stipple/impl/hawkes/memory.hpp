@@ -1,10 +1,12 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <optional>
 #include <span>
+#include <stipple/impl/hawkes/stage_sweep.hpp>
 #include <utility>
 #include <vector>
 
@@ -49,6 +51,56 @@ class memory {
       read_directly(asked, clock_ - recent_[i].time, recent_[i].channel, recent_[i].weight);
     }
     if (asked == quantity::density_after || asked == quantity::ceiling) read_held(asked);
+    return reading_;
+  }
+
+  [[nodiscard]] const recurrence& rule() const { return *rule_; }
+
+  /// How many of the next events `read_and_add` can take: those before a tie or a very short gap.
+  [[nodiscard]] std::size_t count_for_sweep(std::span<const double> times) const {
+    if (first_recent_ < recent_.size()) return 0;
+    const std::size_t most = std::min(times.size(), stage_sweep::most_events);
+    std::size_t count = 0;
+    for (double last = clock_; count < most && times[count] - last > rule_->valid_from();)
+      last = times[count++];
+    return count;
+  }
+
+  /// Reads the first channel's density at each time, and then adds the `weights` by channel there.
+  void read_and_add(stage_sweep& sweep, std::span<const double> times, const double* weights,
+                    double* densities) {
+    const std::size_t count = times.size();
+    std::array<double, stage_sweep::most_events> steps{};
+    std::array<double, 2 * stage_sweep::most_events> inflows{};
+    for (std::size_t i = 0; i < count; ++i) steps[i] = times[i] - (i == 0 ? clock_ : times[i - 1]);
+    std::copy_n(weights, (count - 1) * channels_, std::ranges::copy(held_, inflows.begin()).out);
+    drain(steps[0]);
+    sweep.run({steps.data(), count}, inflows.data(), stages_.data(), densities);
+    for (std::size_t channel = 0; channel < channels_; ++channel) {
+      for (std::size_t k = 0; const auto& term : rule_->heavy_terms()) {
+        double left = 0;
+        for (std::size_t i = 1; i < count; ++i)
+          left += share_leaving(term.rate * steps[i]) *
+                  (sweep.waiting(i - 1, channel, term.index) + inflows[i * channels_ + channel]);
+        drained_[channels_ * k++ + channel] += left;
+      }
+      double entered = 0;
+      for (std::size_t i = 0; i < count; ++i) entered += inflows[i * channels_ + channel];
+      carried_[channel] += entered;
+    }
+    clock_ = times.back();
+    read_as_.reset();
+    holding_.clear();
+    std::ranges::fill(held_, 0.0);
+    for (std::size_t channel = 0; channel < channels_; ++channel)
+      add(clock_, channel, weights[(count - 1) * channels_ + channel]);
+  }
+
+  /// The sum of what `read` would have given at each of those times, times its factor.
+  std::span<const double> weighted_readings(stage_sweep& sweep, const double* factors) {
+    read_as_.reset();
+    std::ranges::fill(reading_, 0.0);
+    read_terms(rule_->forms(quantity::density), sweep.weighted_sum(factors));
     return reading_;
   }
 
@@ -110,17 +162,23 @@ class memory {
     if (!recent_.empty()) carry_recent();
   }
 
-  /// What is held goes into the first stage on the way.
-  void shift(double step) {
-    if (stages_.empty()) return;
-    rule_->padded_occupancy(step, occupancy_.data());
+  static double share_leaving(double x) {
+    return x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24)))) : 1 - std::exp(-x);
+  }
+
+  void drain(double step) {
     for (double* drained = drained_.data(); const auto& term : rule_->heavy_terms()) {
-      const double x = term.rate * step;
-      const double share = x < 1e-3 ? x * (1 - x * (0.5 - x * (1.0 / 6 - x * (1.0 / 24))))
-                                    : 1 - occupancy_[term.index];
+      const double share = share_leaving(term.rate * step);
       for (std::size_t channel = 0; channel < channels_; ++channel)
         *drained++ += share * (stage(0, channel)[term.index] + held_[channel]);
     }
+  }
+
+  /// What is held goes into the first stage on the way.
+  void shift(double step) {
+    if (stages_.empty()) return;
+    rule_->padded_occupancy(step, occupancy_.data(), rule_->stages());
+    drain(step);
     if (rule_->terms() > 1) return in_vectors([this]<class Pack>() { shift_terms<Pack>(); });
     if (channels_ <= few_numbers) return shift_channels();
     in_vectors([this]<class>() { shift_channels(); });
@@ -165,20 +223,22 @@ class memory {
     }
   }
 
-  template <class Pack>
-  STIPPLE_IN_PACKS void read_terms(const std::vector<recurrence::form>& forms) {
-    constexpr std::size_t width = Pack::width;
-    const std::size_t terms = padded_to(rule_->terms(), width);
-    for (const recurrence::form& part : forms) {
-      const double* const coefficients = part.coefficients.data();
-      for (std::size_t channel = 0; channel < channels_; ++channel) {
-        const double* const weights = stage(part.stage, channel);
-        reading_[part.column * channels_ + channel] +=
-            sum_in_packs<Pack>(terms, [=](auto read, std::size_t k) STIPPLE_IN_PACKS {
-              return read(coefficients + k) * read(weights + k);
-            });
+  /// `stages` are laid out as its own.
+  void read_terms(const std::vector<recurrence::form>& forms, const double* stages) {
+    in_vectors([&]<class Pack>() {
+      const std::size_t terms = padded_to(rule_->terms(), Pack::width);
+      for (const recurrence::form& part : forms) {
+        const double* const coefficients = part.coefficients.data();
+        for (std::size_t channel = 0; channel < channels_; ++channel) {
+          const double* const weights =
+              stages + (part.stage * channels_ + channel) * rule_->stride();
+          reading_[part.column * channels_ + channel] +=
+              sum_in_packs<Pack>(terms, [=](auto read, std::size_t k) STIPPLE_IN_PACKS {
+                return read(coefficients + k) * read(weights + k);
+              });
+        }
       }
-    }
+    });
   }
 
   void carry_recent() {
@@ -188,7 +248,7 @@ class memory {
       if (clock_ - time < rule_->valid_from()) break;
       carried_[channel] += weight;
       if (terms == 0) continue;
-      rule_->padded_occupancy(clock_ - time, occupancy_.data());
+      rule_->padded_occupancy(clock_ - time, occupancy_.data(), rule_->stages());
       for (std::size_t index = 0; index < rule_->stages(); ++index) {
         add_scaled(stage(index, channel), weight, &occupancy_[index * rule_->stride()], terms);
       }
@@ -201,7 +261,7 @@ class memory {
   void read_carried(quantity asked) {
     const std::vector<recurrence::form>& forms = rule_->forms(asked);
     if (rule_->terms() > 1) {
-      in_vectors([this, &forms]<class Pack>() { read_terms<Pack>(forms); });
+      read_terms(forms, stages_.data());
     } else {
       for (const auto& [index, column, coefficients] : forms)
         add_scaled(&reading_[column * channels_], coefficients[0], stage(index), channels_);

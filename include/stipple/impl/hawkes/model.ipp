@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/hawkes/expansion_pass.hpp>
 #include <stipple/impl/hawkes/histogram_pass.hpp>
 #include <string>
 #include <utility>
@@ -176,10 +177,13 @@ STIPPLE_INLINE std::optional<double> any_hawkes::score_sequence(const sequence& 
   const detail::triggering& inside = *triggering_;
   if (run.bins() != nullptr && scores_bins()) return score_bins(run, gradient);
   check_undispersed();
-  if (run.past() != nullptr) return {};
-  if (kernels().kernel().get_if<histogram_kernel>() != nullptr && linear() && !marked())
+  if (kernels().kernel().get_if<histogram_kernel>() != nullptr && linear() && !marked() &&
+      run.past() == nullptr)
     return detail::histogram_pass{*baseline_, inside, gradient}.evaluate(run);
-  if (!inside.plain_exponential) return {};
+  if (type_count() == 1 && linear() && !inside.plain_exponential)
+    return detail::expansion_pass{baseline_, triggering_, run, !gradient.empty()}.evaluate(
+        gradient);
+  if (!inside.plain_exponential || run.past() != nullptr) return {};
   const auto* const constant = baseline_->get_if<constant_baseline>();
   if (constant == nullptr && !inside.additive && !baseline_->stepwise()) return {};
   if (constant == nullptr) return detail::by_two_rates(*baseline_, inside, run, gradient);

@@ -71,6 +71,8 @@ class recurrence {
   /// Rising.
   [[nodiscard]] std::span<const double> rates() const { return {rates_.data(), terms_}; }
   [[nodiscard]] std::size_t stages() const { return stages_; }
+  /// Without the one that only derivatives need.
+  [[nodiscard]] std::size_t own_stages() const { return own_stages_; }
   [[nodiscard]] std::size_t columns() const { return whole_.size(); }
   [[nodiscard]] double valid_from() const { return valid_from_; }
   /// The integral that an event will have reached in the end; the forms take off what is to come.
@@ -96,15 +98,15 @@ class recurrence {
     }
   }
 
-  /// The same with the stages `stride` apart.
-  void padded_occupancy(double age, double* out) const {
+  /// The same for the first `stages`, which are `stride` apart.
+  void padded_occupancy(double age, double* out, std::size_t stages) const {
     if (terms_ == 1) {
       *out = rates_[0] * age < -lowest_exponent ? std::exp(-rates_[0] * age) : 0;
-      for (std::size_t stage = 1; stage < stages_; ++stage)
+      for (std::size_t stage = 1; stage < stages; ++stage)
         out[stage] = out[stage - 1] * rates_[0] * (age / static_cast<double>(stage));
       return;
     }
-    in_vectors([this, age, out]<class Pack>() { occupancy_in<Pack>(age, out); });
+    in_vectors([this, age, out, stages]<class Pack>() { occupancy_in<Pack>(age, out, stages); });
   }
 
   /// The highest chance, at any age, of having moved on by so many stages.
@@ -122,7 +124,7 @@ class recurrence {
  private:
   /// Most terms of a power law are either hardly touched or long gone, and need no exponential.
   template <class Pack>
-  STIPPLE_IN_PACKS void occupancy_in(double age, double* out) const {
+  STIPPLE_IN_PACKS void occupancy_in(double age, double* out, std::size_t stages) const {
     constexpr std::size_t width = Pack::width;
     const double* const rates = rates_.data();
     const std::size_t count = terms_;
@@ -132,10 +134,10 @@ class recurrence {
       exp_near_zero(Pack::at(rates + k) * -age).store(out + k);
     for (; k < count && !(rates[k] * age > -lowest_exponent); k += width)
       exp_of(Pack::at(rates + k) * -age).store(out + k);
-    for (; k < count; k += width) Pack{0}.store(out + k);
-    for (std::size_t stage = 1; stage < stages_; ++stage, out += step) {
+    for (; k < step; k += width) Pack{0}.store(out + k);
+    for (std::size_t stage = 1; stage < stages; ++stage, out += step) {
       const double factor = age / static_cast<double>(static_cast<int>(stage));
-      for (k = 0; k < count; k += width)
+      for (k = 0; k < step; k += width)
         (Pack::at(out + k) * Pack::at(rates + k) * factor).store(out + step + k);
     }
   }
@@ -151,6 +153,7 @@ class recurrence {
       found->coefficients[k] += value;
     };
     const std::size_t last = term.stages - 1;
+    own_stages_ = std::max(own_stages_, term.stages);
     const double rate = term.rate[0];
     const bool heavy = term.weight[0] > 10 && last == 0 && valid_from_ == 0 &&
                        std::all_of(term.rate.begin() + 1, term.rate.end(),
@@ -181,6 +184,7 @@ class recurrence {
   std::size_t terms_ = 0;
   aligned_vector rates_;
   std::size_t stages_ = 1;
+  std::size_t own_stages_ = 1;
   double valid_from_ = 0;
   double peak_age_ = 0;
   std::vector<double> peaks_{1.0};

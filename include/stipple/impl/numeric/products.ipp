@@ -61,7 +61,7 @@ struct product_task {
       const Pack below = Pack::at(left.first + lower + k * left.stride);
 #pragma GCC unroll 4
       for (std::size_t j = 0; j < tile_columns; ++j) {
-        const Pack factor = factors[j][k * along];
+        const double factor = factors[j][k * along];
         sums[2 * j] += above * factor;
         sums[2 * j + 1] += below * factor;
       }

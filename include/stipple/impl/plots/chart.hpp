@@ -61,6 +61,7 @@ class chart {
   /// It breaks off where a value is not finite.
   void line(const std::vector<double>& xs, const std::vector<double>& ys, std::string_view colour,
             double width = 1.5) {
+    layers_.push_back({"line", xs, ys, std::string{colour}, width});
     body_ += concat("<path fill='none' stroke='", colour, "' stroke-width='", width, "' d='",
                     path(xs, ys), "'/>");
   }
@@ -70,12 +71,19 @@ class chart {
     const std::vector<double> back(xs.rbegin(), xs.rend());
     xs.insert(xs.end(), back.begin(), back.end());
     lower.insert(lower.end(), upper.rbegin(), upper.rend());
+    layers_.push_back({"area", xs, lower, std::string{colour}, 0, opacity});
     body_ +=
         concat("<path fill='", colour, "' opacity='", opacity, "' d='", path(xs, lower), "z'/>");
   }
 
   void block(const interval& xs, const interval& ys, std::string_view colour, double opacity = 1) {
     if (std::isnan(xs.start + xs.end + ys.start + ys.end)) return;
+    layers_.push_back({"area",
+                       {xs.start, xs.end, xs.end, xs.start},
+                       {ys.start, ys.start, ys.end, ys.end},
+                       std::string{colour},
+                       0,
+                       opacity});
     body_ += concat("<path fill='", colour,
                     opacity < 1 ? concat("' opacity='", decimals(opacity, 2)) : "", "' d='M",
                     at(xs.start, ys.start), "H", decimals(across(xs.end), 1), "V",
@@ -84,6 +92,7 @@ class chart {
 
   void dots(const std::vector<double>& xs, const std::vector<double>& ys, std::string_view colour,
             double size = 4) {
+    layers_.push_back({"dots", xs, ys, std::string{colour}, size});
     std::string marks;
     for (std::size_t i = 0; i < xs.size(); ++i)
       marks += std::isfinite(xs[i] + ys[i]) ? concat("M", at(xs[i], ys[i]), "h0") : "";
@@ -96,12 +105,14 @@ class chart {
   }
 
   void label(double x, double y, std::string_view text, std::string_view colour = ink) {
+    layers_.push_back({"label", {x}, {y}, std::string{colour}, 0, 1, printable(text)});
     body_ +=
         concat("<g fill='", colour, "'>", text_at(across(x), down(y) + 4, "middle", text), "</g>");
   }
 
   void key(std::string_view name, std::string_view colour, double opacity = 1) {
     const std::string text = shortened(name, 34);
+    layers_.push_back({"key", {}, {}, std::string{colour}, 0, opacity, printable(text)});
     const double length = 28 + 6.5 * static_cast<double>(text.size());
     if (key_x_ > 0 && shape_.left + key_x_ + length > shape_.width) key_x_ = 0;
     if (key_x_ == 0) key_rows_ += 1;
@@ -123,7 +134,10 @@ class chart {
         shape_.left, " ", top, ")'>", axes(), "<svg width='", plot_width(), "' height='",
         plot_height(), "'>", body_, "</svg><rect fill='none' stroke='#888' width='", plot_width(),
         "' height='", plot_height(), "'/></g></svg>\n");
-    return {std::move(title), std::move(caption), std::move(svg)};
+    return {std::move(title),
+            std::move(caption),
+            std::move(svg),
+            {described(x_, dates()), described(y_, {}), plot_width(), plot_height(), layers_}};
   }
 
   static constexpr double right = 34;
@@ -155,9 +169,21 @@ class chart {
                   escaped(text), "</text>");
   }
 
+  [[nodiscard]] std::vector<tick> dates() const {
+    return x_.calendar ? date_ticks(x_.range, *x_.calendar, plot_width() / 85)
+                       : std::vector<tick>{};
+  }
+
+  static drawing::axis described(const chart_axis& axis, const std::vector<tick>& dates) {
+    drawing::axis result{dates.empty() ? printable(axis.title) : "date", axis.range.start,
+                         axis.range.end, axis.logarithmic};
+    for (const auto& [value, name] : dates.empty() ? axis.marks : dates)
+      result.ticks.emplace_back(value, printable(name));
+    return result;
+  }
+
   [[nodiscard]] std::string axes() const {
-    const std::vector<tick> dates =
-        x_.calendar ? date_ticks(x_.range, *x_.calendar, plot_width() / 85) : std::vector<tick>{};
+    const std::vector<tick> dates = this->dates();
     std::string grid;
     std::string text;
     // Names get the room of a tall margin, and lean.
@@ -181,6 +207,7 @@ class chart {
   chart_axis y_;
   chart_shape shape_;
   std::string body_;
+  std::vector<drawing::layer> layers_;
   std::string keys_;
   double key_x_ = 0;
   double key_rows_ = 0;

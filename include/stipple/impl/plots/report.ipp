@@ -48,7 +48,7 @@ figcaption { font-size: 13px; color: #555; overflow-wrap: anywhere }
   if (!page.warnings.empty()) out << "<h2>Warnings and assumptions</h2>\n<ul>\n";
   for (const std::string& warning : page.warnings) out << "<li>" << escaped(warning) << "</li>\n";
   out << (page.warnings.empty() ? "" : "</ul>\n") << "<section>\n";
-  for (const auto& [title, caption, svg] : page.figures)
+  for (const auto& [title, caption, svg, drawing] : page.figures)
     out << "<figure><h2>" << escaped(title) << "</h2>\n"
         << svg << "<figcaption>" << escaped(caption) << "</figcaption></figure>\n";
   out << "</section>";

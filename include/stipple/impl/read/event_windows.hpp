@@ -48,13 +48,15 @@ class event_assembly {
     event_columns& all = rows_->columns;
     if (!bins) check_spreadable(std::reduce(rows_->counts.begin(), rows_->counts.end()));
     const bool whole = rows_->sequences.empty() && rows_->counts.empty();
-    for (std::size_t i = 0; i < all.times.size(); ++i) {
+    if (whole && !all.times.empty())
+      spans[0] = {std::ranges::min(all.times), std::ranges::max(all.times)};
+    for (std::size_t i = 0; !whole && i < all.times.size(); ++i) {
       const std::size_t part = rows_->sequences.empty() ? 0 : rows_->sequences[i];
       spans[part] = {std::min(spans[part].start, all.times[i]),
                      std::max(spans[part].end, all.times[i])};
       if (bins) counts[part].push_back(rows_->counts[i]);
-      for (std::size_t left = bins || rows_->counts.empty() ? 1 : rows_->counts[i];
-           left > 0 && !whole; --left)
+      for (std::size_t left = bins || rows_->counts.empty() ? 1 : rows_->counts[i]; left > 0;
+           --left)
         columns_in(all).add(parts[part], row_of(all, i));
     }
     if (whole) parts[0] = std::move(all);

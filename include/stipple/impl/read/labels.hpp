@@ -20,6 +20,11 @@ namespace stipple::detail {
 /// Numbers the names in a column as they first appear.
 class label_index {
  public:
+  label_index() = default;
+  label_index(const label_index&) = delete;
+  label_index& operator=(const label_index&) = delete;
+  ~label_index() = default;
+
   [[nodiscard]] std::size_t size() const { return numbers_.size(); }
 
   /// For a name as it is spelled in a model.
@@ -32,7 +37,15 @@ class label_index {
 
   /// For a field of a file. A name that is new gets a number only if `open`.
   std::optional<std::uint32_t> number(std::string_view field, bool open = true) {
-    if (const auto found = spellings_.find(field); found != spellings_.end()) return found->second;
+    // Most columns hold a few names, which their length and their ends tell apart.
+    const spelling*& recent =
+        recent_[field.empty() ? 0
+                              : (field.size() + 31 * static_cast<unsigned char>(field.front()) +
+                                 7 * static_cast<unsigned char>(field.back())) %
+                                    recent_.size()];
+    if (recent != nullptr && recent->first == field) return recent->second;
+    if (const auto found = spellings_.find(field); found != spellings_.end())
+      return (recent = &*found)->second;
     const std::string name = numbers_.contains(field) ? std::string{field} : name_in(field);
     if (!open && !numbers_.contains(name)) return {};
     return spellings_.emplace(field, add(name)).first->second;
@@ -110,6 +123,8 @@ class label_index {
 
   std::map<std::string, std::uint32_t, std::less<>> numbers_;
   std::unordered_map<std::string, std::uint32_t, text_hash, std::equal_to<>> spellings_;
+  using spelling = std::pair<const std::string, std::uint32_t>;
+  std::array<const spelling*, 256> recent_{};
 };
 
 }  // namespace stipple::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
@@ -288,15 +289,32 @@ class neighbour_search {
             const interval limits{search.least_square_, farthest};
             const double earliest = at.time - oldest_at(least);
             std::size_t count = count_;
-            for (auto each = cell.rbegin(); each != cell.rend() && each->time >= earliest; ++each) {
-              const point step{(at.x - each->x) * scale.x, (at.y - each->y) * scale.y};
-              const double q = step.x * step.x + step.y * step.y;
-              found_[count] = each->index;
-              ages_[count] = at.time - each->time;
-              x_squares_[count] = step.x * step.x;
-              squares_[count] = q;
-              count += static_cast<std::size_t>(q > limits.start) &
-                       static_cast<std::size_t>(q <= limits.end);
+            const auto step_to = [&](const cell_grid::entry& each) {
+              return point{(at.x - each.x) * scale.x, (at.y - each.y) * scale.y};
+            };
+            // Most are too far. They are marked first, since a write would hold up the next read.
+            for (auto first = cell.rbegin(); first != cell.rend() && first->time >= earliest;) {
+              std::uint64_t near = 0;
+              const auto last = first + std::min<std::ptrdiff_t>(cell.rend() - first, 64);
+              auto each = first;
+              for (std::uint64_t bit = 1; each != last && each->time >= earliest;
+                   ++each, bit *= 2) {
+                const point step = step_to(*each);
+                near |= bit & -static_cast<std::uint64_t>(step.x * step.x + step.y * step.y <=
+                                                          limits.end);
+              }
+              for (; near != 0; near &= near - 1) {
+                const cell_grid::entry& source = first[std::countr_zero(near)];
+                const point step = step_to(source);
+                const double q = step.x * step.x + step.y * step.y;
+                found_[count] = source.index;
+                ages_[count] = at.time - source.time;
+                x_squares_[count] = step.x * step.x;
+                squares_[count] = q;
+                count += static_cast<std::size_t>(q > limits.start) &
+                         static_cast<std::size_t>(at.time - source.time <= oldest_at(q));
+              }
+              first = each;
             }
             count_ = count;
           });
@@ -317,7 +335,7 @@ class neighbour_search {
           std::max(steps_.size(), (2 + search_->model_->steps->parameters.size()) * stride()));
       if (count_ == 0) return;
       if (search_->cells_) std::fill_n(log_factors_.begin(), count_, 0.0);
-      if (sources.rows.empty()) as_array({log_factors_.data(), count_}) += sources.log_height;
+      const double common = sources.rows.empty() ? sources.log_height : 0;
       for (std::size_t i = 0, count = sources.rows.empty() ? 0 : count_; i < count; ++i) {
         const auto [log_height, narrowing, excess] = sources.rows[found_[i]];
         squares_[i] *= narrowing;
@@ -332,8 +350,10 @@ class neighbour_search {
       } else {
         for (const pending& each : std::span{batch_}.first(held)) evaluate_by_pair(each);
       }
-      as_array({times_.data(), count_}) +=
-          as_array({steps_.data(), count_}) + as_array({log_factors_.data(), count_});
+      for_each_index(count_, [common, logs = times_.data(), steps = steps_.data(),
+                              factors = log_factors_.data()](std::size_t i) {
+        logs[i] += steps[i] + (factors[i] + common);
+      });
       exp_in_place({times_.data(), count_});
     }
 
