@@ -45,7 +45,10 @@ def compare(program: str, events: float) -> Iterator[list[object]]:
         path = Path(folder) / "events.txt"
         own = json.loads(subprocess.check_output([program, "histograms", str(events), path]))
         times = np.loadtxt(path)
-    for title, name, peer in ("Wiener-Hopf", "wiener_hopf", tick_wiener_hopf), ("EM", "em", tick_em):
+    for title, name, peer in (
+        ("Wiener-Hopf", "wiener_hopf", tick_wiener_hopf),
+        ("EM", "em", tick_em),
+    ):
         run = partial(peer, times, events / 4)
         took = best_seconds(run)
         errors = error(run()), error(np.array(own[name + "_heights"]))

@@ -6,6 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import hawkes
@@ -143,7 +144,7 @@ def floors_in(table: str) -> dict[str, float]:
     table = table.partition("## Floors")[2].partition("\n## ")[0]
     rows = [line.strip("| ").split(" | ") for line in table.splitlines() if line.startswith("|")]
     floors = {}
-    for row, after in zip(rows, rows[1:], strict=False):
+    for row, after in pairwise(rows):
         kind = "power law" if row[0] == "Lomax" else row[0].removeprefix("exponential, ")
         if after[0] == "its simulation":
             floors[f"likelihood, {kind}"] = 1e-9 * float(row[2])
@@ -157,7 +158,14 @@ def main(program: str, floors: str, plot: str) -> None:
     found.sort(key=lambda each: each.work.split(",")[0], reverse=True)
     draw(found, floors_in(Path(floors).read_text()), plot)
     print(f"![Time an event for stipple, other packages and the floor]({Path(plot).name})")
-    head = ["", "peer", "its ns an event", "stipple's", "times faster", "our log-likelihood over its"]
+    head = [
+        "",
+        "peer",
+        "its ns an event",
+        "stipple's",
+        "times faster",
+        "our log-likelihood over its",
+    ]
     rows = [
         [c.work, c.peer, 1e9 * c.theirs, 1e9 * c.ours, c.theirs / c.ours]
         + ["" if c.gain is None else f"{round(c.gain, 4) + 0:g}"]

@@ -29,7 +29,13 @@ def draw(found: Sequence[Comparison], floors: Mapping[str, float], path: str) ->
 
     mark("the floor", floors, "|", "#222222")
     mark("stipple", {each.work: each.ours for each in found}, "o", "#0072b2")
-    styles = [("s", "#d55e00"), ("x", "#d55e00"), ("^", "#009e73"), ("D", "#cc79a7"), ("v", "#e69f00")]
+    styles = [
+        ("s", "#d55e00"),
+        ("x", "#d55e00"),
+        ("^", "#009e73"),
+        ("D", "#cc79a7"),
+        ("v", "#e69f00"),
+    ]
     for peer, style in zip(dict.fromkeys(each.peer for each in found), styles, strict=True):
         mark(peer, {each.work: each.theirs for each in found if each.peer == peer}, *style)
     axes.set(xscale="log", xlabel="nanoseconds an event, on one thread; further left is faster")

@@ -50,7 +50,12 @@ def children_seconds() -> float:
 def run_stan(prefix: Path, folder: Path) -> tuple[pandas.DataFrame, float]:
     program = build_stan(prefix)
     events = pandas.read_csv(folder / "events.csv")
-    data = {"count": len(events), "time": list(events.time), "kind": list(events.type + 1), "end": 460}
+    data = {
+        "count": len(events),
+        "time": list(events.time),
+        "kind": list(events.type + 1),
+        "end": 460,
+    }
     (folder / "data.json").write_text(json.dumps(data))
     # Stan's random starts seldom have a positive likelihood.
     (folder / "init.json").write_text(json.dumps({"total_offspring": [[0, 0], [0, 0]]}))

@@ -81,7 +81,7 @@ if(STIPPLE_BUILD_PYTHON)
   find_package(Python COMPONENTS Interpreter REQUIRED)
   add_test(NAME "The Python package" COMMAND ${Python_EXECUTABLE} -B -m pytest --quiet WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
   set_tests_properties("The Python package" PROPERTIES COST 100 ENVIRONMENT
-                       "PYTHONPATH=${PROJECT_BINARY_DIR}/python;STIPPLE_PROGRAM=$<TARGET_FILE:stipple-cli>")
+                       "PYTHONPATH=${PROJECT_BINARY_DIR}/package;STIPPLE_PROGRAM=$<TARGET_FILE:stipple-cli>")
 endif()
 
 add_test(NAME "A project uses the archive" COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/consumer/check archive)

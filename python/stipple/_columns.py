@@ -104,10 +104,11 @@ def from_array(given: Any) -> Column | None:
 def from_series(series: nw.Series[Any]) -> Column | None:
     kind = series.dtype
     if isinstance(kind, nw.Datetime) and kind.time_zone is not None:
+        # A zone without a name, such as one of dateutil's, is known by the offset of each stamp.
+        if not re.fullmatch(r"[\w/:+-]+", kind.time_zone):
+            return labelled(series.to_list())
         in_utc = series.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
-        # pandas spells the zones of dateutil as the paths of their files.
-        zone = kind.time_zone.rpartition("zoneinfo/")[2].rstrip("')")
-        return Column(np.array(in_utc.to_numpy()), zone="UTC" if zone == "tzutc(" else zone)
+        return Column(np.array(in_utc.to_numpy()), zone=kind.time_zone)
     if kind == nw.Date:
         return from_array(series.cast(nw.Datetime("us")).to_numpy())
     if kind.is_float() or kind in (nw.Datetime, nw.Duration):

@@ -90,7 +90,9 @@ def with_index(events: Any, options: Mapping[str, Any]) -> Any:
     """pandas keeps times and names in an index as often as in columns."""
     if nw.dependencies.is_pandas_index(events):
         return events.to_frame(index=False, name=events.name or "time")
-    if not (nw.dependencies.is_pandas_dataframe(events) or nw.dependencies.is_pandas_series(events)):
+    if not (
+        nw.dependencies.is_pandas_dataframe(events) or nw.dependencies.is_pandas_series(events)
+    ):
         return events
     index = events.index
     if index.dtype.kind == "M" and index.name is None and "time" not in options:
@@ -131,9 +133,10 @@ def of_columns(
             columns.append((str(name), column))
         elif is_named:
             raise TypeError(f"the column {name!r} must hold one number, date or name in each row")
-    if not columns or all(len(column.values) == 0 for _, column in columns):
-        if not columns or not ({"start", "end"} <= set(options) or "windows" in options):
-            raise DataError("the data hold no events")
+    # In a known window, no events are evidence too.
+    has_window = {"start", "end"} <= set(options) or "windows" in options
+    if not columns or not (has_window or any(len(column.values) for _, column in columns)):
+        raise DataError("the data hold no events")
     clocks = [c for name, c in columns if "time" not in options or name.lower() in names_in("time")]
     return Source(None, columns, options_of(clocks), library)
 

@@ -42,6 +42,10 @@ class Call:
     #: The options whose files are wanted back, whether or not the user names a path.
     captured: tuple[str, ...] = ()
 
+    @property
+    def library(self) -> str | None:
+        return self.source.library if self.source else None
+
 
 @dataclass
 class Outcome:
@@ -61,9 +65,10 @@ def call_of(command: str, events: Any, given: Mapping[str, Any], *captured: str)
         advice = f"; did you mean {near[0]!r}?" if near else ""
         raise TypeError(f"{command}() has no option {keyword!r}{advice}")
     options = {keyword: value for keyword, value in given.items() if value is not None}
-    model = options.get("model")
-    if hasattr(model, "model"):
-        options["model"] = options["model"].model
+    if not isinstance(options.get("model", ""), Model | str | os.PathLike):
+        options["model"] = getattr(options["model"], "model", None)
+        if not isinstance(options["model"], Model):
+            raise TypeError("model is a fit, a Model or the path of a model file")
     for keyword in TABLE_OPTIONS & options.keys():
         if is_table(options[keyword]):
             options[keyword] = source_of(options[keyword], {})
@@ -97,7 +102,11 @@ def words_of(option: _core.Option, value: Any) -> list[str]:
     if not option.may_repeat:
         parts = [",".join(parts)]
     # After an equals sign, an empty value would take the next word for itself.
-    return [w for part in parts for w in ([f"--{option.name}={part}"] if part else [f"--{option.name}", ""])]
+    return [
+        w
+        for part in parts
+        for w in ([f"--{option.name}={part}"] if part else [f"--{option.name}", ""])
+    ]
 
 
 def command_line(call: Call, options: Mapping[str, Any], folder: Path) -> list[str]:

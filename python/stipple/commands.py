@@ -23,7 +23,9 @@ def with_options(command: Command) -> Command:
         textwrap.fill(f"{keyword}: {reworded(option.text)}", 96, subsequent_indent="    ")
         for keyword, option in options_of(command.__name__).items()
     ]
-    lines.append("progress: True, False, or a function of the stage and the share of it that is done")
+    lines.append(
+        "progress: True, False, or a function of the stage and the share of it that is done"
+    )
     listing = textwrap.indent("\n".join(lines), " " * 8)
     command.__doc__ = f"{(command.__doc__ or '').rstrip()}\n\n    Options:\n{listing}"
     return command
@@ -116,7 +118,7 @@ def simulate(history: "Events | None" = None, **options: Unpack[known.SimulateOp
     """Simulates a `model` up to `end`, after any history. Gives a frame, in model time."""
     call = call_of("simulate", history, options)
     outcome = run(replace(call, captured=("output",)), with_figures=False)
-    return frame_of(columns_of_csv(outcome.files["output"]), call.source and call.source.library)
+    return frame_of(columns_of_csv(outcome.files["output"]), call.library)
 
 
 @with_options
@@ -124,4 +126,4 @@ def watch(events: Events, **options: Unpack[known.WatchOptions]) -> Any:
     """Follows events in their order. Gives a frame of their intensities, and of any alarms."""
     call = call_of("watch", events, options)
     lines = run(call, with_figures=False).written.splitlines()
-    return frame_of_records([json.loads(line) for line in lines], call.source and call.source.library)
+    return frame_of_records([json.loads(line) for line in lines], call.library)

@@ -12,7 +12,7 @@ from ._frames import columns_of_csv, frame_of, frame_of_records
 from ._running import Call, Outcome, call_of, options_of, run
 from .errors import Error
 from .figures import Figure, plot_all
-from .models import Model, Record
+from .models import Model, Record, load_model
 
 if TYPE_CHECKING:
     import matplotlib.figure
@@ -44,7 +44,7 @@ class Result:
             raise AttributeError(key)
         value = getattr(self.json, key)
         if isinstance(value, list) and value and all(isinstance(each, dict) for each in value):
-            return frame_of_records(value, self._library)
+            return frame_of_records(value, self._call.library)
         return value
 
     def __dir__(self) -> list[str]:
@@ -74,28 +74,27 @@ class Result:
             raise Error(f"the result of {self._call.command}() has no plot")
         return plot_all(self.figures)
 
-    @property
-    def _library(self) -> str | None:
-        return self._call.source.library if self._call.source else None
-
     def _drawing(self) -> Call:
         return self._call
 
     def _table(self, text: str) -> Any:
-        return frame_of(columns_of_csv(text), self._library)
+        return frame_of(columns_of_csv(text), self._call.library)
 
 
 class ModelResult(Result):
     """A result with a model of the events, which further commands can use."""
 
+    _MODEL_FILE = "output"
+
     @property
     def model(self) -> Model:
         """To save, or to give to another command."""
-        if "model" not in self.json and "model" not in self._call.options:
-            raise AttributeError("model")
-        given = self._call.options.get("model") if self._call.command == "score" else None
-        saved = self._outcome.files.get("save_model" if "lower" in self.json else "output")
-        return given or Model(saved or json.dumps(self.json["model"]))
+        if self._call.options.get("each"):
+            raise Error("with each=True every sequence has a model of its own; see `sequences`")
+        if self._call.command == "score":
+            given = self._call.options["model"]
+            return given if isinstance(given, Model) else load_model(given)
+        return Model(self._outcome.files.get(self._MODEL_FILE) or json.dumps(self.json.model))
 
     def forecast(self, **options: Unpack[known.ForecastOptions]) -> "Forecast":
         """What follows these events; `horizon` says for how long."""
@@ -160,6 +159,8 @@ def forecast_of(call: Call) -> Forecast:
 
 class Posterior(ModelResult):
     """The result of `sample`. Its `model` has the posterior means."""
+
+    _MODEL_FILE = "save_model"
 
     def draws(self) -> Any:
         """A frame with a row for each draw."""

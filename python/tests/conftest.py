@@ -8,6 +8,7 @@ import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib import pyplot
 
 matplotlib.use("Agg")
 SOURCE = Path(__file__).resolve().parents[2]
@@ -19,7 +20,7 @@ def workplace(tmp_path, monkeypatch):
     shutil.copytree(SOURCE / "examples/data", tmp_path / "examples/data")
     monkeypatch.chdir(tmp_path)
     yield
-    matplotlib.pyplot.close("all") if hasattr(matplotlib, "pyplot") else None
+    pyplot.close("all")
 
 
 @pytest.fixture
@@ -29,7 +30,9 @@ def program():
     def run(*words, parse=True):
         command = [os.environ["STIPPLE_PROGRAM"], *map(str, words), *(["--json"] if parse else [])]
         printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
-        return {k: v for k, v in json.loads(printed).items() if k != "warnings"} if parse else printed
+        return (
+            {k: v for k, v in json.loads(printed).items() if k != "warnings"} if parse else printed
+        )
 
     return run
 
@@ -39,7 +42,9 @@ def cascades(seed=1, days=400):
     random = np.random.default_rng(seed)
     tea = random.uniform(0, days, 2 * days)
     parents = np.repeat(tea, random.poisson(0.5, tea.size))
-    cups = np.append(parents + random.exponential(1 / 12, parents.size), random.uniform(0, days, 90))
+    cups = np.append(
+        parents + random.exponential(1 / 12, parents.size), random.uniform(0, days, 90)
+    )
     return np.sort(tea), np.sort(cups[cups < days])
 
 

@@ -50,7 +50,9 @@ QUAKES = {"time": "time_string", "mark": "M", "min_mark": 3.5, "lon": "lon", "la
         ("network", None, ORDERS),
     ],
 )
-def test_every_family_has_the_programs_numbers_and_model_file(program, orders, command, file, given):
+def test_every_family_has_the_programs_numbers_and_model_file(
+    program, orders, command, file, given
+):
     path = f"examples/data/{file}" if file else "orders.csv"
     orders.to_csv("orders.csv", index=False)
     fit = getattr(stipple, command)(frame_in(path), **given)
@@ -83,7 +85,8 @@ def test_the_other_commands_have_the_programs_numbers(program, orders, command, 
     orders.to_csv("orders.csv", index=False)
     stipple.fit(orders, **PLAIN, output="model.json")
     result = getattr(stipple, command)(orders, **given)
-    assert numbers_of(result) == program(command, "orders.csv", *flags_of(given))
+    saving = ["--save-model=means.json"] if command == "sample" else []
+    assert numbers_of(result) == program(command, "orders.csv", *flags_of(given), *saving)
     assert numbers_of(pickle.loads(pickle.dumps(result))) == numbers_of(result)
 
 
@@ -136,7 +139,11 @@ def test_draws_reach_arviz(orders):
     posterior = stipple.sample(orders, **PLAIN, draws=100, warmup=100, chains=2)
     summary = arviz.summary(posterior.to_arviz(), round_to="none")
     ours = posterior.parameters.set_index("name")
-    assert np.allclose(summary.loc["rate", ["mean", "r_hat"]], ours.loc["rate", ["mean", "r_hat"]].astype(float), 0.01)
+    assert np.allclose(
+        summary.loc["rate", ["mean", "r_hat"]],
+        ours.loc["rate", ["mean", "r_hat"]].astype(float),
+        0.01,
+    )
     assert len(posterior.draws()) == 200
     assert posterior.forecast(horizon=1, paths=100).mean[1] > 0
 

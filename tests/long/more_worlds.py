@@ -19,20 +19,29 @@ def varying(random, branching, rate, end, decay=2):
 
 def hump(random, branching):
     peak, width = random.uniform(300, 700), random.uniform(80, 200)
-    return varying(random, branching, lambda t: 0.4 + 2 * np.exp(-(((t - peak) / width) ** 2)), 1000)
+    return varying(
+        random, branching, lambda t: 0.4 + 2 * np.exp(-(((t - peak) / width) ** 2)), 1000
+    )
 
 
 def shifts(random):
     """Work in bursts of a third of each period, on a rising trend."""
     period = random.uniform(8, 40)
-    return varying(random, 0.3, lambda t: np.where(t % period < period / 3, 3, 0.3) * (0.5 + t / 1500), 1500)
+    return varying(
+        random, 0.3, lambda t: np.where(t % period < period / 3, 3, 0.3) * (0.5 + t / 1500), 1500
+    )
 
 
 def shop(random):
     """Dated sales, by the second: a midday peak, busy weekends, and growth."""
 
     def rate(day):
-        return 20 * np.exp(np.cos(2 * np.pi * (day - 0.55))) * np.where(day % 7 >= 5, 1.6, 1) * np.exp(day / 100)
+        return (
+            20
+            * np.exp(np.cos(2 * np.pi * (day - 0.55)))
+            * np.where(day % 7 >= 5, 1.6, 1)
+            * np.exp(day / 100)
+        )
 
     times = varying(random, 0.3, rate, 70, decay=200).columns["time"]
     return w.World({"time": w.stamps(times, "s")}, [], 0.3)
@@ -41,7 +50,9 @@ def shop(random):
 def several_types(random, types):
     """Each type triggers itself and the next, and all follow one cycle."""
     period = random.uniform(10, 30)
-    times = w.arrivals(random, lambda t: 0.2 * types * (1 + 0.6 * np.sin(2 * np.pi * t / period)), 1000)
+    times = w.arrivals(
+        random, lambda t: 0.2 * types * (1 + 0.6 * np.sin(2 * np.pi * t / period)), 1000
+    )
     generations = [(times, random.integers(types, size=len(times)))]
     while len(generations[-1][0]):
         counts = random.poisson(0.5, len(generations[-1][0]))
@@ -75,7 +86,9 @@ def few(random, branching, decay):
 def many(random):
     """A hundred thousand events, with a faint cycle and a weak kernel."""
     period = random.uniform(50, 500)
-    return varying(random, 0.2, lambda t: 1 + 0.2 * np.sin(2 * np.pi * t / period), 100_000, decay=0.5)
+    return varying(
+        random, 0.2, lambda t: 1 + 0.2 * np.sin(2 * np.pi * t / period), 100_000, decay=0.5
+    )
 
 
 def covers(ask, world, _):
@@ -101,11 +114,15 @@ GROUPS = {
         "100000-events": judge.Trial(many),
     },
     "coverage": {
-        f"100-events-{branching}-{decay}": judge.Trial(partial(few, branching=branching, decay=decay), covers, np.inf, 0.1, 5)
+        f"100-events-{branching}-{decay}": judge.Trial(
+            partial(few, branching=branching, decay=decay), covers, np.inf, 0.1, 5
+        )
         for branching, decay in [(0, 1), (0.2, 2), (0.5, 2), (0.5, 0.5), (0.8, 2)]
     },
     "size": {
-        f"size-{end}": judge.Trial(partial(varying, branching=0.5, rate=lambda t: 1 + 0 * t, end=end), rejects, 0, 0.07, 25)
+        f"size-{end}": judge.Trial(
+            partial(varying, branching=0.5, rate=lambda t: 1 + 0 * t, end=end), rejects, 0, 0.07, 25
+        )
         for end in (100, 1000)
     },
 }
