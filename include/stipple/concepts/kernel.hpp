@@ -17,17 +17,17 @@ namespace stipple {
 /// `weight` times the density of a sum of `stages` exponential delays, each with this rate.
 template <class Scalar>
 struct erlang_term {
-  Scalar weight{};
-  Scalar rate{};
-  std::size_t stages = 1;
+  Scalar weight{};         ///< The term's integral; it may be negative.
+  Scalar rate{};           ///< Of each stage.
+  std::size_t stages = 1;  ///< 1 for a plain exponential.
 };
 
 /// A kernel's density as a sum of terms that can be carried from event to event in constant time.
 /// Events younger than `valid_from` are summed one by one instead.
 template <class Scalar>
 struct expansion {
-  std::vector<erlang_term<Scalar>> terms{};
-  double valid_from = 0;
+  std::vector<erlang_term<Scalar>> terms{};  ///< They are added up.
+  double valid_from = 0;                     ///< The least age at which the terms give the density.
 };
 
 namespace detail {
@@ -111,9 +111,25 @@ consteval bool explain_kernel() {
 
 }  // namespace detail
 
-/// The distribution of the delay from an event to one that it triggers. It needs `parameters`,
-/// `density(t, p)` and `cdf(t, p)`; `bound`, `draw`, `quantile`, `expand` and `prepared_for` only
-/// add speed.
+/// The distribution of the delay from an event to one that it triggers.
+///
+/// Its members take the values of the parameters as an array `p`. That may hold dual numbers, which
+/// is how gradients are found. It needs:
+/// - `parameters`, a `static constexpr std::array` of `stipple::parameter`, in the order of `p`;
+/// - `density(t, p)`, the density of the delay at t;
+/// - `cdf(t, p)`, the integral of that over [0, t].
+///
+/// It may have:
+/// - `values()`, its own `p`; without it, the parameters have their initial values;
+/// - `suited_to(events)`, a copy with the settings that it takes from a data set;
+/// - `family`, `settings()` and `with_settings(values)`, to be saved; see `stipple::setting`;
+/// - `mass(p)`, its integral over all delays, if that is not 1.
+///
+/// These only add speed:
+/// - `bound(t, p)`, the highest density at the age t or later;
+/// - `draw(random, p)`, a random delay, or `quantile(level, p)`, the inverse of the cdf;
+/// - `expand(oldest, p)`, the density up to that age as a `stipple::expansion`;
+/// - `prepared_for(p)`, a copy that has worked out what it needs at these values.
 template <class Kernel>
 concept kernel = std::copyable<Kernel> && detail::has_parameters<Kernel> &&
                  detail::has_density<Kernel> && detail::has_cdf<Kernel>;

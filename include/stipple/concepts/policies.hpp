@@ -17,22 +17,36 @@
 
 namespace stipple {
 
+/// Bounds on a rate over a stretch of time.
 struct value_range {
-  double lowest = 0;
-  double highest = 0;
+  double lowest = 0;   ///< The rate is never below this.
+  double highest = 0;  ///< Nor is it above this.
 };
 
 /// Whether events can happen, and a time until which that stays so.
 struct opening {
-  bool open = true;
-  double until = detail::infinity;
+  bool open = true;                 ///< False while no event can happen, triggered or not.
+  double until = detail::infinity;  ///< Infinite if it stays so for ever.
 };
 
-/// The rate of events that no other event triggers, by type and time. The `add_` members add
-/// `factor` times a gradient by the baseline's own parameters. A bound must end where the rate
-/// jumps. Optional members are `stepwise()`, which says that the rate equals its bound;
-/// `range(type, from, to)`; `suited_to(events)`; and `closes()` with `opening(time)`, where
-/// the rate must be zero while it is closed.
+/// The rate of events that no other event triggers, by type and time.
+///
+/// It needs:
+/// - `type_count()`, the number of types, which are counted from 0;
+/// - `rate(type, time)`, and its `integral(type, from, to)`;
+/// - `bound(type, time)`, a `rate_bound` from that time on, which must end where the rate jumps;
+/// - `add_rate_gradient(type, time, factor, gradient)` and `add_integral_gradient(type, from, to,
+///   factor, gradient)`, which add `factor` times a gradient by the baseline's own parameters;
+/// - `parameters(type_names)`, a `model_parameter` for each of those;
+/// - `values()` in the same order, and `with_values(values)`, a copy with other ones.
+///
+/// It may have:
+/// - `stepwise()`, which says that the rate equals its bound;
+/// - `rates_at(time, rates)`, which writes all types' stepwise rates and says until when they hold;
+/// - `range(type, from, to)`, a `value_range` over a time without a jump;
+/// - `closes()`, whether it is ever closed, with `opening(time)`; while closed, the rate must be 0;
+/// - `suited_to(events)`, a copy with the types and settings that it takes from a data set;
+/// - `family`, `settings()` and `with_settings(values)`, to be saved; see `stipple::setting`.
 template <class Baseline>
 concept baseline = std::copyable<Baseline> &&
                    requires(const Baseline& policy, std::size_t type, double time, double factor,
@@ -52,6 +66,15 @@ concept baseline = std::copyable<Baseline> &&
                    };
 
 /// How an event's mark scales its offspring, and how marks are drawn.
+///
+/// It needs:
+/// - `parameters`, whose values come as `p`, as for a `stipple::kernel`;
+/// - `productivity(mark, p)`, the factor on the offspring of an event with this mark;
+/// - `productivity_moment(power, p)`, the mean of a power of that over the law of the marks;
+/// - `draw(random)`, a mark from that law.
+///
+/// It may have `values()`, `suited_to(events)`, `family` and settings, as a kernel may; and
+/// `with_values(p)`, a copy that holds other values.
 template <class Marks>
 concept mark_policy =
     std::copyable<Marks> && requires(const Marks& policy, detail::values_of<Marks> p,
@@ -62,7 +85,8 @@ concept mark_policy =
       { policy.draw(random) } -> std::convertible_to<double>;
     };
 
-/// Turns the drive, which is baseline plus effects, into the intensity. It must not fall.
+/// Turns the drive, which is baseline plus effects, into the intensity. It must not fall. It needs
+/// `value(drive)`, the intensity, and `derivative(drive)`, the slope of that.
 template <class Link>
 concept link_function = requires(const Link& link) {
   { link.value(1.0) } -> std::convertible_to<double>;
@@ -80,6 +104,7 @@ concept quadrature_rule =
 /// Integrates the intensity exactly, through the kernel's cdf.
 struct closed_form {};
 
+/// How a `stipple::hawkes` integrates its intensity: in `closed_form`, or by a `quadrature_rule`.
 template <class Integrator>
 concept integrator = std::same_as<Integrator, closed_form> || quadrature_rule<Integrator>;
 

@@ -18,7 +18,7 @@ namespace stipple {
 
 /// What a process is told when a walk along time begins.
 struct walk_plan {
-  double start = 0;
+  double start = 0;  ///< The time of the new state.
   /// The walk goes no further than this.
   double end = detail::infinity;
   /// Whether the state has to gather the gradient of what it scores.
@@ -31,11 +31,18 @@ struct walk_plan {
 
 /// The total intensity stays at or below `rate` until `until`, if no event comes first.
 struct rate_bound {
-  double rate = detail::infinity;
-  double until = detail::infinity;
+  double rate = detail::infinity;   ///< Infinite if no bound is known.
+  double until = detail::infinity;  ///< Infinite if the bound holds for ever.
 };
 
 /// What a process remembers at one moment. Time only moves forward; a copy can go its own way.
+///
+/// It needs:
+/// - `time()`, the present;
+/// - `advance(time)` over observed time, and `skip(time)` over unobserved time;
+/// - `record(event)`, for an event at the present time;
+/// - `intensity(type)`, and `compensator(type)`, its integral over the observed time so far;
+/// - `score(event)`, the log intensity of an event at the present time.
 ///
 /// Optional members are `bound()`, for thinning; `restart(time)`, for a process whose memory does
 /// not survive a gap in the record; and `scores(time)`, which is false if the likelihood is
@@ -60,10 +67,23 @@ concept process_state =
 
 /// Intensity, likelihood, thinning, residuals and forecasts need no more of a model than this.
 ///
-/// Optional members are `score_sequence(run, gradient)`, a faster way to a sequence's
-/// log-likelihood than the walk, which may give nothing; `memory_length(oldest)`, the age beyond
-/// which no event is felt; `marked()` with `draw_mark(random)` or `draw_mark(random, type)`;
-/// `located()`; `spectral_radius()`; and `why_not(operation)`.
+/// It needs:
+/// - `type_count()`, the number of types, which are counted from 0;
+/// - `type_names()`, by type;
+/// - `start(plan)`, a `process_state` at the start of a `walk_plan`.
+///
+/// It may have:
+/// - `score_sequence(run, gradient)`, a faster way to a sequence's log-likelihood than the walk. It
+///   adds to the gradient unless that is empty, and may give nothing;
+/// - `scores_bins()`, whether it has a likelihood for counts in bins;
+/// - `memory_length(oldest)`, the age beyond which no event is felt;
+/// - `marked()`, whether it uses marks, with `draw_mark(random)` or `draw_mark(random, type)`;
+/// - `located()`, whether its events have places;
+/// - `spectral_radius()`, the growth of one generation over the last;
+/// - `why_not(operation)`, the reason why it cannot do something, or an empty text.
+///
+/// Events suit a model if it has all their types, and they have the marks, places and state columns
+/// that it uses. If both name their types, the names must agree, in the same order.
 template <class Process>
 concept process = std::copyable<Process> && requires(const Process& model, walk_plan plan) {
   { model.type_count() } -> std::convertible_to<std::size_t>;
@@ -71,10 +91,20 @@ concept process = std::copyable<Process> && requires(const Process& model, walk_
   { model.start(plan) } -> process_state;
 };
 
+/// The `process_state` that a model's `start` gives.
 template <process Process>
 using state_of = decltype(std::declval<const Process&>().start(walk_plan{}));
 
 /// A process that describes its parameters, and can take other values of them.
+///
+/// It needs:
+/// - `parameters()`, a `model_parameter` for each;
+/// - `values()`, in that order;
+/// - `with_values(values)`, a copy with other ones.
+///
+/// Most built-in models also have `value(name)` and `with(name, value)`, by the names in a fit's
+/// table; without its index, a name in `with` stands for all of its kind. They throw
+/// `argument_error` for an unknown name, a wrong number of values, or a value out of its range.
 template <class Process>
 concept described_process =
     process<Process> && requires(const Process& model, const Eigen::VectorXd& values) {
@@ -92,7 +122,8 @@ concept gathers_gradient =
 }  // namespace detail
 
 /// A process that can be fitted: its state adds the gradient of (scores less compensators) to a
-/// vector, or else its pass over a whole sequence does.
+/// vector, or else its pass over a whole sequence does. It says the second by a true
+/// `gradient_by_pass`.
 template <class Process>
 concept parametric_process =
     described_process<Process> && (detail::gathers_gradient<state_of<Process>> ||
@@ -105,7 +136,9 @@ concept direct_process =
       { state.draw_time(random) } -> std::convertible_to<double>;
     };
 
-/// A process made of background events and their descendants, which can be simulated as such.
+/// A process made of background events and their descendants, which can be simulated as such. It
+/// needs a `baseline()`, and an `offspring(horizon)` that draws the number of an event's children,
+/// and each child.
 template <class Process>
 concept cluster_process =
     process<Process> && requires(const Process& model, event parent, random_engine& random) {

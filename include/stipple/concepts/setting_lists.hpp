@@ -11,8 +11,8 @@ namespace stipple {
 /// and makes a model of that shape in `with_lists(type_names, lists)`. Its file then holds one list
 /// of values for each kind of parameter.
 struct setting_lists {
-  std::map<std::string, std::vector<double>> numbers{};
-  std::map<std::string, std::vector<std::string>> names{};
+  std::map<std::string, std::vector<double>> numbers{};     ///< Lists of numbers, by key.
+  std::map<std::string, std::vector<std::string>> names{};  ///< Lists of texts, by key.
 };
 
 }  // namespace stipple

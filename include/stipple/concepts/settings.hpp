@@ -16,8 +16,8 @@ namespace stipple {
 /// with settings also lists them in `settings()`, and takes new values for them, in that order, in
 /// `with_settings(std::span<const double>)`.
 struct setting {
-  std::string name;
-  double value = 0;
+  std::string name;  ///< Its key in a model file.
+  double value = 0;  ///< As the policy has it.
   /// The value that a model file may leave out, if there is one.
   std::optional<double> usual{};
 };

@@ -30,6 +30,7 @@ consteval bool has_widths() {
 /// one for x and one for y. Steps are measured in those, and q is a step's squared length:
 /// `log_density(q, p)` is the log density in the plane, which must be finite at 0 and not rise, and
 /// `log_survival(q, p)` the log chance of a longer step. An optional `draw(random, p)` gives a q.
+/// It may have `values()` and `family`, as a `stipple::kernel` may.
 template <class Kernel>
 concept spatial_kernel = std::copyable<Kernel> && detail::has_parameters<Kernel> &&
                          detail::has_widths<Kernel>() && detail::has_radial_law<Kernel>;

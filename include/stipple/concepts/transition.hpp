@@ -73,15 +73,28 @@ struct factors {
 }  // namespace detail
 
 /// The law of a duration: a kernel, or anything with `parameters`, `log_density(x, p)` and
-/// `log_survival(x, p)`.
+/// `log_survival(x, p)`. Those are the logarithms of the density at x and of the chance of a longer
+/// duration.
+///
+/// It may have `values()`, `family` and `draw(random, p)`, as a `stipple::kernel` may; and
+/// `hazard_peak(p)`, the age up to which the hazard rises and after which it falls.
 template <class Law>
 concept duration_law = std::copyable<Law> && detail::has_parameters<Law> &&
                        (detail::has_log_forms<Law> || kernel<Law>);
 
-/// The law of a duration given an earlier one. It needs `parameters`, `log_density(x, lagged, p)`
-/// and `log_survival(x, lagged, p)`. Optional members are `marginal_log_density(x, p)` with
-/// `marginal_log_survival(x, p)`; `draw(random, lagged, p)`; `hazard_peak(lagged, p)`, the age up
-/// to which the hazard rises and after which it falls; and `highest_hazard(p)`.
+/// The law of a duration given an earlier one.
+///
+/// It needs:
+/// - `parameters`, whose values come as `p`, as for a `stipple::kernel`;
+/// - `log_density(x, lagged, p)`, of the duration x, given that the earlier one was `lagged`;
+/// - `log_survival(x, lagged, p)`, the log chance of a longer one.
+///
+/// It may have:
+/// - `values()` and `family`, as a kernel may;
+/// - `marginal_log_density(x, p)` with `marginal_log_survival(x, p)`, of the stationary law;
+/// - `draw(random, lagged, p)`, a random duration;
+/// - `hazard_peak(lagged, p)`, the age up to which the hazard rises and after which it falls;
+/// - `highest_hazard(p)`, over all ages and lagged durations.
 template <class Transition>
 concept duration_transition =
     std::copyable<Transition> && detail::has_parameters<Transition> &&

@@ -13,12 +13,12 @@ namespace stipple {
 
 /// The events of one type in one bin.
 struct bin_count {
-  std::int64_t bin = 0;
-  std::size_t type = 0;
-  std::size_t count = 0;
+  std::int64_t bin = 0;   ///< Its number in the grid.
+  std::size_t type = 0;   ///< From 0.
+  std::size_t count = 0;  ///< At least 1.
   /// The events of all earlier cells.
   std::size_t before = 0;
-  double log_factorial = 0;
+  double log_factorial = 0;  ///< Of the count.
 };
 
 /// Events of which only the bin is known. Empty bins take no room, and nor does a high count.
@@ -32,14 +32,19 @@ class bin_counts {
   bin_counts(bin_grid grid, const event_columns& rows, std::span<const std::size_t> counts,
              std::uint64_t seed);
 
+  /// The edges of the bins.
   [[nodiscard]] const bin_grid& grid() const { return grid_; }
   /// By bin and then type.
   [[nodiscard]] std::span<const bin_count> cells() const { return cells_; }
   /// Those of the bins that lie mostly inside an interval.
   [[nodiscard]] std::span<const bin_count> cells_in(const interval& piece) const;
+  /// The number of events in all bins.
   [[nodiscard]] std::size_t total() const { return total_; }
+  /// That of the random times in `spread`.
   [[nodiscard]] std::uint64_t seed() const { return seed_; }
+  /// Whether the events have marks.
   [[nodiscard]] bool marked() const { return !details_.marks.empty(); }
+  /// Whether they have places.
   [[nodiscard]] bool located() const { return !details_.xs.empty(); }
   /// Needs `marked`.
   [[nodiscard]] std::span<const double> marks_of(const bin_count& cell) const {

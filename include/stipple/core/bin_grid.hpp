@@ -18,14 +18,16 @@ namespace stipple {
 class bin_grid {
  public:
   /// Bins of one width, with an edge at `origin`. A time counts as on an edge if it falls short by
-  /// less than the share `slack` of a bin, as stamps with few digits do.
+  /// less than the share `slack` of a bin, as stamps with few digits do. Throws `argument_error`
+  /// for a width that is not positive and finite.
   explicit bin_grid(double width, double origin = 0, double slack = usual_slack)
       : origin_{origin}, width_{width}, slack_{slack} {
     if (!(width > 0) || !std::isfinite(width + origin))
       detail::fail("the resolution must be positive and finite, got ", width);
   }
 
-  /// Bins between rising edges, such as months. Beyond those, bins have the usual width.
+  /// Bins between rising edges, such as months. Beyond those, bins have the usual width. Throws
+  /// `argument_error` unless there are at least two edges, and they rise.
   bin_grid(std::vector<double> edges, double usual_width) : bin_grid{usual_width} {
     if (edges.size() < 2 || std::ranges::adjacent_find(edges, std::greater_equal{}) != edges.end())
       detail::fail("bins need at least two edges, which must rise");
@@ -33,8 +35,10 @@ class bin_grid {
     edges_ = std::make_shared<const std::vector<double>>(std::move(edges));
   }
 
+  /// That of all bins, or of those beyond the given edges.
   [[nodiscard]] double usual_width() const { return width_; }
 
+  /// Where a bin starts.
   [[nodiscard]] double edge(std::int64_t bin) const {
     if (!edges_ || bin < 0) return origin_ + static_cast<double>(bin) * width_;
     const std::int64_t known = std::min<std::int64_t>(bin, std::ssize(*edges_) - 1);
@@ -46,6 +50,7 @@ class bin_grid {
     return edges_ ? edge(last) - edge(first) : static_cast<double>(last - first) * width_;
   }
 
+  /// The bin that holds a time. Throws `argument_error` if that is 1e15 bins or more away.
   [[nodiscard]] std::int64_t bin_of(double time) const {
     constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
     constexpr double most_bins = 1e15;

@@ -8,26 +8,27 @@
 
 namespace stipple {
 
+/// One point of a process.
 struct event {
-  double time = 0;
-  std::size_t type = 0;
-  double mark = 0;
-  double x = 0;
-  double y = 0;
+  double time = 0;       ///< In model time.
+  std::size_t type = 0;  ///< From 0.
+  double mark = 0;       ///< A size, such as a magnitude; 0 without marks.
+  double x = 0;          ///< Its place in the plane; 0 without places.
+  double y = 0;          ///< The other coordinate.
   /// One value for each state column of its sequence, which owns them; or null.
   const double* state = nullptr;
 };
 
 /// Events by column. All but `times` may be left empty.
 struct event_columns {
-  std::vector<double> times{};
-  std::vector<std::uint32_t> types{};
-  std::vector<double> marks{};
-  std::vector<double> xs{};
-  std::vector<double> ys{};
+  std::vector<double> times{};         ///< In model time, in any order.
+  std::vector<std::uint32_t> types{};  ///< From 0. If empty, all are 0.
+  std::vector<double> marks{};         ///< Sizes, such as magnitudes.
+  std::vector<double> xs{};            ///< Places in the plane.
+  std::vector<double> ys{};            ///< One for each x.
   /// What holds after each event, such as a spread: a value for each name, event by event.
   std::vector<double> states{};
-  std::vector<std::string> state_names{};
+  std::vector<std::string> state_names{};  ///< The columns of `states`.
 };
 
 namespace detail {

@@ -12,10 +12,10 @@ namespace stipple {
 
 /// The events of one type from `start` up to `end`.
 struct counted_bin {
-  double start = 0;
-  double end = 0;
-  double count = 0;
-  std::size_t type = 0;
+  double start = 0;      ///< In model time.
+  double end = 0;        ///< It must be after the start.
+  double count = 0;      ///< A whole number from 0.
+  std::size_t type = 0;  ///< From 0.
 };
 
 /// A sequence of counts. Time that lies in no bin was not observed, and a type that has no count
@@ -23,12 +23,13 @@ struct counted_bin {
 /// and for bins that overlap.
 sequence from_counts(std::vector<counted_bin> bins);
 
-/// Counts of one type, in bins of one width from time 0 on.
+/// Counts of one type, in bins of one width from time 0 on. Throws as the other does.
 sequence from_counts(const std::vector<double>& counts, double width);
 
 /// The events as counts in bins of a width to which their times were rounded down. With an axis,
 /// bins of days follow its clock, and those of twelfths of a year its months. A window grows to
 /// hold the whole bin of each scored event. `seed` is for a model that needs the events spread.
+/// Throws `argument_error` if the events are in bins already, or the width is not positive.
 events in_bins(const events& data, double resolution, const std::optional<time_axis>& axis = {},
                std::uint64_t seed = 1);
 

@@ -37,10 +37,13 @@ inline void check_names(std::vector<std::string> names, std::size_t types) {
 /// A data set: independent sequences of one process, and the names of its types.
 class events {
  public:
+  /// A data set of one sequence.
   events(sequence only, std::vector<std::string> type_names = {})
       : events{std::vector<sequence>{std::move(only)}, std::move(type_names)} {}
 
-  /// Names may include types that never occur.
+  /// Names may include types that never occur. By default they are "event" for one type, and "0",
+  /// "1" and so on for several. Throws `data_error` for no sequence, too few names, or counts
+  /// beside exact times; and `argument_error` for a name that is given twice.
   events(std::vector<sequence> sequences, std::vector<std::string> type_names = {},
          std::optional<double> resolution = {})
       : sequences_{std::move(sequences)},
@@ -62,8 +65,11 @@ class events {
     detail::check_names(type_names_, type_names_.size());
   }
 
+  /// In the order given; at least one.
   [[nodiscard]] std::span<const sequence> sequences() const { return sequences_; }
+  /// Types that are named and never occur count too.
   [[nodiscard]] std::size_t type_count() const { return type_names_.size(); }
+  /// By type.
   [[nodiscard]] const std::vector<std::string>& type_names() const { return type_names_; }
 
   /// Whether the sequences hold counts in bins.
@@ -102,10 +108,12 @@ class events {
     return total;
   }
 
-  /// The part observed up to and at `time`: a training set.
+  /// The part observed up to and at `time`: a training set. Throws `argument_error` if there is
+  /// none.
   [[nodiscard]] events until(double time) const { return within(-detail::infinity, time); }
 
-  /// The part observed after `time`, with all earlier events as history: a held-out set.
+  /// The part observed after `time`, with all earlier events as history: a held-out set. Throws
+  /// `argument_error` if there is none.
   [[nodiscard]] events after(double time) const {
     return within(std::nextafter(time, detail::infinity), detail::infinity);
   }

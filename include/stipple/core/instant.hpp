@@ -17,8 +17,9 @@ namespace stipple {
 
 /// A moment since 1970 in whole numbers, so that stamps are subtracted before anything is rounded.
 struct instant {
-  std::int64_t seconds = 0;
+  std::int64_t seconds = 0;      ///< Unix time; negative before 1970.
   std::int64_t nanoseconds = 0;  ///< From 0 to 999,999,999.
+  /// The earlier is the lesser.
   auto operator<=>(const instant&) const = default;
 };
 

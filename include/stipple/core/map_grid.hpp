@@ -11,8 +11,8 @@ namespace stipple {
 struct map_grid {
   /// By default the box around the model's region or, on the plane, around the events.
   std::optional<box> bounds{};
-  std::size_t columns = 10;
-  std::size_t rows = 10;
+  std::size_t columns = 10;  ///< Cells along x, from 1 to 10,000.
+  std::size_t rows = 10;     ///< Cells along y, likewise.
   /// Whether x is the longitude and y the latitude, for a model with a projection. Longitudes run
   /// on past the 180th meridian.
   bool on_globe = false;

@@ -19,8 +19,9 @@ struct observation {
   std::optional<running_past> past{};
   /// Counts in bins are turned into events at random times; see `sequence::spread`.
   bool spread = false;
-  bool keep_ties = false;
+  bool keep_ties = false;  ///< With `spread`, the events of one bin share their time.
 
+  /// Compares all fields.
   bool operator==(const observation&) const = default;
 };
 

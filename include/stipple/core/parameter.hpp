@@ -15,39 +15,53 @@
 
 namespace stipple {
 
-/// A `correlation` lies strictly between -1 and 1. A model's `simplex` parameters with the same
-/// target sum to 1.
-enum class domain { real, non_negative, positive, unit_interval, correlation, simplex };
+/// The values that a parameter may take. All are finite.
+enum class domain {
+  real,           ///< Any.
+  non_negative,   ///< From 0 up.
+  positive,       ///< Above 0.
+  unit_interval,  ///< From 0 to 1, both included.
+  correlation,    ///< Strictly between -1 and 1.
+  simplex         ///< From 0 to 1; a model's parameters of this kind with one target sum to 1.
+};
 
 /// How a parameter changes with the unit of time.
-enum class dimension { per_time = -1, none = 0, time = 1 };
+enum class dimension {
+  per_time = -1,  ///< A rate.
+  none = 0,       ///< A pure number.
+  time = 1        ///< A length of time.
+};
 
 /// What a policy says about one of its parameters.
 struct parameter {
-  std::string_view name{};
-  stipple::domain domain = domain::real;
+  std::string_view name{};                ///< As in a fit's table. The text must outlive it.
+  stipple::domain domain = domain::real;  ///< The values that it may take.
   /// The value when none is given. A fit starts from it, times a time scale if it has a dimension.
   double initial = 0;
-  stipple::dimension dimension = dimension::none;
+  stipple::dimension dimension = dimension::none;  ///< How it changes with the unit of time.
   /// Limits of a fit's search, for a parameter whose domain is wider than is useful.
   double lowest = -detail::infinity;
-  double highest = detail::infinity;
+  double highest = detail::infinity;  ///< The upper of those limits.
   /// Whether it is a width of a spatial kernel.
   bool is_width = false;
 
+  /// A copy with these limits for a fit's search.
   [[nodiscard]] constexpr parameter searched_in(double low, double high) const {
     return {name, domain, initial, dimension, low, high, is_width};
   }
 };
 
+/// A parameter above 0.
 constexpr parameter positive(std::string_view name, double initial = 1,
                              dimension unit = dimension::none) {
   return {name, domain::positive, initial, unit};
 }
+/// A parameter from 0 up.
 constexpr parameter non_negative(std::string_view name, double initial = 0,
                                  dimension unit = dimension::none) {
   return {name, domain::non_negative, initial, unit};
 }
+/// A parameter of either sign.
 constexpr parameter real(std::string_view name, double initial = 0,
                          dimension unit = dimension::none) {
   return {name, domain::real, initial, unit};
@@ -57,13 +71,14 @@ constexpr parameter width(std::string_view name) {
   return {.name = name, .domain = domain::positive, .initial = 1, .is_width = true};
 }
 
+/// A parameter from 0 to 1.
 constexpr parameter fraction(std::string_view name, double initial = 0.5) {
   return {name, domain::unit_interval, initial};
 }
 
 /// One entry of a model's parameter vector. Fitting, tables and files know a model by these alone.
 struct model_parameter {
-  parameter description{};
+  parameter description{};  ///< Its kind: the name without an index, and the range.
   /// Which entry of its kind, such as "a->b"; empty if it is the only one.
   std::string index{};
   /// The one type whose intensity it affects, if there is just one.

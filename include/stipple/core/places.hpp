@@ -83,7 +83,7 @@ inline events inside_of(const events& data, const std::optional<region>& area) {
 
 namespace stipple {
 
-/// The least box that holds the places of all events.
+/// The least box that holds the places of all events. Throws `data_error` if there are no places.
 inline box box_around(const events& data) { return detail::place_summary{data}.bounds; }
 
 }  // namespace stipple

@@ -17,11 +17,11 @@ namespace stipple {
 /// Lambert's azimuthal projection, which keeps areas, and so densities. Distances are off by at
 /// most 0.3% at 1,000 km from the centre, and 3% at 3,000 km.
 struct map_projection {
-  static constexpr double earth_radius = 6371;
+  static constexpr double earth_radius = 6371;  ///< The mean radius, in kilometres.
 
   /// Of the centre, in degrees.
   double longitude = 0;
-  double latitude = 0;
+  double latitude = 0;  ///< Of the centre, in degrees north.
 
   /// At the mean direction of some places, whose x is the longitude and y the latitude.
   static map_projection centred_on(std::span<const point> places) {
@@ -37,6 +37,7 @@ struct map_projection {
             in_degrees(std::atan2(sum[2], std::hypot(sum[0], sum[1])))};
   }
 
+  /// Kilometres on the map, from a longitude and a latitude in degrees.
   [[nodiscard]] point to_plane(double east, double north) const {
     const double turned = std::remainder(east - longitude, 360.0) * degree;
     const double ring = std::cos(north * degree);
@@ -62,7 +63,8 @@ struct map_projection {
   }
 
   /// A polygon whose edges are straight in longitude and latitude. They bend on the map, so each is
-  /// cut into steps of at most two degrees. An edge goes the short way round.
+  /// cut into steps of at most two degrees. An edge goes the short way round. Throws
+  /// `argument_error` for a corner that is not on the globe, and as `region::polygon` does.
   [[nodiscard]] region to_plane(std::span<const point> corners) const {
     std::vector<point> outline;
     for (std::size_t i = 0; i < corners.size(); ++i) {
@@ -79,6 +81,7 @@ struct map_projection {
     return region::polygon(std::move(outline));
   }
 
+  /// Whether the centres are the same.
   bool operator==(const map_projection&) const = default;
 
  private:

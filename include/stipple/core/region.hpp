@@ -13,17 +13,19 @@
 
 namespace stipple {
 
+/// A place in the plane.
 struct point {
-  double x = 0;
-  double y = 0;
+  double x = 0;  ///< On a map, to the east.
+  double y = 0;  ///< On a map, to the north.
 
+  /// By x, and then by y.
   auto operator<=>(const point&) const = default;
 };
 
 /// A closed rectangle.
 struct box {
-  interval x{};
-  interval y{};
+  interval x{};  ///< From left to right.
+  interval y{};  ///< From bottom to top.
 };
 
 namespace detail {
@@ -80,6 +82,7 @@ class region {
   /// The whole plane.
   region() = default;
 
+  /// Throws `argument_error` unless both sides are finite and have some length.
   region(const box& given) : corners_{detail::corners_of(given)}, bounds_{given}, is_box_{true} {
     for (const auto& [name, side] : {std::pair{"x", given.x}, {"y", given.y}}) {
       if (!(side.end > side.start) || std::isinf(side.end - side.start))
@@ -88,7 +91,9 @@ class region {
     }
   }
 
-  /// The corners may go either way round, and the first may be repeated at the end.
+  /// The corners may go either way round, and the first may be repeated at the end. Throws
+  /// `argument_error` unless there are from 3 to 20,000, all finite, around some area and with no
+  /// edges that cross.
   static region polygon(std::vector<point> corners) {
     corners.erase(std::unique(corners.begin(), corners.end()), corners.end());
     if (corners.size() > 1 && corners.front() == corners.back()) corners.pop_back();
@@ -108,15 +113,20 @@ class region {
     return result;
   }
 
+  /// Whether it has no boundary.
   [[nodiscard]] bool is_plane() const { return corners_.empty(); }
+  /// Whether it was made from a box; a polygon of that shape is none.
   [[nodiscard]] bool is_box() const { return is_box_; }
   /// Anticlockwise; none for the plane.
   [[nodiscard]] const std::vector<point>& corners() const { return corners_; }
+  /// The least box that holds it; infinite for the plane.
   [[nodiscard]] const box& bounds() const { return bounds_; }
+  /// Infinite for the plane.
   [[nodiscard]] double area() const {
     return is_plane() ? detail::infinity : detail::signed_area(corners_);
   }
 
+  /// Points on the boundary are inside.
   [[nodiscard]] bool contains(const point& at) const {
     if (!(at.x >= bounds_.x.start && at.x <= bounds_.x.end && at.y >= bounds_.y.start &&
           at.y <= bounds_.y.end))
@@ -134,7 +144,7 @@ class region {
     return inside;
   }
 
-  /// Uniformly; not for the plane.
+  /// A uniform point. Throws `argument_error` for the plane.
   [[nodiscard]] point draw(random_engine& random) const {
     if (is_plane()) detail::fail("no point is uniform on the whole plane");
     while (true) {

@@ -43,6 +43,7 @@ struct running_past {
   /// A sample of their marks, if they have any.
   std::vector<double> marks{};
 
+  /// Compares all fields.
   bool operator==(const running_past&) const = default;
 };
 
@@ -53,7 +54,9 @@ struct running_past {
 /// their bins, which are drawn when they are first asked for.
 class sequence {
  public:
-  /// Without a window, the run is taken as observed from its first event to its last.
+  /// Without a window, the run is taken as observed from its first event to its last. Throws
+  /// `data_error` for columns of unequal length, a value that is not finite, or neither events nor
+  /// a window.
   explicit sequence(event_columns columns, std::optional<stipple::window> observed = {})
       : columns_{std::make_shared<const event_columns>(
             detail::in_order(detail::checked_columns(std::move(columns))))},
@@ -63,11 +66,14 @@ class sequence {
     if (!labels.empty()) type_count_ = std::size_t{std::ranges::max(labels)} + 1;
   }
 
+  /// Events of one type. Throws as the constructor from columns does.
   template <number_range Times = std::vector<double>>
   explicit sequence(const Times& times, std::optional<stipple::window> observed = {})
       : sequence{event_columns{.times = {std::begin(times), std::end(times)}},
                  std::move(observed)} {}
 
+  /// With a type for each time. It also throws `data_error` for a type that is no whole number from
+  /// 0.
   template <number_range Times = std::vector<double>, number_range Types = std::vector<int>>
   sequence(const Times& times, const Types& types, std::optional<stipple::window> observed)
       : sequence{
@@ -86,7 +92,9 @@ class sequence {
 
   /// Null if the times are exact.
   [[nodiscard]] const bin_counts* bins() const { return bins_.get(); }
+  /// The number of events, those outside the window included.
   [[nodiscard]] std::size_t size() const { return bins_ ? bins_->total() : columns_->times.size(); }
+  /// In rising order.
   [[nodiscard]] std::span<const double> times() const { return columns().times; }
   /// One for each event, or empty when no types were given.
   [[nodiscard]] std::span<const std::uint32_t> types() const { return columns().types; }
@@ -98,16 +106,21 @@ class sequence {
   [[nodiscard]] std::span<const double> xs() const {
     return bins_ && !bins_->located() ? std::span<const double>{} : columns().xs;
   }
+  /// One for each x.
   [[nodiscard]] std::span<const double> ys() const { return xs().empty() ? xs() : columns().ys; }
+  /// All the events, in time order. For counts in bins, throws `limit_error` beyond
+  /// `bin_counts::most_spread`.
   [[nodiscard]] const event_columns& columns() const {
     return bins_ ? bins_->columns() : *columns_;
   }
   /// One more than the largest type.
   [[nodiscard]] std::size_t type_count() const { return type_count_; }
+  /// The time whose events are scored.
   [[nodiscard]] const stipple::window& window() const { return window_; }
   /// True when no window was given.
   [[nodiscard]] bool window_assumed() const { return window_assumed_; }
 
+  /// The event at a position in time order. The index is not checked.
   [[nodiscard]] event operator[](std::size_t index) const {
     return detail::row_of(columns(), index);
   }
@@ -179,6 +192,7 @@ class sequence {
 
   /// Null if nothing happened before the record.
   [[nodiscard]] const running_past* past() const { return past_.get(); }
+  /// The same run after this past; null for none.
   [[nodiscard]] sequence with_past(std::shared_ptr<const running_past> past) const {
     sequence copy = *this;
     copy.past_ = std::move(past);

@@ -15,6 +15,7 @@
 
 namespace stipple {
 
+/// For `stipple::spread`.
 struct spread_options {
   /// The times were rounded down to multiples of this.
   double resolution = 0;
@@ -22,9 +23,10 @@ struct spread_options {
   bool keep_ties = false;
 };
 
+/// What `stipple::spread` gives.
 struct spread_result {
-  events data;
-  std::vector<std::string> warnings{};
+  events data;                          ///< With the new times.
+  std::vector<std::string> warnings{};  ///< In words, every reason for doubt.
 };
 
 namespace detail {
@@ -60,7 +62,7 @@ inline sequence spread_one(const sequence& run, const spread_options& options,
 }  // namespace detail
 
 /// Moves each event to a random time in its bin. A window that ends inside the bin of a scored
-/// event grows to hold it.
+/// event grows to hold it. Throws `argument_error` unless the resolution is positive.
 inline spread_result spread(const events& data, const spread_options& options,
                             random_engine& random) {
   detail::checked("the resolution", domain::positive, options.resolution);

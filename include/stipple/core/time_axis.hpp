@@ -10,8 +10,17 @@
 
 namespace stipple {
 
-/// A year is 365.25 days.
-enum class time_unit { ns, us, ms, s, min, h, day, year };
+/// What model time counts.
+enum class time_unit {
+  ns,   ///< Nanoseconds.
+  us,   ///< Microseconds.
+  ms,   ///< Milliseconds.
+  s,    ///< Seconds.
+  min,  ///< Minutes.
+  h,    ///< Hours.
+  day,  ///< Days of 24 hours.
+  year  ///< Years of 365.25 days.
+};
 
 namespace detail {
 
@@ -27,10 +36,12 @@ inline double seconds_in(time_unit unit) { return nanoseconds_in(unit) / 1e9; }
 
 }  // namespace detail
 
+/// As it is spelled in the enumeration, such as "min".
 inline std::string_view name_of(time_unit unit) {
   return detail::unit_names.at(static_cast<std::size_t>(unit));
 }
 
+/// The inverse of `name_of`. Throws `argument_error` for any other text.
 inline time_unit unit_named(std::string_view name) {
   for (std::size_t i = 0; i < detail::unit_names.size(); ++i) {
     if (detail::unit_names.at(i) == name) return static_cast<time_unit>(i);
@@ -40,18 +51,20 @@ inline time_unit unit_named(std::string_view name) {
 
 /// What model time means on the calendar: so many units since an origin.
 struct time_axis {
-  instant origin{};
-  time_unit unit = time_unit::day;
+  instant origin{};                 ///< The moment of model time 0.
+  time_unit unit = time_unit::day;  ///< The length of 1 in model time.
   /// Hours, weekdays and dates are read from this.
   wall_clock clock{};
 
+  /// The model time of a moment.
   [[nodiscard]] double time_of(const instant& moment) const {
     return (static_cast<double>(moment.seconds - origin.seconds) * 1e9 +
             static_cast<double>(moment.nanoseconds - origin.nanoseconds)) /
            detail::nanoseconds_in(unit);
   }
 
-  /// To the nearest nanosecond that the time can tell.
+  /// The moment of a model time, to the nearest nanosecond that the time can tell. Throws
+  /// `argument_error` from 1e12 seconds away from the origin.
   [[nodiscard]] instant moment_at(double time) const {
     const double seconds = time * detail::seconds_in(unit);
     if (!(std::abs(seconds) < 1e12))
@@ -72,6 +85,7 @@ struct time_axis {
     return time_of(clock.moments_of(reading).first);
   }
 
+  /// Compares all fields.
   bool operator==(const time_axis&) const = default;
 };
 

@@ -16,11 +16,12 @@ namespace stipple {
 
 /// From the Unix time `from` on, a clock is `offset` seconds ahead of UTC.
 struct clock_setting {
-  std::int64_t from = 0;
-  std::int64_t offset = 0;
+  std::int64_t from = 0;    ///< In seconds.
+  std::int64_t offset = 0;  ///< Negative west of Greenwich.
   /// Such as "CEST", where it is known.
   std::string abbreviation{};
 
+  /// The abbreviation plays no part.
   bool operator==(const clock_setting& other) const {
     return from == other.from && offset == other.offset;
   }
@@ -30,18 +31,22 @@ struct clock_setting {
 /// while elapsed time is counted between moments, and so stays exact across daylight saving.
 class wall_clock {
  public:
+  /// A Unix time before all others.
   static constexpr std::int64_t never = std::numeric_limits<std::int64_t>::min();
 
   /// The clock of stamps without an offset, which are taken as written.
   wall_clock() = default;
 
-  /// The first setting also holds before its time. `zone_named` looks the settings up.
+  /// The first setting also holds before its time. `zone_named` looks the settings up. Throws
+  /// `argument_error` unless there is at least one, and they are in the order of time.
   static wall_clock of_zone(std::string name, std::vector<clock_setting> settings) {
     return wall_clock{{std::move(name), std::move(settings)}};
   }
+  /// The zone whose offset is always 0.
   static wall_clock utc() { return of_zone("UTC", {{0, 0, "UTC"}}); }
 
-  /// The clock that some stamps show, the last of them at the Unix time `seen_until`.
+  /// The clock that some stamps show, the last of them at the Unix time `seen_until`. Throws as
+  /// `of_zone` does.
   static wall_clock of_stamps(std::vector<clock_setting> settings, std::int64_t seen_until) {
     return wall_clock{{"", std::move(settings), seen_until}};
   }
@@ -49,13 +54,17 @@ class wall_clock {
   /// For stamps from several places. They give moments, but no one time of day.
   static wall_clock of_several_places() { return wall_clock{{"", {{0, 0}}, never, true}}; }
 
+  /// Whether it is the clock of stamps without an offset.
   [[nodiscard]] bool as_written() const { return table_ == nullptr; }
+  /// Whether it comes from `of_several_places`.
   [[nodiscard]] bool is_several() const { return table_ && table_->several; }
   /// Empty unless it is a named zone.
   [[nodiscard]] std::string_view zone() const {
     return table_ ? std::string_view{table_->zone} : "";
   }
+  /// The Unix time of the last stamp, for a clock from `of_stamps`; otherwise `never`.
   [[nodiscard]] std::int64_t seen_until() const { return table_ ? table_->seen_until : never; }
+  /// In the order of time; at least one.
   [[nodiscard]] std::span<const clock_setting> settings() const {
     static const clock_setting none{};
     return table_ ? std::span{table_->settings} : std::span{&none, 1};
@@ -69,11 +78,13 @@ class wall_clock {
                                "forth; name the zone to use (--zone), such as UTC");
   }
 
+  /// The one that holds at a time.
   [[nodiscard]] const clock_setting& setting_at(std::int64_t unix_time) const {
     const std::span<const clock_setting> all = settings();
     return *(std::ranges::upper_bound(all.subspan(1), unix_time, {}, &clock_setting::from) - 1);
   }
 
+  /// What the clock shows at a moment, counted as if that were UTC.
   [[nodiscard]] instant reading_at(const instant& moment) const {
     return {moment.seconds + setting_at(moment.seconds).offset, moment.nanoseconds};
   }
@@ -92,7 +103,8 @@ class wall_clock {
     return {early_holds ? early : late, late_holds ? late : early};
   }
 
-  /// The moment of a stamp: by its own offset, or else by this clock.
+  /// The moment of a stamp: by its own offset, or else by this clock. Throws `data_error` if it has
+  /// none, and the clock is of several places.
   [[nodiscard]] instant moment_of(const detail::stamp& written) const {
     if (written.offset) return written.moment();
     check_is_one("a date without an offset");
@@ -106,6 +118,7 @@ class wall_clock {
            detail::offset_text(setting_at(moment.seconds).offset);
   }
 
+  /// Whether the zones, the settings and `seen_until` are the same.
   bool operator==(const wall_clock& other) const {
     return table_ == other.table_ || (table_ && other.table_ && *table_ == *other.table_);
   }

@@ -13,8 +13,8 @@ namespace stipple {
 
 /// A closed stretch of time.
 struct interval {
-  double start = 0;
-  double end = 0;
+  double start = 0;  ///< The lower end.
+  double end = 0;    ///< The upper end.
 };
 
 /// The time that was observed: one interval, or several with gaps between them. Events inside it,
@@ -22,10 +22,14 @@ struct interval {
 /// scored. Later events play no part.
 class window {
  public:
+  /// One interval. Throws `argument_error` if an end is not finite, or they are the wrong way
+  /// round.
   window(double start, double end) : window{std::vector<interval>{{start, end}}} {}
+  /// Several, as in `window{{0, 1.5}, {3, 5}}`.
   window(std::initializer_list<interval> pieces) : window{std::vector<interval>{pieces}} {}
 
-  /// Pieces may come in any order; those that touch or overlap are joined.
+  /// Pieces may come in any order; those that touch or overlap are joined. Throws `argument_error`
+  /// if there are none, or one is not finite or ends before it starts.
   explicit window(std::vector<interval> pieces) {
     if (pieces.empty()) detail::fail("a window needs at least one interval");
     for (const auto& [start, end] : pieces) {
@@ -45,8 +49,11 @@ class window {
     }
   }
 
+  /// Of the first piece.
   [[nodiscard]] double start() const { return pieces_.front().start; }
+  /// Of the last piece.
   [[nodiscard]] double end() const { return pieces_.back().end; }
+  /// In time order, with a gap between each two.
   [[nodiscard]] std::span<const interval> pieces() const { return pieces_; }
 
   /// The observed time, gaps left out.
@@ -56,6 +63,7 @@ class window {
     return total;
   }
 
+  /// False in a gap, and true at the ends of a piece.
   [[nodiscard]] bool contains(double time) const {
     const auto piece = std::ranges::lower_bound(pieces_, time, {}, &interval::end);
     return piece != pieces_.end() && piece->start <= time;

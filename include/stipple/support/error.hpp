@@ -34,6 +34,7 @@ class limit_error : public error {
 /// A progress callback returned false.
 class cancelled : public error {
  public:
+  /// The message is always the same.
   cancelled() : error{"cancelled by the progress callback"} {}
 };
 

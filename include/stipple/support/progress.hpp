@@ -7,9 +7,10 @@
 
 namespace stipple {
 
+/// How far some long work has come.
 struct progress {
-  std::string_view stage;
-  double fraction = 0;  ///< Of this stage, from 0 to 1.
+  std::string_view stage;  ///< What is being done, such as "simulating".
+  double fraction = 0;     ///< Of this stage, from 0 to 1.
 };
 
 /// Called during long work, never from two threads at once. Return false to cancel.

@@ -17,17 +17,22 @@ namespace stipple {
 /// that parallel work draws the same numbers on any number of threads.
 class random_engine {
  public:
-  using result_type = std::uint64_t;
+  using result_type = std::uint64_t;  ///< Of `operator()`.
 
+  /// Engines with the same seed and different streams are independent.
   explicit random_engine(std::uint64_t seed, std::uint64_t stream = 0) {
     std::uint64_t counter = split_mix(seed) ^ stream;
     counter = split_mix(counter);
     for (std::uint64_t& word : state_) word = split_mix(counter);
   }
 
+  /// @name The range of `operator()`, as the standard library asks for it
+  ///@{
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }
+  ///@}
 
+  /// The next 64 random bits.
   result_type operator()() {
     const std::uint64_t result = std::rotl(state_[0] + state_[3], 23) + state_[0];
     const std::uint64_t shifted = state_[1] << 17U;
@@ -45,6 +50,7 @@ class random_engine {
 
   /// Exponential with mean 1. Boost's distributions draw alike on every platform; std's do not.
   double exponential() { return boost::random::exponential_distribution<double>{}(*this); }
+  /// Normal with mean 0 and variance 1.
   double normal() { return boost::random::normal_distribution<double>{}(*this); }
 
  private:

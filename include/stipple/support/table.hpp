@@ -10,12 +10,13 @@
 namespace stipple {
 namespace text {
 
+/// Cells by row and then column.
 using table = std::vector<std::vector<std::string>>;
 
 /// Its first row names the columns.
 struct titled_table {
-  std::string title{};
-  table rows{};
+  std::string title{};  ///< Plain text.
+  table rows{};         ///< The header, and then the body.
 };
 
 /// The first column is set flush left and the others flush right.

@@ -23,12 +23,15 @@ inline std::string to_text(double value) {
   std::array<char, 32> buffer{};
   return {buffer.data(), std::to_chars(buffer.data(), buffer.data() + buffer.size(), value).ptr};
 }
+/// A copy, so that `concat` takes words and numbers alike.
 inline std::string to_text(std::string_view text) { return std::string{text}; }
+/// In decimal, without separators.
 template <std::integral Integer>
 std::string to_text(Integer value) {
   return std::to_string(value);
 }
 
+/// To so many significant digits, unless the format is another. It is the same in any locale.
 inline std::string rounded(double value, int digits = 6,
                            std::chars_format format = std::chars_format::general) {
   std::array<char, 400> buffer{};
@@ -36,16 +39,19 @@ inline std::string rounded(double value, int digits = 6,
   return {first, std::to_chars(first, first + buffer.size(), value, format, digits).ptr};
 }
 
+/// With so many digits after the point.
 inline std::string decimals(double value, int places) {
   return rounded(value, places, std::chars_format::fixed);
 }
 
-/// Kept out of line, so that a message adds little code where it is made.
+/// Adds a part as `to_text` spells it. Kept out of line, so that a message adds little code where
+/// it is made.
 template <class Part>
 [[gnu::noinline]] void append(std::string& text, Part part) {
   text += to_text(part);
 }
 
+/// Texts and numbers joined, each as `to_text` spells it.
 template <class... Parts>
 std::string concat(const Parts&... parts) {
   std::string text;
@@ -71,6 +77,7 @@ std::string listed(const Names& names, std::size_t most = 12) {
   return text;
 }
 
+/// Without the spaces and tabs at either end.
 inline std::string_view trimmed(std::string_view text) {
   while (!text.empty() && (text.front() == ' ' || text.front() == '\t')) text.remove_prefix(1);
   while (!text.empty() && (text.back() == ' ' || text.back() == '\t')) text.remove_suffix(1);
