@@ -16,6 +16,7 @@ namespace stipple {
 /// A baseline that is chosen at run time.
 class any_baseline {
  public:
+  /// Holds a copy of any `stipple::baseline`.
   template <class Baseline>
     requires(!std::same_as<Baseline, any_baseline>) &&
             requires(const Baseline& given) { given.rate(0, 0.0); } && baseline<Baseline>
@@ -31,6 +32,8 @@ class any_baseline {
 
   /// Empty for a baseline that names none.
   [[nodiscard]] std::string_view family() const { return held_->family; }
+  /// @name Those of the `stipple::baseline` inside
+  ///@{
   [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
   [[nodiscard]] any_baseline with_settings(std::span<const double> given) const {
     return held_->with_settings(given);
@@ -69,6 +72,7 @@ class any_baseline {
   [[nodiscard]] any_baseline with_values(std::span<const double> values) const {
     return held_->with_values(values);
   }
+  ///@}
 
  private:
   struct interface {

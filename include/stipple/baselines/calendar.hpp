@@ -23,9 +23,10 @@ namespace stipple {
 /// those that the data never observe.
 class calendar_baseline {
  public:
-  static constexpr std::string_view family = "calendar";
+  static constexpr std::string_view family = "calendar";  ///< Its name in files and specifications.
 
-  /// The factors start at 1; a model's `with("weekday[Sun]", 0.5)` sets one.
+  /// The factors start at 1; a model's `with("weekday[Sun]", 0.5)` sets one. Throws
+  /// `argument_error` for a negative rate, or a holiday or a closure that cannot be read.
   explicit calendar_baseline(calendar_options options, const std::vector<double>& rates = {1})
       : layout_{std::make_shared<const detail::calendar_layout>(std::move(options))},
         types_{constant_baseline{rates}.type_count()},
@@ -49,7 +50,7 @@ class calendar_baseline {
 
   /// Deutsch and Ross's plug-in: factors fitted beforehand and then held. Each type gives equally
   /// many events, drawn at random, so that busy types do not decide. A factor that the draw misses
-  /// counts as having half an event.
+  /// counts as having half an event. Throws `data_error` if no event is scored.
   [[nodiscard]] calendar_baseline plugged_in(const events& data, random_engine& random) const {
     std::vector<std::vector<double>> by_type = scored_times(data);
     std::erase_if(by_type, [](const std::vector<double>& times) { return times.empty(); });
@@ -63,7 +64,8 @@ class calendar_baseline {
     return result.holding(std::vector<bool>(layout_->one(), true));
   }
 
-  /// Says for each factor, in the order of the parameters, whether a fit holds it.
+  /// Says for each factor, in the order of the parameters, whether a fit holds it. Throws
+  /// `argument_error` for a list of another length.
   [[nodiscard]] calendar_baseline holding(std::vector<bool> held) const {
     if (held.size() != layout_->one())
       detail::fail("calendar: got ", held.size(), " choices for ", layout_->one(), " factors");
@@ -73,7 +75,10 @@ class calendar_baseline {
     return result;
   }
 
+  /// The axis, the sets of factors, the holidays and the closures.
   [[nodiscard]] const calendar_options& options() const { return layout_->options(); }
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return types_; }
   [[nodiscard]] static constexpr bool stepwise() { return true; }
   [[nodiscard]] bool closes() const { return !options().closed.empty(); }
@@ -110,6 +115,7 @@ class calendar_baseline {
     });
   }
 
+  /// The rate of each type, and then the factors.
   [[nodiscard]] std::vector<model_parameter> parameters(
       const std::vector<std::string>& type_names) const {
     std::vector<model_parameter> result =
@@ -127,6 +133,7 @@ class calendar_baseline {
     detail::copy_values("baseline", values, {result.values_.data(), values_.size() - 1});
     return result;
   }
+  ///@}
 
  private:
   using cell = detail::calendar_layout::cell;

@@ -16,11 +16,13 @@ namespace stipple {
 /// One constant rate for each type: `constant_baseline{0.5}`, `constant_baseline{0.5, 0.2}`.
 class constant_baseline {
  public:
-  static constexpr std::string_view family = "constant";
+  static constexpr std::string_view family = "constant";  ///< Its name in files and specifications.
 
+  /// The rates by type. Throws `argument_error` if there is none, or one is negative or not finite.
   constant_baseline(std::initializer_list<double> rates)
       : constant_baseline{std::vector<double>(rates)} {}
 
+  /// The same from a vector.
   explicit constant_baseline(std::vector<double> rates) : rates_{std::move(rates)} {
     if (rates_.empty()) detail::fail("constant_baseline needs a rate for at least one type");
     for (std::size_t type = 0; type < rates_.size(); ++type) {
@@ -31,6 +33,8 @@ class constant_baseline {
     }
   }
 
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return rates_.size(); }
   [[nodiscard]] static constexpr bool stepwise() { return true; }
   [[nodiscard]] double rate(std::size_t type, double /*time*/ = 0) const { return rates_[type]; }
@@ -63,6 +67,7 @@ class constant_baseline {
   [[nodiscard]] static constant_baseline with_values(std::span<const double> values) {
     return constant_baseline{std::vector<double>(values.begin(), values.end())};
   }
+  ///@}
 
  private:
   std::vector<double> rates_;

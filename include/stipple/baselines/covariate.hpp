@@ -13,7 +13,7 @@ namespace stipple {
 
 /// Known numbers that change in steps, such as a price or a promotion.
 struct covariate_table {
-  std::vector<std::string> names{};
+  std::vector<std::string> names{};  ///< One for each covariate, all different.
   /// Each row holds from its time on. They must rise.
   std::vector<double> times{};
   /// By name and then row.
@@ -26,6 +26,7 @@ struct covariate_table {
 /// its own effects.
 class covariate_baseline {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "covariate";
 
   /// `effects` go by type and then name, and are 0 by default. A reference is by default 0 or,
@@ -35,19 +36,26 @@ class covariate_baseline {
                      const std::vector<std::vector<double>>& effects = {},
                      std::vector<double> references = {});
 
+  /// With the inner baseline suited to the data, and all effects 0.
   [[nodiscard]] covariate_baseline suited_to(const events& data) const {
     return {inner_.suited_to(data), table(), {}, references()};
   }
 
+  /// The baseline that the covariates multiply.
   [[nodiscard]] const any_baseline& inner() const { return inner_; }
+  /// The covariates over time.
   [[nodiscard]] const covariate_table& table() const { return layout_->table; }
+  /// By covariate: the value at which it leaves the rate as it is.
   [[nodiscard]] const std::vector<double>& references() const { return layout_->references; }
+  /// By type and then covariate.
   [[nodiscard]] std::vector<std::vector<double>> effects() const;
   /// What the covariates multiply a type's rate by.
   [[nodiscard]] double multiplier(std::size_t type, double time) const {
     return multiplier_in(type, layout_->grid.at(time).piece);
   }
 
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return inner_.type_count(); }
   [[nodiscard]] bool stepwise() const { return inner_.stepwise(); }
   [[nodiscard]] bool closes() const { return inner_.closes(); }
@@ -68,6 +76,7 @@ class covariate_baseline {
       const std::vector<std::string>& type_names) const;
   [[nodiscard]] std::span<const double> values() const { return values_; }
   [[nodiscard]] covariate_baseline with_values(std::span<const double> values) const;
+  ///@}
 
  private:
   struct layout {

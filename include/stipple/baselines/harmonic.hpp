@@ -18,13 +18,14 @@
 
 namespace stipple {
 
+/// For a `harmonic_baseline`.
 struct harmonic_values {
-  double period = 0;
-  std::size_t harmonics = 2;
+  double period = 0;             ///< In model time. It has no default.
+  std::size_t harmonics = 2;     ///< The number of sines, and of cosines: from 1 to 100.
   std::vector<double> rates{1};  ///< By type.
   /// By type and then harmonic; 0 by default.
   std::vector<std::vector<double>> sines{};
-  std::vector<std::vector<double>> cosines{};
+  std::vector<std::vector<double>> cosines{};  ///< Laid out as the sines are.
   /// With this, the cycle goes by its clock, as that of a `piecewise_baseline` does.
   std::optional<time_axis> axis{};
 };
@@ -33,8 +34,10 @@ struct harmonic_values {
 /// 2 pi time / period. In the exponent, any coefficients give a positive rate.
 class harmonic_baseline {
  public:
-  static constexpr std::string_view family = "harmonic";
+  static constexpr std::string_view family = "harmonic";  ///< Its name in files and specifications.
 
+  /// Throws `argument_error` for a value out of its range, or coefficients that do not match the
+  /// types and harmonics.
   explicit harmonic_baseline(const harmonic_values& given)
       : period_{detail::checked("baseline: period", domain::positive, given.period)},
         harmonics_{given.harmonics},
@@ -80,10 +83,14 @@ class harmonic_baseline {
     return result;
   }
 
+  /// In model time.
   [[nodiscard]] double period() const { return period_; }
+  /// The number of sines, and of cosines.
   [[nodiscard]] std::size_t harmonics() const { return harmonics_; }
   /// Nothing unless the cycle goes by a clock.
   [[nodiscard]] std::optional<time_axis> axis() const { return clock_.axis(); }
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return values_.size() / stride(); }
 
   [[nodiscard]] double rate(std::size_t type, double time) const {
@@ -120,6 +127,7 @@ class harmonic_baseline {
     });
   }
 
+  /// For each type "baseline", and then "sin" and "cos" by harmonic.
   [[nodiscard]] std::vector<model_parameter> parameters(
       const std::vector<std::string>& type_names) const {
     std::vector<model_parameter> result;
@@ -142,6 +150,7 @@ class harmonic_baseline {
     detail::copy_values("baseline", values, result.values_);
     return result;
   }
+  ///@}
 
  private:
   [[nodiscard]] std::size_t stride() const { return 1 + 2 * harmonics_; }

@@ -35,7 +35,8 @@ inline std::vector<std::string> other_days(const std::vector<std::string>& days)
 }  // namespace detail
 
 /// The part of a data set outside some closed times, which are spelled as a calendar's are: "Sat",
-/// "16:00-09:30" or "2020-12-25". Events in those stay, as history.
+/// "16:00-09:30" or "2020-12-25". Events in those stay, as history. Throws `argument_error` for a
+/// closure that cannot be read or that cuts through bins, and `data_error` if no time is left.
 inline events outside_of(const events& data, const time_axis& axis,
                          const std::vector<std::string>& closed) {
   if (closed.empty()) return data;
@@ -67,6 +68,7 @@ inline events outside_of(const events& data, const time_axis& axis,
 }
 
 /// The part that was observed on some days of the week: "Mon" to "Sun", "weekdays" or "weekends".
+/// Throws `argument_error` for no day or an unknown one, and as `outside_of` does.
 inline events on_days(const events& data, const time_axis& axis,
                       const std::vector<std::string>& days) {
   return outside_of(data, axis, detail::other_days(days));

@@ -19,6 +19,7 @@
 
 namespace stipple {
 
+/// For a `piecewise_baseline`.
 struct piecewise_values {
   /// Piece k is [edges[k], edges[k + 1]). Without a period, the outer pieces go on for ever.
   std::vector<double> edges{};
@@ -37,7 +38,7 @@ struct piecewise_values {
   std::optional<time_axis> axis{};
 };
 
-/// The edges of so many equal pieces.
+/// The edges of so many equal pieces. Throws `argument_error` unless there are from 1 to a million.
 inline std::vector<double> even_edges(double start, double end, std::size_t pieces) {
   if (pieces == 0 || pieces > 1'000'000)
     detail::fail("the number of pieces must be from 1 to a million, got ", pieces);
@@ -50,8 +51,11 @@ inline std::vector<double> even_edges(double start, double end, std::size_t piec
 /// A rate that is constant between edges: steps, a cycle, or the effect of a covariate.
 class piecewise_baseline {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "piecewise";
 
+  /// Throws `argument_error` for edges that do not rise, lists whose lengths do not agree, or a
+  /// value out of its range.
   explicit piecewise_baseline(piecewise_values given)
       : layout_{layout_of(given)}, types_{std::max<std::size_t>(given.rates.size(), 1)} {
     if (given.rates.empty()) given.rates.emplace_back(level_count(), 1.0);
@@ -97,13 +101,19 @@ class piecewise_baseline {
     return result;
   }
 
+  /// One more than there are pieces.
   [[nodiscard]] const std::vector<double>& edges() const { return layout_->grid.edges(); }
+  /// Nothing unless the pieces repeat.
   [[nodiscard]] std::optional<double> period() const { return layout_->grid.period(); }
   /// Nothing unless the cycle goes by a clock.
   [[nodiscard]] std::optional<time_axis> axis() const { return layout_->grid.axis(); }
+  /// By piece: which of a type's rates it has.
   [[nodiscard]] const std::vector<std::size_t>& levels() const { return layout_->levels; }
+  /// By piece; empty without one.
   [[nodiscard]] const std::vector<double>& covariate() const { return layout_->covariate; }
 
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return types_; }
   [[nodiscard]] static constexpr bool stepwise() { return true; }
 
@@ -131,6 +141,7 @@ class piecewise_baseline {
     });
   }
 
+  /// "baseline" by type and then level; with a covariate, then "effect" by type.
   [[nodiscard]] std::vector<model_parameter> parameters(
       const std::vector<std::string>& type_names) const {
     std::vector<model_parameter> result;
@@ -153,6 +164,7 @@ class piecewise_baseline {
     detail::copy_values("baseline", values, result.values_);
     return result;
   }
+  ///@}
 
  private:
   struct layout {

@@ -17,7 +17,7 @@ namespace stipple {
 /// "factor", and a fit holds the largest of each.
 class product_baseline {
  public:
-  static constexpr std::string_view family = "product";
+  static constexpr std::string_view family = "product";  ///< Its name in files and specifications.
 
   /// Throws `argument_error` for fewer than two factors, or for a later one that has several types
   /// or closes. If several are smooth, they must be trends and harmonic cycles.
@@ -26,8 +26,11 @@ class product_baseline {
   /// With the types of the data, and each factor as it would suit them alone.
   [[nodiscard]] product_baseline suited_to(const events& data) const;
 
+  /// In the order given.
   [[nodiscard]] const std::vector<any_baseline>& factors() const { return factors_; }
 
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return factors_[0].type_count(); }
   [[nodiscard]] bool stepwise() const { return smooth_count_ == 0; }
   [[nodiscard]] bool closes() const { return factors_[0].closes(); }
@@ -46,6 +49,7 @@ class product_baseline {
       const std::vector<std::string>& type_names) const;
   [[nodiscard]] std::span<const double> values() const { return values_; }
   [[nodiscard]] product_baseline with_values(std::span<const double> values) const;
+  ///@}
 
  private:
   static std::size_t type_in(std::size_t factor, std::size_t type) {

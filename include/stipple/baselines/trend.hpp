@@ -11,6 +11,7 @@
 
 namespace stipple {
 
+/// For a `trend_baseline`.
 struct trend_values {
   /// The trend runs over this span. Before and after it, the rate stays as at its ends.
   interval span{};
@@ -25,8 +26,8 @@ struct trend_values {
 /// degree k, and x runs from -1 to 1 over the span. At degree 1, the rate grows by exp(2 trend).
 class trend_baseline {
  public:
-  static constexpr std::string_view family = "trend";
-  static constexpr std::size_t highest_degree = 8;
+  static constexpr std::string_view family = "trend";  ///< Its name in files and specifications.
+  static constexpr std::size_t highest_degree = 8;     ///< The limit on `degree`.
 
   /// Throws `argument_error` for an empty span, or a value out of its range.
   explicit trend_baseline(const trend_values& given);
@@ -34,9 +35,13 @@ class trend_baseline {
   /// With the types of the data, and their trends to first order.
   [[nodiscard]] trend_baseline suited_to(const events& data) const;
 
+  /// Outside it, the rate stays as at its ends.
   [[nodiscard]] const interval& span() const { return span_; }
+  /// Of the polynomial in the exponent.
   [[nodiscard]] std::size_t degree() const { return degree_; }
 
+  /// @name As a `stipple::baseline`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return values_.size() / (degree_ + 1); }
   [[nodiscard]] double rate(std::size_t type, double time) const;
   [[nodiscard]] rate_bound bound(std::size_t type, double time) const;
@@ -46,10 +51,12 @@ class trend_baseline {
                          std::span<double> gradient) const;
   void add_integral_gradient(std::size_t type, double from, double to, double factor,
                              std::span<double> gradient) const;
+  /// For each type "baseline", and then "trend" by degree.
   [[nodiscard]] std::vector<model_parameter> parameters(
       const std::vector<std::string>& type_names) const;
   [[nodiscard]] std::span<const double> values() const { return values_; }
   [[nodiscard]] trend_baseline with_values(std::span<const double> values) const;
+  ///@}
 
  private:
   [[nodiscard]] std::size_t first_of(std::size_t type) const { return type * (degree_ + 1); }

@@ -10,6 +10,7 @@
 
 namespace stipple {
 
+/// How finely `stipple::simpson` cuts time.
 struct simpson_options {
   /// The least number of panels between one event and the next.
   std::size_t panels = 16;
@@ -21,7 +22,9 @@ struct simpson_options {
 /// of the panel width.
 class simpson {
  public:
+  /// With the default options.
   simpson() = default;
+  /// Throws `argument_error` unless both options are positive.
   explicit simpson(const simpson_options& options) : options_{options} {
     if (options.panels == 0) detail::fail("simpson: panels must be at least 1, got 0");
     if (!(options.widest_panel > 0)) {
@@ -29,6 +32,7 @@ class simpson {
     }
   }
 
+  /// See `stipple::quadrature_rule`. Throws `limit_error` beyond 1e9 panels.
   template <std::invocable<double, double> Visit>
   void for_each_node(double from, double to, Visit visit) const {
     const double needed = std::ceil((to - from) / options_.widest_panel);

@@ -16,6 +16,7 @@ namespace stipple {
 /// A kernel that is chosen at run time.
 class any_kernel {
  public:
+  /// Holds a copy of any `stipple::kernel`.
   template <class Kernel>
     requires(!std::same_as<Kernel, any_kernel>) && requires { Kernel::parameters.size(); } &&
             kernel<Kernel>
@@ -30,6 +31,8 @@ class any_kernel {
 
   /// Empty for a kernel that names none.
   [[nodiscard]] std::string_view family() const { return held_->family; }
+  /// @name Those of the `stipple::kernel` inside
+  ///@{
   [[nodiscard]] std::span<const parameter> parameters() const { return held_->parameters; }
   [[nodiscard]] const std::vector<double>& values() const { return held_->values; }
   [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
@@ -37,6 +40,7 @@ class any_kernel {
     return held_->with_settings(given);
   }
   [[nodiscard]] any_kernel suited_to(const events& data) const { return held_->suited_to(data); }
+  ///@}
   /// The kernel at other values of its parameters.
   [[nodiscard]] std::unique_ptr<const detail::delay_law> law(std::span<const double> given) const {
     return held_->law(given);

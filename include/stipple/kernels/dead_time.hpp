@@ -12,9 +12,10 @@
 
 namespace stipple {
 
+/// For a `dead_time_kernel`.
 struct dead_time_values {
-  double dead_time = 0;
-  double rate = 1;
+  double dead_time = 0;  ///< The least delay, from 0 up.
+  double rate = 1;       ///< Of the decay after it.
 };
 
 /// Nothing up to a dead time, and an exponential decay from then on.
@@ -23,15 +24,22 @@ struct dead_time_values {
 /// setting and not a parameter: a fit of a `specification` searches for it, and `fit` keeps it.
 class dead_time_kernel {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "dead_time";
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("rate", 1, dimension::per_time)};
 
+  /// With the default values.
   dead_time_kernel() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit dead_time_kernel(const dead_time_values& given)
       : dead_time_{detail::checked("the dead time", domain::non_negative, given.dead_time)},
         values_{detail::checked("dead-time kernel", parameters, {given.rate})} {}
 
+  /// @name As a `stipple::kernel`
+  ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
+  /// The least delay.
   [[nodiscard]] double dead_time() const { return dead_time_; }
   [[nodiscard]] std::vector<setting> settings() const { return {{"dead_time", dead_time_}}; }
   [[nodiscard]] dead_time_kernel with_settings(std::span<const double> given) const {
@@ -66,6 +74,7 @@ class dead_time_kernel {
   double draw(random_engine& random, const std::array<double, 1>& p) const {
     return dead_time_ + random.exponential() / p[0];
   }
+  ///@}
 
  private:
   double dead_time_ = 0;

@@ -8,23 +8,30 @@
 
 namespace stipple {
 
+/// For an `exponential_kernel`.
 struct exponential_values {
-  double rate = 1;
+  double rate = 1;  ///< Of the decay; positive.
 };
 
 /// rate * exp(-rate * t). The mean delay is 1 / rate.
 class exponential_kernel {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "exponential";
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("rate", 1, dimension::per_time)};
 
   /// As a law of durations, its first parameter multiplies the hazard.
   static constexpr bool proportional = true;
 
+  /// With the default values.
   exponential_kernel() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit exponential_kernel(const exponential_values& given)
       : values_{detail::checked("exponential kernel", parameters, {given.rate})} {}
 
+  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 
   template <class Scalar>
@@ -71,6 +78,7 @@ class exponential_kernel {
     const auto& [rate] = p;
     return random.exponential() / rate;
   }
+  ///@}
 
   /// EM's step: the best rate for `count` delays whose log-density has the gradient `slopes` at
   /// `p`.

@@ -13,9 +13,10 @@ namespace detail {
 inline constexpr std::size_t most_exponentials = 4;
 }  // namespace detail
 
+/// For an `exponential_sum_kernel`.
 template <std::size_t Terms>
 struct exponential_sum_values {
-  std::array<double, Terms> rates{};
+  std::array<double, Terms> rates{};    ///< Of each term's decay; positive.
   std::array<double, Terms> weights{};  ///< They sum to 1.
 };
 
@@ -30,7 +31,9 @@ class exponential_sum_kernel {
   static constexpr std::size_t size = 2 * Terms - 1;
 
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "exponential_sum";
+  /// The rates, and then the shares.
   static constexpr std::array<parameter, size> parameters = [] {
     constexpr std::array rates{"rate_1", "rate_2", "rate_3", "rate_4"};
     constexpr std::array shares{"share_1", "share_2", "share_3"};
@@ -44,10 +47,13 @@ class exponential_sum_kernel {
     return result;
   }();
 
+  /// With equal weights, and the rates 1, 0.1 and so on.
   exponential_sum_kernel() {
     std::ranges::transform(parameters, values_.begin(), &parameter::initial);
   }
 
+  /// Throws `argument_error` unless the rates are positive, and the weights are from 0 up and sum
+  /// to 1.
   explicit exponential_sum_kernel(const exponential_sum_values<Terms>& given) {
     double rest = 0;
     for (std::size_t k = Terms; k-- > 0;) {
@@ -60,8 +66,10 @@ class exponential_sum_kernel {
     detail::checked("exponential sum", parameters, values_);
   }
 
+  /// The rates, and then the shares.
   [[nodiscard]] std::array<double, size> values() const { return values_; }
 
+  /// The weights of the terms, from the shares in `p`.
   template <class Scalar>
   static std::array<Scalar, Terms> weights(const std::array<Scalar, size>& p) {
     std::array<Scalar, Terms> result{};
@@ -74,6 +82,8 @@ class exponential_sum_kernel {
     return result;
   }
 
+  /// @name As a `stipple::kernel`
+  ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, size>& p) const {
     using std::exp;
@@ -106,6 +116,7 @@ class exponential_sum_kernel {
     while (term + 1 < Terms && random.uniform() >= p[Terms + term]) ++term;
     return random.exponential() / p[term];
   }
+  ///@}
 
  private:
   std::array<double, size> values_{};

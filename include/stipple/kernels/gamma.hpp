@@ -18,10 +18,11 @@
 
 namespace stipple {
 
+/// For a `gamma_kernel`.
 struct gamma_values {
-  double shape = 1;
-  double scale = 1;
-  /// The relative error allowed in sums over past events.
+  double shape = 1;  ///< Positive; 1 gives the exponential kernel.
+  double scale = 1;  ///< A positive length of time.
+  /// The relative error allowed in sums over past events, from 1e-14 to 0.01.
   double tolerance = detail::default_tolerance;
 };
 
@@ -29,18 +30,24 @@ struct gamma_values {
 /// it fades; below, it starts at infinity. The mean delay is shape * scale.
 class gamma_kernel {
  public:
-  static constexpr std::string_view family = "gamma";
+  static constexpr std::string_view family = "gamma";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("shape", 1).searched_in(0.01, 1000),
                                          positive("scale", 1, dimension::time)};
 
+  /// With the default values.
   gamma_kernel() = default;
+  /// Throws `argument_error` for a value out of its range, and `limit_error` for a shape above 1e7.
   explicit gamma_kernel(const gamma_values& given)
       : values_{detail::checked("Gamma kernel", parameters, {given.shape, given.scale})},
         tolerance_{detail::checked_tolerance("Gamma kernel", given.tolerance)} {
     detail::check_gamma_shape(given.shape);
   }
 
+  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
+  /// The relative error allowed in sums over past events.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] std::vector<setting> settings() const {
     return {{"tolerance", tolerance_, detail::default_tolerance}};
@@ -129,6 +136,7 @@ class gamma_kernel {
     const auto& [shape, scale] = p;
     return boost::random::gamma_distribution<double>{shape, scale}(random);
   }
+  ///@}
 
   /// EM's step: the best values for `count` delays whose log-density has the gradient `slopes` at
   /// `p`. That gradient gives away their mean and their mean logarithm.

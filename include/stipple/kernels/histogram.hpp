@@ -30,6 +30,7 @@ inline void check_lag_edges(std::span<const double> edges) {
 
 }  // namespace detail
 
+/// For a `histogram_kernel`.
 struct histogram_values {
   /// From 0 up. Bin k holds the delays in (edges[k], edges[k + 1]].
   std::vector<double> edges{};
@@ -42,9 +43,12 @@ struct histogram_values {
 /// Its shape is a setting and not a parameter: `fit_histogram` estimates it, and `fit` keeps it.
 class histogram_kernel {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "histogram";
-  static constexpr std::array<parameter, 0> parameters{};
+  static constexpr std::array<parameter, 0> parameters{};  ///< It has none.
 
+  /// Throws `argument_error` unless there are from 1 to 1,000 bins, whose edges rise from 0, with a
+  /// weight each from 0 up that sum to 1.
   explicit histogram_kernel(histogram_values given) : shape_{std::move(given)} {
     detail::check_lag_edges(edges());
     if (weights().size() + 1 != edges().size())
@@ -65,9 +69,13 @@ class histogram_kernel {
       ceilings_[k] = std::max(ceilings_[k], ceilings_[k + 1]);
   }
 
+  /// From 0 up; one more than there are bins.
   [[nodiscard]] const std::vector<double>& edges() const { return shape_.edges; }
+  /// The chance of each bin.
   [[nodiscard]] const std::vector<double>& weights() const { return shape_.weights; }
 
+  /// @name As a `stipple::kernel`
+  ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 0>& /*p*/) const {
     return heights_[bin_of(age)];
@@ -95,6 +103,7 @@ class histogram_kernel {
         1;
     return edges()[bin + 1] - random.uniform() * (edges()[bin + 1] - edges()[bin]);
   }
+  ///@}
 
  private:
   /// One past the last for an age beyond the support.

@@ -11,26 +11,33 @@
 
 namespace stipple {
 
+/// For a `lomax_kernel`.
 struct lomax_values {
-  double shape = 0.5;
-  double scale = 1;
-  /// The relative error allowed in sums over past events.
+  double shape = 0.5;  ///< Positive. The mean delay is finite only above 1.
+  double scale = 1;    ///< A positive length of time.
+  /// The relative error allowed in sums over past events, from 1e-14 to 0.01.
   double tolerance = detail::default_tolerance;
 };
 
 /// (shape / scale) * (1 + t / scale)^-(shape + 1): a power law that is a density on all delays.
 class lomax_kernel {
  public:
-  static constexpr std::string_view family = "lomax";
+  static constexpr std::string_view family = "lomax";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("shape", 0.5).searched_in(1e-3, 100),
                                          positive("scale", 1, dimension::time)};
 
+  /// With the default values.
   lomax_kernel() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit lomax_kernel(const lomax_values& given)
       : values_{detail::checked("Lomax kernel", parameters, {given.shape, given.scale})},
         tolerance_{detail::checked_tolerance("Lomax kernel", given.tolerance)} {}
 
+  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
+  /// The relative error allowed in sums over past events.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] std::vector<setting> settings() const {
     return {{"tolerance", tolerance_, detail::default_tolerance}};
@@ -91,6 +98,7 @@ class lomax_kernel {
     const auto& [shape, scale] = p;
     return scale * std::expm1(-std::log1p(-level) / shape);
   }
+  ///@}
 
  private:
   std::array<double, 2> values_{0.5, 1};

@@ -11,8 +11,9 @@
 
 namespace stipple {
 
+/// For a `multi_scale_kernel`.
 struct multi_scale_values {
-  std::vector<double> rates{1};
+  std::vector<double> rates{1};  ///< Of each term's decay; positive.
   /// One for each rate; they sum to 1.
   std::vector<double> weights{1};
 };
@@ -22,10 +23,14 @@ struct multi_scale_values {
 /// Its terms are settings and not parameters: `fit_multi_scale` finds them, and `fit` keeps them.
 class multi_scale_kernel {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "multi_scale";
-  static constexpr std::array<parameter, 0> parameters{};
+  static constexpr std::array<parameter, 0> parameters{};  ///< It has none.
 
+  /// One term, at a rate of 1.
   multi_scale_kernel() = default;
+  /// Throws `argument_error` unless there are at most 100 positive rates, with a weight each from 0
+  /// up that sum to 1.
   explicit multi_scale_kernel(multi_scale_values given) : terms_{std::move(given)} {
     constexpr std::size_t most_terms = 100;
     if (weights().size() != rates().size() || rates().size() > most_terms)
@@ -41,9 +46,13 @@ class multi_scale_kernel {
       detail::fail("multi-scale kernel: the weights must sum to 1, got ", total);
   }
 
+  /// Of each term's decay.
   [[nodiscard]] const std::vector<double>& rates() const { return terms_.rates; }
+  /// One for each rate; they sum to 1.
   [[nodiscard]] const std::vector<double>& weights() const { return terms_.weights; }
 
+  /// @name As a `stipple::kernel`
+  ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 0>& /*p*/) const {
     double sum = 0;
@@ -79,6 +88,7 @@ class multi_scale_kernel {
       level -= weights()[++term];
     return random.exponential() / rates()[term];
   }
+  ///@}
 
  private:
   multi_scale_values terms_;

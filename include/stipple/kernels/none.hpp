@@ -9,9 +9,11 @@ namespace stipple {
 
 /// No event triggers another. A Hawkes process with this kernel is a Poisson process.
 struct no_kernel {
-  static constexpr std::string_view family = "none";
-  static constexpr std::array<parameter, 0> parameters{};
+  static constexpr std::string_view family = "none";  ///< Its name in files and specifications.
+  static constexpr std::array<parameter, 0> parameters{};  ///< It has none.
 
+  /// @name As a `stipple::kernel` that is zero at every age
+  ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double /*age*/, const std::array<Scalar, 0>& /*p*/) const {
     return 0.0;
@@ -25,6 +27,7 @@ struct no_kernel {
                                          const std::array<Scalar, 0>& /*p*/) const {
     return {};
   }
+  ///@}
 };
 
 }  // namespace stipple

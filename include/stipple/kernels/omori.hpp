@@ -12,12 +12,13 @@
 
 namespace stipple {
 
+/// For an `omori_kernel`.
 struct omori_values {
-  double power = 1.1;
-  double scale = 1;
+  double power = 1.1;  ///< Omori's p; positive.
+  double scale = 1;    ///< Omori's c, a positive length of time.
   /// The kernel integrates to 1 over [0, reach]. It has no default.
   double reach = 0;
-  /// The relative error allowed in sums over past events.
+  /// The relative error allowed in sums over past events, from 1e-14 to 0.01.
   double tolerance = detail::default_tolerance;
 };
 
@@ -27,26 +28,33 @@ struct omori_values {
 /// and branching ratios count the offspring within it. The kernel is not cut off there.
 class omori_kernel {
  public:
-  static constexpr std::string_view family = "omori";
+  static constexpr std::string_view family = "omori";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("power", 1.1).searched_in(0.05, 100),
                                          positive("scale", 1, dimension::time)};
 
   /// For fitting: the reach becomes the span of the data.
   omori_kernel() = default;
+  /// Throws `argument_error` for a value out of its range, such as a reach that is left at 0.
   explicit omori_kernel(const omori_values& given)
       : values_{detail::checked("Omori kernel", parameters, {given.power, given.scale})},
         reach_{detail::checked("Omori kernel: reach", domain::positive, given.reach)},
         reach_given_{true},
         tolerance_{detail::checked_tolerance("Omori kernel", given.tolerance)} {}
 
+  /// Unless it was given, the reach becomes the longest span of a sequence.
   [[nodiscard]] omori_kernel suited_to(const events& data) const {
     const double span = detail::data_summary{data, data.type_count()}.longest_span;
     if (reach_given_ || span == 0) return *this;
     return omori_kernel{{values_[0], values_[1], span, tolerance_}};
   }
 
+  /// @name As a `stipple::kernel`
+  ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
+  /// The delay up to which it integrates to 1.
   [[nodiscard]] double reach() const { return reach_; }
+  /// The relative error allowed in sums over past events.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] std::vector<setting> settings() const {
     return {{"reach", reach_}, {"tolerance", tolerance_, detail::default_tolerance}};
@@ -97,6 +105,7 @@ class omori_kernel {
     const double share = level * area(reach_, p) / scale;
     return scale * std::expm1(power == 1 ? share : std::log1p((1 - power) * share) / (1 - power));
   }
+  ///@}
 
  private:
   template <class Scalar>

@@ -12,11 +12,12 @@
 
 namespace stipple {
 
+/// For a `tapered_omori_kernel`.
 struct tapered_omori_values {
-  double power = 1.1;
-  double scale = 1;
-  double taper = 1000;
-  /// The relative error allowed in sums over past events.
+  double power = 1.1;   ///< Omori's p; positive, and at most 10.
+  double scale = 1;     ///< Omori's c, a positive length of time.
+  double taper = 1000;  ///< The delay beyond which the decay turns exponential.
+  /// The relative error allowed in sums over past events, from 1e-14 to 0.01.
   double tolerance = detail::default_tolerance;
 };
 
@@ -24,12 +25,16 @@ struct tapered_omori_values {
 /// delays, at any power.
 class tapered_omori_kernel {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "tapered_omori";
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("power", 1.1).searched_in(0.05, 10),
                                          positive("scale", 1, dimension::time),
                                          positive("taper", 1000, dimension::time)};
 
+  /// With the default values.
   tapered_omori_kernel() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit tapered_omori_kernel(const tapered_omori_values& given)
       : values_{detail::checked("tapered Omori kernel", parameters,
                                 {given.power, given.scale, given.taper})},
@@ -39,7 +44,10 @@ class tapered_omori_kernel {
                    given.power);
   }
 
+  /// @name As a `stipple::kernel`
+  ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
+  /// The relative error allowed in sums over past events.
   [[nodiscard]] double tolerance() const { return tolerance_; }
   [[nodiscard]] std::vector<setting> settings() const {
     return {{"tolerance", tolerance_, detail::default_tolerance}};
@@ -93,6 +101,7 @@ class tapered_omori_kernel {
   [[nodiscard]] double bound(double age, const std::array<double, 3>& p) const {
     return density(age, p);
   }
+  ///@}
 
   /// By rejection: from the power law up to the taper, and from the exponential beyond it.
   static double draw(random_engine& random, const std::array<double, 3>& p) {

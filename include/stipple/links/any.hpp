@@ -22,10 +22,14 @@ namespace stipple {
 /// A link that is chosen at run time.
 class any_link {
  public:
+  /// The identity, which is the default.
   any_link(identity_link /*link*/ = {}) {}
+  /// The ReLU.
   any_link(relu_link /*link*/) : kind_{kind::relu} {}
+  /// A softplus, with its scale.
   any_link(softplus_link link) : kind_{kind::softplus}, softplus_{link} {}
 
+  /// Holds a copy of a `stipple::link_function` of your own.
   template <class Link>
     requires(!std::same_as<Link, any_link>) && link_function<Link>
   any_link(const Link& link)
@@ -33,6 +37,7 @@ class any_link {
           return std::pair{link.value(drive), link.derivative(drive)};
         }} {}
 
+  /// A softplus takes its scale from the data, unless it was given one.
   [[nodiscard]] any_link suited_to(const events& data) const {
     return kind_ == kind::softplus ? softplus_.suited_to(data) : *this;
   }
@@ -43,6 +48,7 @@ class any_link {
     if (kind_ == kind::relu) return "relu";
     return kind_ == kind::softplus ? "softplus" : own_family_;
   }
+  /// Whether the model is linear, so that no event can inhibit.
   [[nodiscard]] bool is_identity() const { return kind_ == kind::identity; }
   /// Whether it is other than the identity where the drive is positive.
   [[nodiscard]] bool is_curved() const { return kind_ > kind::relu; }
@@ -51,10 +57,12 @@ class any_link {
     return kind_ == kind::softplus ? std::optional{softplus_.scale()} : std::nullopt;
   }
 
+  /// The intensity at a drive.
   [[nodiscard]] double value(double drive) const {
     if (!is_curved()) return is_identity() ? drive : relu_link::value(drive);
     return kind_ == kind::softplus ? softplus_.value(drive) : own_(drive).first;
   }
+  /// The slope of that.
   [[nodiscard]] double derivative(double drive) const {
     if (!is_curved()) return is_identity() ? 1 : relu_link::derivative(drive);
     return kind_ == kind::softplus ? softplus_.derivative(drive) : own_(drive).second;

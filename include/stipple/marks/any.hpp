@@ -18,12 +18,14 @@ namespace stipple {
 /// A mark policy that is chosen at run time, with the values of its parameters.
 class any_marks {
  public:
+  /// Holds a copy of any `stipple::mark_policy`, for all types; by default, `no_marks`.
   template <class Marks = no_marks>
     requires(!std::same_as<Marks, any_marks>) && requires { Marks::parameters.size(); } &&
             mark_policy<Marks>
   any_marks(const Marks& policy = {}) : any_marks{policy, detail::values_in(policy)} {}
 
-  /// A policy for each type, all of one family.
+  /// A policy for each type, all of one family. Throws `argument_error` if they are not, or there
+  /// is none.
   static any_marks by_type(const std::vector<any_marks>& each) {
     if (each.empty()) detail::fail("marks by type need a policy for each type");
     if (each.size() == 1) return each[0];
@@ -39,9 +41,11 @@ class any_marks {
     return result;
   }
 
+  /// Whether each type has a policy of its own.
   [[nodiscard]] bool is_by_type() const { return table_ != nullptr; }
   /// The number of policies.
   [[nodiscard]] std::size_t size() const { return table_ ? table_->each.size() : 1; }
+  /// The policy that holds for a type.
   [[nodiscard]] const any_marks& of(std::size_t type) const {
     return table_ ? table_->each.at(type) : *this;
   }
@@ -61,6 +65,7 @@ class any_marks {
   [[nodiscard]] std::span<const double> values() const {
     return table_ ? table_->values : held_->values;
   }
+  /// A copy with other `values`.
   [[nodiscard]] any_marks with_values(std::span<const double> given) const {
     if (!table_) return held_->with_values(given);
     std::vector<any_marks> each;
@@ -68,7 +73,9 @@ class any_marks {
       each.push_back(own.with_values(given.subspan(each.size() * parameters().size())));
     return by_type(each);
   }
+  /// Those of the policy inside, or of the first type's; see `stipple::setting`.
   [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
+  /// That policy with other settings.
   [[nodiscard]] any_marks with_settings(std::span<const double> given) const {
     return held_->with_settings(given);
   }
@@ -95,6 +102,7 @@ class any_marks {
   [[nodiscard]] double moment(int power, std::size_t type = 0) const {
     return of(type).held_->moment(power);
   }
+  /// A random mark for an event of this type.
   double draw(random_engine& random, std::size_t type = 0) const {
     return of(type).held_->draw(random);
   }

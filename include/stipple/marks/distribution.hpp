@@ -46,10 +46,11 @@ inline events marks_of_type(const events& data, std::size_t type) {
 
 }  // namespace detail
 
+/// For a `gutenberg_richter` law.
 struct gutenberg_richter_values {
-  double b_value = 1;
-  double minimum = 0;
-  double maximum = detail::infinity;
+  double b_value = 1;                 ///< Positive; about 1 for earthquakes.
+  double minimum = 0;                 ///< The least mark.
+  double maximum = detail::infinity;  ///< The law is cut off here.
   /// Unless it is 0, the marks are `minimum` and every `bin_width` from there up to `maximum`.
   double bin_width = 0;
 };
@@ -57,6 +58,8 @@ struct gutenberg_richter_values {
 /// Magnitudes above a minimum, ten times rarer with every step of 1 / b_value.
 class gutenberg_richter {
  public:
+  /// Throws `argument_error` for a value out of its range, or a maximum that is not above the
+  /// minimum.
   explicit gutenberg_richter(const gutenberg_richter_values& given) : values_{given} {
     detail::checked("Gutenberg-Richter: b_value", domain::positive, given.b_value);
     detail::checked("Gutenberg-Richter: minimum", domain::real, given.minimum);
@@ -69,7 +72,8 @@ class gutenberg_richter {
 
   /// By maximum likelihood, allowing for the maximum and for rounded marks. Their bins are found
   /// from the marks, and the law then has the same ones, from the first that is not below
-  /// `minimum`.
+  /// `minimum`. Throws `data_error` if there are no marks, one is out of range, or they do not grow
+  /// rarer.
   static gutenberg_richter estimated_from(const events& data, double minimum,
                                           double maximum = detail::infinity) {
     const std::vector<double> marks = detail::marks_in(data);
@@ -100,6 +104,7 @@ class gutenberg_richter {
     return law;
   }
 
+  /// As given or estimated.
   [[nodiscard]] const gutenberg_richter_values& values() const { return values_; }
   /// Of the b-value, from the Fisher information; NaN unless the law comes from `estimated_from`.
   [[nodiscard]] double standard_error() const { return standard_error_; }
@@ -110,6 +115,7 @@ class gutenberg_richter {
            sum_at(rate());
   }
 
+  /// A random mark, rounded if the law has bins.
   double draw(random_engine& random) const {
     const double excess = -std::log1p(random.uniform() * std::expm1(-rate() * range())) / rate();
     if (values_.bin_width == 0) return values_.minimum + excess;
@@ -174,6 +180,7 @@ class gutenberg_richter {
 /// Marks drawn from a list, each as likely as any other.
 class observed_marks {
  public:
+  /// Throws `argument_error` if there is none, or one is not finite.
   explicit observed_marks(std::vector<double> marks) {
     if (marks.empty()) detail::fail("observed_marks needs at least one mark");
     for (const double mark : marks) detail::checked("an observed mark", domain::real, mark);
@@ -184,12 +191,14 @@ class observed_marks {
   /// In ascending order.
   [[nodiscard]] std::span<const double> values() const { return *marks_; }
 
+  /// The mean of exp(slope * (mark - reference)).
   [[nodiscard]] double exponential_moment(double slope, double reference) const {
     double sum = 0;
     for (const double mark : *marks_) sum += std::exp(slope * (mark - reference));
     return sum / static_cast<double>(marks_->size());
   }
 
+  /// One of the marks, with replacement.
   double draw(random_engine& random) const {
     return (
         *marks_)[static_cast<std::size_t>(random.uniform() * static_cast<double>(marks_->size()))];
@@ -199,7 +208,8 @@ class observed_marks {
   std::shared_ptr<const std::vector<double>> marks_;
 };
 
-/// A likelihood needs none; simulations, moments and the branching ratio do.
+/// The law of the marks, or none. A likelihood needs none; simulations, moments and the branching
+/// ratio do.
 using mark_distribution = std::variant<std::monostate, gutenberg_richter, observed_marks>;
 
 }  // namespace stipple

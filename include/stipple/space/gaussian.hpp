@@ -33,20 +33,24 @@ struct normal_steps {
 
 }  // namespace detail
 
+/// For a `spatial_gaussian` kernel.
 struct spatial_gaussian_values {
-  double sigma = 1;
+  double sigma = 1;  ///< The standard deviation of a step along either axis.
 };
 
 /// exp(-r^2 / (2 sigma^2)) / (2 pi sigma^2) at the distance r.
 class spatial_gaussian : public detail::normal_steps {
  public:
-  static constexpr std::string_view family = "gaussian";
-  static constexpr std::array parameters{width("sigma")};
+  static constexpr std::string_view family = "gaussian";  ///< Its name in files and specifications.
+  static constexpr std::array parameters{width("sigma")};  ///< The one width.
 
+  /// With the default values.
   spatial_gaussian() = default;
+  /// Throws `argument_error` unless the width is positive.
   explicit spatial_gaussian(const spatial_gaussian_values& given)
       : values_{detail::checked("spatial Gaussian", parameters, {given.sigma})} {}
 
+  /// In the order of `parameters`.
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 
  private:

@@ -9,24 +9,30 @@
 
 namespace stipple {
 
+/// For a `burr_law` or a `burr_transition`.
 struct burr_values {
-  double shape = 3;
-  double scale = 1;
-  double power = 1;
+  double shape = 3;  ///< Positive. The lower, the heavier the tail.
+  double scale = 1;  ///< A positive length of time.
+  double power = 1;  ///< Positive; 1 gives the Lomax form.
 };
 
 /// Durations with the survival (1 + (x / scale)^power)^-shape. Above power 1 the hazard has a hump.
 class burr_law {
  public:
-  static constexpr std::string_view family = "burr";
+  static constexpr std::string_view family = "burr";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("shape", 3).searched_in(1e-3, 1000),
                                          positive("scale", 1, dimension::time),
                                          positive("power", 1).searched_in(0.01, 100)};
 
+  /// With the default values.
   burr_law() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit burr_law(const burr_values& given)
       : values_{detail::checked("Burr law", parameters, {given.shape, given.scale, given.power})} {}
 
+  /// @name As a `stipple::duration_law`
+  ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
 
   template <class Scalar>
@@ -52,6 +58,7 @@ class burr_law {
     const auto& [shape, scale, power] = p;
     return power > 1 ? scale * std::pow(power - 1, 1 / power) : 0;
   }
+  ///@}
 
  private:
   /// log(1 + x^power), without overflow.

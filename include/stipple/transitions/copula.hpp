@@ -17,19 +17,25 @@ class copula_transition {
       detail::parameter_count<Copula> + detail::parameter_count<Marginal>;
 
  public:
-  using copula_type = Copula;
-  using marginal_type = Marginal;
+  using copula_type = Copula;      ///< What ties the durations together.
+  using marginal_type = Marginal;  ///< Their stationary law.
+  /// How many parameters are the copula's.
   static constexpr std::size_t lag_parameters = detail::parameter_count<Copula>;
+  /// The copula's, and then the law's.
   static constexpr std::array<parameter, size> parameters = [] {
     std::array<parameter, size> all{};
     std::ranges::copy(Marginal::parameters, std::ranges::copy(Copula::parameters, all.begin()).out);
     return all;
   }();
 
+  /// With the default values of both parts.
   copula_transition() = default;
+  /// With the values that the parts hold.
   copula_transition(Copula tie, Marginal law)
       : copula_{std::move(tie)}, marginal_{std::move(law)} {}
 
+  /// @name As a `stipple::duration_transition`
+  ///@{
   [[nodiscard]] std::array<double, size> values() const {
     std::array<double, size> all{};
     std::ranges::copy(detail::values_in(marginal_),
@@ -63,7 +69,10 @@ class copula_transition {
                                              const std::array<Scalar, size>& p) const {
     return detail::log_survival_of(marginal_, x, part<lag_parameters, size>(p));
   }
+  ///@}
 
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   template <class Scalar>
   [[nodiscard]] detail::factors<Scalar> own_factors(const Scalar& x, const Scalar& /*log_x*/,
                                                     const std::array<Scalar, size>& p) const {
@@ -81,6 +90,7 @@ class copula_transition {
   [[nodiscard]] Scalar exponent(const std::array<Scalar, size>& p) const {
     return copula_.exponent(tie(p));
   }
+  ///@}
 
  private:
   template <std::size_t First, std::size_t Last, class Scalar>

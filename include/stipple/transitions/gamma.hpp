@@ -13,17 +13,25 @@ namespace stipple {
 /// long durations follow short ones, and above shape 1 the intensity falls to 0 at each event.
 class gamma_transition {
  public:
-  static constexpr std::string_view family = "gamma";
+  static constexpr std::string_view family = "gamma";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{gamma_kernel::parameters[0], gamma_kernel::parameters[1],
                                          detail::coupling};
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   static constexpr detail::pairing pairs_by = detail::pairing::product;
   static constexpr bool in_lanes = true;
+  ///@}
 
+  /// With the default values.
   gamma_transition() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit gamma_transition(const coupled_values& given)
       : values_{detail::checked("Gamma transition", parameters,
                                 {given.shape, given.scale, given.coupling})} {}
 
+  /// @name As a `stipple::duration_transition`
+  ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
 
   template <class Scalar>
@@ -60,7 +68,10 @@ class gamma_transition {
   static double hazard_peak(double lagged, const std::array<double, 3>& p) {
     return gamma_kernel::hazard_peak(given(lagged, p));
   }
+  ///@}
 
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   template <class Value, class Scalar>
   static detail::factors<Value> own_factors(const Value& x, const Value& log_x,
                                             const std::array<Scalar, 3>& p) {
@@ -76,6 +87,7 @@ class gamma_transition {
     const Value link = x * (coupling / scale) + Scalar{1.0};
     return {log(link) * shape, link};
   }
+  ///@}
 
  private:
   template <class Scalar>

@@ -8,22 +8,30 @@
 
 namespace stipple {
 
+/// For a `heavy_tail_copula`.
 struct heavy_tail_copula_values {
-  double tail_index = 3;
+  double tail_index = 3;  ///< Positive. The higher, the weaker the dependence.
 };
 
 /// The heavy-right-tail copula: long durations come together, the more so the smaller the index.
 /// Over a Burr law whose shape is that index, it is the Burr transition.
 class heavy_tail_copula {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "heavy_tail_copula";
+  /// In the order of `p`.
   static constexpr std::array parameters{positive("tail_index", 3).searched_in(0.05, 1000)};
+  /// A hook for the engine, which may change in any release.
   static constexpr detail::pairing pairs_by = detail::pairing::log_sum;
 
+  /// With the default values.
   heavy_tail_copula() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit heavy_tail_copula(const heavy_tail_copula_values& given)
       : values_{detail::checked("heavy-tail copula", parameters, {given.tail_index})} {}
 
+  /// @name As a `stipple::copula`
+  ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 
   template <class Scalar>
@@ -41,7 +49,10 @@ class heavy_tail_copula {
     const auto& [index] = p;
     return -(index + 1) * log_growth(log_tail, lagged, index);
   }
+  ///@}
 
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   template <class Scalar>
   static detail::factors<Scalar> own_factors(const Scalar& log_tail,
                                              const std::array<Scalar, 1>& p) {
@@ -62,6 +73,7 @@ class heavy_tail_copula {
   static Scalar exponent(const std::array<Scalar, 1>& p) {
     return p[0] + 2;
   }
+  ///@}
 
  private:
   /// log(1 + (S^(-1 / index) - 1) S_lagged^(1 / index)), without overflow.

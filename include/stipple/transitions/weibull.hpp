@@ -13,17 +13,25 @@ namespace stipple {
 /// Gamma transition, it regulates itself.
 class weibull_transition {
  public:
-  static constexpr std::string_view family = "weibull";
+  static constexpr std::string_view family = "weibull";  ///< Its name in files and specifications.
+  /// In the order of `p`.
   static constexpr std::array parameters{weibull_law::parameters[0], weibull_law::parameters[1],
                                          detail::coupling};
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   static constexpr detail::pairing pairs_by = detail::pairing::product;
   static constexpr bool in_lanes = true;
+  ///@}
 
+  /// With the default values.
   weibull_transition() = default;
+  /// Throws `argument_error` for a value out of its range.
   explicit weibull_transition(const coupled_values& given)
       : values_{detail::checked("Weibull transition", parameters,
                                 {given.shape, given.scale, given.coupling})} {}
 
+  /// @name As a `stipple::duration_transition`
+  ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
 
   template <class Scalar>
@@ -59,7 +67,10 @@ class weibull_transition {
   static double hazard_peak(double lagged, const std::array<double, 3>& p) {
     return weibull_law::hazard_peak(given(lagged, p));
   }
+  ///@}
 
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   template <class Value, class Scalar>
   static detail::factors<Value> own_factors(const Value& /*x*/, const Value& log_x,
                                             const std::array<Scalar, 3>& p) {
@@ -75,6 +86,7 @@ class weibull_transition {
     const Value link = exp((log_x - log(scale)) * shape) * coupling + Scalar{1.0};
     return {log(link), link};
   }
+  ///@}
 
  private:
   template <class Scalar>
