@@ -30,7 +30,7 @@ namespace stipple {
 /// always the exact one.
 class any_hawkes {
  public:
-  using erased_type = any_hawkes;
+  using erased_type = any_hawkes;  ///< What the engine keeps of any `stipple::hawkes`.
 
   /// Throws `argument_error` if the parts do not agree, or a value is out of its range.
   any_hawkes(any_baseline background, const stipple::branching& ratios,
@@ -44,21 +44,32 @@ class any_hawkes {
                                const any_kernel_table& kernels, const any_marks& marks = {},
                                const any_link& link = {});
 
+  /// At least 1.
   [[nodiscard]] std::size_t type_count() const { return triggering_->types(); }
+  /// By type; see `named`.
   [[nodiscard]] const std::vector<std::string>& type_names() const { return *names_; }
+  /// The rate of events that nothing triggers.
   [[nodiscard]] const any_baseline& baseline() const { return *baseline_; }
   /// Rows are sources and columns are targets.
   [[nodiscard]] const Eigen::MatrixXd& branching() const { return triggering_->ratios; }
+  /// The law of the delay, for each pair of types.
   [[nodiscard]] const any_kernel_table& kernels() const { return triggering_->kernels; }
+  /// Such as "exponential"; empty for a kernel that names none.
   [[nodiscard]] std::string kernel_family() const {
     return std::string{kernels().kernel().family()};
   }
+  /// How marks scale the offspring.
   [[nodiscard]] const any_marks& marks() const { return triggering_->marks; }
+  /// Whether events need marks.
   [[nodiscard]] bool marked() const { return triggering_->marked; }
+  /// The identity, unless another was given.
   [[nodiscard]] const any_link& link() const { return triggering_->link; }
+  /// Throws `argument_error` for a baseline with another number of types.
   [[nodiscard]] any_hawkes with_baseline(const any_baseline& other) const;
+  /// The extra variance of counts in bins; by default none.
   [[nodiscard]] const stipple::dispersion& dispersion() const { return dispersion_; }
-  /// Such a model is one of counts in bins. It must be linear, without a link.
+  /// Such a model is one of counts in bins. Throws `argument_error` unless it is linear, without a
+  /// link, and the dispersion has a value for each type.
   [[nodiscard]] any_hawkes with_dispersion(stipple::dispersion given) const;
   /// Whether the intensity is the plain sum, as clusters and moments need: no link changes it, and
   /// the baseline never closes.
@@ -68,23 +79,30 @@ class any_hawkes {
   /// on, it may explode. It is NaN for marks without a distribution. It counts offspring at all
   /// delays, unless those have no finite total: see `spectral_radius_horizon`.
   [[nodiscard]] double spectral_radius() const;
+  /// The reason why the model cannot do something, or an empty text if it can.
   [[nodiscard]] std::string why_not(operation asked) const;
 
+  /// With these names for its types. Throws `argument_error` unless each has one of its own.
   [[nodiscard]] any_hawkes named(const std::vector<std::string>& names) const;
+  /// Those of the baseline, the branching, the kernel and the marks, and then any others.
   [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
   /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const;
+  /// Throws `argument_error` for a wrong number of values, or one out of its range.
   [[nodiscard]] any_hawkes with_values(const Eigen::VectorXd& values) const;
-  /// The value of one parameter, such as "rate" or "branching[a->b]".
+  /// The value of one parameter, such as "rate" or "branching[a->b]". Throws `argument_error`
+  /// unless the name is that of just one.
   [[nodiscard]] double value(std::string_view name) const {
     return values()[detail::entry_named(parameters(), name)];
   }
-  /// Without an index, as in "branching", the name stands for all parameters of its kind.
+  /// Without an index, as in "branching", the name stands for all parameters of its kind. Throws
+  /// `argument_error` for an unknown name, or a value out of its range.
   [[nodiscard]] any_hawkes with(std::string_view name, double value) const {
     return detail::with_named(*this, name, value);
   }
 
-  // What the algorithms ask of a process; see concepts/process.hpp.
+  /// @name What the algorithms ask of a `stipple::process`
+  ///@{
   [[nodiscard]] detail::hawkes_state<any_baseline, closed_form, false> start(
       const walk_plan& plan) const {
     return {baseline_, triggering_, {}, plan};
@@ -99,21 +117,28 @@ class any_hawkes {
   [[nodiscard]] double memory_length(double oldest) const {
     return triggering_->memory_length(oldest);
   }
+  /// A hook for the engine, which may change in any release.
   [[nodiscard]] std::optional<detail::event_weigher> weigher() const;
   /// Nothing unless it is a long and stable run of one type, with one exponential.
   [[nodiscard]] std::optional<detail::exponential_run> quick_run(const window& span) const;
+  /// See `stipple::cluster_process`.
   [[nodiscard]] detail::offspring_sampler offspring(double horizon) const {
     return {triggering_, horizon};
   }
   double draw_mark(random_engine& random, std::size_t type = 0) const {
     return marks().draw(random, type);
   }
+  ///@}
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   [[nodiscard]] const detail::delay_law* heaviest_kernel() const;
   [[nodiscard]] const std::shared_ptr<const detail::triggering>& triggering() const {
     return triggering_;
   }
+  ///@}
 
  protected:
+  /// The baseline, for a derived class to keep alive.
   [[nodiscard]] const std::shared_ptr<const any_baseline>& shared_baseline() const {
     return baseline_;
   }

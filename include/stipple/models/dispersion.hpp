@@ -12,7 +12,7 @@ namespace stipple {
 
 /// Why counts in bins vary more than a model's own clusters explain.
 enum class dispersion_form {
-  none,
+  none,     ///< They do not.
   batches,  ///< Events come together. A count's variance is multiplied by 1 + `extra`.
   ties,     ///< As `batches`, and the events of one bin never trigger each other.
   noise  ///< The rate differs by bin. It is multiplied by 1 + `extra` times the expected arrivals.
@@ -21,9 +21,10 @@ enum class dispersion_form {
 /// The extra variance of counts in bins. Events bring companions into their bin, and all rates fall
 /// to make up for them, so the baseline and the branching keep their meaning.
 struct dispersion {
+  /// In the order of `dispersion_form`.
   static constexpr std::array<std::string_view, 4> form_names{"none", "batches", "ties", "noise"};
 
-  dispersion_form form = dispersion_form::none;
+  dispersion_form form = dispersion_form::none;  ///< What causes it.
   /// By type.
   std::vector<double> extra{};
   /// With several types: the share of companions that may be of any type, in proportion to the
@@ -38,10 +39,13 @@ struct dispersion {
     return static_cast<dispersion_form>(found - form_names.begin());
   }
 
+  /// That of the form.
   [[nodiscard]] std::string_view name() const {
     return form_names.at(static_cast<std::size_t>(form));
   }
+  /// Whether counts vary only as the model's clusters explain.
   [[nodiscard]] bool is_none() const { return form == dispersion_form::none; }
+  /// Whether there are several types, so that `mixing` is a parameter.
   [[nodiscard]] bool mixes() const { return extra.size() > 1; }
 
   /// What a type's variance is multiplied by, in a bin into which so many events are expected to
@@ -50,6 +54,7 @@ struct dispersion {
     return is_none() ? 1 : 1 + extra[type] * (form == dispersion_form::noise ? arrivals : 1);
   }
 
+  /// "dispersion" or "rate_noise" by type, and then any "mixing".
   [[nodiscard]] std::vector<model_parameter> parameters(
       const std::vector<std::string>& type_names) const {
     std::vector<model_parameter> all;

@@ -14,17 +14,18 @@ using etas = hawkes<constant_baseline, omori_kernel, exponential_marks>;
 
 /// intensity = mu + sum of K exp(alpha (M - reference)) / (age + c)^p
 struct ogata_parameters {
-  double mu = 0;
-  double k = 0;
-  double c = 0;
-  double alpha = 0;
-  double p = 0;
-  double reference = 0;
+  double mu = 0;         ///< The background rate.
+  double k = 0;          ///< K, the productivity at the reference magnitude.
+  double c = 0;          ///< Omori's time offset.
+  double alpha = 0;      ///< The growth of log productivity with magnitude; 0 without marks.
+  double p = 0;          ///< Omori's power.
+  double reference = 0;  ///< The magnitude for which K is given.
   /// The unit of time of mu, K and c, in that of the model. It is 1, unless K would then leave the
   /// range of a double, as c^p can; then it is the model's c.
   double time_unit = 1;
 };
 
+/// All on one line, without a line end.
 inline std::ostream& operator<<(std::ostream& out, const ogata_parameters& values) {
   using detail::rounded;
   return out << detail::concat(
@@ -34,7 +35,9 @@ inline std::ostream& operator<<(std::ostream& out, const ogata_parameters& value
              values.time_unit == 1 ? "" : ", with time in units of " + rounded(values.time_unit));
 }
 
-/// For a model of one type. K is given for an event of magnitude `reference`.
+/// For a model of one type. K is given for an event of magnitude `reference`. Throws
+/// `argument_error` for several types, marks that are not exponential, or a model without the
+/// parameters "power" and "scale".
 inline ogata_parameters in_ogata_form(const any_hawkes& model, double reference) {
   const auto& triggering = model.triggering();
   if (model.type_count() != 1)

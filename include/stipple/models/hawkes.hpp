@@ -26,17 +26,19 @@ template <baseline Baseline = constant_baseline,
   requires detail::hawkes_extras<Extras...>
 class hawkes : public any_hawkes {
  public:
-  using baseline_type = Baseline;
-  using kernel_type = Kernel;
-  using marks_type = detail::marks_among<Extras...>;
-  using link_type = detail::link_among<Extras...>;
-  using integrator_type = detail::integrator_among<Extras...>;
+  using baseline_type = Baseline;                               ///< A `stipple::baseline`.
+  using kernel_type = Kernel;                                   ///< A `stipple::kernel`.
+  using marks_type = detail::marks_among<Extras...>;            ///< By default `no_marks`.
+  using link_type = detail::link_among<Extras...>;              ///< By default `identity_link`.
+  using integrator_type = detail::integrator_among<Extras...>;  ///< By default `closed_form`.
+  /// What `start` gives.
   using state_type =
       detail::hawkes_state<Baseline, integrator_type,
                            std::same_as<link_type, identity_link> && !detail::may_close<Baseline>>;
   /// A rule of integration is all that an `any_hawkes` would lose.
   static constexpr bool exact = std::same_as<integrator_type, closed_form>;
 
+  /// Throws `argument_error` if the parts do not agree, or a value is out of its range.
   hawkes(Baseline background, const stipple::branching& ratios, const kernel_table<Kernel>& kernels,
          const Extras&... extras)
       : hawkes{any_hawkes{std::move(background), ratios, kernels,
@@ -64,12 +66,14 @@ class hawkes : public any_hawkes {
             detail::pick<detail::is_integrator, closed_form>(extras...)};
   }
 
+  /// With the default kernel and extras.
   static hawkes shaped_for(const events& data, const Baseline& background)
     requires(std::default_initializable<Extras> && ...)
   {
     return shaped_for(data, background, {}, Extras{}...);
   }
 
+  /// With a constant baseline, and the default extras.
   static hawkes shaped_for(const events& data, const kernel_table<Kernel>& kernels = {})
     requires std::constructible_from<Baseline, constant_baseline> &&
              (std::default_initializable<Extras> && ...)
@@ -78,6 +82,8 @@ class hawkes : public any_hawkes {
                       Extras{}...);
   }
 
+  /// @name As in `any_hawkes`, with the types known
+  ///@{
   [[nodiscard]] const Baseline& baseline() const { return *baseline_; }
   [[nodiscard]] kernel_table<Kernel> kernels() const {
     return kernel_table<Kernel>{any_hawkes::kernels()};
@@ -96,7 +102,10 @@ class hawkes : public any_hawkes {
   [[nodiscard]] hawkes with(std::string_view name, double value) const {
     return {any_hawkes::with(name, value), rule_};
   }
+  ///@}
 
+  /// @name What the algorithms ask of a `stipple::process`
+  ///@{
   [[nodiscard]] state_type start(const walk_plan& plan) const {
     return {baseline_, triggering(), rule_, plan};
   }
@@ -105,11 +114,13 @@ class hawkes : public any_hawkes {
     return exact ? any_hawkes::score_sequence(run, gradient) : std::nullopt;
   }
   [[nodiscard]] bool scores_bins() const { return exact && any_hawkes::scores_bins(); }
+  ///@}
 
   /// A rule's result changes where time is cut.
   [[nodiscard]] double memory_length(double oldest) const {
     return exact ? any_hawkes::memory_length(oldest) : detail::infinity;
   }
+  /// A hook for the engine, which may change in any release.
   [[nodiscard]] std::optional<detail::event_weigher> weigher() const {
     return exact ? any_hawkes::weigher() : std::nullopt;
   }
@@ -119,13 +130,16 @@ class hawkes : public any_hawkes {
   integrator_type rule_;
 };
 
+/// Takes the policies' types from the arguments, which hold a kernel or a table of kernels.
 template <baseline Baseline, class Kernels, class... Extras>
 hawkes(Baseline, branching, Kernels, Extras...)
     -> hawkes<Baseline, typename detail::kernel_in<Kernels>::type, Extras...>;
 
+/// A baseline alone makes a Poisson process.
 template <baseline Baseline>
 hawkes(Baseline) -> hawkes<Baseline, no_kernel>;
 
+/// A process in which no event triggers another.
 template <baseline Baseline = constant_baseline>
 using poisson = hawkes<Baseline, no_kernel>;
 

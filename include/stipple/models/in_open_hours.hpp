@@ -75,6 +75,8 @@ class open_hours_state {
 /// or forecast a model that was fitted `outside_of` those times.
 class in_open_hours {
  public:
+  /// The closures hold from the time `from` on. Throws `argument_error` for one that cannot be
+  /// read.
   in_open_hours(any_process model, const time_axis& axis, const std::vector<std::string>& closed,
                 double from)
       : model_{std::move(model)},
@@ -82,8 +84,10 @@ class in_open_hours {
             std::make_shared<const calendar_baseline>(detail::closing_calendar(axis, closed))},
         from_{from} {}
 
+  /// The model without the closures.
   [[nodiscard]] const any_process& model() const { return model_; }
 
+  /// The same closures around another model.
   [[nodiscard]] in_open_hours with_model(any_process other) const {
     in_open_hours result = *this;
     result.model_ = std::move(other);
@@ -99,6 +103,8 @@ class in_open_hours {
     return false;
   }
 
+  /// @name As a `stipple::process` and a `stipple::described_process`
+  ///@{
   [[nodiscard]] std::size_t type_count() const { return model_.type_count(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return model_.type_names(); }
   [[nodiscard]] bool marked() const { return model_.marked(); }
@@ -112,6 +118,7 @@ class in_open_hours {
   double draw_mark(random_engine& random, std::size_t type = 0) const {
     return model_.draw_mark(random, type);
   }
+  /// A hook for the engine, which may change in any release.
   [[nodiscard]] std::optional<detail::future_sampler> futures_in_bins(
       const sequence& history, const window& span, std::size_t max_events) const {
     const auto* const inner = model_.get_if<any_hawkes>();
@@ -128,6 +135,7 @@ class in_open_hours {
   [[nodiscard]] detail::open_hours_state start(const walk_plan& plan) const {
     return {model_.start(plan), calendar_, from_};
   }
+  ///@}
 
  private:
   any_process model_;

@@ -21,8 +21,8 @@ class log_linear_family;
 
 /// What one event does to a type, over a stretch of the wait that follows it.
 struct lagged_effect {
-  std::size_t source = 0;
-  std::size_t target = 0;
+  std::size_t source = 0;  ///< The type of the event.
+  std::size_t target = 0;  ///< The type that it acts on.
   /// Counted from the event.
   interval lags{};
   /// The target's intensity, over what it would have been without the event.
@@ -46,11 +46,13 @@ struct lagged_effect {
 /// cost is linear in the events, and quadratic in the types.
 class log_linear {
  public:
+  /// Its name in files and specifications.
   static constexpr std::string_view family = "log_linear";
-  using family_type = detail::glm::log_linear_family;
-  static constexpr bool gradient_by_pass = true;
+  using family_type = detail::glm::log_linear_family;  ///< How it is fitted; see `stipple::family`.
+  static constexpr bool gradient_by_pass = true;       ///< See `stipple::parametric_process`.
+  /// The limit on types, each pair of which has weights.
   static constexpr std::size_t most_types = 40;
-  static constexpr std::size_t most_states = 20;
+  static constexpr std::size_t most_states = 20;  ///< The limit on state columns.
 
   /// One type, at a rate of 1.
   log_linear();
@@ -59,10 +61,14 @@ class log_linear {
   /// hazard is theirs, and depends on nothing but the wait. Throws `limit_error` for too many types
   /// or state columns, and `data_error` for too few events.
   static log_linear shaped_for(const events& data);
+  /// The same as `shaped_for`.
   [[nodiscard]] static log_linear suited_to(const events& data) { return shaped_for(data); }
 
+  /// At most `most_types`.
   [[nodiscard]] std::size_t type_count() const { return type_names().size(); }
+  /// By type.
   [[nodiscard]] const std::vector<std::string>& type_names() const;
+  /// The state columns that events must have.
   [[nodiscard]] const std::vector<std::string>& state_names() const;
   /// The waits at which one bin ends and the next begins.
   [[nodiscard]] const std::vector<double>& knots() const;
@@ -76,10 +82,16 @@ class log_linear {
 
   /// "hazard", "pair", "level", "shape" and "penalty".
   [[nodiscard]] std::vector<model_parameter> parameters() const;
+  /// In the order of `parameters`.
   [[nodiscard]] Eigen::VectorXd values() const;
+  /// Throws `argument_error` for values that do not fit the parameters, or that make a hazard
+  /// infinite.
   [[nodiscard]] log_linear with_values(const Eigen::VectorXd& values) const;
 
+  /// Its bins and features, for a model file; see `setting_lists`.
   [[nodiscard]] setting_lists lists() const;
+  /// A model of that shape. Throws `argument_error` for a list that is missing or does not fit the
+  /// others.
   [[nodiscard]] static log_linear with_lists(const std::vector<std::string>& types,
                                              const setting_lists& given);
 
@@ -91,7 +103,9 @@ class log_linear {
   /// Nothing unless the gradient is asked for.
   [[nodiscard]] std::optional<double> score_sequence(const sequence& run,
                                                      std::span<double> gradient) const;
+  /// An empty text, except for `operation::sample`.
   [[nodiscard]] static std::string why_not(operation asked);
+  /// A hook for the engine, which may change in any release.
   [[nodiscard]] const detail::glm::weights& weights() const { return *weights_; }
 
  private:

@@ -29,9 +29,10 @@ namespace stipple {
 /// families are one class. Models never change; the `with` members give new ones.
 class mtd {
  public:
-  static constexpr std::size_t highest_order = 1000;
+  static constexpr std::size_t highest_order = 1000;  ///< The limit on the number of lags.
 
-  /// The weights of lag 1, 2 and so on; they sum to 1.
+  /// The weights of lag 1, 2 and so on; they sum to 1. Throws `argument_error` if they do not, or
+  /// there are none or more than `highest_order`.
   template <detail::explained_transition Transition>
   mtd(const std::vector<double>& weights, const Transition& transition)
       : mtd{{.order = checked_order(weights.size()), .transition = erased(transition)}} {
@@ -40,7 +41,8 @@ class mtd {
     set(0, all);
   }
 
-  /// With equal weights, as a model to be fitted.
+  /// With equal weights, as a model to be fitted. Throws `argument_error` unless the order is from
+  /// 1 to `highest_order`.
   template <detail::explained_transition Transition>
   static mtd of_order(std::size_t order, const Transition& transition) {
     return {std::vector<double>(checked_order(order), 1 / static_cast<double>(order)), transition};
@@ -55,6 +57,7 @@ class mtd {
   }
 
   /// The cluster process: with this probability a duration comes from `law`, whatever the past.
+  /// Throws `argument_error` for a renewal process, or a probability outside [0, 1].
   template <duration_law Law = exponential_kernel>
   [[nodiscard]] mtd with_immigration(double probability = 0.5, const Law& law = {}) const {
     if (order() == 0) detail::fail("a renewal process has no memory to mix with immigration");
@@ -66,6 +69,8 @@ class mtd {
     return result;
   }
 
+  /// With durations that stretch and shrink over a cycle. Throws `argument_error` unless the period
+  /// is positive, there are from 1 to 100 harmonics, and any coefficients match those.
   [[nodiscard]] mtd with_season(const season_values& given) const;
 
   /// Each lag gets parameters of its own, such as "shape[2]". A copula's marginal stays shared.
@@ -73,13 +78,18 @@ class mtd {
     return changed([](detail::mixture_plan& plan) { plan.by_lag = plan.order > 1; });
   }
 
+  /// How the likelihood treats the first durations: as given, or as drawn from the stationary law.
   [[nodiscard]] mtd with_start(mtd_start start) const {
     return changed([&](detail::mixture_plan& plan) { plan.start = start; });
   }
 
+  /// Always 1.
   static constexpr std::size_t type_count() { return 1; }
+  /// Always "event".
   [[nodiscard]] const std::vector<std::string>& type_names() const { return names_; }
+  /// The number of lags; 0 for a renewal process.
   [[nodiscard]] std::size_t order() const { return mixture_->order; }
+  /// Of lag 1, 2 and so on.
   [[nodiscard]] std::vector<double> weights() const {
     return {values_->data(), values_->data() + order()};
   }
@@ -93,6 +103,8 @@ class mtd {
   /// It is infinite if one has none. A season is left out.
   [[nodiscard]] double highest_rate() const;
 
+  /// @name As a `stipple::described_process`
+  ///@{
   [[nodiscard]] const std::vector<model_parameter>& parameters() const {
     return mixture_->parameters;
   }
@@ -108,7 +120,10 @@ class mtd {
   [[nodiscard]] mtd with(std::string_view name, double value) const {
     return detail::with_named(*this, name, value);
   }
+  ///@}
 
+  /// @name What the algorithms ask of a `stipple::process`
+  ///@{
   [[nodiscard]] detail::mtd_state start(const walk_plan& plan) const {
     return {mixture_, values_, plan};
   }
@@ -117,6 +132,8 @@ class mtd {
   /// By the chance of each rounded duration.
   [[nodiscard]] bool scores_bins() const { return !mixture_->is_pseudo(); }
   [[nodiscard]] std::string why_not(operation asked) const;
+  ///@}
+  /// A hook for the engine, which may change in any release.
   [[nodiscard]] const std::shared_ptr<const detail::mixture>& mixture() const { return mixture_; }
 
  private:

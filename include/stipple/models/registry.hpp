@@ -20,9 +20,10 @@ namespace stipple {
 template <class Entry>
 class catalogue {
  public:
+  /// `kind` names an entry in messages, such as "kernel". The text must outlive it.
   explicit catalogue(std::string_view kind) : kind_{kind} {}
 
-  /// It takes the place of any entry of that name.
+  /// It takes the place of any entry of that name. Throws `argument_error` for an empty name.
   void add(std::string_view name, Entry entry) {
     if (name.empty())
       detail::fail("to be registered, a ", kind_,
@@ -36,6 +37,7 @@ class catalogue {
     entries_.push_back(std::move(entry));
   }
 
+  /// Whether there is an entry of this name.
   [[nodiscard]] bool has(std::string_view name) const { return place_of(name) < names_.size(); }
   /// Throws `argument_error` for an unknown name.
   [[nodiscard]] const Entry& operator[](std::string_view name) const {
@@ -43,6 +45,7 @@ class catalogue {
       detail::fail("'", name, "' is no ", kind_, "; use one of ", detail::listed(names_));
     return entries_[place_of(name)];
   }
+  /// In the order in which they were added.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
  private:
@@ -63,17 +66,22 @@ class catalogue {
 /// `built_in_registry()`, add it, and pass the copy to `make_model` or `load_model`. Each goes by
 /// its `family`; see concepts/settings.hpp.
 struct registry {
+  /// What a law of durations can be used for.
   struct duration_law_entry {
-    std::function<mtd()> renewal;
-    std::function<mtd(const mtd&)> with_immigration;
+    std::function<mtd()> renewal;                     ///< Makes its renewal process.
+    std::function<mtd(const mtd&)> with_immigration;  ///< Adds it to a model.
   };
+  /// Makes an MTD model with equal weights.
   using transition_entry = std::function<mtd(std::size_t order)>;
+  /// Puts a model in time into space.
   using spatial_entry = std::function<spatial_hawkes(const any_hawkes&, const space_options&)>;
 
   /// Kernels of one family that differ in their number of parameters need names of their own.
   void add_kernel(const any_kernel& kernel, std::string_view name = {}) {
     kernels.add(name.empty() ? kernel.family() : name, kernel);
   }
+  /// @name Adding one under its `family`; without that, `argument_error` is thrown
+  ///@{
   void add_baseline(const any_baseline& baseline) { baselines.add(baseline.family(), baseline); }
   void add_marks(const any_marks& policy) { marks.add(policy.family(), policy); }
   void add_link(const any_link& link) { links.add(link.family(), link); }
@@ -92,6 +100,7 @@ struct registry {
     transitions.add(detail::name_of_family<Transition>(),
                     [transition](std::size_t order) { return mtd::of_order(order, transition); });
   }
+  ///@}
 
   /// For a renewal process, for immigration, and as the marginal law of each of the copulas.
   template <duration_law Law, class... Copulas>
@@ -107,7 +116,8 @@ struct registry {
     (couple(Copulas::family, copula_transition{copulas, law}), ...);
   }
 
-  /// With equal weights. At order 0 the family is that of a law of durations.
+  /// With equal weights. At order 0 the family is that of a law of durations. Throws
+  /// `argument_error` for an unknown name.
   [[nodiscard]] mtd mtd_of(std::size_t order, std::string_view family,
                            std::string_view marginal) const {
     if (order == 0) return duration_laws[family].renewal();
@@ -121,17 +131,19 @@ struct registry {
     return all;
   }
 
-  catalogue<any_kernel> kernels{"kernel"};
+  catalogue<any_kernel> kernels{"kernel"};  ///< Laws of the delay in time.
   /// The built-in baselines and marks have settings of their own in a specification, and are not
   /// here.
   catalogue<any_baseline> baselines{"baseline"};
-  catalogue<any_marks> marks{"mark policy"};
-  catalogue<any_link> links{"link"};
-  catalogue<spatial_entry> spatial_kernels{"spatial kernel"};
-  catalogue<transition_entry> transitions{"transition"};
+  catalogue<any_marks> marks{"mark policy"};                   ///< Mark policies of your own.
+  catalogue<any_link> links{"link"};                           ///< From the drive to the intensity.
+  catalogue<spatial_entry> spatial_kernels{"spatial kernel"};  ///< Laws of the step in space.
+  catalogue<transition_entry> transitions{"transition"};       ///< Without the copulas.
+  /// For renewal and immigration.
   catalogue<duration_law_entry> duration_laws{"law of durations"};
+  /// Named as in "gaussian_copula of weibull".
   catalogue<transition_entry> couplings{"copula with a marginal law"};
-  std::vector<std::string> copula_names{};
+  std::vector<std::string> copula_names{};  ///< Those that have a coupling.
   /// Whole families that need no more than their process and its `family_type`.
   catalogue<any_process> processes{"process"};
 

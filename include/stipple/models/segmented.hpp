@@ -27,19 +27,27 @@ namespace stipple {
 /// the cycle goes by its clock, as that of a `piecewise_baseline` does.
 class segmented_hawkes {
  public:
+  /// Throws `argument_error` unless the cuts rise, lie within any period and match the number of
+  /// segments, and the segments have the same types and no marks.
   segmented_hawkes(std::vector<any_hawkes> segments, std::vector<double> cuts,
                    std::optional<double> period = {}, const std::optional<time_axis>& axis = {});
 
+  /// In the order of time.
   [[nodiscard]] const std::vector<any_hawkes>& segments() const { return segments_; }
+  /// Rising, in model time.
   [[nodiscard]] const std::vector<double>& cuts() const { return cuts_; }
+  /// Nothing on a line.
   [[nodiscard]] std::optional<double> period() const { return period_; }
   /// Nothing unless the cycle goes by a clock.
   [[nodiscard]] std::optional<time_axis> axis() const { return clock_->axis(); }
+  /// Its position in `segments`. Throws `argument_error` for a time that is not finite.
   [[nodiscard]] std::size_t segment_at(double time) const {
     return clock_->at(detail::checked("the time", domain::real, time)).piece;
   }
 
+  /// The same in every segment.
   [[nodiscard]] std::size_t type_count() const { return segments_[0].type_count(); }
+  /// By type.
   [[nodiscard]] const std::vector<std::string>& type_names() const {
     return segments_[0].type_names();
   }
@@ -49,6 +57,8 @@ class segmented_hawkes {
   /// Those of each segment in turn, with its number first in the index: "branching[2:a->b]".
   [[nodiscard]] std::vector<model_parameter> parameters() const;
 
+  /// @name As a `stipple::described_process`
+  ///@{
   [[nodiscard]] Eigen::VectorXd values() const;
 
   [[nodiscard]] segmented_hawkes with_values(const Eigen::VectorXd& values) const;
@@ -56,13 +66,20 @@ class segmented_hawkes {
   [[nodiscard]] double value(std::string_view name) const {
     return values()[detail::entry_named(parameters(), name)];
   }
+  ///@}
 
+  /// @name What the algorithms ask of a `stipple::process`
+  ///@{
   [[nodiscard]] detail::segmented_state start(const walk_plan& plan) const {
     return {clock_, segments_, plan};
   }
   [[nodiscard]] std::string why_not(operation asked) const;
+  ///@}
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   [[nodiscard]] const detail::delay_law* heaviest_kernel() const;
   [[nodiscard]] const detail::segment_clock& clock() const { return *clock_; }
+  ///@}
 
  private:
   std::vector<any_hawkes> segments_;

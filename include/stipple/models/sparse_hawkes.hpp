@@ -22,6 +22,8 @@ namespace stipple {
 /// `fit_network` finds them.
 class sparse_hawkes {
  public:
+  /// Throws `argument_error` for a link that is negative, given twice or of an unknown type, and
+  /// for a baseline that closes.
   template <kernel Kernel, mark_policy... Marks>
   sparse_hawkes(any_baseline background, std::vector<network_link> links, const Kernel& kernel,
                 const Marks&... marks)
@@ -29,7 +31,8 @@ class sparse_hawkes {
             std::move(background), std::move(links),
             any_hawkes{hawkes{constant_baseline{0.0}, branching{0.0}, kernel, marks...}}} {}
 
-  /// With the kernel and the marks of a model of one type.
+  /// With the kernel and the marks of a model of one type. It also throws `argument_error` if that
+  /// has several types, no kernel, or a link other than the identity.
   sparse_hawkes(any_baseline background, std::vector<network_link> links, any_hawkes unit);
 
   /// A model without links, with the types of a data set: what `fit_network` starts from.
@@ -43,27 +46,36 @@ class sparse_hawkes {
         .named(data.type_names());
   }
 
+  /// That of the baseline.
   [[nodiscard]] std::size_t type_count() const { return baseline_.type_count(); }
+  /// By type; see `named`.
   [[nodiscard]] const std::vector<std::string>& type_names() const { return *names_; }
+  /// The rate of events that nothing triggers.
   [[nodiscard]] const any_baseline& baseline() const { return baseline_; }
   /// By source and then target.
   [[nodiscard]] const std::vector<network_link>& links() const { return links_->links; }
   /// A model of one type with the same kernel and marks.
   [[nodiscard]] const any_hawkes& unit_model() const { return unit_; }
+  /// Whether events need marks.
   [[nodiscard]] bool marked() const { return unit_.marked(); }
   /// By iteration, which is good to about 0.01 at worst.
   [[nodiscard]] double spectral_radius() const;
 
+  /// With these names for its types. Throws `argument_error` unless each has one of its own.
   [[nodiscard]] sparse_hawkes named(std::vector<std::string> names) const;
 
+  /// A copy with this part replaced. Throws as the constructor does.
   [[nodiscard]] sparse_hawkes with_baseline(const any_baseline& other) const {
     return sparse_hawkes{other, links(), unit_}.named(*names_);
   }
+  /// A copy with this part replaced. Throws as the constructor does.
   [[nodiscard]] sparse_hawkes with_links(std::vector<network_link> links) const;
 
   /// The baseline, the links in their order, the kernel and the marks.
   [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
 
+  /// @name As a `stipple::described_process`
+  ///@{
   [[nodiscard]] Eigen::VectorXd values() const;
 
   [[nodiscard]] sparse_hawkes with_values(const Eigen::VectorXd& values) const;
@@ -74,7 +86,10 @@ class sparse_hawkes {
   [[nodiscard]] sparse_hawkes with(std::string_view name, double value) const {
     return detail::with_named(*this, name, value);
   }
+  ///@}
 
+  /// @name What the algorithms ask of a `stipple::process` and a `stipple::cluster_process`
+  ///@{
   [[nodiscard]] detail::sparse_state start(const walk_plan& plan) const {
     return {baseline_, links_, plan};
   }
@@ -85,12 +100,16 @@ class sparse_hawkes {
   }
   double draw_mark(random_engine& random) const { return unit_.draw_mark(random); }
   [[nodiscard]] double memory_length(double oldest) const { return unit_.memory_length(oldest); }
+  ///@}
+  /// @name Hooks for the engine, which may change in any release
+  ///@{
   [[nodiscard]] const detail::delay_law* heaviest_kernel() const {
     return links().empty() ? nullptr : links_->unit->laws[0].get();
   }
   [[nodiscard]] const std::shared_ptr<const detail::link_table>& link_table() const {
     return links_;
   }
+  ///@}
 
  private:
   [[nodiscard]] std::ptrdiff_t shared_count() const {

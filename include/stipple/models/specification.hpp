@@ -27,7 +27,7 @@ struct specification {
   sharing decay = sharing::shared;
   /// Those of a "multi_scale" or a "dead_time" kernel, once `choose_model` has found them.
   std::optional<any_kernel_table> made_kernels{};
-  std::string link = "identity";
+  std::string link = "identity";  ///< "identity", "relu", "softplus", or a registered one.
 
   /// "auto", "constant", "trend", "steps", "piecewise", "daily", "weekly", "calendar", "harmonic",
   /// or a registered one. Several are multiplied, as in "weekly,trend".
@@ -46,20 +46,21 @@ struct specification {
   /// Of a piecewise baseline: so many equal pieces, or these edges. By default 10, or 24 in a
   /// period.
   std::size_t pieces = 0;
-  std::vector<double> edges{};
+  std::vector<double> edges{};  ///< In model time; see `pieces`.
   /// As in `piecewise_values`.
   std::vector<std::size_t> levels{};
-  std::vector<double> covariate{};
+  std::vector<double> covariate{};  ///< By piece, as in `piecewise_values`.
   /// They multiply whichever baseline is named or chosen.
   covariate_table covariates{};
-  std::size_t harmonics = 2;
+  std::size_t harmonics = 2;  ///< Of a harmonic baseline, or of an MTD model's season.
   /// As in `calendar_options`.
   bool by_hour = false;
-  std::vector<std::string> holidays{};
+  std::vector<std::string> holidays{};  ///< Dates, or ranges of dates, with a factor of their own.
+  /// When nothing happens: "Sat", "16:00-09:30" or "2020-12-25".
   std::vector<std::string> closed{};
   /// Whether a calendar's factors are fitted first and then held, and the seed for that.
   bool plug_in = false;
-  std::uint64_t seed = 1;
+  std::uint64_t seed = 1;  ///< For `plug_in`.
   /// That of the events, if they are dated.
   std::optional<time_axis> axis{};
 
@@ -90,20 +91,21 @@ struct specification {
   std::optional<stipple::region> region{};
   /// As in `space_options`.
   double floor = 0;
+  /// For a power law in space: the relative error allowed in an intensity, or 0 for the default.
   double tolerance = 0;
-  bool area_growth = false;
-  std::optional<map_projection> projection{};
+  bool area_growth = false;  ///< Whether the spatial kernel's area grows with the mark.
+  std::optional<map_projection> projection{};  ///< For events in longitude and latitude.
 
   /// Of an MTD model. At order 0, the transition names the law of a renewal process.
   std::size_t order = 3;
-  std::string transition = "lomax";
+  std::string transition = "lomax";  ///< A registered transition or copula.
   /// The law under a copula.
   std::string marginal = "weibull";
   /// The law of the durations that ignore the past; empty for none.
   std::string immigration{};
-  bool by_lag = false;
-  season_form season = season_form::start;
-  mtd_start initial = mtd_start::conditional;
+  bool by_lag = false;                         ///< Whether each lag has parameters of its own.
+  season_form season = season_form::start;     ///< How a season acts on a duration.
+  mtd_start initial = mtd_start::conditional;  ///< How the likelihood treats the first durations.
 };
 
 /// The model that a specification names, with the types of the events, ready to be fitted. For
@@ -113,7 +115,7 @@ struct specification {
 any_process make_model(const specification& wanted, const events& data,
                        const registry& known = built_in_registry());
 
-/// Its baseline alone.
+/// Its baseline alone. Throws as `make_model` does.
 any_baseline make_baseline(const specification& wanted, const events& data,
                            const registry& known = built_in_registry());
 

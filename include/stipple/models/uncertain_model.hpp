@@ -13,8 +13,8 @@ namespace stipple {
 
 /// A model with the doubt about its values.
 struct weighted_model {
-  any_process model;
-  value_spread spread{};
+  any_process model;      ///< At its estimates.
+  value_spread spread{};  ///< Empty if the values are exact.
   /// Its share of the paths is in proportion to this.
   double weight = 1;
 };
@@ -27,7 +27,7 @@ struct uncertain_model {
   std::optional<interval> record{};
   /// When nothing happens; see `in_open_hours`. These need the axis.
   std::vector<std::string> closed{};
-  std::optional<time_axis> axis{};
+  std::optional<time_axis> axis{};  ///< The clock of the closed times.
   /// Of an ETAS model. Forecasts then follow these draws, and take only the places from the best.
   std::optional<aftershock_posterior> aftershocks{};
 
@@ -36,7 +36,9 @@ struct uncertain_model {
     return {{weighted_model{model}}};
   }
 
+  /// The first of the models.
   [[nodiscard]] const any_process& best() const { return models.at(0).model; }
+  /// Whether nothing is in doubt.
   [[nodiscard]] bool is_known() const {
     return !record && !aftershocks && models.size() == 1 && models[0].spread.errors.empty();
   }

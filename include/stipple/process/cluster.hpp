@@ -46,13 +46,16 @@ std::size_t event_limit(const Process& model, std::size_t asked) {
 template <cluster_process Process>
 class cluster {
  public:
+  /// What draws an event's children.
   using offspring_type = decltype(std::declval<const Process&>().offspring(1.0));
 
-  /// Starts with an empty past. `max_events` is as in `simulation_options`.
+  /// Starts with an empty past. `max_events` is as in `simulation_options`. Throws `argument_error`
+  /// for a model that is not linear.
   cluster(Process model, const window& span, std::size_t max_events = 0)
       : cluster{std::move(model), span.start(), span, max_events} {}
 
-  /// Goes on from the end of the history's window.
+  /// Goes on from the end of the history's window. Throws `data_error` for events that do not suit
+  /// the model.
   cluster(Process model, const sequence& history, double end, random_engine& random,
           std::size_t max_events = 0)
       : cluster{std::move(model), history.beginning(), window{history.window().end(), end},
@@ -77,7 +80,7 @@ class cluster {
       inherit(due.draw(random));
   }
 
-  /// The next event, or nothing once the end is reached.
+  /// The next event, or nothing once the end is reached. Throws `limit_error` beyond `max_events`.
   std::optional<event> next(random_engine& random) {
     while (given_ == sorted_.size()) {
       if (filled_until_ >= end_) return {};

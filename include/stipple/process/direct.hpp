@@ -16,7 +16,8 @@ class direct {
   direct(const Process& model, const window& span)
       : state_{model.start({.start = span.start(), .end = span.end()})}, end_{span.end()} {}
 
-  /// Goes on from the end of the history's window.
+  /// Goes on from the end of the history's window. Throws `argument_error` for an earlier `end`,
+  /// and `data_error` for a history that does not suit the model.
   direct(const Process& model, const sequence& history, double end)
       : state_{detail::state_after(model, history, window{history.window().end(), end}.end())},
         end_{end} {}

@@ -21,20 +21,23 @@ namespace stipple {
 template <process Process>
 class intensity {
  public:
-  /// Starts with an empty past.
+  /// Starts with an empty past. Throws `argument_error` for a start that is not finite.
   explicit intensity(const Process& model, double start = 0)
       : intensity{model,
                   sequence{event_columns{},
                            window{detail::checked("intensity: start", domain::real, start), start}},
                   model.start({.start = start})} {}
 
-  /// Starts at the end of the history's window.
+  /// Starts at the end of the history's window. Throws `data_error` for events that do not suit the
+  /// model.
   intensity(const Process& model, const sequence& history)
       : intensity{model, history, detail::state_after(model, history, detail::infinity)} {}
 
   /// The time of the last event, or of the start.
   [[nodiscard]] double time() const { return time_; }
 
+  /// Takes the next event. Throws `argument_error` for a time before `time()`, an unknown type, or
+  /// a time or mark that is not finite.
   void add(const event& next) {
     check(next.time, next.type);
     if (!std::isfinite(next.mark)) detail::checked("intensity: the mark", domain::real, next.mark);
@@ -45,7 +48,8 @@ class intensity {
     ahead_is_current_ = false;
   }
 
-  /// Events at `time` itself do not count.
+  /// Events at `time` itself do not count. Throws `argument_error` for a time before `time()` or an
+  /// unknown type.
   [[nodiscard]] double at(double time, std::size_t type = 0) {
     check(time, type);
     if constexpr (may_feed) {
@@ -54,7 +58,7 @@ class intensity {
     return ahead(time).intensity(type);
   }
 
-  /// The integral of the intensity over the observed time up to `time`.
+  /// The integral of the intensity over the observed time up to `time`. Throws as `at` does.
   [[nodiscard]] double compensator(double time, std::size_t type = 0) {
     check(time, type);
     if constexpr (may_feed) {
@@ -150,8 +154,9 @@ Eigen::MatrixXd rows_at(const Process& model, const sequence& run, const Times& 
 
 }  // namespace detail
 
-/// The intensity at any times, in any order: a row for each time and a column for each type.
-/// Every strictly earlier event counts, whatever the window.
+/// The intensity at any times, in any order: a row for each time and a column for each type. Every
+/// strictly earlier event counts, whatever the window. Throws `argument_error` for a time that is
+/// not finite, and `data_error` for events that do not suit the model.
 template <process Process, number_range Times = std::vector<double>>
 Eigen::MatrixXd intensity_at(const Process& model, const sequence& run, const Times& times) {
   return detail::rows_at(model, run, times, model.type_count(),

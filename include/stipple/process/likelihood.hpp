@@ -78,8 +78,9 @@ double summed_log_likelihood(const Process& model, const shards& data, std::span
 
 }  // namespace detail
 
+/// A log-likelihood with its slopes.
 struct value_and_gradient {
-  double value = 0;
+  double value = 0;            ///< The log-likelihood.
   Eigen::VectorXd gradient{};  ///< In the order of the model's `parameters`.
 };
 
@@ -91,6 +92,7 @@ class likelihood {
   explicit likelihood(events data, std::size_t threads = 1)
       : data_{std::move(data)}, threads_{threads} {}
 
+  /// The sum over all sequences. Throws `data_error` for events that do not suit the model.
   template <process Process>
   [[nodiscard]] double value(const Process& model) const {
     detail::check_suits(model, data_);
@@ -98,6 +100,7 @@ class likelihood {
                                          threads_);
   }
 
+  /// The same, with its slopes by the parameters.
   template <parametric_process Process>
   [[nodiscard]] value_and_gradient with_gradient(const Process& model) const {
     detail::check_suits(model, data_);
@@ -112,6 +115,8 @@ class likelihood {
   std::size_t threads_;
 };
 
+/// `likelihood{data}.value(model)`, on one thread. Throws `data_error` for events that do not suit
+/// the model.
 template <process Process>
 double log_likelihood(const Process& model, const events& data) {
   return likelihood{data}.value(model);

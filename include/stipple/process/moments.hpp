@@ -15,10 +15,12 @@ class moment_solver;
 
 /// Of the number of events of each type in some time.
 struct count_moments {
-  Eigen::VectorXd mean{};
-  Eigen::MatrixXd covariance{};
+  Eigen::VectorXd mean{};        ///< By type.
+  Eigen::MatrixXd covariance{};  ///< A row and a column for each type.
 
+  /// Of all types together.
   [[nodiscard]] double total_mean() const { return mean.sum(); }
+  /// Of all types together, with the covariances between them.
   [[nodiscard]] double total_variance() const { return covariance.sum(); }
 };
 
@@ -34,6 +36,9 @@ struct regimes {
 /// good to about nine digits. Near a spectral radius of 1, rounding leaves fewer after millions of
 /// generations; with under six left, or on overflow, `limit_error` is thrown. `mean_after`,
 /// `total_after` and `stationary_rates` cost by the links; the others hold all pairs of types.
+///
+/// Members throw `argument_error` for a moment that the marks leave infinite or unknown. Those of
+/// the long run also do so for a model that is explosive, or whose baseline is not constant.
 class any_moments {
  public:
   /// Throws `argument_error` for a model that is not a linear Hawkes process.
@@ -68,6 +73,7 @@ class any_moments {
 template <process Process>
 class moments : public any_moments {
  public:
+  /// Throws `argument_error` for a model that is not a linear Hawkes process.
   explicit moments(const Process& model) : any_moments{model} {}
 };
 

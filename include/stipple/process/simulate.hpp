@@ -17,22 +17,27 @@
 
 namespace stipple {
 
-/// `automatic` is `cluster` or `direct` where the model allows it, and a quicker exact method for a
-/// long run of one type with one exponential.
-enum class simulation_method { automatic, thinning, cluster, direct };
+/// How a run is drawn.
+enum class simulation_method {
+  automatic,  ///< Clusters or direct draws where possible; quicker still for one exponential.
+  thinning,   ///< For any process; see `stipple::thinning`.
+  cluster,    ///< For a linear Hawkes model; see `stipple::cluster`.
+  direct      ///< For a model of durations; see `stipple::direct`.
+};
 
+/// For `stipple::simulate` and its kin.
 struct simulation_options {
-  simulation_method method = simulation_method::automatic;
+  simulation_method method = simulation_method::automatic;  ///< It must suit the model.
   /// Beyond this, `limit_error` is thrown. 0 means 200 million, or one million if the model is
   /// explosive.
   std::size_t max_events = 0;
-  progress_callback on_progress{};
+  progress_callback on_progress{};  ///< If it returns false, `cancelled` is thrown.
 };
 
 /// Simulated events, and for each the position of its parent or `no_parent`.
 struct genealogy {
-  sequence events;
-  std::vector<std::ptrdiff_t> parents;
+  sequence events;                      ///< In time order.
+  std::vector<std::ptrdiff_t> parents;  ///< One for each event.
 };
 
 namespace detail {
@@ -147,7 +152,9 @@ STIPPLE_FOR_EACH_FAMILY(STIPPLE_SIMULATE_ELSEWHERE)
 
 }  // namespace detail
 
-/// One run from an empty past. Events in the gaps of the window are kept, as history.
+/// One run from an empty past. Events in the gaps of the window are kept, as history. Throws
+/// `limit_error` beyond `max_events`, and `argument_error` for a method that does not suit the
+/// model, or a model with dispersion.
 template <process Process>
 sequence simulate(const Process& model, const window& span, random_engine& random,
                   const simulation_options& options = {}) {
@@ -159,7 +166,7 @@ sequence simulate(const Process& model, const window& span, random_engine& rando
 }
 
 /// Hands the events that `simulate` would give to `visit`, and keeps none. It gives their number.
-/// Without `max_events`, only an explosive model has a limit.
+/// Without `max_events`, only an explosive model has a limit. Throws `limit_error` beyond it.
 template <process Process, std::invocable<const event&> Visit>
 std::size_t simulate_into(const Process& model, const window& span, random_engine& random,
                           Visit visit, const simulation_options& options = {}) {
@@ -185,6 +192,8 @@ std::size_t simulate_into(const Process& model, const window& span, random_engin
   });
 }
 
+/// One run by clusters, with who triggered whom. Throws `argument_error` for thinning or a model
+/// that is not linear, and `limit_error` beyond `max_events`.
 template <cluster_process Process>
 genealogy simulate_with_parents(const Process& model, const window& span, random_engine& random,
                                 const simulation_options& options = {}) {

@@ -10,7 +10,7 @@ namespace stipple {
 ///
 /// With `with_parents`, each has the position of its parent in the run, or `no_parent` or
 /// `earlier_parent`. That needs a linear Hawkes model of exact times, and otherwise throws
-/// `argument_error`.
+/// `argument_error`. Throws `limit_error` beyond `max_events`, which is as in `simulation_options`.
 [[nodiscard]] genealogy simulate_after(const any_process& model, const sequence& history,
                                        double end, random_engine& random, bool with_parents = false,
                                        std::size_t max_events = 0);

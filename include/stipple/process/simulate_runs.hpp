@@ -9,8 +9,9 @@
 
 namespace stipple {
 
+/// For `simulate_runs`.
 struct runs_options {
-  std::size_t runs = 1;
+  std::size_t runs = 1;  ///< Each becomes a sequence.
   /// Each run has its own stream of it.
   std::uint64_t seed = 1;
   /// 0 means every core. The result does not depend on it.
@@ -20,7 +21,8 @@ struct runs_options {
   simulation_options each{};
 };
 
-/// Independent runs from an empty past, as one data set.
+/// Independent runs from an empty past, as one data set. Throws as `stipple::simulate` does, and
+/// `limit_error` if all together would hold too many events.
 events simulate_runs(const any_process& model, const window& span, const runs_options& options);
 
 }  // namespace stipple

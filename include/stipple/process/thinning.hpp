@@ -24,13 +24,15 @@ class thinning {
         state_{model_.start({.start = span.start(), .end = span.end()})},
         end_{span.end()} {}
 
-  /// Goes on from the end of the history's window.
+  /// Goes on from the end of the history's window. Throws `argument_error` for an earlier `end`,
+  /// and `data_error` for a history that does not suit the model.
   thinning(Process model, const sequence& history, double end)
       : model_{std::move(model)},
         state_{detail::state_after(model_, history, window{history.window().end(), end}.end())},
         end_{end} {}
 
-  /// The next event, or nothing once the end is reached.
+  /// The next event, or nothing once the end is reached. Throws `argument_error` if the intensity
+  /// passes the bound that the model gave.
   std::optional<event> next(random_engine& random) {
     while (state_.time() < end_) {
       const rate_bound bound = detail::bound_of(state_);
