@@ -33,6 +33,8 @@ inline team team_for(MPI_Comm communicator, std::span<const sequence> data, doub
 
 }  // namespace detail
 
+/// Fits, chains and paths over several machines. The functions are collective: every rank of the
+/// communicator must call them. Before `MPI_Init`, they throw `argument_error`.
 namespace mpi {
 
 /// Runs some work on every rank, such as reading its files, and gives the result. If it throws on
@@ -49,7 +51,7 @@ std::invoke_result_t<Work> together(Work work, MPI_Comm communicator = MPI_COMM_
 }
 
 /// `stipple::sample`, with the chains shared out. Every rank holds all the events, and gets the
-/// draws that one process would.
+/// draws that one process would. Throws `argument_error` if the ranks' events or sizes differ.
 template <parametric_process Process>
 posterior<Process> sample(const Process& model, const events& data, const sample_options& options,
                           random_engine& random, MPI_Comm communicator = MPI_COMM_WORLD) {
@@ -59,7 +61,8 @@ posterior<Process> sample(const Process& model, const events& data, const sample
                                 model, data, options, random));
 }
 
-/// `stipple::forecast`, with the paths shared out in the same way.
+/// `stipple::forecast`, with the paths shared out in the same way. It also throws `argument_error`
+/// for `keep_paths`.
 inline forecast_result forecast(const any_process& model, const sequence& history,
                                 const forecast_options& options, random_engine& random,
                                 MPI_Comm communicator = MPI_COMM_WORLD) {

@@ -20,12 +20,13 @@ namespace stipple {
 
 /// Posterior means and credible intervals, point by point, at the posterior's level.
 struct band {
-  std::vector<double> mean{};
-  std::vector<double> lower{};
-  std::vector<double> upper{};
+  std::vector<double> mean{};   ///< One for each point.
+  std::vector<double> lower{};  ///< The start of each central interval.
+  std::vector<double> upper{};  ///< Its end.
 };
 
-/// Of any function from a model to some numbers, over up to 500 evenly spaced draws.
+/// Of any function from a model to some numbers, over up to 500 evenly spaced draws. Throws
+/// `argument_error` unless it always gives as many.
 template <described_process Process, std::invocable<const Process&> Function>
 band credible_band(const posterior<Process>& sampled, Function function) {
   std::vector<std::vector<double>> by_point;
@@ -48,6 +49,7 @@ band credible_band(const posterior<Process>& sampled, Function function) {
   return result;
 }
 
+/// Of one type's intensity at some times. Throws `argument_error` for an unknown type.
 template <described_process Process>
 band intensity_band(const posterior<Process>& sampled, const sequence& run,
                     const std::vector<double>& times, std::size_t type = 0) {
@@ -72,7 +74,7 @@ band residual_band(const posterior<Process>& sampled, const events& data) {
   });
 }
 
-/// Of a function of the stationary law, such as `&stationary_durations::density` or `::hazard`.
+/// Of a function of the stationary law, such as `&stationary_durations::density` or its `hazard`.
 template <std::invocable<const stationary_durations&, double> Function>
 band stationary_band(const posterior<mtd>& sampled, Function function,
                      const std::vector<double>& durations) {

@@ -11,12 +11,12 @@ namespace stipple {
 
 /// What a model expected of a bin, and what came. All types are taken together.
 struct bin_fit {
-  std::size_t sequence = 0;
-  interval span{};
-  double count = 0;
-  /// The mean count given the earlier bins, and the part of it that the baseline gives directly.
+  std::size_t sequence = 0;  ///< Its position in the data set.
+  interval span{};           ///< The bin's edges.
+  double count = 0;          ///< What came.
+  /// The mean count given the earlier bins.
   double mean = 0;
-  double baseline = 0;
+  double baseline = 0;  ///< The part of the mean that the baseline gives directly.
   /// The events that were expected to start a cluster in the bin. With the mean, they give the
   /// count's generalised Poisson law.
   double arrivals = 0;
@@ -25,11 +25,13 @@ struct bin_fit {
   /// The log chance of the events' types, given their number.
   double log_split = 0;
 
+  /// The standard deviation of the count.
   [[nodiscard]] double deviation() const {
     return arrivals > 0 ? std::sqrt(mean) * mean / arrivals : 0;
   }
   /// The chance of a count below this one.
   [[nodiscard]] double chance_below(double number) const;
+  /// The log chance of just this count.
   [[nodiscard]] double log_chance(double number) const;
 };
 
@@ -38,7 +40,8 @@ struct bin_fit {
 std::vector<bin_fit> fit_by_bin(const any_hawkes& model, const events& data, bool empty_too = true);
 
 /// Counts in the bins of a grid that lie in a window, from an empty past. It allows for dispersion,
-/// and takes a linear Hawkes model, which may be `in_open_hours`.
+/// and takes a linear Hawkes model, which may be `in_open_hours`. Throws `limit_error` beyond
+/// `max_events`.
 sequence simulate_counts(const any_process& model, const bin_grid& grid, const window& span,
                          random_engine& random, std::size_t max_events = 0);
 

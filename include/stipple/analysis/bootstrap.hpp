@@ -11,11 +11,12 @@
 
 namespace stipple {
 
+/// For the methods that fit a model again to simulated data sets.
 struct bootstrap_options {
-  std::size_t replicates = 199;
+  std::size_t replicates = 199;  ///< The number of those; at least 1.
   /// 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
-  progress_callback on_progress{};
+  progress_callback on_progress{};  ///< If it returns false, `cancelled` is thrown.
 };
 
 namespace detail {
@@ -38,7 +39,8 @@ test_result bootstrap_ks(const fittable& shape, const fit_report& fitted, const 
 
 /// The Kolmogorov-Smirnov test of a model on the events that it was fitted to. A fit pulls the
 /// residuals toward their law, so the plain p-value is too high. This one is the share of data
-/// sets, simulated from the fit and fitted again, that lie as far from theirs.
+/// sets, simulated from the fit and fitted again, that lie as far from theirs. Throws
+/// `argument_error` for 0 replicates.
 template <parametric_process Process>
 test_result bootstrap_ks(const fit_result<Process>& fitted, const events& data,
                          const bootstrap_options& options, random_engine& random) {

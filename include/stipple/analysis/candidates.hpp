@@ -10,17 +10,18 @@ namespace stipple {
 
 /// What a choice from the data has to tell the user, in words.
 struct remarks {
-  std::vector<std::string> notes{};
-  std::vector<std::string> warnings{};
+  std::vector<std::string> notes{};     ///< What was found or assumed.
+  std::vector<std::string> warnings{};  ///< What is doubtful.
 };
 
+/// For `default_candidates`.
 struct candidate_options {
   /// Whether MTD models may join, if the specification is of a Hawkes model and the events allow
   /// them.
   bool durations = true;
   /// Whether, of the MTD models, only the specification's own transition is to be tried.
   bool own_transition = false;
-  fit_options fit{};
+  fit_options fit{};  ///< For the candidates' fits.
   /// As in the `model_choice` that gave the baseline.
   std::size_t searched = 0;
 };

@@ -15,8 +15,8 @@ struct catalog_summary {
   double completeness = 0;
   /// Of the events from that magnitude on.
   double b_value = 0;
-  double b_value_error = 0;
-  std::size_t complete_count = 0;
+  double b_value_error = 0;        ///< Its standard error.
+  std::size_t complete_count = 0;  ///< The number of those events.
   /// To which the magnitudes are rounded, or 0.
   double bin_width = 0;
   /// False if the b-value settles at no magnitude. The completeness is then a guess: 0.2 above the
@@ -31,6 +31,7 @@ struct catalog_summary {
 /// Wiemer 2005). Throws `data_error` if there are no marks, or too few that differ.
 [[nodiscard]] catalog_summary summarise_catalog(const events& data);
 
+/// The range, the completeness and the b-value, in words.
 std::ostream& operator<<(std::ostream& out, const catalog_summary& found);
 
 }  // namespace stipple

@@ -12,9 +12,10 @@
 
 namespace stipple {
 
-/// Both are NaN when there are too few values to test.
+/// The outcome of a test. Both are NaN when there are too few values to test.
 struct test_result {
-  double statistic = detail::not_a_number;
+  double statistic = detail::not_a_number;  ///< As the test defines it.
+  /// The chance of one as extreme, if the hypothesis holds.
   double p_value = detail::not_a_number;
 };
 
@@ -31,21 +32,23 @@ test_result ljung_box(std::vector<double> values, std::size_t lags);
 /// with 5.
 test_result misfit_test(const fit_report& fit, const any_process& fitted, const events& data);
 
+/// For `stipple::check`.
 struct check_options {
   /// Of the Ljung-Box test; no more than a fifth of the events are used.
   std::size_t lags = 10;
 };
 
+/// What `stipple::check` gives.
 struct check_result {
-  double log_likelihood = 0;
-  std::size_t event_count = 0;
-  std::vector<double> residuals{};
-  test_result ks{};
-  test_result ljung_box{};
+  double log_likelihood = 0;        ///< Of the events under the model.
+  std::size_t event_count = 0;      ///< Those that were scored.
+  std::vector<double> residuals{};  ///< As `stipple::residuals` gives them.
+  test_result ks{};         ///< Kolmogorov-Smirnov: whether they are exponential with mean 1.
+  test_result ljung_box{};  ///< Whether they are uncorrelated.
 };
 
 /// Whether a model fits. On the events that it was fitted to, the p-values are too high: use
-/// `misfit_test` there.
+/// `misfit_test` there. Throws `data_error` for events that do not suit the model.
 check_result check(const any_process& model, const events& data, const check_options& options = {});
 
 /// The share of the scored events whose type had the highest intensity at their time; types that
@@ -53,6 +56,7 @@ check_result check(const any_process& model, const events& data, const check_opt
 /// pass a billion.
 double type_accuracy(const any_process& model, const events& data);
 
+/// Both tests, in words.
 std::ostream& operator<<(std::ostream& out, const check_result& result);
 
 }  // namespace stipple

@@ -19,10 +19,10 @@ namespace stipple {
 struct tried_model {
   /// Such as "exponential kernel, 1 step".
   std::string name{};
-  double bic = 0;
-  double log_likelihood = 0;
-  std::size_t parameter_count = 0;
-  double spectral_radius = 0;
+  double bic = 0;                   ///< Lower is better.
+  double log_likelihood = 0;        ///< At its estimates.
+  std::size_t parameter_count = 0;  ///< The free ones.
+  double spectral_radius = 0;       ///< The growth of one generation over the last.
 };
 
 /// What the data chose, where a specification left it open.
@@ -31,7 +31,7 @@ struct model_choice {
   specification named;
   /// The events as they were found to be observed. Use these to check, sample or score the model.
   events data;
-  observation observed{};
+  observation observed{};  ///< What was found of the windows, the past and the spreading.
   /// When nothing happens, spelled as a calendar's closures. `data` leaves those times out.
   std::vector<std::string> closed{};
   /// The best first, by BIC.
@@ -44,14 +44,15 @@ struct model_choice {
   std::vector<std::string> warnings{};
 };
 
+/// The fit of a model that the data chose.
 struct chosen_fit : fit_result<any_process> {
-  model_choice choice;
+  model_choice choice;  ///< What was chosen, and among what.
   /// At the fit's level. It spans the candidates that the data cannot tell from this one. NaN for a
   /// model that has none.
   interval spectral_radius_interval{detail::not_a_number, detail::not_a_number};
   /// What triggering inside a bin could add to the branching, were it the cause of the dispersion.
   double fast_branching_bound = 0;
-  test_result misfit{};
+  test_result misfit{};  ///< The result of `misfit_test`.
   /// The models that the data cannot tell from this one, whose weight is 1.
   std::vector<weighted_model> close_rivals{};
   /// The result in plain sentences.
@@ -72,7 +73,8 @@ chosen_fit fit(const specification& wanted, const events& data, const fit_option
                const registry& known = built_in_registry());
 
 /// The choice alone, for a model that is then sampled, compared or made sparse. Parameters in
-/// `options.fixed` and `options.freed` narrow it to the models that have them.
+/// `options.fixed` and `options.freed` narrow it to the models that have them. Throws as
+/// `make_model` and `stipple::fit` do.
 model_choice choose_model(const specification& wanted, const events& data,
                           const fit_options& options = {},
                           const registry& known = built_in_registry());
@@ -93,6 +95,7 @@ events observed_as(const events& data, const model_choice& choice);
 forecast_result forecast(const chosen_fit& fitted, const sequence& history,
                          const forecast_options& options, random_engine& random);
 
+/// The finding, the test of fit, the candidates, and then the estimates.
 std::ostream& operator<<(std::ostream& out, const chosen_fit& fitted);
 
 namespace detail {
@@ -115,6 +118,7 @@ events rounded_as(const events& data, const model_choice& choice);
 }  // namespace detail
 
 /// Chooses the whole model from the events, and fits it. Marks are weighed if the events have any.
+/// Throws `data_error` for a window without events or length.
 template <class Registry = registry>
 chosen_fit fit(const events& data, const fit_options& options = {}) {
   const bool marked = std::ranges::any_of(data.sequences(), [](const sequence& run) {

@@ -20,6 +20,8 @@ namespace stipple {
 /// A model to be fitted, of any family.
 class candidate {
  public:
+  /// A model of this shape, for `stipple::fit`. Throws `argument_error` for one that cannot be
+  /// simulated, as under a pseudo-likelihood.
   template <parametric_process Process>
   candidate(std::string label, const Process& shape, fit_options chosen = {})
       : name{std::move(label)}, options{std::move(chosen)}, shape_{shape} {
@@ -39,12 +41,13 @@ class candidate {
   [[nodiscard]] std::optional<any_process> model() const {
     return shape_ ? std::optional{shape_->model} : std::nullopt;
   }
+  /// Fits it, or has its function make it.
   [[nodiscard]] fit_result<any_process> fit_to(const events& data) const {
     return shape_ ? detail::fit_any(*shape_, data, options) : fitter_(data);
   }
 
-  std::string name;
-  fit_options options;
+  std::string name;     ///< As it is shown in a ranking.
+  fit_options options;  ///< For its fit, unless a function makes it.
   /// Parameters that were spent on finding the model, such as its cuts.
   std::size_t searched = 0;
 
@@ -53,10 +56,11 @@ class candidate {
   std::function<fit_result<any_process>(const events&)> fitter_;
 };
 
+/// A row of what `stipple::compare` gives.
 struct ranked_model {
-  std::string name;
-  fit_result<any_process> fit;
-  test_result ks{};
+  std::string name;             ///< That of its candidate.
+  fit_result<any_process> fit;  ///< To the training events.
+  test_result ks{};             ///< The Kolmogorov-Smirnov test of its residuals on those.
   /// NaN unless some time was held out.
   double test_log_likelihood = detail::not_a_number;
 };
@@ -104,24 +108,27 @@ split_data split_for(const std::vector<Candidate>& candidates, events data,
 /// after `test_from` if that is given. The fits then see only the events up to it.
 ///
 /// All are scored on the same events. Those that any likelihood is conditional on, such as the
-/// first few under an MTD model, are history to every one.
+/// first few under an MTD model, are history to every one. Throws `argument_error` if only some
+/// models are in space, and `data_error` if no event is left to score.
 std::vector<ranked_model> compare(const std::vector<candidate>& candidates, const events& data,
                                   std::optional<double> test_from = {});
 
 /// Events to fit, and others to judge the fit by.
 struct held_out_split {
-  events training;
-  events testing;
+  events training;  ///< For the fit.
+  events testing;   ///< For the score.
 };
 
 /// Holds out a share of the sequences, evenly spread over their order: 0.2 takes one in five. Each
-/// side gets at least one. Throws `data_error` if there is only one.
+/// side gets at least one. Throws `data_error` if there is only one, and `argument_error` unless
+/// the share lies between 0 and 1.
 held_out_split hold_out_sequences(const events& data, double share);
 
 /// Fits each candidate to the training events, and ranks them by the log-likelihood of the others.
 std::vector<ranked_model> compare(const std::vector<candidate>& candidates,
                                   const held_out_split& split);
 
+/// A table with a row for each model.
 std::ostream& operator<<(std::ostream& out, const std::vector<ranked_model>& ranking);
 
 }  // namespace stipple

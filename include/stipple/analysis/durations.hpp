@@ -23,8 +23,9 @@ Eigen::MatrixXd weights_at(const mtd& model, const sequence& run, const Times& t
                          });
 }
 
+/// For `correlate_durations`.
 struct correlation_options {
-  std::size_t lags = 20;
+  std::size_t lags = 20;  ///< The last lag; at least 1.
   /// Use the normal scores of their ranks. Under a heavy tail, a few long ones decide the plain
   /// figures.
   bool ranks = false;
@@ -32,9 +33,9 @@ struct correlation_options {
 
 /// Lists start at lag 1.
 struct duration_correlations {
-  std::size_t count = 0;
-  std::vector<double> autocorrelations{};
-  std::vector<double> partial{};
+  std::size_t count = 0;                   ///< The number of durations.
+  std::vector<double> autocorrelations{};  ///< The ACF.
+  std::vector<double> partial{};           ///< The PACF.
   /// Independent durations stay within this of 0, at each lag, 19 times in 20.
   double band = 0;
   /// The last lag whose partial correlation chance does not explain, allowing for the number of
@@ -49,10 +50,12 @@ std::vector<double> durations_in(const events& data, std::vector<std::size_t>& e
 
 }  // namespace detail
 
-/// The ACF and PACF of the durations between events of any type, pooled over sequences.
+/// The ACF and PACF of the durations between events of any type, pooled over sequences. Throws
+/// `argument_error` for 0 lags, and `data_error` if the durations are too few or all equal.
 duration_correlations correlate_durations(const events& data,
                                           const correlation_options& options = {});
 
+/// A table by lag, with a star on each value outside the band.
 std::ostream& operator<<(std::ostream& out, const duration_correlations& found);
 
 }  // namespace stipple

@@ -21,16 +21,17 @@
 
 namespace stipple {
 
+/// For `stipple::forecast`.
 struct forecast_options {
   /// How far to look beyond the end of the history's window.
   double horizon = 0;
-  std::size_t paths = 10'000;
+  std::size_t paths = 10'000;  ///< The number of simulated futures; at least 1.
   /// For one path; 0 gives the default of `simulation_options`. All paths together may be expected
   /// to hold a billion events, or this many if that is more.
   std::size_t max_events = 0;
   /// 0 means every core. The result does not depend on it.
   std::size_t threads = 1;
-  progress_callback on_progress{};
+  progress_callback on_progress{};  ///< If it returns false, `cancelled` is thrown.
   /// Marks whose events, of that mark or more, are to be counted.
   std::vector<double> above{};
   /// Whether the result is to hold the events of every path, up to 50 million in all.
@@ -39,8 +40,8 @@ struct forecast_options {
 
 /// Of the events with a mark of `mark` or more.
 struct exceedance {
-  double mark = 0;
-  double mean = 0;
+  double mark = 0;  ///< One of `forecast_options::above`.
+  double mean = 0;  ///< Of their count over the horizon.
   /// Of at least one.
   double chance = 0;
 };
@@ -53,10 +54,11 @@ struct next_outlook {
   double mean_wait = detail::not_a_number;
 };
 
-/// Simulated futures. Where a type may be given, leaving it out means all types together.
+/// Simulated futures. Where a type may be given, leaving it out means all types together. An
+/// unknown type, or a probability outside [0, 1], throws `argument_error`.
 struct forecast_result {
-  std::vector<std::string> type_names{};
-  double horizon = 0;
+  std::vector<std::string> type_names{};  ///< In the order of the columns of `counts`.
+  double horizon = 0;                     ///< As it was asked for, in model time.
   /// A row for each path and a column for each type.
   Eigen::MatrixXd counts{};
   /// For each path, the time until its first event; infinite if none comes within the horizon.
@@ -71,13 +73,15 @@ struct forecast_result {
   std::vector<double> mark_sums{};
   /// False if the tail of the marks is so heavy that their total has no mean.
   bool marks_have_mean = true;
-  std::vector<exceedance> above{};
-  std::vector<sequence> paths{};
+  std::vector<exceedance> above{};  ///< One for each mark in the options.
+  std::vector<sequence> paths{};    ///< Empty without `keep_paths`.
 
+  /// Of the count over the horizon.
   [[nodiscard]] double mean(std::optional<std::size_t> type = {}) const {
     return type ? means[checked(*type)] : means.sum();
   }
 
+  /// Of that count, over the paths.
   [[nodiscard]] double quantile(double probability, std::optional<std::size_t> type = {}) const {
     return detail::quantile_of(counts_of(type), probability);
   }
@@ -90,8 +94,10 @@ struct forecast_result {
     return detail::quantile_of(waits, probability);
   }
 
+  /// Of the total of the marks. Throws `argument_error` if the history has none.
   [[nodiscard]] double mark_sum_quantile(double probability) const;
-  /// The mean total of the marks over the paths beyond that quantile; at 0, over all.
+  /// The mean total of the marks over the paths beyond that quantile; at 0, over all. It is
+  /// infinite unless `marks_have_mean`.
   [[nodiscard]] double expected_shortfall(double probability) const;
 
  private:
@@ -121,9 +127,14 @@ forecast_result forecast_from(const model_source& source, const sequence& histor
 
 /// Continues a history from the end of its window. The paths draw their parameters, and rival
 /// models take their share. If the history has marks, those are forecast too.
+///
+/// Throws `argument_error` for a horizon that is not positive, 0 paths, or a model that cannot be
+/// simulated; `data_error` for a history that does not suit the model; and `limit_error` if the
+/// paths hold too many events.
 [[nodiscard]] forecast_result forecast(const uncertain_model& model, const sequence& history,
                                        const forecast_options& options, random_engine& random);
 
+/// With the doubt that a fit leaves; see `with_uncertainty`.
 template <described_process Process>
 [[nodiscard]] forecast_result forecast(const fit_result<Process>& fitted, const sequence& history,
                                        const forecast_options& options, random_engine& random) {
@@ -137,6 +148,7 @@ template <described_process Process>
   return forecast(uncertain_model::known(model), history, options, random);
 }
 
+/// A table of each type's mean count and quantiles.
 std::ostream& operator<<(std::ostream& out, const forecast_result& result);
 
 }  // namespace stipple

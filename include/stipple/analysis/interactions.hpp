@@ -13,8 +13,8 @@ namespace stipple {
 
 /// What one type does to another. `direct.chance_negative` is the probability that it inhibits it.
 struct interaction {
-  std::string source;
-  std::string target;
+  std::string source;  ///< The name of the type that acts.
+  std::string target;  ///< That of the type that is acted on.
   /// The branching ratio.
   marginal direct;
   /// The total offspring: through all generations.
@@ -27,12 +27,14 @@ std::vector<interaction> interactions(const posterior_report& sampled, const any
 
 }  // namespace detail
 
-/// For each pair of types, by source and then target, of a Hawkes model that links them all.
+/// For each pair of types, by source and then target, of a Hawkes model that links them all. Throws
+/// `argument_error` for any other.
 template <described_process Process>
 std::vector<interaction> interactions(const posterior<Process>& sampled) {
   return detail::interactions(sampled, sampled.model);
 }
 
+/// A table with a row for each pair.
 std::ostream& operator<<(std::ostream& out, const std::vector<interaction>& pairs);
 
 }  // namespace stipple

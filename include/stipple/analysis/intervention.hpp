@@ -26,44 +26,49 @@ struct treatment {
   double damping = 1;
 };
 
-/// What is to be lowered, over all types: the count over the horizon, or the rate at its end.
-enum class objective { count, rate };
-
-/// By type.
-struct outlook {
-  Eigen::VectorXd counts{};
-  Eigen::VectorXd rates{};
+/// What is to be lowered, over all types.
+enum class objective {
+  count,  ///< The expected count over the horizon.
+  rate    ///< The expected rate at its end.
 };
 
+/// What is expected of each type.
+struct outlook {
+  Eigen::VectorXd counts{};  ///< Over the horizon.
+  Eigen::VectorXd rates{};   ///< At its end.
+};
+
+/// For `intervention::best`.
 struct plan_options {
-  double budget = 0;
-  treatment effect{};
-  stipple::objective objective = objective::count;
+  double budget = 0;   ///< The most that the treated types may cost together.
+  treatment effect{};  ///< Of treating a type.
+  stipple::objective objective = objective::count;  ///< What is to be lowered.
   /// By type. By default, 1 plus the type's events in the history's window.
   std::vector<double> costs{};
-  /// Types that must be treated, and types that must not.
+  /// Types that must be treated.
   std::vector<std::size_t> required{};
-  std::vector<std::size_t> forbidden{};
+  std::vector<std::size_t> forbidden{};  ///< Types that must not.
 };
 
 /// A set of types to treat.
 struct choice {
-  std::vector<std::size_t> treated{};
-  double cost = 0;
+  std::vector<std::size_t> treated{};  ///< The types, counted from 0.
+  double cost = 0;                     ///< Of all of them.
   /// The objective after the treatment.
   double expected = 0;
 };
 
+/// The best choice within a budget, beside simpler ones.
 struct plan : choice {
-  double untreated = 0;
-  /// The slopes of `expected`, in which it is linear.
+  double untreated = 0;  ///< The objective with no treatment.
+  /// The slope of `expected` by the treatment's survival, in which it is linear.
   double by_survival = 0;
-  double by_damping = 0;
+  double by_damping = 0;  ///< The same by its damping.
   /// The paper's two heuristics. They go down the types by baseline, or by events so far, and take
   /// each that the budget still allows.
   choice by_baseline{};
-  choice by_events{};
-  std::vector<std::string> warnings{};
+  choice by_events{};                   ///< The second of those.
+  std::vector<std::string> warnings{};  ///< In words, every reason for doubt.
 };
 
 namespace detail {
@@ -82,29 +87,35 @@ void check_treatment(const treatment& effect);
 /// links; the best set is then a knapsack problem.
 class intervention {
  public:
-  /// Throws `argument_error` for a model that is not a linear Hawkes process.
+  /// Throws `argument_error` for a model that is not a linear Hawkes process or a horizon that is
+  /// not positive, and `data_error` for a history that does not suit the model.
   intervention(const any_process& model, const sequence& history, double horizon);
 
-  /// The fall in the objective from treating each type alone.
+  /// The fall in the objective from treating each type alone. Throws `argument_error` for a
+  /// treatment outside [0, 1].
   [[nodiscard]] Eigen::VectorXd gains(const treatment& effect,
                                       objective aim = objective::count) const;
 
+  /// The objective with no treatment.
   [[nodiscard]] double untreated(objective aim = objective::count) const {
     return detail::sum_of(detail::as_span(gains({0, 0}, aim)));
   }
 
-  /// What each type then does. Against that of no treatment, it shows the spillover.
+  /// What each type then does. Against that of no treatment, it shows the spillover. Throws
+  /// `argument_error` for an unknown type.
   [[nodiscard]] outlook expected(const std::vector<std::size_t>& treated = {},
                                  const treatment& effect = {}) const;
 
-  /// The costs that the options give or imply.
+  /// The costs that the options give or imply. Throws `argument_error` unless each type has one,
+  /// from 0 up.
   [[nodiscard]] std::vector<double> costs(const plan_options& options = {}) const;
 
-  /// The best set within the budget.
+  /// The best set within the budget. Throws `argument_error` if the required types cost more, or
+  /// one of them is forbidden.
   [[nodiscard]] plan best(const plan_options& options) const;
 
   /// The best set at each of so many evenly spaced budgets, from the least to the cost of all
-  /// types. Each is given with its budget.
+  /// types. Each is given with its budget. Throws `argument_error` for fewer than 2 points.
   [[nodiscard]] std::vector<std::pair<double, choice>> curve(const plan_options& options,
                                                              std::size_t points = 101) const;
 

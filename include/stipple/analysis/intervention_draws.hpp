@@ -25,7 +25,8 @@ std::vector<double> chances_chosen(const fittable& shape, const sequence& histor
 
 }  // namespace detail
 
-/// A forecast after treating some types. A model in space keeps to its region.
+/// A forecast after treating some types. A model in space keeps to its region. Throws as
+/// `stipple::intervention` and `stipple::forecast` do.
 forecast_result simulate_intervention(const uncertain_model& model, const sequence& history,
                                       const std::vector<std::size_t>& treated,
                                       const treatment& effect, const forecast_options& options,
@@ -57,7 +58,7 @@ std::vector<double> chances_chosen(const posterior<Process>& sampled, const sequ
 }
 
 /// The same for a model that was fitted to the history. Its doubt is that of fits to data sets that
-/// are simulated from it, in the same window.
+/// are simulated from it, in the same window. Throws `argument_error` for 0 replicates.
 template <parametric_process Process>
 std::vector<double> chances_chosen(const Process& fitted, const sequence& history, double horizon,
                                    const plan_options& options, const bootstrap_options& refits,

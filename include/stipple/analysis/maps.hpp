@@ -20,16 +20,18 @@
 namespace stipple {
 
 /// The intensity for each time and area, of each point's type at its time and place. Every strictly
-/// earlier event counts, whatever the window.
+/// earlier event counts, whatever the window. Throws `argument_error` for an unknown type.
 std::vector<double> intensity_in_space(const spatial_hawkes& model, const sequence& run,
                                        const std::vector<event>& points);
 
-/// The intensity at the middle of each cell, of one type or of all together.
+/// The intensity at the middle of each cell, of one type or of all together. Throws
+/// `argument_error` for an unknown type, or a grid that is out of range or does not suit the model.
 Eigen::MatrixXd intensity_map(const spatial_hawkes& model, const sequence& run, double time,
                               const map_grid& grid = {}, std::optional<std::size_t> type = {});
 
 /// Square cells whose edges are multiples of `side`, over the model's region or around the events.
-/// For a model with a projection they are on the globe, and `side` is in degrees.
+/// For a model with a projection they are on the globe, and `side` is in degrees. Throws
+/// `argument_error` unless it is positive.
 [[nodiscard]] map_grid grid_of_squares(const spatial_hawkes& model, const events& data,
                                        double side);
 
@@ -45,9 +47,9 @@ Eigen::MatrixXd forecast_map(const uncertain_model& model, const sequence& histo
 
 /// Counts in each cell, of all types together, beside the integral of the intensity there.
 struct space_check {
-  box bounds{};
-  Eigen::MatrixXd observed{};
-  Eigen::MatrixXd expected{};
+  box bounds{};                ///< Of the grid.
+  Eigen::MatrixXd observed{};  ///< A map; see `map_grid`.
+  Eigen::MatrixXd expected{};  ///< Laid out in the same way.
   /// Pearson's test, with the cells that expect fewer than 5 events taken as one.
   test_result chi_square{};
 
@@ -58,7 +60,8 @@ struct space_check {
 };
 
 /// Whether a model puts its events in the right places. On the events that it was fitted to, the
-/// p-value is too high, the more so under a kernel density.
+/// p-value is too high, the more so under a kernel density. Throws `data_error` for events that do
+/// not suit the model.
 space_check check_in_space(const spatial_hawkes& model, const events& data,
                            const map_grid& grid = {});
 
@@ -70,6 +73,8 @@ struct space_time_score {
   double space = 0;
 };
 
+/// Splits the log-likelihood into what the times and what the places give. Throws `data_error` for
+/// events that do not suit the model.
 [[nodiscard]] space_time_score score_apart(const spatial_hawkes& model, const events& data);
 
 /// What a fitted model makes of the events that it was fitted to. Each is left out of its own

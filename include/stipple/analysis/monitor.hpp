@@ -11,6 +11,7 @@
 
 namespace stipple {
 
+/// For a `stipple::monitor`.
 struct monitor_options {
   /// While the events follow the model, at least so many come between two alarms, on average.
   double events_per_false_alarm = 10'000;
@@ -19,13 +20,19 @@ struct monitor_options {
 };
 
 /// How the events seem to have left the model.
-enum class departure { more_events, fewer_events, burstier, more_regular };
+enum class departure {
+  more_events,   ///< The rate has risen.
+  fewer_events,  ///< It has fallen.
+  burstier,      ///< Short gaps are more common.
+  more_regular   ///< They are rarer.
+};
 
+/// A sign that the events have stopped following the model.
 struct change_alarm {
-  double time = 0;
+  double time = 0;  ///< When it was raised.
   /// When the change most likely began.
   double since = 0;
-  departure kind = departure::more_events;
+  departure kind = departure::more_events;  ///< The change that explains it best.
   /// The one type whose rate changed, if that explains it best.
   std::optional<std::size_t> type{};
 };
@@ -40,6 +47,8 @@ struct change_alarm {
 template <process Process>
 class monitor {
  public:
+  /// Starts with an empty past. Throws `argument_error` unless `events_per_false_alarm` is from 2
+  /// to 1e100.
   explicit monitor(const Process& model, const monitor_options& options = {})
       : monitor{
             model.start({.start = detail::checked("monitor: start", domain::real, options.start)}),
@@ -50,6 +59,7 @@ class monitor {
       : monitor{detail::state_after(model, history, detail::infinity), model.type_count(),
                 options} {}
 
+  /// That of the last event or wait, or of the start.
   [[nodiscard]] double time() const { return state_.time(); }
 
   /// At that time, before any event at it takes effect.
@@ -62,12 +72,15 @@ class monitor {
     return total / threshold_;
   }
 
-  /// Says that no event came up to this time, which can be an alarm too.
+  /// Says that no event came up to this time, which can be an alarm too. Throws `argument_error`
+  /// for a time that goes back or is not finite.
   std::optional<change_alarm> wait_until(double time) {
     move_to(time);
     return verdict();
   }
 
+  /// Takes the next event, and gives any alarm. Throws as `wait_until` does, and for an unknown
+  /// type or a mark that is not finite.
   std::optional<change_alarm> add(const event& next) {
     if (next.type >= compensators_.size())
       detail::fail("monitor: got type ", next.type, ", but the model has ",

@@ -14,10 +14,13 @@
 namespace stipple {
 
 /// The law of the wait from the end of a history's window until the next event of any type, without
-/// simulation. If the window ends at an event, that is the law of the next duration.
+/// simulation. If the window ends at an event, that is the law of the next duration. A negative
+/// wait throws `argument_error`.
 template <process Process>
 class next_event {
  public:
+  /// With the model's parameters taken as known. Throws `data_error` for events that do not suit
+  /// the model.
   next_event(const Process& model, const sequence& history) { add(model, history); }
 
   /// Averaged over the posterior.
@@ -28,10 +31,13 @@ class next_event {
 
   /// The chance that nothing happens for so long.
   [[nodiscard]] double survival(double wait) const { return at(wait).survival; }
+  /// Of the wait.
   [[nodiscard]] double density(double wait) const { return at(wait).density; }
+  /// The total intensity after so long without an event.
   [[nodiscard]] double hazard(double wait) const { return at(wait).hazard; }
 
-  /// It is infinite if the chance of any event is lower.
+  /// It is infinite if the chance of any event is lower. Throws `argument_error` unless it is
+  /// strictly between 0 and 1.
   [[nodiscard]] double quantile(double probability) const {
     if (!(probability > 0 && probability < 1))
       detail::fail("the probability of a quantile must be between 0 and 1, got ", probability);
@@ -82,6 +88,7 @@ class next_event {
   std::vector<double> passed_;
 };
 
+/// Takes the model's type from the posterior.
 template <process Process>
 next_event(const posterior<Process>&, const sequence&) -> next_event<Process>;
 

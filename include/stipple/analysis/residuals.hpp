@@ -18,9 +18,11 @@ namespace stipple {
 ///
 /// Counts in bins give one for each bin with events, with the same law: minus the log chance of an
 /// outcome as quiet, which is a later bin or a lower count. Equal outcomes are split at random.
+/// Throws `data_error` for events that do not suit the model.
 std::vector<double> residuals(const any_process& model, const events& data);
 
-/// The integral of each type's intensity over the windows: the count that the model expects.
+/// The integral of each type's intensity over the windows: the count that the model expects. Throws
+/// `data_error` for events that do not suit the model.
 std::vector<double> compensator(const any_process& model, const events& data);
 
 }  // namespace stipple

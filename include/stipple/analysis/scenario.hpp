@@ -13,6 +13,7 @@ namespace stipple {
 /// The model with other covariates from the scenario's first time on, and the same effects. Throws
 /// `data_error` if the scenario lacks one of them, and `argument_error` for a model without any.
 [[nodiscard]] any_process with_scenario(const any_process& model, const covariate_table& scenario);
+/// The same for a model with its doubt and its rivals.
 [[nodiscard]] uncertain_model with_scenario(uncertain_model model, const covariate_table& scenario);
 
 /// Throws `data_error` if the model has covariates that are not known over the whole span. With an

@@ -21,7 +21,7 @@ struct surrogate_result {
   /// The log-likelihood gained over the baseline alone. This is the sharper test, since chance
   /// gives large ratios at time scales that the data say little about.
   test_result gain{};
-  std::size_t replicates = 0;
+  std::size_t replicates = 0;  ///< The number of surrogate data sets.
 };
 
 namespace detail {
@@ -36,13 +36,16 @@ surrogate_result surrogate_test(const fittable& shape, const fit_report& fitted,
 }  // namespace detail
 
 /// Is the branching real? Fits the model again, search and all, to surrogate data sets that have
-/// the same baseline and no interaction, and says how often chance gives as much.
+/// the same baseline and no interaction, and says how often chance gives as much. Throws
+/// `argument_error` for 0 replicates, counts in bins, or a model that is no Hawkes process in time
+/// with branching.
 template <parametric_process Process>
 surrogate_result surrogate_test(const fit_result<Process>& fitted, const events& data,
                                 const bootstrap_options& options, random_engine& random) {
   return detail::surrogate_test(fitted.model, fitted, data, options, random);
 }
 
+/// Both statistics with their p-values, in words.
 std::ostream& operator<<(std::ostream& out, const surrogate_result& result);
 
 }  // namespace stipple

@@ -22,11 +22,14 @@ struct cumulants {
 };
 
 /// Pools all sequences, at a cost of at most events times bins times types. An event is an origin
-/// of lags only if the whole support after it was observed. Tied events make no pair.
+/// of lags only if the whole support after it was observed. Tied events make no pair. Throws
+/// `argument_error` for edges that do not rise from 0, and `data_error` if no event is an origin.
 cumulants cumulants_of(const events& data, std::vector<double> edges);
 
 /// The Hawkes process that has these cumulants (Bacry and Muzy 2016). The equation is averaged over
-/// each bin, with the convolution over negative lags too. All targets share one matrix.
+/// each bin, with the convolution over negative lags too. All targets share one matrix. Throws
+/// `argument_error` for parts whose sizes do not agree, and `data_error` if no stationary process
+/// has them.
 step_effects wiener_hopf(const cumulants& given);
 
 }  // namespace stipple

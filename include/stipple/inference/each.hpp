@@ -15,8 +15,8 @@ namespace stipple {
 /// The result for one sequence on its own, or why there is none.
 template <class Result>
 struct own_result {
-  std::optional<Result> result{};
-  std::string refusal{};
+  std::optional<Result> result{};  ///< Nothing if the sequence was refused.
+  std::string refusal{};           ///< The message of its `data_error`; otherwise empty.
 };
 
 namespace detail {
@@ -54,6 +54,7 @@ std::vector<own_result<fit_result<Process>>> fit_each(const Process& model, cons
       });
 }
 
+/// Samples each sequence alone, with a random stream of its own.
 template <parametric_process Process>
 std::vector<own_result<posterior<Process>>> sample_each(const Process& model, const events& data,
                                                         const sample_options& options,

@@ -22,7 +22,8 @@ namespace stipple {
 struct prior_model {
   /// Wide priors that favour no unit of time.
   explicit prior_model(const fit_task& task);
-  /// Puts the user's priors in the place of these.
+  /// Puts the user's priors in the place of these. Throws `argument_error` for a prior that does
+  /// not suit its parameter.
   void set(const priors& given, const std::vector<model_parameter>& parameters);
 
   /// By parameter; nothing for one that only the joint part covers.
@@ -38,6 +39,7 @@ struct prior_model {
 /// this class, and name it in the process: `using family_type = my_family;`.
 class family {
  public:
+  /// A family is used through a pointer to this class.
   virtual ~family() = default;
 
   /// May refuse the events, narrow the parameters' limits, or put in a faster objective.

@@ -7,6 +7,7 @@
 
 namespace stipple {
 
+/// What `fit_em` gives.
 template <parametric_process Process>
 struct em_result : fit_result<Process> {
   /// The log-likelihood at the start and after each iteration. It never falls.
@@ -21,7 +22,8 @@ em_result<any_process> fit_any_by_em(const fittable& shape, const events& data,
 }  // namespace detail
 
 /// Like `fit`, by expectation-maximisation, for a linear Hawkes model in time or in space. It
-/// reaches the same maximum, more slowly.
+/// reaches the same maximum, more slowly. Throws `argument_error` for any other model, and as
+/// `stipple::fit` does.
 template <parametric_process Process>
 em_result<Process> fit_em(const Process& model, const events& data,
                           const fit_options& options = {}) {

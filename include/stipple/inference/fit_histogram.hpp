@@ -17,8 +17,10 @@
 
 namespace stipple {
 
+/// A Hawkes process with a histogram for each pair of types.
 using histogram_hawkes = hawkes<any_baseline, histogram_kernel>;
 
+/// What `fit_histogram` gives.
 struct histogram_fit : fit_result<histogram_hawkes> {
   /// As estimated. The model keeps their integrals, and leaves out any negative part of a shape.
   step_effects effects{};
@@ -45,7 +47,9 @@ std::string effects_table(const step_effects& effects, const std::vector<std::st
 }  // namespace detail
 
 /// Fits a Hawkes process without assuming a shape for its kernel: each pair of types gets a
-/// histogram of its own. The cost is linear in the events.
+/// histogram of its own. The cost is linear in the events. Throws `argument_error` for options that
+/// are out of range or do not go together, `data_error` for too few events, and `limit_error` for
+/// more events and bins than EM can hold.
 histogram_fit fit_histogram(const events& data, const histogram_options& options = {});
 
 /// The heights, with a row for each bin and a column for each pair of types.

@@ -43,7 +43,7 @@ struct shaped_fit {
 /// the doubt about its terms. For another baseline, or marks, fit a `specification`.
 ///
 /// It holds 8 bytes for each rate and source, for each event of one type. Throws `limit_error` past
-/// 30 types or 8 GB.
+/// 30 types or 8 GB, and `argument_error` if the options fix or free a parameter.
 [[nodiscard]] fit_result<any_hawkes> fit_multi_scale(const events& data,
                                                      const fit_options& options = {});
 

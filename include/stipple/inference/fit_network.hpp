@@ -33,7 +33,9 @@ std::string network_summary(const network_fit& fitted);
 
 /// Learns which types trigger which, for a model with the baseline, the kernel and the marks of
 /// `shape`; its links play no part. Each target follows a path of penalties and chooses its links,
-/// and all are then fitted without a penalty, along with the kernel.
+/// and all are then fitted without a penalty, along with the kernel. Throws `argument_error` for an
+/// option out of its range, `data_error` if either side of a held-out split has no event, and
+/// `limit_error` for too many types to search among all pairs.
 network_fit fit_network(const sparse_hawkes& shape, const events& data,
                         const network_options& options = {});
 

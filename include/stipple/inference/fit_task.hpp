@@ -25,23 +25,25 @@ struct fit_task {
   /// Lets the family prepare the task. Throws `data_error` if the events cannot be fitted.
   fit_task(any_process shape, const family& its_family, events given, fit_options chosen);
 
+  /// The objective, without its gradient.
   [[nodiscard]] double value_at(const Eigen::VectorXd& point) const {
     Eigen::VectorXd no_gradient;
     return objective(point, no_gradient);
   }
 
-  any_process model;
-  const family* methods;
-  events data;
-  fit_options options;
-  detail::data_summary summary;
+  any_process model;             ///< It gives the shape; the values are in `values`.
+  const family* methods;         ///< The model's family, which must outlive the task.
+  events data;                   ///< With counts spread, unless the model scores bins.
+  fit_options options;           ///< As the user gave them.
+  detail::data_summary summary;  ///< The sizes and time scales of the events.
   /// Fewer than in the summary, for a likelihood that is conditional on some.
   std::size_t event_count = summary.scored;
+  /// The model's, with any limits that the family has narrowed.
   std::vector<model_parameter> parameters;
   /// The model's values, with the fixed ones set.
   Eigen::VectorXd values;
-  std::vector<bool> is_free;
-  model_objective objective;
+  std::vector<bool> is_free;  ///< By parameter: whether it is to be estimated.
+  model_objective objective;  ///< What is maximised.
   /// Whether the objective keeps the threads busy by itself at some values. If not, they take a
   /// column of the curvature each.
   std::function<bool(const Eigen::VectorXd&)> uses_threads;
@@ -50,7 +52,8 @@ struct fit_task {
   std::function<std::vector<Eigen::MatrixXd>(const Eigen::VectorXd& values,
                                              const std::vector<bool>& is_free)>
       blocks;
-  /// A cheap objective with about the same curvature, if a family has one. It spares most steps theirs.
+  /// A cheap objective with about the same curvature, if a family has one. It spares most steps
+  /// theirs.
   model_objective likeness;
   /// The processes that share out the chains.
   detail::team workers{};

@@ -11,6 +11,7 @@
 
 namespace stipple {
 
+/// How each target chooses among the penalties.
 enum class network_criterion {
   /// The extended Bayesian information criterion of Chen and Chen.
   ebic,
@@ -18,8 +19,9 @@ enum class network_criterion {
   held_out
 };
 
+/// For `fit_network`.
 struct network_options {
-  network_criterion criterion = network_criterion::ebic;
+  network_criterion criterion = network_criterion::ebic;  ///< How the links are chosen.
   /// The weight in `ebic` of the number of ways to choose so many sources. 0 gives the plain BIC.
   double strictness = 1;
   /// Where the held-out part begins; by default, it is the last fifth of the time.
@@ -36,9 +38,9 @@ struct network_options {
 
 /// All targets at one penalty, with their links fitted again without it.
 struct penalty_step {
-  double penalty = 0;
-  std::size_t links = 0;
-  double log_likelihood = 0;
+  double penalty = 0;         ///< In the unit of `network_options::penalties`.
+  std::size_t links = 0;      ///< How many it leaves.
+  double log_likelihood = 0;  ///< Of the fit without the penalty.
   /// The extended BIC, or minus twice the held-out log-likelihood. Lower is better.
   double score = 0;
 };

@@ -15,18 +15,25 @@
 namespace stipple {
 
 /// The prior of one parameter, cut off at the parameter's own range: a normal prior around 0 on a
-/// rate is half-normal. Arguments are as in Stan.
+/// rate is half-normal. Arguments are as in Stan. One that is out of its range throws
+/// `argument_error`.
 class prior {
  public:
+  /// By its standard deviation, and not its variance.
   static prior normal(double mean, double deviation) { return {kind::normal, mean, deviation}; }
   /// Normal in the logarithm.
   static prior lognormal(double mean, double deviation) {
     return {kind::lognormal, mean, deviation};
   }
+  /// Half of its mass lies within `scale` of the centre.
   static prior cauchy(double centre, double scale) { return {kind::cauchy, centre, scale}; }
+  /// Flat between two finite ends, the lower first.
   static prior uniform(double lowest, double highest) { return {kind::uniform, lowest, highest}; }
+  /// Its mean is shape / rate.
   static prior gamma(double shape, double rate) { return {kind::gamma, shape, rate}; }
+  /// Its mean is 1 / rate.
   static prior exponential(double rate) { return gamma(1, rate); }
+  /// On [0, 1], with the mean first_shape / (first_shape + second_shape).
   static prior beta(double first_shape, double second_shape) {
     return {kind::beta, first_shape, second_shape};
   }
@@ -36,18 +43,22 @@ class prior {
   /// near lags weigh more.
   static prior cdp(double precision, double first_shape, double second_shape);
 
-  /// From a text such as "normal(0, 0.5)".
+  /// From a text such as "normal(0, 0.5)". Throws `argument_error` for any other.
   static prior parse(std::string text);
 
+  /// As `parse` reads it, with its numbers to six digits.
   [[nodiscard]] std::string text() const;
 
   /// An exponential prior is a Gamma one.
   [[nodiscard]] std::string_view family() const {
     return kind_ == kind::cdp ? "cdp" : names.at(static_cast<std::size_t>(kind_));
   }
+  /// In the order of its `text`.
   [[nodiscard]] std::vector<double> arguments() const;
 
+  /// The lower end of its support; it may be infinite.
   [[nodiscard]] double lowest() const;
+  /// The upper end.
   [[nodiscard]] double highest() const;
 
   /// Up to a constant. Adds its derivative to `slope`.

@@ -7,7 +7,8 @@
 namespace stipple {
 
 /// The priors of Deutsch and Ross, for those parameters that the model has. They were chosen for
-/// orders that act over days to weeks; `day` is the length of a day in model time.
+/// orders that act over days to weeks; `day` is the length of a day in model time. Throws
+/// `argument_error` unless that is positive.
 inline priors deutsch_ross_priors(const any_hawkes& model, double day = 1) {
   detail::checked("the length of a day", domain::positive, day);
   priors chosen{{"baseline", prior::normal(0, 3 / day)}};

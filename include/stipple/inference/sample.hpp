@@ -22,6 +22,9 @@ posterior<Process> typed_as(const Process& shape, posterior<any_process> sampled
 /// Draws from the posterior of a model of the same shape as `model`: by the No-U-Turn sampler, or
 /// by Gibbs sampling for an MTD model. A doubtful run does not throw: see its `mixed` and
 /// `warnings`.
+///
+/// Throws as `stipple::fit` does; and `argument_error` for a prior or a method that does not suit
+/// the model, or if every parameter is fixed.
 template <parametric_process Process>
 posterior<Process> sample(const Process& model, const events& data, const sample_options& options,
                           random_engine& random) {

@@ -20,10 +20,11 @@ std::ifstream open_to_read(const std::filesystem::path& path);
 /// Where writing to a path ends up, though nothing may be there yet.
 std::filesystem::path link_target(const std::filesystem::path& given);
 
-/// Throws what `write_file` would at its start.
+/// Throws the `data_error` that `write_file` would at its start.
 void check_writable(const std::filesystem::path& path);
 
-/// Writes a file whole or not at all: a draft beside it takes its place once it is complete.
+/// Writes a file whole or not at all: a draft beside it takes its place once it is complete. Throws
+/// `data_error` if it cannot be written.
 void write_file(const std::filesystem::path& path, const std::function<void(std::ostream&)>& write);
 
 }  // namespace stipple

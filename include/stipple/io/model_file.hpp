@@ -19,9 +19,10 @@
 
 namespace stipple {
 
+/// What `load_model` gives.
 template <process Process>
 struct model_file {
-  Process model;
+  Process model;  ///< With its saved values.
   /// Only for a model of dates or Unix times.
   std::optional<time_axis> axis{};
   /// How its events were read; `read_events_for` reads others in the same way.
@@ -33,18 +34,20 @@ struct model_file {
   std::optional<uncertain_model> uncertainty{};
 };
 
-/// `axis` and `reading` are those of the `event_file` that the model was fitted to. A policy or a
-/// process of your own needs a name; see concepts/settings.hpp.
+/// Writes a model as JSON. `axis` and `reading` are those of the `event_file` that it was fitted
+/// to. Throws `argument_error` for a policy or a process of your own that has no name; see
+/// `stipple::setting`.
 void save_model(std::ostream& out, const any_process& model,
                 const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
 
-/// The file is written whole or not at all.
+/// The file is written whole or not at all. Throws `data_error` if it cannot be.
 void save_model(const std::filesystem::path& path, const any_process& model,
                 const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
 
-// The same with what a forecast needs of the fit; see `with_uncertainty`.
+/// The same with what a forecast needs of the fit; see `with_uncertainty`.
 void save_model(std::ostream& out, const uncertain_model& model,
                 const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
+/// That too, into a file that is written whole or not at all.
 void save_model(const std::filesystem::path& path, const uncertain_model& model,
                 const std::optional<time_axis>& axis = {}, const event_reading& reading = {});
 
@@ -135,6 +138,7 @@ model_file<Process> load_model(std::istream& in, const std::string& name = "inpu
       name);
 }
 
+/// The same from a file. It also throws `data_error` if that cannot be opened.
 template <process Process>
 model_file<Process> load_model(const std::filesystem::path& path,
                                const registry& known = detail::model_reader<Process>::policies()) {

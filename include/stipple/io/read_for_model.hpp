@@ -32,7 +32,7 @@ void note_differences(event_file& file, const any_process& model, const event_re
 }  // namespace detail
 
 /// A saved model as it would be seen over a span: within its open hours, if any time of the span is
-/// closed; and otherwise nothing.
+/// closed; and otherwise nothing. Throws `argument_error` for closed times without an axis.
 std::optional<in_open_hours> closing_in(const model_file<any_process>& saved, const interval& span);
 
 /// All that a forecast needs of a saved model: the doubt that its fit left, and its closed times.
@@ -44,9 +44,9 @@ std::optional<in_open_hours> closing_in(const model_file<any_process>& saved, co
 }
 
 /// Reads events with a model's own types, time axis, clock, map, least mark, rounding and closed
-/// hours. Options that would change what the model means are refused, but closed hours and days may
-/// be replaced. If the stamps show more of the clock than the model knew, such as the next change
-/// to daylight saving, `saved` learns it.
+/// hours. Options that would change what the model means throw `argument_error`, but closed hours
+/// and days may be replaced; otherwise it throws as `read_events` does. If the stamps show more of
+/// the clock than the model knew, such as the next change to daylight saving, `saved` learns it.
 template <process Process>
 event_file read_events_for(model_file<Process>& saved, std::istream& in, read_options options = {},
                            const std::string& name = "input") {
@@ -85,6 +85,7 @@ event_file read_events_for(model_file<Process>& saved, std::istream& in, read_op
   return file;
 }
 
+/// The same from a file. It also throws `data_error` if that cannot be opened.
 template <process Process>
 event_file read_events_for(model_file<Process>& saved, const std::filesystem::path& path,
                            const read_options& options = {}) {

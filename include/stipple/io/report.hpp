@@ -16,13 +16,13 @@
 
 namespace stipple {
 
-/// All but the figures' SVG is plain text.
+/// What `write_report` puts on a page. All but the figures' SVG is plain text.
 struct report_page {
-  std::string title{};
+  std::string title{};  ///< The heading.
   /// What was read and found, in a fixed-width font.
   std::string text{};
-  std::vector<std::string> warnings{};
-  std::vector<figure> figures{};
+  std::vector<std::string> warnings{};  ///< In words, every reason for doubt.
+  std::vector<figure> figures{};        ///< In the order in which they are shown.
   /// Sentences that lead the page.
   std::vector<std::string> finding{};
   /// With any, `text` is folded away at the end.
@@ -32,7 +32,7 @@ struct report_page {
 /// One HTML page that loads nothing and runs no script.
 void write_report(std::ostream& out, const report_page& page);
 
-/// The file is written whole or not at all.
+/// The file is written whole or not at all. Throws `data_error` if it cannot be.
 void write_report(const std::filesystem::path& path, const report_page& page);
 
 }  // namespace stipple

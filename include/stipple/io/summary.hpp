@@ -34,21 +34,24 @@ class summary {
   /// Figures cost time, and so are drawn only if they are wanted.
   explicit summary(bool figures_wanted = false);
 
+  /// Adds warnings, each after the prefix.
   void warn(const std::vector<std::string>& more, const std::string& prefix = "");
+  /// The notes go into the text, and the warnings join the others.
   void add(const remarks& said);
+  /// Puts a number at the top of the JSON object.
   void set(const std::string& key, double value);
   /// To use it, include <nlohmann/json.hpp>.
   [[nodiscard]] nlohmann::ordered_json& object() { return *object_; }
   /// With the warnings. Throws `limit_error` if a main figure has overflowed.
   [[nodiscard]] std::string json() const;
 
-  std::ostringstream text;
-  std::vector<std::string> warnings;
-  std::vector<figure> figures;
-  /// For a report: the parts of the text that it sets apart.
+  std::ostringstream text;            ///< For a terminal, without the warnings.
+  std::vector<std::string> warnings;  ///< In words, every reason for doubt.
+  std::vector<figure> figures;        ///< Those that were drawn so far.
+  /// For a report: the sentences that lead it.
   std::vector<std::string> finding;
-  std::vector<stipple::text::titled_table> tables;
-  bool with_figures;
+  std::vector<stipple::text::titled_table> tables;  ///< And the tables that it sets apart.
+  bool with_figures;                                ///< Whether `describe` draws any.
 
  private:
   std::shared_ptr<nlohmann::ordered_json> object_;
@@ -72,15 +75,20 @@ void describe(summary& out, const model_choice& choice);
 /// The finding, the candidates, and then all that is said of any fit.
 void describe(summary& out, const chosen_fit& fitted, const event_file& file);
 
-// A fit: its estimates, what they mean in the long run, the tests of fit, and the default figures.
+/// A fit: its estimates, what they mean in the long run, the tests of fit, and the default figures.
 void describe(summary& out, const fit_result<any_process>& fitted, const event_file& file);
+/// The same, with the heights of the histograms.
 void describe(summary& out, const histogram_fit& fitted, const event_file& file);
+/// The same, with the path of penalties and the strongest links.
 void describe(summary& out, const network_fit& fitted, const event_file& file);
+/// The segments, and the evidence for each cut.
 void describe(summary& out, const segmentation& found, const event_file& file);
 /// After one of those: completes its model with the doubt about it, as a model file has that.
 void describe_uncertainty(summary& out, const uncertain_model& model,
                           const std::optional<time_axis>& axis);
+/// The result of `bootstrap_ks`.
 void describe_bootstrap(summary& out, const test_result& ks, std::size_t replicates);
+/// The result of `surrogate_test`.
 void describe(summary& out, const surrogate_result& chance);
 /// Throws `data_error` if the model rules an event out.
 void describe_score(summary& out, const any_process& model, const event_file& file);
@@ -91,27 +99,33 @@ void describe(summary& out, const posterior<any_process>& sampled, const event_f
 /// Of the events after `test_from`, which is spelled as it is to be shown.
 void describe_prediction(summary& out, double log_likelihood, const std::string& test_from);
 
-// Each sequence's own result, and the quartiles over them. They give the rows as CSV.
+/// Each sequence's own fit, and the quartiles over them. It gives the rows as CSV.
 std::string describe(summary& out, const std::vector<own_result<fit_result<any_process>>>& results,
                      const event_file& file);
+/// The same for each sequence's own posterior.
 std::string describe(summary& out, const std::vector<own_result<posterior<any_process>>>& results,
                      const event_file& file);
 
+/// The result of `stipple::compare`. `training` are the events that were fitted.
 void describe(summary& out, const std::vector<ranked_model>& ranking, const event_file& file,
               const events& training);
 /// After the ranking of the same models by their fits.
 void describe(summary& out, const std::vector<ranked_posterior>& ranking, const events& training);
+/// The result of `correlate_durations`.
 void describe(summary& out, const duration_correlations& found);
 
+/// The result of `summarise_catalog`.
 void describe(summary& out, const catalog_summary& found);
 
 /// The chances of large earthquakes in the next day and week, for a model with `aftershocks`. `day`
-/// is in model time. The magnitudes are `options.above`, or else whole ones.
+/// is in model time. The magnitudes are `options.above`, or else whole ones. Throws
+/// `argument_error` for any other model.
 void describe_outlook(summary& out, const uncertain_model& model, const sequence& history,
                       double day, forecast_options options, random_engine& random);
 
 /// In the JSON object it stands under `key`, or at the top if that is empty.
 void describe(summary& out, const forecast_result& result, const std::string& key = "");
+/// The result of `stipple::backtest`. With an axis, times are dates.
 void describe(summary& out, const backtest_result& result,
               const std::optional<time_axis>& axis = {});
 

@@ -14,16 +14,18 @@ namespace stipple {
 
 // In these tables, times are in model time, and sequences and positions count from 0.
 
-/// A row for each scored event: its intensity, and its gap as `residuals` gives it.
+/// A row for each scored event: its intensity, and its gap as `residuals` gives it. Throws
+/// `data_error` for events that do not suit the model.
 void write_residuals(std::ostream& out, const any_process& model, const events& data);
 
-/// Each type's intensity at so many even steps through each window.
+/// Each type's intensity at so many even steps through each window. Throws `data_error` for events
+/// that do not suit the model.
 void write_intensities(std::ostream& out, const any_process& model, const events& data,
                        std::size_t steps = 1000);
 
 /// For each scored event, a row without a parent that has the chance that nothing triggered it, and
 /// a row for each parent with a chance of 1% or more. The event's mark and place, if it has any,
-/// end the row.
+/// end the row. Throws `argument_error` for a model whose events have no parents.
 void write_parents(std::ostream& out, const any_process& model, const events& data);
 
 /// A row for each link, with its standard error if it has one.

@@ -249,7 +249,7 @@ class shared_fit {
                             whole.event_count = static_cast<std::size_t>(count);
                             whole.objective = summed;
                             whole.blocks = {};
- whole.likeness = {};
+                            whole.likeness = {};
                             // Each rank's objective has the threads; MPI is called from one.
                             whole.options.threads = 1;
                             report = result_of(climb_from(starts_, whole), *task_);
@@ -273,7 +273,8 @@ class shared_fit {
 namespace mpi {
 
 /// Fits a model to the events of all ranks, and gives each the result. All must pass the same
-/// model.
+/// model. Throws as `stipple::fit` does; `argument_error` if the models differ or cannot be fitted
+/// to stretches; and `data_error` for stretches that are shorter than the kernel's memory.
 template <parametric_process Process>
 fit_result<Process> fit(const Process& model, const share& data, const fit_options& options = {}) {
   return detail::typed_as(model, detail::shared_fit{model, data, options}.run());

@@ -95,7 +95,8 @@ class share {
   }
 
   /// Each rank has one stretch of a single sequence, in the order of the ranks. A stretch without a
-  /// window lasts until the next begins.
+  /// window lasts until the next begins. Throws `data_error` if a rank has several sequences, or
+  /// the stretches overlap or split a tie.
   static share of_stretch(const events& own, MPI_Comm communicator = MPI_COMM_WORLD) {
     const detail::ranks all{communicator};
     const events typed = detail::with_types_of_all(all, own);

@@ -15,6 +15,7 @@ namespace stipple {
 /// The hazard of the durations as counted, beside the model's stationary one where it has one.
 figure plot_hazard(const mtd& model, const events& data, const std::optional<time_axis>& axis = {});
 
+/// The ACF and the PACF by lag, over the band that chance explains.
 figure plot_correlations(const duration_correlations& found);
 
 }  // namespace stipple

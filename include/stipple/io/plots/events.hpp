@@ -19,6 +19,7 @@ namespace stipple {
 
 // No plot grows with the number of events. With an axis, plots have dates and units.
 
+/// The observed rate over time, in bars.
 figure plot_events(const events& data, const std::optional<time_axis>& axis = {});
 
 /// For counts in bins, the observed and the expected ones.

@@ -9,7 +9,8 @@
 
 namespace stipple {
 
-/// The bands of each origin, and what came. `what` names the quantity.
+/// The bands of each origin, and what came. `what` names the quantity. Throws `argument_error`
+/// unless each span has a forecast.
 [[nodiscard]] figure plot_backtest(const std::vector<interval>& spans,
                                    const forecast_record& record, const std::string& what,
                                    const std::optional<time_axis>& axis = {});

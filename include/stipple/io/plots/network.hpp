@@ -11,8 +11,10 @@
 
 namespace stipple {
 
+/// The score against the number of links, along the path of penalties.
 figure plot_path(const network_fit& fitted);
 
+/// The thirty strongest links, with their intervals.
 figure plot_links(const network_fit& fitted);
 
 }  // namespace stipple

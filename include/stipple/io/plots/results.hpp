@@ -25,10 +25,14 @@ chart dot_chart(std::string title, const std::vector<std::string>& names,
 
 }  // namespace detail
 
+/// One parameter's draws in order, for up to six chains. Throws `argument_error` for an unknown
+/// name.
 figure plot_trace(const posterior_report& sampled, std::string_view name);
 
+/// A histogram of one parameter's draws. Throws `argument_error` for an unknown name.
 figure plot_posterior(const posterior_report& sampled, std::string_view name);
 
+/// How far each model is behind the best, in BIC or in held-out log-likelihood.
 figure plot_ranking(const std::vector<ranked_model>& ranking);
 
 /// What the best set prevents at each budget, beside a plan's two heuristics.

@@ -15,10 +15,12 @@
 
 namespace stipple {
 
-/// The strongest triggering functions, up to a delay of `longest`.
+/// The strongest triggering functions, up to a delay of `longest`. Throws `argument_error` unless
+/// that is positive.
 figure plot_kernels(const any_hawkes& model, double longest,
                     const std::optional<time_axis>& axis = {});
 
+/// The same, among those of all segments.
 figure plot_kernels(const segmented_hawkes& model, double longest,
                     const std::optional<time_axis>& axis = {});
 
@@ -28,6 +30,7 @@ figure plot_branching(const any_hawkes& model);
 /// The sectors' rates, with the cuts and each segment's baseline.
 figure plot_segments(const segmentation& found, const std::optional<time_axis>& axis = {});
 
+/// The cuts for each number of segments, up to ten.
 figure plot_hierarchy(const segmentation& found, const std::optional<time_axis>& axis = {});
 
 }  // namespace stipple
