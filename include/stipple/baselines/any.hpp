@@ -32,7 +32,8 @@ class any_baseline {
 
   /// Empty for a baseline that names none.
   [[nodiscard]] std::string_view family() const { return held_->family; }
-  /// @name Those of the `stipple::baseline` inside
+  /// @name Those of the baseline inside
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::vector<setting> settings() const { return held_->settings(); }
   [[nodiscard]] any_baseline with_settings(std::span<const double> given) const {

@@ -77,7 +77,8 @@ class calendar_baseline {
 
   /// The axis, the sets of factors, the holidays and the closures.
   [[nodiscard]] const calendar_options& options() const { return layout_->options(); }
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return types_; }
   [[nodiscard]] static constexpr bool stepwise() { return true; }

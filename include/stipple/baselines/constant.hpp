@@ -33,7 +33,8 @@ class constant_baseline {
     }
   }
 
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return rates_.size(); }
   [[nodiscard]] static constexpr bool stepwise() { return true; }

@@ -54,7 +54,8 @@ class covariate_baseline {
     return multiplier_in(type, layout_->grid.at(time).piece);
   }
 
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return inner_.type_count(); }
   [[nodiscard]] bool stepwise() const { return inner_.stepwise(); }

@@ -89,7 +89,8 @@ class harmonic_baseline {
   [[nodiscard]] std::size_t harmonics() const { return harmonics_; }
   /// Nothing unless the cycle goes by a clock.
   [[nodiscard]] std::optional<time_axis> axis() const { return clock_.axis(); }
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return values_.size() / stride(); }
 

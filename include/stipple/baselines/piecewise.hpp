@@ -112,7 +112,8 @@ class piecewise_baseline {
   /// By piece; empty without one.
   [[nodiscard]] const std::vector<double>& covariate() const { return layout_->covariate; }
 
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return types_; }
   [[nodiscard]] static constexpr bool stepwise() { return true; }

@@ -29,7 +29,8 @@ class product_baseline {
   /// In the order given.
   [[nodiscard]] const std::vector<any_baseline>& factors() const { return factors_; }
 
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return factors_[0].type_count(); }
   [[nodiscard]] bool stepwise() const { return smooth_count_ == 0; }

@@ -40,7 +40,8 @@ class trend_baseline {
   /// Of the polynomial in the exponent.
   [[nodiscard]] std::size_t degree() const { return degree_; }
 
-  /// @name As a `stipple::baseline`
+  /// @name As a baseline
+  /// See `stipple::baseline`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return values_.size() / (degree_ + 1); }
   [[nodiscard]] double rate(std::size_t type, double time) const;

@@ -31,7 +31,8 @@ class any_kernel {
 
   /// Empty for a kernel that names none.
   [[nodiscard]] std::string_view family() const { return held_->family; }
-  /// @name Those of the `stipple::kernel` inside
+  /// @name Those of the kernel inside
+  /// See `stipple::kernel`.
   ///@{
   [[nodiscard]] std::span<const parameter> parameters() const { return held_->parameters; }
   [[nodiscard]] const std::vector<double>& values() const { return held_->values; }

@@ -36,7 +36,8 @@ class dead_time_kernel {
       : dead_time_{detail::checked("the dead time", domain::non_negative, given.dead_time)},
         values_{detail::checked("dead-time kernel", parameters, {given.rate})} {}
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
   /// The least delay.

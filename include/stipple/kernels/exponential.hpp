@@ -30,7 +30,8 @@ class exponential_kernel {
   explicit exponential_kernel(const exponential_values& given)
       : values_{detail::checked("exponential kernel", parameters, {given.rate})} {}
 
-  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  /// @name As a kernel and a duration law
+  /// See `stipple::kernel` and `stipple::duration_law`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 

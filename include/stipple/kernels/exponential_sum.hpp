@@ -82,7 +82,8 @@ class exponential_sum_kernel {
     return result;
   }
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, size>& p) const {

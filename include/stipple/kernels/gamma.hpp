@@ -44,7 +44,8 @@ class gamma_kernel {
     detail::check_gamma_shape(given.shape);
   }
 
-  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  /// @name As a kernel and a duration law
+  /// See `stipple::kernel` and `stipple::duration_law`.
   ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   /// The relative error allowed in sums over past events.

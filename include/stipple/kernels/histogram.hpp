@@ -74,7 +74,8 @@ class histogram_kernel {
   /// The chance of each bin.
   [[nodiscard]] const std::vector<double>& weights() const { return shape_.weights; }
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 0>& /*p*/) const {

@@ -34,7 +34,8 @@ class lomax_kernel {
       : values_{detail::checked("Lomax kernel", parameters, {given.shape, given.scale})},
         tolerance_{detail::checked_tolerance("Lomax kernel", given.tolerance)} {}
 
-  /// @name As a `stipple::kernel` and a `stipple::duration_law`
+  /// @name As a kernel and a duration law
+  /// See `stipple::kernel` and `stipple::duration_law`.
   ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   /// The relative error allowed in sums over past events.

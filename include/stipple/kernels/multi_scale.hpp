@@ -51,7 +51,8 @@ class multi_scale_kernel {
   /// One for each rate; they sum to 1.
   [[nodiscard]] const std::vector<double>& weights() const { return terms_.weights; }
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double age, const std::array<Scalar, 0>& /*p*/) const {

@@ -12,7 +12,8 @@ struct no_kernel {
   static constexpr std::string_view family = "none";  ///< Its name in files and specifications.
   static constexpr std::array<parameter, 0> parameters{};  ///< It has none.
 
-  /// @name As a `stipple::kernel` that is zero at every age
+  /// @name As a kernel that is zero at every age
+  /// See `stipple::kernel`.
   ///@{
   template <class Scalar>
   [[nodiscard]] Scalar density(double /*age*/, const std::array<Scalar, 0>& /*p*/) const {

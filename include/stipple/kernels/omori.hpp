@@ -49,7 +49,8 @@ class omori_kernel {
     return omori_kernel{{values_[0], values_[1], span, tolerance_}};
   }
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
   /// The delay up to which it integrates to 1.

@@ -44,7 +44,8 @@ class tapered_omori_kernel {
                    given.power);
   }
 
-  /// @name As a `stipple::kernel`
+  /// @name As a kernel
+  /// See `stipple::kernel`.
   ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
   /// The relative error allowed in sums over past events.

@@ -45,7 +45,8 @@ class exponential_marks {
     return exponential_marks{std::move(result)};
   }
 
-  /// @name As a `stipple::mark_policy`
+  /// @name As a mark policy
+  /// See `stipple::mark_policy`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return {given_.alpha}; }
   [[nodiscard]] exponential_marks with_values(const std::array<double, 1>& values) const {

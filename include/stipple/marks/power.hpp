@@ -53,7 +53,8 @@ class power_marks {
     return power_marks{std::move(result)};
   }
 
-  /// @name As a `stipple::mark_policy`
+  /// @name As a mark policy
+  /// See `stipple::mark_policy`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return {given_.alpha}; }
   [[nodiscard]] power_marks with_values(const std::array<double, 1>& values) const {

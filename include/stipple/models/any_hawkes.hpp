@@ -101,7 +101,8 @@ class any_hawkes {
     return detail::with_named(*this, name, value);
   }
 
-  /// @name What the algorithms ask of a `stipple::process`
+  /// @name What the algorithms ask of a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] detail::hawkes_state<any_baseline, closed_form, false> start(
       const walk_plan& plan) const {

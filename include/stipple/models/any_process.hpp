@@ -40,7 +40,8 @@ class any_process {
     if (const std::string reason = why_not(asked); !reason.empty()) detail::fail(reason);
   }
 
-  /// @name As a `stipple::process`
+  /// @name As a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return type_names().size(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return held_->type_names(); }
@@ -56,7 +57,8 @@ class any_process {
   /// Without the offspring that leave the region of a model in space.
   [[nodiscard]] double spectral_radius_in_region() const { return held_->spectral_radius(true); }
 
-  /// @name As a `stipple::described_process`
+  /// @name As a described process
+  /// See `stipple::described_process`.
   ///@{
   [[nodiscard]] std::vector<model_parameter> parameters() const { return held_->parameters(); }
   /// In the order of `parameters`.
@@ -72,7 +74,8 @@ class any_process {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process`
+  /// @name What the algorithms ask of a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] detail::any_state start(const walk_plan& plan) const { return held_->start(plan); }
   [[nodiscard]] double score_sequence(const sequence& run, std::span<double> gradient) const {

@@ -82,7 +82,7 @@ class hawkes : public any_hawkes {
                       Extras{}...);
   }
 
-  /// @name As in `any_hawkes`, with the types known
+  /// @name As in any_hawkes, with the types known
   ///@{
   [[nodiscard]] const Baseline& baseline() const { return *baseline_; }
   [[nodiscard]] kernel_table<Kernel> kernels() const {
@@ -104,7 +104,8 @@ class hawkes : public any_hawkes {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process`
+  /// @name What the algorithms ask of a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] state_type start(const walk_plan& plan) const {
     return {baseline_, triggering(), rule_, plan};

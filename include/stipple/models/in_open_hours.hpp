@@ -103,7 +103,8 @@ class in_open_hours {
     return false;
   }
 
-  /// @name As a `stipple::process` and a `stipple::described_process`
+  /// @name As a process and a described process
+  /// See `stipple::process` and `stipple::described_process`.
   ///@{
   [[nodiscard]] std::size_t type_count() const { return model_.type_count(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const { return model_.type_names(); }

@@ -103,7 +103,8 @@ class mtd {
   /// It is infinite if one has none. A season is left out.
   [[nodiscard]] double highest_rate() const;
 
-  /// @name As a `stipple::described_process`
+  /// @name As a described process
+  /// See `stipple::described_process`.
   ///@{
   [[nodiscard]] const std::vector<model_parameter>& parameters() const {
     return mixture_->parameters;
@@ -122,7 +123,8 @@ class mtd {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process`
+  /// @name What the algorithms ask of a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] detail::mtd_state start(const walk_plan& plan) const {
     return {mixture_, values_, plan};

@@ -80,7 +80,8 @@ struct registry {
   void add_kernel(const any_kernel& kernel, std::string_view name = {}) {
     kernels.add(name.empty() ? kernel.family() : name, kernel);
   }
-  /// @name Adding one under its `family`; without that, `argument_error` is thrown
+  /// @name Adding a policy or a process
+  /// Each goes by its `family`. Throws `argument_error` if it has none.
   ///@{
   void add_baseline(const any_baseline& baseline) { baselines.add(baseline.family(), baseline); }
   void add_marks(const any_marks& policy) { marks.add(policy.family(), policy); }

@@ -57,7 +57,8 @@ class segmented_hawkes {
   /// Those of each segment in turn, with its number first in the index: "branching[2:a->b]".
   [[nodiscard]] std::vector<model_parameter> parameters() const;
 
-  /// @name As a `stipple::described_process`
+  /// @name As a described process
+  /// See `stipple::described_process`.
   ///@{
   [[nodiscard]] Eigen::VectorXd values() const;
 
@@ -68,7 +69,8 @@ class segmented_hawkes {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process`
+  /// @name What the algorithms ask of a process
+  /// See `stipple::process`.
   ///@{
   [[nodiscard]] detail::segmented_state start(const walk_plan& plan) const {
     return {clock_, segments_, plan};

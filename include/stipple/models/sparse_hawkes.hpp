@@ -74,7 +74,8 @@ class sparse_hawkes {
   /// The baseline, the links in their order, the kernel and the marks.
   [[nodiscard]] const std::vector<model_parameter>& parameters() const { return *descriptions_; }
 
-  /// @name As a `stipple::described_process`
+  /// @name As a described process
+  /// See `stipple::described_process`.
   ///@{
   [[nodiscard]] Eigen::VectorXd values() const;
 
@@ -88,7 +89,8 @@ class sparse_hawkes {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process` and a `stipple::cluster_process`
+  /// @name What the algorithms ask of a process and a cluster process
+  /// See `stipple::process` and `stipple::cluster_process`.
   ///@{
   [[nodiscard]] detail::sparse_state start(const walk_plan& plan) const {
     return {baseline_, links_, plan};

@@ -85,7 +85,7 @@ class spatial_hawkes {
     return space_->layout->options.projection;
   }
 
-  /// @name Those of the model `in_time`
+  /// @name Those of the model in time
   ///@{
   [[nodiscard]] std::size_t type_count() const { return in_time().type_count(); }
   [[nodiscard]] const std::vector<std::string>& type_names() const {
@@ -116,7 +116,8 @@ class spatial_hawkes {
   [[nodiscard]] spatial_hawkes with_in_time(const any_hawkes& temporal) const;
   /// With another baseline in time.
   [[nodiscard]] spatial_hawkes with_baseline(const any_baseline& other) const;
-  /// @name As a `stipple::described_process`
+  /// @name As a described process
+  /// See `stipple::described_process`.
   ///@{
   [[nodiscard]] spatial_hawkes with_values(const Eigen::VectorXd& values) const;
 
@@ -128,7 +129,8 @@ class spatial_hawkes {
   }
   ///@}
 
-  /// @name What the algorithms ask of a `stipple::process` and a `stipple::cluster_process`
+  /// @name What the algorithms ask of a process and a cluster process
+  /// See `stipple::process` and `stipple::cluster_process`.
   ///@{
   [[nodiscard]] detail::spatial_state start(const walk_plan& plan) const { return {space_, plan}; }
   [[nodiscard]] detail::spatial_offspring offspring(double horizon) const {

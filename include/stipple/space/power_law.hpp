@@ -33,7 +33,8 @@ class spatial_power_law {
   explicit spatial_power_law(const spatial_power_law_values& given)
       : values_{detail::checked("spatial power law", parameters, {given.shape, given.scale})} {}
 
-  /// @name As a `stipple::spatial_kernel`
+  /// @name As a spatial kernel
+  /// See `stipple::spatial_kernel`.
   ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
 

@@ -26,7 +26,7 @@ class random_engine {
     for (std::uint64_t& word : state_) word = split_mix(counter);
   }
 
-  /// @name The range of `operator()`, as the standard library asks for it
+  /// @name The range of the bits, as the standard library asks for it
   ///@{
   static constexpr result_type min() { return 0; }
   static constexpr result_type max() { return std::numeric_limits<result_type>::max(); }

@@ -31,7 +31,8 @@ class burr_law {
   explicit burr_law(const burr_values& given)
       : values_{detail::checked("Burr law", parameters, {given.shape, given.scale, given.power})} {}
 
-  /// @name As a `stipple::duration_law`
+  /// @name As a duration law
+  /// See `stipple::duration_law`.
   ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
 

@@ -34,7 +34,8 @@ class copula_transition {
   copula_transition(Copula tie, Marginal law)
       : copula_{std::move(tie)}, marginal_{std::move(law)} {}
 
-  /// @name As a `stipple::duration_transition`
+  /// @name As a duration transition
+  /// See `stipple::duration_transition`.
   ///@{
   [[nodiscard]] std::array<double, size> values() const {
     std::array<double, size> all{};

@@ -31,7 +31,8 @@ class gaussian_copula {
   explicit gaussian_copula(const gaussian_copula_values& given)
       : values_{detail::checked("Gaussian copula", parameters, {given.correlation})} {}
 
-  /// @name As a `stipple::copula`
+  /// @name As a copula
+  /// See `stipple::copula`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 

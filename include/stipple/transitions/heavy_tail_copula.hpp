@@ -30,7 +30,8 @@ class heavy_tail_copula {
   explicit heavy_tail_copula(const heavy_tail_copula_values& given)
       : values_{detail::checked("heavy-tail copula", parameters, {given.tail_index})} {}
 
-  /// @name As a `stipple::copula`
+  /// @name As a copula
+  /// See `stipple::copula`.
   ///@{
   [[nodiscard]] std::array<double, 1> values() const { return values_; }
 

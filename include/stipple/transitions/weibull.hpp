@@ -30,7 +30,8 @@ class weibull_transition {
       : values_{detail::checked("Weibull transition", parameters,
                                 {given.shape, given.scale, given.coupling})} {}
 
-  /// @name As a `stipple::duration_transition`
+  /// @name As a duration transition
+  /// See `stipple::duration_transition`.
   ///@{
   [[nodiscard]] std::array<double, 3> values() const { return values_; }
 

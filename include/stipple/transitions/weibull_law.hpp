@@ -29,7 +29,8 @@ class weibull_law {
   explicit weibull_law(const weibull_values& given)
       : values_{detail::checked("Weibull law", parameters, {given.shape, given.scale})} {}
 
-  /// @name As a `stipple::duration_law`
+  /// @name As a duration law
+  /// See `stipple::duration_law`.
   ///@{
   [[nodiscard]] std::array<double, 2> values() const { return values_; }
 
