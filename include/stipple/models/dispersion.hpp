@@ -15,7 +15,7 @@ enum class dispersion_form {
   none,     ///< They do not.
   batches,  ///< Events come together. A count's variance is multiplied by 1 + `extra`.
   ties,     ///< As `batches`, and the events of one bin never trigger each other.
-  noise  ///< The rate differs by bin. It is multiplied by 1 + `extra` times the expected arrivals.
+  noise     ///< The rate differs by bin. The variance is multiplied by 1 + `extra` * the arrivals.
 };
 
 /// The extra variance of counts in bins. Events bring companions into their bin, and all rates fall
