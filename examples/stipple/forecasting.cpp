@@ -115,6 +115,7 @@ void forecast(const arguments& given) {
     out.text << "nothing is observed in closed time (" << st::text::listed(model.closed) << ")\n";
   out.text << "counts in the next " << length_text(given.horizon, file.unit()) << ", by "
            << given.paths << " simulated paths; " << words_for_doubt(model) << '\n';
+  if (file.unit()) out.text << "the unit of time is 1 " << st::name_of(*file.unit()) << '\n';
   st::describe(out, result);
   if (model.aftershocks) report_aftershocks(given, model, file, options, out);
   if (out.with_figures) {

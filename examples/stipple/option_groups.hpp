@@ -36,7 +36,14 @@ inline std::vector<std::string> kernel_names() {
 }
 
 inline CLI::Validator at_least(int least) {
-  return CLI::Range{static_cast<double>(least), 1e15}.description("");
+  constexpr double most = 1e15;
+  return {[least](const std::string& text) -> std::string {
+            const double value = stipple::text::parse_number(text).value_or(least - 1);
+            if (value > most) return "'" + text + "' is too large";
+            return value < least ? stipple::text::concat("must be at least ", least, ", got ", text)
+                                 : "";
+          },
+          ""};
 }
 
 inline void add_number(CLI::App& command, const std::string& name, std::optional<double>& value,

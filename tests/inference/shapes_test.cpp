@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <vector>
 
 #include "support/files.hpp"
@@ -66,6 +67,19 @@ TEST_CASE("Three time scales between two types are found without any setting") {
   CHECK(chosen.choice.named.kernel == "multi_scale");
   CHECK(chosen.spectral_radius_interval.start < 0.5);
   CHECK(chosen.spectral_radius_interval.end > 0.5);
+}
+
+TEST_CASE("Slow bursts pass for no cycle, and rates between those of the grid still fit") {
+  const st::multi_scale_kernel kernel{{{500, 0.05}, {0.5, 0.5}}};
+  const st::hawkes truth{st::constant_baseline{0.1}, st::branching{0.8}, kernel};
+  for (const std::uint64_t seed : {1, 2, 3, 4}) {
+    INFO(seed);
+    const st::chosen_fit chosen = st::fit(simulated(truth, 20'000, seed));
+    CHECK(chosen.choice.named.baseline == "constant");
+    CHECK(chosen.misfit.p_value > 0.001);
+    CHECK(chosen.spectral_radius_interval.start < 0.8);
+    CHECK(chosen.spectral_radius_interval.end > 0.8);
+  }
 }
 
 TEST_CASE("A multi-scale kernel goes with a cycle, and refuses too many types at once") {

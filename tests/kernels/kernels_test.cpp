@@ -6,6 +6,11 @@
 
 #include "support/kernel_cases.hpp"
 
+TEST_CASE("A table refuses kernels of two families") {
+  CHECK_REFUSED((st::any_kernel_table{st::gamma_kernel{}, st::any_kernel{st::lomax_kernel{}}}),
+                {"one family", "gamma and lomax"});
+}
+
 namespace {
 
 /// Bursts whose gaps span ten orders of magnitude, with ties, history and a gap in the window.

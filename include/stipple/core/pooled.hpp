@@ -9,10 +9,11 @@
 
 namespace stipple {
 
-/// The same times in the same windows, as events of one type without marks or places. Events that
-/// already have one type and no marks come back as they are, with any places.
+/// The same times in the same windows, as events of one type without marks or places.
 inline events pooled(const events& data) {
-  if (data.type_count() == 1 && data.sequences()[0].marks().empty()) return data;
+  if (data.type_count() == 1 && data.sequences()[0].marks().empty() &&
+      data.sequences()[0].xs().empty())
+    return data;
   std::vector<sequence> runs;
   for (const sequence& run : data.sequences()) {
     const bin_counts* const bins = run.bins();

@@ -108,8 +108,14 @@ inline void with_summed_objective(const ranks& all, int leader, const model_obje
 inline fit_report report_of(const ranks& all, fit_report fit, int leader) {
   const auto share = [&](auto&... parts) { (all.broadcast(std::span{&parts, 1}, leader), ...); };
   std::size_t rivals = fit.rivals.size();
+  std::size_t correlated = fit.spread.factor.size();
   share(fit.level, fit.log_likelihood, fit.event_count, fit.iterations, fit.converged,
-        fit.explosive, fit.constraints, fit.settings, rivals);
+        fit.explosive, fit.constraints, fit.settings, fit.search_price, fit.observations,
+        fit.record, rivals, correlated);
+  fit.spread.factor.resize(correlated);
+  for (std::vector<double>& row : fit.spread.factor) row = all.copy_of(std::move(row), leader);
+  fit.spread.errors = all.copy_of(std::move(fit.spread.errors), leader);
+  fit.spread.pins = all.copy_of(std::move(fit.spread.pins), leader);
   fit.warnings = all.texts_of(std::move(fit.warnings), leader);
   fit.rivals.resize(rivals);
   for (rival_peak& rival : fit.rivals) {

@@ -20,7 +20,22 @@ namespace stipple::detail {
 inline constexpr double lowest_exponent = -690;
 inline constexpr double highest_exponent = 709;
 
-/// For arguments up to `highest_exponent`. Taylor's series, in Estrin's order.
+/// Up to this size, an argument needs only `exp_series`.
+inline constexpr double modest_exponent = std::numbers::ln2 / 2;
+
+/// Taylor's series, in Estrin's order.
+template <class Pack>
+STIPPLE_IN_PACKS inline Pack exp_series(const Pack& r) {
+  const Pack r2 = r * r;
+  const Pack r4 = r2 * r2;
+  const Pack low = (r * (1.0 / 120) + 1.0 / 24) * r2 + (r * (1.0 / 6) + 1.0 / 2);
+  const Pack middle = (r * (1.0 / 362880) + 1.0 / 40320) * r2 + (r * (1.0 / 5040) + 1.0 / 720);
+  const Pack high =
+      (r * (1.0 / 6227020800) + 1.0 / 479001600) * r2 + (r * (1.0 / 39916800) + 1.0 / 3628800);
+  return 1 + (((high * r4 + middle) * r4 + low) * r2 + r);
+}
+
+/// For arguments up to `highest_exponent`.
 template <class Pack>
 STIPPLE_IN_PACKS inline Pack exp_of(const Pack& x) {
   using words = typename Pack::words;
@@ -30,14 +45,7 @@ STIPPLE_IN_PACKS inline Pack exp_of(const Pack& x) {
   constexpr double ln2_low = 0x1.ef35793c7673p-45;
   const Pack shifted = x * std::numbers::log2e + rounding_shift;
   const Pack whole = shifted - rounding_shift;
-  const Pack r = x - whole * ln2_high - whole * ln2_low;
-  const Pack r2 = r * r;
-  const Pack r4 = r2 * r2;
-  const Pack low = (r * (1.0 / 120) + 1.0 / 24) * r2 + (r * (1.0 / 6) + 1.0 / 2);
-  const Pack middle = (r * (1.0 / 362880) + 1.0 / 40320) * r2 + (r * (1.0 / 5040) + 1.0 / 720);
-  const Pack high =
-      (r * (1.0 / 6227020800) + 1.0 / 479001600) * r2 + (r * (1.0 / 39916800) + 1.0 / 3628800);
-  const Pack series = 1 + (((high * r4 + middle) * r4 + low) * r2 + r);
+  const Pack series = exp_series(x - whole * ln2_high - whole * ln2_low);
   const words scaled =
       reinterpret_cast<words>(series.lanes) + (reinterpret_cast<words>(shifted.lanes) << 52U);
   return if_less(x, lowest_exponent, 0, Pack{reinterpret_cast<typename Pack::numbers>(scaled)});

@@ -102,10 +102,12 @@ class newton {
   newton(const box_problem& problem, newton_options options)
       : problem_{&problem}, options_{std::move(options)} {}
 
-  ascent maximise(const Eigen::VectorXd& start) {
+  ascent maximise(const Eigen::VectorXd& start) { return go_on(evaluated(start)); }
+
+  [[nodiscard]] ascent evaluated(const Eigen::VectorXd& start) const {
     ascent from{.point = within_bounds(start), .gradient = start};
     from.value = problem_->objective(from.point, from.gradient);
-    return go_on(std::move(from));
+    return from;
   }
 
   /// From a point whose value and gradient are known.
@@ -139,7 +141,8 @@ class newton {
         at_.converged = full.gain < 1000 * tolerance;
         return at_;
       }
-      usable = options_.keeps_curvature && agreement && std::abs(*agreement - 1) < 0.2 && (fresh || full.gain < 0.1 * last_gain);
+      usable = options_.keeps_curvature && agreement && std::abs(*agreement - 1) < 0.2 &&
+               (fresh || full.gain < 0.1 * last_gain);
       last_gain = full.gain;
     }
   }

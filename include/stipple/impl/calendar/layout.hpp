@@ -18,12 +18,13 @@
 
 namespace stipple {
 
+/// Which factors a calendar baseline has, and when it is closed.
 struct calendar_options {
   /// What model time means, and on which clock; `read_events` gives it.
   time_axis axis{};
-  bool by_weekday = true;
-  bool by_month = true;
-  bool by_hour = false;
+  bool by_weekday = true;  ///< A factor for each day of the week.
+  bool by_month = true;    ///< A factor for each month of the year.
+  bool by_hour = false;    ///< A factor for each hour of the day.
   /// Each has one factor in place of weekday and month: "2011-04-22", or "12-24..12-27" every year.
   std::vector<std::string> holidays{};
   /// When no event can happen: dates as above, a weekday such as "Sat", or "21:00-06:00".

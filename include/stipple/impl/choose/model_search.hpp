@@ -51,6 +51,7 @@ class model_search {
     }
     if (tries_kernels) try_kernels();
     if (tries_kernels && chooses_baseline()) {
+      drop_needless_shapes();
       add_shapes(most_rounds, 0);
       // A long tail may have stood in for a shape that has now been found.
       if (best(false).plan.triggers()) bench_->attempt(best(false).plan.with("exponential"));
@@ -244,13 +245,17 @@ class model_search {
       for (const baseline_form& form : proposals.forms()) {
         if (bench_->effort_left() > reserve) try_baseline(form, current.plan.closed);
       }
-      // A later shape may have made an earlier one needless.
-      const trial& found = best(false);
-      for (const rate_shape& each : found.plan.form.shapes) {
-        if (found.plan.form.shapes.size() > 1)
-          try_baseline(found.plan.form.without(each.causes), found.plan.closed);
-      }
+      drop_needless_shapes();
       if (best(false).bic() > current.bic() - 1) return;
+    }
+  }
+
+  /// A later shape, or a better kernel, may explain what an earlier shape was found for.
+  void drop_needless_shapes() {
+    for (const trial* found = nullptr; found != &best(false);) {
+      found = &best(false);
+      for (const rate_shape& each : found->plan.form.shapes)
+        try_baseline(found->plan.form.without(each.causes), found->plan.closed);
     }
   }
 

@@ -34,7 +34,11 @@ class wording {
     while (unit > time_unit::ns &&
            seconds < (unit >= time_unit::day ? 1.5 : 0.9999) * seconds_in(unit))
       unit = static_cast<time_unit>(static_cast<int>(unit) - 1);
-    return concat(rounded(seconds / seconds_in(unit), digits), " ", name_of(unit),
+    // Rounded twice, so that 670 is not spelled with an exponent.
+    constexpr int plain_digits = 6;
+    const double count =
+        parse_number(rounded(seconds / seconds_in(unit), digits)).value_or(seconds);
+    return concat(rounded(count, std::max(digits, plain_digits)), " ", name_of(unit),
                   unit >= time_unit::day ? "s" : "");
   }
 

@@ -1,11 +1,11 @@
 #pragma once
 
-#include <stipple/numeric/rough_newton.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <stipple/impl/fit/joint_spread.hpp>
 #include <stipple/impl/fit/profile.hpp>
+#include <stipple/numeric/rough_newton.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -55,7 +55,7 @@ STIPPLE_INLINE fit_report climb_from(const std::vector<Eigen::VectorXd>& starts,
                                      const fit_task& task) {
   const coordinates variables{task.parameters, task.is_free, task.values, task.summary};
   const box_problem problem = variables.problem(task);
-std::vector<ascent> peaks;
+  std::vector<ascent> peaks;
   peaks.reserve(starts.size());
   // Types that share a bin meet in its likelihood, which blocks leave out. Where that keeps a climb
   // from its peak, the whole curvature takes over.
@@ -64,6 +64,8 @@ std::vector<ascent> peaks;
   const bool may_couple = task.data.in_bins() && problem.block_sizes.size() > 1 &&
                           variables.size() <= most_whole &&
                           task.options.max_iterations > enough_by_blocks;
+  // Several starts would all run to the likeness's peak, and the rivals be lost.
+  const bool is_rough = task.likeness && starts.size() == 1 && task.options.max_iterations > 0;
   for (const Eigen::VectorXd& start : starts) {
     newton_options settings{
         .max_iterations = may_couple ? enough_by_blocks : task.options.max_iterations,
@@ -75,7 +77,10 @@ std::vector<ascent> peaks;
     constexpr std::size_t most_rough_steps = 20;
     newton_options rough = settings;
     rough.max_iterations = std::min(settings.max_iterations, most_rough_steps);
-    ascent& peak = peaks.emplace_back(task.likeness ? optimiser.go_on(climb_roughly(problem, variables.problem(task.likeness), point, rough)) : optimiser.maximise(point));
+    ascent& peak =
+        peaks.emplace_back(is_rough ? optimiser.go_on(climb_roughly(
+                                          problem, variables.problem(task.likeness), point, rough))
+                                    : optimiser.maximise(point));
     if (peak.converged || !may_couple) continue;
     box_problem whole = variables.problem(task.objective);
     whole.block_sizes.clear();

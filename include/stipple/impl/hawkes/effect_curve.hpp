@@ -172,7 +172,7 @@ class effect_curve {
   std::vector<part> parts_;
   aligned_vector weights_;
   std::vector<pulse> pulses_;
-  std::array<occupancy, 16> known_;
+  std::array<occupancy, 8> known_;
   std::size_t uses_ = 0;
 };
 

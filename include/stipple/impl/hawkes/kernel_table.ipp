@@ -44,6 +44,10 @@ STIPPLE_INLINE any_kernel_table::any_kernel_table(const std::vector<std::vector<
 }
 
 STIPPLE_INLINE void any_kernel_table::add(const any_kernel& other) {
+  if (other.family() != kernel_.family() ||
+      other.parameters().size() != kernel_.parameters().size())
+    detail::fail("the kernels of a table must be of one family, got ", kernel_.family(), " and ",
+                 other.family());
   const std::vector<setting> theirs = other.settings();
   for (std::size_t k = 0; const setting& own : kernel_.settings()) {
     const double value = theirs.at(k++).value;

@@ -109,16 +109,25 @@ class stage_sweep {
         double* const kept = &kept_[k * most_events * rows];
         std::array<Pack, rows> weights;
         std::array<Pack, Stages> height;
-        unrolled<Stages>([&](auto stage) STIPPLE_IN_PACKS { height[stage] = Pack::at(heights + stage * stride); });
-        unrolled<rows>([&](auto row) STIPPLE_IN_PACKS { weights[row] = Pack::at(stages + row * stride + k); });
+        unrolled<Stages>([&](auto stage) STIPPLE_IN_PACKS {
+          height[stage] = Pack::at(heights + stage * stride);
+        });
+        unrolled<rows>(
+            [&](auto row) STIPPLE_IN_PACKS { weights[row] = Pack::at(stages + row * stride + k); });
         for (std::size_t i = 0; i < count; ++i) {
-          step<Pack, Stages, Channels>(weights, decay_at(i), rate * steps[i], inflows + i * Channels);
+          step<Pack, Stages, Channels>(weights, decay_at(i), rate * steps[i],
+                                       inflows + i * Channels);
           Pack total = Pack::at(&totals[i * width]);
-          unrolled<Stages>([&](auto stage) STIPPLE_IN_PACKS { total += height[stage] * weights[stage * Channels]; });
+          unrolled<Stages>([&](auto stage) STIPPLE_IN_PACKS {
+            total += height[stage] * weights[stage * Channels];
+          });
           total.store(&totals[i * width]);
-          unrolled<rows>([&](auto row) STIPPLE_IN_PACKS { weights[row].store(kept + (i * rows + row) * width); });
+          unrolled<rows>([&](auto row) STIPPLE_IN_PACKS {
+            weights[row].store(kept + (i * rows + row) * width);
+          });
         }
-        unrolled<rows>([&](auto row) STIPPLE_IN_PACKS { weights[row].store(stages + row * stride + k); });
+        unrolled<rows>([&](auto row)
+                           STIPPLE_IN_PACKS { weights[row].store(stages + row * stride + k); });
       };
       const double most = rates[width - 1] * longest;
       if (Stages == 1 && most < tiny_exponent) {
@@ -137,18 +146,25 @@ class stage_sweep {
   }
 
   template <class Pack>
-  STIPPLE_IN_PACKS static void write_decays(const double* rates, std::span<const double> steps, double most, double* out) {
+  STIPPLE_IN_PACKS static void write_decays(const double* rates, std::span<const double> steps,
+                                            double most, double* out) {
     const Pack rate = -Pack::at(rates);
     const double longest_felt = -lowest_exponent / rates[0];
     const std::size_t count = steps.size();
-    const auto write = [=](std::size_t i, const Pack& decay) STIPPLE_IN_PACKS { decay.store(out + i * Pack::width); };
+    const auto write = [=](std::size_t i, const Pack& decay)
+                           STIPPLE_IN_PACKS { decay.store(out + i * Pack::width); };
     std::size_t i = 0;
     for (; i < count && most < small_exponent; ++i) write(i, exp_near_zero(rate * steps[i]));
+    for (; i < count && most < modest_exponent; ++i) write(i, exp_series(rate * steps[i]));
     // Two at a time, since one alone would wait on its own results.
     for (; i + 1 < count; i += 2) {
-      const bool felt = std::min(steps[i], steps[i + 1]) <= longest_felt;
-      const Pack one = felt ? exp_of(rate * steps[i]) : 0;
-      const Pack other = felt ? exp_of(rate * steps[i + 1]) : 0;
+      if (std::min(steps[i], steps[i + 1]) > longest_felt) {
+        write(i, 0);
+        write(i + 1, 0);
+        continue;
+      }
+      const Pack one = exp_of(rate * steps[i]);
+      const Pack other = exp_of(rate * steps[i + 1]);
       write(i, one);
       write(i + 1, other);
     }

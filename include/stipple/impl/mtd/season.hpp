@@ -25,12 +25,11 @@ enum class season_form {
 
 /// log m(t) is the sum over k of sine[k] sin(k x) + cosine[k] cos(k x), where x is 2 pi t / period.
 struct season_values {
-  double period = 0;
-  std::size_t harmonics = 2;
-  season_form form = season_form::start;
-  /// 0 by default.
-  std::vector<double> sines{};
-  std::vector<double> cosines{};
+  double period = 0;                      ///< In model time.
+  std::size_t harmonics = 2;              ///< The highest k.
+  season_form form = season_form::start;  ///< How it stretches durations.
+  std::vector<double> sines{};            ///< 0 by default.
+  std::vector<double> cosines{};          ///< 0 by default.
 };
 
 namespace detail {

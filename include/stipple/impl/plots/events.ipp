@@ -177,7 +177,9 @@ STIPPLE_INLINE std::vector<figure> plot_cycles(const any_baseline& background, c
                detail::seconds_in(calendar->options().axis.unit);
     // A few turns can be seen in the plot of the whole record.
     if (!period || span.end - span.start < 10 * *period) continue;
-    const std::vector<double> times = even_edges(span.start, span.start + *period, steps);
+    std::vector<double> times = even_edges(span.start, span.start + *period, steps);
+    // The end belongs to the next turn.
+    times.pop_back();
     std::vector<double> rates(times.size());
     for (std::size_t k = 0; k < times.size(); ++k) {
       for (std::size_t type = 0; type < factor.type_count(); ++type)

@@ -39,9 +39,11 @@ inline figure effects_figure(std::vector<named_effect> effects, double oldest,
   effects.resize(std::min<std::size_t>(all, 6));
   interval ages{oldest, 1e-300};
   double median = oldest;
+  std::vector<double> last_ages;
   for (const named_effect& each : effects) {
+    last_ages.push_back(age_at(*each.law, 0.98, oldest));
     ages = {std::min(ages.start, age_at(*each.law, 0.02, oldest)),
-            std::max(ages.end, age_at(*each.law, 0.98, oldest))};
+            std::max(ages.end, last_ages.back())};
     median = std::min(median, age_at(*each.law, 0.5, oldest));
   }
   if (!(ages.end > ages.start)) ages = {oldest / 100, oldest};
@@ -58,12 +60,19 @@ inline figure effects_figure(std::vector<named_effect> effects, double oldest,
   for (const named_effect& each : effects) {
     for (const double age : xs) ys.push_back(each.ratio * each.law->density(age));
   }
+  // Far down a tail, nothing is left to see.
+  std::vector<double> visible;
+  for (std::size_t i = 0; i < ys.size(); ++i) {
+    if (xs[i % xs.size()] <= last_ages[i / xs.size()]) visible.push_back(ys[i]);
+  }
   chart plot{{in_unit("delay", axis), {wide ? xs[0] : 0, xs.back()}, wide},
              {concat("added events per ", unit_of(axis)),
-              logged ? positive_range_around(ys) : range_around(ys, true), logged},
+              logged ? positive_range_around(visible) : range_around(ys, true), logged},
              half_width};
+  // Each is thinner than those under it, so that equal kernels all show.
   for (std::size_t k = 0; k < effects.size(); ++k) {
-    plot.line(xs, {&ys[k * xs.size()], ys.data() + (k + 1) * xs.size()}, colour_of(k));
+    plot.line(xs, {&ys[k * xs.size()], ys.data() + (k + 1) * xs.size()}, colour_of(k),
+              1.5 + 0.5 * static_cast<double>(effects.size() - 1 - k));
     plot.key(effects[k].name, colour_of(k));
   }
   return plot.finish("Kernels",
@@ -143,7 +152,7 @@ STIPPLE_INLINE figure plot_branching(const any_hawkes& model) {
                0.8 * std::abs(ratio) / largest);
     if (size <= 13) plot.label(x, y, detail::decimals(ratio, 2));
   }
-  plot.key(detail::concat("triggers (full: ", detail::rounded(largest, 2), ")"),
+  plot.key(detail::concat("triggers (darkest: ", detail::rounded(largest, 2), ")"),
            detail::colour_of(1), 0.8);
   if (std::any_of(ratios.data(), ratios.data() + ratios.size(),
                   [](double ratio) { return ratio < 0; }))

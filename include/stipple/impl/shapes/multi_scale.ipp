@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <functional>
 #include <optional>
+#include <set>
+#include <span>
 #include <utility>
 #include <vector>
 
@@ -20,6 +23,97 @@ namespace stipple {
 
 namespace detail {
 
+/// The terms that one target keeps, on a grid of rates.
+struct target_scales {
+  std::vector<double> rates;
+  /// The baseline, the terms by source and rate, and a constant.
+  Eigen::VectorXd weights;
+  /// By source, of its branching.
+  std::vector<double> errors;
+  /// Of the model's baseline.
+  double multiplier = 0;
+  /// The log-likelihood, less the price of the terms.
+  double score = 0;
+
+  /// `is_tried(source, rate)` says which terms may be kept.
+  target_scales(const any_hawkes& model, const fit_task& task, std::size_t target,
+                std::vector<double> grid, const std::function<bool(std::size_t, double)>& is_tried)
+      : rates{std::move(grid)} {
+    const std::size_t types = model.type_count();
+    const linear_design design = scale_design(
+        model, task.data, rates, target, static_cast<std::size_t>(task.summary.counts[target]));
+    Eigen::VectorXd held = filled(design.integrals.size(), not_a_number);
+    const Eigen::Index constant = held.size() - 1;
+    if (model.baseline().get_if<constant_baseline>() != nullptr) held[constant] = 0;
+    for (std::size_t k = 0; k < types * rates.size(); ++k) {
+      if (!is_tried(k / rates.size(), rates[k % rates.size()])) held[1 + k] = 0;
+    }
+    // Each term was also picked from among the rates of all sources.
+    const double price = std::log(static_cast<double>(task.summary.scored * types));
+    const term_selection best{design, held, price};
+    weights = best.weights();
+    multiplier = weights[0];
+    if (design.integrals[0] > 0)
+      multiplier += weights[constant] * design.integrals[constant] / design.integrals[0];
+    score = best.log_likelihood() -
+            price / 2 *
+                static_cast<double>(std::ranges::count_if(
+                    as_span(weights), [](double weight) { return weight > 0; }));
+    for (std::size_t first = 1; errors.size() < types; first += rates.size())
+      errors.push_back(best.standard_error(static_cast<Eigen::Index>(first),
+                                           static_cast<Eigen::Index>(first + rates.size())));
+  }
+
+  [[nodiscard]] std::span<const double> of(std::size_t source) const {
+    return as_span(weights).subspan(1 + source * rates.size(), rates.size());
+  }
+
+  /// A source's rates in use, and those halfway between two that are at most `step` apart.
+  [[nodiscard]] std::vector<double> finer_rates(std::size_t source, double step) const {
+    std::vector<double> finer;
+    for (std::size_t k = 0; k < rates.size(); ++k) {
+      if (of(source)[k] == 0) continue;
+      if (!finer.empty() && rates[k] < 1.01 * step * finer.back())
+        finer.push_back(std::sqrt(finer.back() * rates[k]));
+      finer.push_back(rates[k]);
+    }
+    return finer;
+  }
+};
+
+/// One time scale between two rates of the grid takes both, and still fits a little badly. So the
+/// grid is halved there, as long as that makes it no larger.
+inline target_scales scales_for(const any_hawkes& model, const fit_task& task, std::size_t target,
+                                const std::vector<bool>& unlinked) {
+  constexpr int halvings = 2;
+  const std::size_t types = model.type_count();
+  target_scales best{model, task, target, rate_grid(task.summary),
+                     [&](std::size_t source, double /*rate*/) {
+                       return unlinked.empty() || !unlinked[target * types + source];
+                     }};
+  const std::size_t most_rates = best.rates.size();
+  double step = rate_step;
+  for (int round = 0; round < halvings; ++round, step = std::sqrt(step)) {
+    std::vector<std::vector<double>> by_source;
+    std::set<double> all;
+    bool has_new = false;
+    for (std::size_t source = 0; source < types; ++source) {
+      const std::vector<double>& own = by_source.emplace_back(best.finer_rates(source, step));
+      all.insert(own.begin(), own.end());
+      has_new =
+          has_new || own.size() + std::ranges::count(best.of(source), 0.0) > best.rates.size();
+    }
+    if (!has_new || all.size() > most_rates) break;
+    target_scales finer{
+        model, task, target, {all.begin(), all.end()}, [&](std::size_t source, double rate) {
+          return std::ranges::binary_search(by_source[source], rate);
+        }};
+    if (!(finer.score > best.score)) break;
+    best = std::move(finer);
+  }
+  return best;
+}
+
 /// The terms of every pair, under the baseline's shape and the marks of a model.
 struct found_scales {
   std::vector<std::vector<multi_scale_kernel>> kernels;
@@ -33,30 +127,14 @@ struct found_scales {
         ratios{Eigen::MatrixXd::Zero(model.type_count(), model.type_count())},
         errors{ratios},
         multipliers(model.type_count()) {
-    const std::vector<double> rates = rate_grid(task.summary);
     const std::size_t types = model.type_count();
-    const auto size = static_cast<Eigen::Index>(rates.size());
     const auto fit_target = [&](std::size_t target) {
-      const linear_design design = scale_design(
-          model, task.data, rates, target, static_cast<std::size_t>(task.summary.counts[target]));
-      Eigen::VectorXd held = filled(design.integrals.size(), not_a_number);
-      const Eigen::Index constant = held.size() - 1;
-      if (model.baseline().get_if<constant_baseline>() != nullptr) held[constant] = 0;
-      for (std::size_t source = 0; source < types && !unlinked.empty(); ++source) {
-        if (unlinked[target * types + source]) held.segment(1 + source * size, size).setZero();
-      }
-      // Each term was also picked from among the rates of all sources.
-      const term_selection best{design, held,
-                                std::log(static_cast<double>(task.summary.scored * types))};
-      multipliers[target] = best.weights()[0];
-      if (design.integrals[0] > 0)
-        multipliers[target] +=
-            best.weights()[constant] * design.integrals[constant] / design.integrals[0];
+      const target_scales best = scales_for(model, task, target, unlinked);
+      multipliers[target] = best.multiplier;
       for (std::size_t source = 0; source < types; ++source) {
-        const Eigen::Index first = 1 + static_cast<Eigen::Index>(source) * size;
-        ratios(source, target) = best.weights().segment(first, size).sum();
-        errors(source, target) = best.standard_error(first, first + size);
-        kernels[source][target] = kernel_of(rates, &best.weights()[first], task.summary);
+        ratios(source, target) = sum_of(best.of(source));
+        errors(source, target) = best.errors[source];
+        kernels[source][target] = kernel_of(best.rates, best.of(source).data(), task.summary);
       }
     };
     parallel_for(types, task.options.threads, fit_target, task.options.on_progress, "fitting");

@@ -12,12 +12,15 @@
 
 namespace stipple::detail {
 
-/// Two for each power of ten, from a quarter of the record to twice the shortest gap.
+/// Two rates for each power of ten.
+inline const double rate_step = std::sqrt(10.0);
+
+/// From a quarter of the record to twice the shortest gap.
 inline std::vector<double> rate_grid(const data_summary& summary) {
   constexpr std::size_t most_rates = 26;
   std::vector<double> rates{4 / summary.longest_span};
-  while (rates.size() < most_rates && rates.back() * std::sqrt(10.0) < 0.5 / summary.shortest_gap)
-    rates.push_back(rates.back() * std::sqrt(10.0));
+  while (rates.size() < most_rates && rates.back() * rate_step < 0.5 / summary.shortest_gap)
+    rates.push_back(rates.back() * rate_step);
   return rates;
 }
 

@@ -40,6 +40,7 @@ class term_selection {
   }
 
   [[nodiscard]] const Eigen::VectorXd& weights() const { return peak_.point; }
+  [[nodiscard]] double log_likelihood() const { return peak_.value; }
 
   /// Of the sum of the weights from `first` up to `last`; NaN if it cannot be told.
   [[nodiscard]] double standard_error(Eigen::Index first, Eigen::Index last) const {

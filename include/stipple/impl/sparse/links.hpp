@@ -20,9 +20,9 @@ namespace stipple {
 
 /// One entry of a branching matrix.
 struct network_link {
-  std::size_t source = 0;
-  std::size_t target = 0;
-  double ratio = 0;
+  std::size_t source = 0;  ///< The type that triggers.
+  std::size_t target = 0;  ///< The type that is triggered.
+  double ratio = 0;        ///< The mean number of direct offspring.
 };
 
 namespace detail {

@@ -22,7 +22,9 @@
 
 namespace stipple {
 
+/// All that a model in space needs beside its kernels.
 struct space_options {
+  /// Where the events that nothing triggered fall.
   spatial_background background{};
   /// Where events are observed. One outside excites, and is not scored.
   stipple::region region{};

@@ -2,13 +2,13 @@
 
 #include <algorithm>
 #include <array>
-#include <bit>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <memory>
 #include <optional>
 #include <span>
+#include <stipple/impl/spatial/merged_neighbours.hpp>
 #include <stipple/impl/spatial/sequence_plan.hpp>
 #include <stipple/marks/exponential.hpp>
 #include <utility>
@@ -183,7 +183,13 @@ class neighbour_search {
   /// One pass forward in time.
   class cursor {
    public:
-    cursor(const neighbour_search& search, bool slopes) : search_{&search}, slopes_{slopes} {
+    /// With `may_merge`, one made-up neighbour may stand for all of a target's.
+    cursor(const neighbour_search& search, bool slopes, bool may_merge = false)
+        : search_{&search}, slopes_{slopes} {
+      const triggering& inside = *search.inside_;
+      if (may_merge && search.cells_ && search.model_->steps->normal && inside.plain_exponential &&
+          inside.types() == 1)
+        merged_.emplace(inside.laws[0]->density(0), search.sources_.widest, search.least_square_);
       if (search.cells_) ends_ = search.cells_->grid.none_admitted();
     }
 
@@ -262,6 +268,16 @@ class neighbour_search {
       count_ = count;
     }
 
+    void take(const std::optional<merged_neighbours::stand_in>& merged) {
+      if (!merged) return;
+      if (count_ == found_.size()) grow(count_ + 1);
+      found_[count_] = 0;
+      ages_[count_] = merged->age;
+      squares_[count_] = merged->square;
+      x_squares_[count_] = merged->x_square;
+      log_factors_[count_++] = merged->log_factor;
+    }
+
     void gather(const event& target, double least_intensity) {
       const neighbour_search& search = *search_;
       const nearby_cells& cells = *search.cells_;
@@ -279,6 +295,14 @@ class neighbour_search {
         return cells.ages.reach(
             depth - cells.falls[static_cast<std::size_t>(static_cast<int>(std::min(q, 255.0)))]);
       };
+      if (merged_) {
+        cells.grid.for_each_cell(ends_, {target.x, target.y}, search.sources_.widest,
+                                 std::sqrt(farthest),
+                                 [&](std::span<const cell_grid::entry> cell, double least) {
+                                   merged_->add_cell(cell, target.time - oldest_at(least));
+                                 });
+        return take(merged_->at(target));
+      }
       cells.grid.for_each_cell(
           ends_, {target.x, target.y}, search.sources_.widest, std::sqrt(farthest),
           [&](std::span<const cell_grid::entry> cell, double least) {
@@ -289,32 +313,15 @@ class neighbour_search {
             const interval limits{search.least_square_, farthest};
             const double earliest = at.time - oldest_at(least);
             std::size_t count = count_;
-            const auto step_to = [&](const cell_grid::entry& each) {
-              return point{(at.x - each.x) * scale.x, (at.y - each.y) * scale.y};
-            };
-            // Most are too far. They are marked first, since a write would hold up the next read.
-            for (auto first = cell.rbegin(); first != cell.rend() && first->time >= earliest;) {
-              std::uint64_t near = 0;
-              const auto last = first + std::min<std::ptrdiff_t>(cell.rend() - first, 64);
-              auto each = first;
-              for (std::uint64_t bit = 1; each != last && each->time >= earliest;
-                   ++each, bit *= 2) {
-                const point step = step_to(*each);
-                near |= bit & -static_cast<std::uint64_t>(step.x * step.x + step.y * step.y <=
-                                                          limits.end);
-              }
-              for (; near != 0; near &= near - 1) {
-                const cell_grid::entry& source = first[std::countr_zero(near)];
-                const point step = step_to(source);
-                const double q = step.x * step.x + step.y * step.y;
-                found_[count] = source.index;
-                ages_[count] = at.time - source.time;
-                x_squares_[count] = step.x * step.x;
-                squares_[count] = q;
-                count += static_cast<std::size_t>(q > limits.start) &
-                         static_cast<std::size_t>(at.time - source.time <= oldest_at(q));
-              }
-              first = each;
+            for (auto each = cell.rbegin(); each != cell.rend() && each->time >= earliest; ++each) {
+              const point step{(at.x - each->x) * scale.x, (at.y - each->y) * scale.y};
+              const double q = step.x * step.x + step.y * step.y;
+              found_[count] = each->index;
+              ages_[count] = at.time - each->time;
+              x_squares_[count] = step.x * step.x;
+              squares_[count] = q;
+              count += static_cast<std::size_t>(q > limits.start) &
+                       static_cast<std::size_t>(q <= limits.end);
             }
             count_ = count;
           });
@@ -334,7 +341,7 @@ class neighbour_search {
       steps_.resize(
           std::max(steps_.size(), (2 + search_->model_->steps->parameters.size()) * stride()));
       if (count_ == 0) return;
-      if (search_->cells_) std::fill_n(log_factors_.begin(), count_, 0.0);
+      if (search_->cells_ && !merged_) std::fill_n(log_factors_.begin(), count_, 0.0);
       const double common = sources.rows.empty() ? sources.log_height : 0;
       for (std::size_t i = 0, count = sources.rows.empty() ? 0 : count_; i < count; ++i) {
         const auto [log_height, narrowing, excess] = sources.rows[found_[i]];
@@ -370,6 +377,7 @@ class neighbour_search {
 
     const neighbour_search* search_;
     bool slopes_;
+    std::optional<merged_neighbours> merged_;
     std::vector<std::uint32_t> ends_;
     std::size_t admitted_ = 0;
     std::array<pending, 128> batch_;

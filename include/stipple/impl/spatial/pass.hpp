@@ -65,7 +65,7 @@ class spatial_pass {
       const std::size_t stretch = part % stretches;
       const auto cells =
           bands > 1 ? grid->cells_in_band(part / stretches) : std::pair<std::size_t, std::size_t>{};
-      if (!cursor || stretch == 0) cursor.emplace(search, !gradient.empty());
+      if (!cursor || stretch == 0) cursor.emplace(search, !gradient.empty(), true);
       sums[part].resize(1 + gradient.size());
       const std::span<double> slopes = std::span{sums[part]}.subspan(1);
 
