@@ -64,7 +64,9 @@ struct pack {
   }
   template <class Value>
   STIPPLE_IN_PACKS static pack from_each(Value value_in) {
-    return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) STIPPLE_IN_PACKS { return pack{numbers{} + numbers{value_in(Lane)...}}; }(std::make_index_sequence<Width>{});
+    return [&]<std::size_t... Lane>(std::index_sequence<Lane...>) STIPPLE_IN_PACKS {
+      return pack{numbers{} + numbers{value_in(Lane)...}};
+    }(std::make_index_sequence<Width>{});
   }
   STIPPLE_IN_PACKS void store(double* first) const { std::memcpy(first, &lanes, sizeof(numbers)); }
   STIPPLE_IN_PACKS void add_to(double* first) const { (at(first) + *this).store(first); }

@@ -213,9 +213,12 @@ inline std::vector<std::string> words_for_triggering(const trial& done, const in
   if ((layout.ratios.array() < 0).any())
     words.emplace_back("Some events suppress others: their branching is below 0.");
   if (!(layout.ratios.array() > 0).any())
-    return words.empty() ? std::vector<std::string>{"The fitted branching is 0" + (radius.end > 0 ? range : "") + "."} : words;
+    return words.empty() ? std::vector<std::string>{"The fitted branching is 0" +
+                                                    (radius.end > 0 ? range : "") + "."}
+                         : words;
   if (mean == 0)
-    words.emplace_back("Events trigger others, but no type leads back to itself, so every chain soon ends.");
+    words.emplace_back(
+        "Events trigger others, but no type leads back to itself, so every chain soon ends.");
   else if (!std::isfinite(mean))
     words.emplace_back("Events trigger others, and large ones so many that the mean is infinite.");
   else if (layout.types() == 1)

@@ -95,7 +95,10 @@ class coordinates {
   /// With the curvature that the family knows. The problem refers to the task and to this object.
   [[nodiscard]] box_problem problem(const fit_task& task) const {
     box_problem result = problem(task.objective);
-    if (task.blocks) result.blocks = [this, &task](const Eigen::VectorXd& point) { return task.blocks(values_of(point), task.is_free); };
+    if (task.blocks)
+      result.blocks = [this, &task](const Eigen::VectorXd& point) {
+        return task.blocks(values_of(point), task.is_free);
+      };
     return result;
   }
 

@@ -1,10 +1,10 @@
 #pragma once
 
-#include <stipple/inference/fit_task.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <stipple/inference/fit_task.hpp>
 #include <utility>
 #include <vector>
 
@@ -55,7 +55,8 @@ inline model_objective likeness_of(const fit_task& task) {
   constexpr std::size_t most_parameters = 30;
   const std::size_t size = task.summary.scored / parts;
   if (size < least_events || task.parameters.size() > most_parameters) return {};
-  return [part = objective_for(task.model, leading_part(task.data, size))](const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
+  return [part = objective_for(task.model, leading_part(task.data, size))](
+             const Eigen::VectorXd& values, Eigen::VectorXd& gradient) {
     const double value = part(values, gradient);
     gradient *= parts;
     return parts * value;

@@ -27,11 +27,17 @@ inline bool splits_by_target(const any_hawkes& model) {
 /// One target's fit, in the variables of `target_likelihood`.
 class target_climb {
  public:
-  target_climb(const any_hawkes& model, const fit_task& task, const coordinates& variables, std::size_t target)
-      : task_{&task}, layout_{model.triggering().get()}, target_{target}, types_{model.type_count()},
-        likelihood_{model, model.baseline(), task.data, target}, point_{likelihood_.start()} {
+  target_climb(const any_hawkes& model, const fit_task& task, const coordinates& variables,
+               std::size_t target)
+      : task_{&task},
+        layout_{model.triggering().get()},
+        target_{target},
+        types_{model.type_count()},
+        likelihood_{model, model.baseline(), task.data, target},
+        point_{likelihood_.start()} {
     for (std::size_t i = 0; i < layout_->first_ratio; ++i) {
-      if (is_level(task.parameters[i]) && task.is_free[i] && task.parameters[i].target == target) levels_.push_back(i);
+      if (is_level(task.parameters[i]) && task.is_free[i] && task.parameters[i].target == target)
+        levels_.push_back(i);
     }
     set_limits(variables);
   }
@@ -62,7 +68,9 @@ class target_climb {
     return target_ * types_ +
            (k <= types_ ? layout_->first_ratio + k - 1 : layout_->first_kernel + k - 1 - types_);
   }
-  [[nodiscard]] std::size_t rate_of(std::size_t source) const { return likelihood_.rate_of(source); }
+  [[nodiscard]] std::size_t rate_of(std::size_t source) const {
+    return likelihood_.rate_of(source);
+  }
   [[nodiscard]] bool is_free(std::size_t k) const { return box_.lower[k] < box_.upper[k]; }
 
   void set_limits(const coordinates& variables) {
@@ -101,10 +109,10 @@ class target_climb {
     constexpr double least_gain = 0.01;
     const std::size_t ratio = 1 + source;
     const std::size_t rate = rate_of(source);
-    if (!is_free(ratio) || !is_free(rate) ) return false;
- const double integral = likelihood_.read(point_);
- const std::vector<double>& rates = likelihood_.rates();
- if (rates.empty()) return false;
+    if (!is_free(ratio) || !is_free(rate)) return false;
+    const double integral = likelihood_.read(point_);
+    const std::vector<double>& rates = likelihood_.rates();
+    if (rates.empty()) return false;
     double best = sum_of_logs(rates) - integral + least_gain;
     Eigen::VectorXd rest = point_;
     rest[ratio] = 0;
@@ -140,9 +148,9 @@ class target_climb {
   std::size_t target_;
   std::size_t types_;
   target_likelihood likelihood_;
- Eigen::VectorXd point_;
- std::vector<std::size_t> levels_;
- box_problem box_;
+  Eigen::VectorXd point_;
+  std::vector<std::size_t> levels_;
+  box_problem box_;
 };
 
 inline Eigen::VectorXd climbed_by_target(const any_hawkes& start, const fit_task& task) {

@@ -21,17 +21,25 @@ class hawkes_family final : public family {
   void prepare(fit_task& task) const override {
     const auto& model = held_as<any_hawkes>(task.model);
     const triggering& layout = *model.triggering();
-    if (task.data.in_bins() || layout.laws.empty() || model.baseline().get_if<constant_baseline>() == nullptr) return;
+    if (task.data.in_bins() || layout.laws.empty() ||
+        model.baseline().get_if<constant_baseline>() == nullptr)
+      return;
     task.likeness = likeness_of(task);
     // That also says that its integrals are exact, and its link the identity.
     if (!task.model.erased().scores_bins) return;
     const bool by_pair = layout.grouping == sharing::pair;
     // Below these, differences of the gradient cost no more.
     const std::size_t enough_types = layout.plain_exponential ? 12 : 2;
-    if (by_pair ? !splits_by_target(model) || std::ranges::any_of(task.data.sequences(), &sequence::past) : layout.types() < enough_types) return;
-    task.blocks = [=, data = task.data, threads = task.options.threads](const Eigen::VectorXd& values, const std::vector<bool>& is_free) {
+    if (by_pair ? !splits_by_target(model) ||
+                      std::ranges::any_of(task.data.sequences(), &sequence::past)
+                : layout.types() < enough_types)
+      return;
+    task.blocks = [=, data = task.data, threads = task.options.threads](
+                      const Eigen::VectorXd& values, const std::vector<bool>& is_free) {
       const any_hawkes own = model.with_values(values);
-      return among_free(by_pair ? information_of_pairs(own, data, threads) : information_by_target(own, data, threads), own, is_free);
+      return among_free(by_pair ? information_of_pairs(own, data, threads)
+                                : information_by_target(own, data, threads),
+                        own, is_free);
     };
   }
   void check_size(const fit_task& task, std::size_t event_count) const override {
@@ -45,7 +53,7 @@ class hawkes_family final : public family {
       for (Eigen::VectorXd& start : found)
         start = climbed_by_target(model.with_values(start), task);
     }
-return found;
+    return found;
   }
   [[nodiscard]] std::vector<Eigen::VectorXd> further_starts(fit_task& task,
                                                             const fit_report& best) const override {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <cmath>
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -98,9 +98,11 @@ class histogram_pass {
   void score_block(std::size_t first, std::size_t size) {
     std::array<double, block> intensities;
     intensities.fill(not_a_number);
-    if (!even_heights_.empty()) in_vectors<4>([&]<class Pack>() {
-      for (std::size_t i = 0; i + Pack::width <= size; i += Pack::width) add_up_by_lag<Pack>(first + i, &intensities[i]);
-    });
+    if (!even_heights_.empty())
+      in_vectors<4>([&]<class Pack>() {
+        for (std::size_t i = 0; i + Pack::width <= size; i += Pack::width)
+          add_up_by_lag<Pack>(first + i, &intensities[i]);
+      });
     for (std::size_t i = first; i < first + size; ++i) {
       const std::size_t target = type_of(i);
       sums_[0] = intensities[i - first];
@@ -132,7 +134,8 @@ class histogram_pass {
       const Pack place = min((times - Pack::at(&times_[source - 1])) * scale - 0.5, bins);
       const Pack shifted = place + rounding_shift;
       const auto bin = reinterpret_cast<typename Pack::words>(shifted.lanes) & 0xffffffffU;
-      total += Pack::from_each([&](std::size_t lane) STIPPLE_IN_PACKS { return heights[bin[lane]]; });
+      total +=
+          Pack::from_each([&](std::size_t lane) STIPPLE_IN_PACKS { return heights[bin[lane]]; });
       room = min(room, 0.5 - abs(place - (shifted - rounding_shift)));
       if (place.least() < bins) continue;
       if (room.least() > edge_margin) total.store(sums);

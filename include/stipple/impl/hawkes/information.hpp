@@ -1,8 +1,8 @@
 #pragma once
 
-#include <optional>
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <span>
 #include <stipple/support/parallel.hpp>
 #include <utility>
@@ -77,7 +77,8 @@ class linear_information {
 };
 
 /// Threads share out the targets.
-inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& model, const events& data, std::size_t threads) {
+inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& model,
+                                                          const events& data, std::size_t threads) {
   const std::size_t types = model.type_count();
   const std::size_t parts = std::min(thread_count(threads), types);
   std::vector<Eigen::MatrixXd> blocks(types);
@@ -92,7 +93,9 @@ inline std::vector<Eigen::MatrixXd> information_by_target(const any_hawkes& mode
 }
 
 /// From blocks among all of each target's parameters, to the form of `fit_task::blocks`.
-inline std::vector<Eigen::MatrixXd> among_free(std::vector<Eigen::MatrixXd> blocks, const any_hawkes& model, const std::vector<bool>& is_free) {
+inline std::vector<Eigen::MatrixXd> among_free(std::vector<Eigen::MatrixXd> blocks,
+                                               const any_hawkes& model,
+                                               const std::vector<bool>& is_free) {
   std::vector<std::vector<Eigen::Index>> kept(blocks.size());
   std::vector<Eigen::Index> seen(blocks.size());
   for (std::size_t i = 0; i < is_free.size(); ++i) {

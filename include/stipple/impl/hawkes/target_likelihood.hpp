@@ -1,9 +1,9 @@
 #pragma once
 
-#include <stipple/baselines/constant.hpp>
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <stipple/baselines/constant.hpp>
 #include <utility>
 #include <vector>
 
@@ -15,12 +15,17 @@
 namespace stipple::detail {
 
 /// One target's part of the likelihood, under an exponential for each pair. Its variables are a
-/// multiplier of the baseline, the branching from each source, and the logarithm of each rate. Marks
-/// keep their weights.
+/// multiplier of the baseline, the branching from each source, and the logarithm of each rate.
+/// Marks keep their weights.
 class target_likelihood {
  public:
-  target_likelihood(const any_hawkes& model, const any_baseline& background, const events& data, std::size_t target)
-      : types_{model.type_count()}, start_{filled(1 + 2 * types_, 1)}, sums_{sums_for_target(target, *model.triggering(), data)}, readings_(types_), read_at_(types_, not_a_number) {
+  target_likelihood(const any_hawkes& model, const any_baseline& background, const events& data,
+                    std::size_t target)
+      : types_{model.type_count()},
+        start_{filled(1 + 2 * types_, 1)},
+        sums_{sums_for_target(target, *model.triggering(), data)},
+        readings_(types_),
+        read_at_(types_, not_a_number) {
     for (std::size_t source = 0; source < types_; ++source) {
       start_[1 + source] = model.branching()(source, target);
       start_[rate_of(source)] = std::log(model.kernels().at(source, target)[0]);
@@ -41,7 +46,9 @@ class target_likelihood {
   [[nodiscard]] const std::vector<double>& rates() const { return rates_; }
 
   /// What a source would add at another rate.
-  void read_source(std::size_t source, double log_rate, pair_sums::reading& out) { sums_[source].read(std::exp(log_rate), out, room_); }
+  void read_source(std::size_t source, double log_rate, pair_sums::reading& out) {
+    sums_[source].read(std::exp(log_rate), out, room_);
+  }
 
   /// Leaves the intensity at each event in `rates`, and gives its integral.
   double read(const Eigen::VectorXd& point) {
@@ -123,7 +130,8 @@ class target_likelihood {
 };
 
 /// Minus the Hessian among each target's constant baseline, branching and log rates.
-inline std::vector<Eigen::MatrixXd> information_of_pairs(const any_hawkes& model, const events& data, std::size_t threads) {
+inline std::vector<Eigen::MatrixXd> information_of_pairs(const any_hawkes& model,
+                                                         const events& data, std::size_t threads) {
   const any_baseline ones = constant_baseline{std::vector<double>(model.type_count(), 1.0)};
   std::vector<Eigen::MatrixXd> blocks(model.type_count());
   parallel_for(blocks.size(), threads, [&](std::size_t target) {
