@@ -30,10 +30,9 @@ def timings(program: Path, folder: Path, work: str = "") -> dict[str, tuple[floa
 
 def report(release: Path, native: Path, plain: Path, packaged: Path, folder: Path) -> None:
     old, own, *others = (timings(each, folder) for each in (release, native, plain, packaged))
-    rows: list[list[object]] = [
-        ["", "events", "native, ns an event", "times faster than the first release"]
-        + ["`-O2`, over native", "packaged, over native", "log-likelihood over the release's"]
-    ]
+    head = ["", "events", "native, ns an event", "times faster than the first release"]
+    head += ["`-O2`, over native", "packaged, over native", "log-likelihood over the release's"]
+    rows: list[list[object]] = [[*head]]
     for name, (seconds, value, events) in own.items():
         gain = round(value - old[name][1], 4) + 0
         rows.append(

@@ -69,8 +69,9 @@ void costs() {
     st::detail::as_array(values) = st::detail::as_array(values).log();
     st::detail::as_array(values) = st::detail::as_array(values).exp();
   });
-  std::cout << "floor: " << rounded(1e9 * floor, 3) << " ns for a logarithm and an exponential ("
-            << rounded(1e9 * by_eigen, 3) << " by Eigen)\n";
+  std::cout << "The floor is " << rounded(1e9 * floor, 3)
+            << " ns, for a logarithm and an exponential (" << rounded(1e9 * by_eigen, 3)
+            << " by Eigen).\n";
   st::detail::text_table table{{"events", "order", "sweep, ns an event and lag", "over the floor",
                                 "pass with gradient, ns"}};
   for (const auto& [count, order] : {std::pair<std::size_t, std::size_t>{2000, 3},

@@ -35,13 +35,13 @@ class Figure:
             draw_layers(axes, shape, list(layers))
         axes.set_xscale("log" if self._drawing["x"]["logarithmic"] else "linear")
         axes.set_yscale("log" if self._drawing["y"]["logarithmic"] else "linear")
-        label_axis(axes.xaxis, self._drawing["x"])
-        label_axis(axes.yaxis, self._drawing["y"])
         width, height = self._drawing["size"]
+        label_axis(axes.xaxis, self._drawing["x"], width)
+        label_axis(axes.yaxis, self._drawing["y"], width)
         axes.set(xlim=self._drawing["x"]["range"], ylim=self._drawing["y"]["range"])
         axes.set_box_aspect(height / width)
         axes.set_title(self.title, loc="left", parse_math=False)
-        add_keys(axes, [layer for layer in self._drawing["layers"] if layer["shape"] == "key"])
+        add_keys(axes, self._drawing["layers"], width)
         return axes
 
 
@@ -66,24 +66,47 @@ def draw_layers(axes: "matplotlib.axes.Axes", shape: str, layers: Sequence[Any])
             axes.text(xs[0], ys[0], layer["text"], color=colour, fontsize="small", **style)
 
 
-def label_axis(axis: Any, given: Mapping[str, Any]) -> None:
+def label_axis(axis: Any, given: Mapping[str, Any], width: float) -> None:
     axis.set_label_text(given["title"], parse_math=False)
     if not given["ticks"]:
         return
     places, names = zip(*given["ticks"], strict=True)
-    most_letters = 60
-    crowded = axis.axis_name == "x" and sum(map(len, names)) > most_letters
+    pixels_a_letter = 9
+    crowded = axis.axis_name == "x" and pixels_a_letter * sum(map(len, names)) > width
     style = {"rotation": 40, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
     axis.set_ticks(places, names, parse_math=False, **style)
 
 
-def add_keys(axes: "matplotlib.axes.Axes", keys: Sequence[Any]) -> None:
+def add_keys(axes: "matplotlib.axes.Axes", layers: Sequence[Any], width: float) -> None:
+    """Under the axis, where they hide nothing."""
+    from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
+    from matplotlib.transforms import offset_copy
 
+    keys = [layer for layer in layers if layer["shape"] == "key"]
     if not keys:
         return
-    patches = [Patch(facecolor=key["colour"], alpha=key["opacity"]) for key in keys]
-    legend = axes.legend(patches, [key["text"] for key in keys], fontsize="small", framealpha=0.7)
+    lines = {layer["colour"] for layer in layers if layer["shape"] == "line"}
+    samples = [
+        Line2D([], [], color=key["colour"])
+        if key["colour"] in lines and key["opacity"] == 1
+        else Patch(facecolor=key["colour"], alpha=key["opacity"])
+        for key in keys
+    ]
+    names = [key["text"] for key in keys]
+    points_a_letter, sample_letters = 4, 8
+    axis_points = 70 if any(label.get_rotation() for label in axes.get_xticklabels()) else 32
+    room = POINTS_A_PIXEL * width / points_a_letter
+    legend = axes.legend(
+        samples,
+        names,
+        loc="upper left",
+        bbox_to_anchor=(0, 0),
+        bbox_transform=offset_copy(axes.transAxes, axes.figure, y=-axis_points, units="points"),
+        ncols=max(1, int(room / (sample_letters + max(map(len, names))))),
+        fontsize="small",
+        frameon=False,
+    )
     for text in legend.get_texts():
         text.set_parse_math(False)
 
@@ -95,7 +118,7 @@ def plot_all(figures: Sequence[Figure]) -> "matplotlib.figure.Figure":
     except ImportError:
         raise ImportError("plot() needs matplotlib; without it, use a figure's `svg`") from None
 
-    page_width, margin = 760, 90
+    page_width, margin = 760, 115
     rows: list[list[int]] = []
     sizes = [figure._drawing["size"] for figure in figures]
     for k, (width, _) in enumerate(sizes):

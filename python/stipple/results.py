@@ -2,6 +2,7 @@
 
 import html
 import json
+from collections.abc import Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from . import options as known
 from ._frames import columns_of_csv, frame_of, frame_of_records
-from ._running import Call, Outcome, call_of, options_of, run
+from ._running import Call, Outcome, call_of, options_of, run, warn
 from .errors import Error
 from .figures import Figure, plot_all
 from .models import Model, Record, load_model
@@ -98,7 +99,7 @@ class ModelResult(Result):
 
     def forecast(self, **options: Unpack[known.ForecastOptions]) -> "Forecast":
         """What follows these events; `horizon` says for how long."""
-        return forecast_of(self._next("forecast", options))
+        return forecast_of(self._next("forecast", options), said=self.warnings)
 
     def residuals(self) -> Any:
         """A frame of each event's intensity and rescaled gap."""
@@ -152,9 +153,12 @@ class Forecast(Result):
         return self._table(run(again, with_figures=False, quiet=True).files[option])
 
 
-def forecast_of(call: Call) -> Forecast:
+def forecast_of(call: Call, said: Collection[str] = ()) -> Forecast:
+    """Warnings that were `said` before are not raised again."""
     call = replace(call, captured=("map",) if "cell" in call.options else ())
-    return Forecast(call, run(call))
+    outcome = run(call, quiet=True)
+    warn([warning for warning in outcome.warnings if warning not in said])
+    return Forecast(call, outcome)
 
 
 class Posterior(ModelResult):
