@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import matplotlib.figure
 
 POINTS_A_PIXEL = 0.75
+POINTS_AN_INCH = 72
 PIXELS_AN_INCH = 76
 
 
@@ -81,7 +82,7 @@ def add_keys(axes: "matplotlib.axes.Axes", layers: Sequence[Any], width: float) 
     """Under the axis, where they hide nothing."""
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
-    from matplotlib.transforms import offset_copy
+    from matplotlib.transforms import ScaledTranslation
 
     keys = [layer for layer in layers if layer["shape"] == "key"]
     if not keys:
@@ -97,16 +98,14 @@ def add_keys(axes: "matplotlib.axes.Axes", layers: Sequence[Any], width: float) 
     points_a_letter, sample_letters = 4, 8
     axis_points = 70 if any(label.get_rotation() for label in axes.get_xticklabels()) else 32
     room = POINTS_A_PIXEL * width / points_a_letter
-    legend = axes.legend(
-        samples,
-        names,
-        loc="upper left",
-        bbox_to_anchor=(0, 0),
-        bbox_transform=offset_copy(axes.transAxes, axes.figure, y=-axis_points, units="points"),
-        ncols=max(1, int(room / (sample_letters + max(map(len, names))))),
-        fontsize="small",
-        frameon=False,
-    )
+    lower = ScaledTranslation(0, -axis_points / POINTS_AN_INCH, axes.figure.dpi_scale_trans)
+    place: dict[str, Any] = {
+        "loc": "upper left",
+        "bbox_to_anchor": (0, 0),
+        "bbox_transform": axes.transAxes + lower,
+        "ncols": max(1, int(room / (sample_letters + max(map(len, names))))),
+    }
+    legend = axes.legend(samples, names, fontsize="small", frameon=False, **place)
     for text in legend.get_texts():
         text.set_parse_math(False)
 

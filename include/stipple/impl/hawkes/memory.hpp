@@ -114,10 +114,12 @@ class memory {
     for (const recurrence::form& part : rule_->forms(quantity::density)) {
       for (std::size_t from = 0; part.column == 0 && from <= part.stage; ++from) {
         for (std::size_t i = 0; i < ratios.size(); ++i) {
-          if (ratios[i] == 0) continue;
+          const double ratio = ratios[i];
+          const double* const waiting = stage(from, first + i);
+          if (ratio == 0) continue;
           for_each_index(rule_->terms(),
-                         [out = &weights[(part.stage - from) * stride], ratio = ratios[i],
-                          coefficients = part.coefficients.data(), waiting = stage(from, first + i),
+                         [out = &weights[(part.stage - from) * stride], ratio,
+                          coefficients = part.coefficients.data(), waiting,
                           held = from == 0 && !direct ? held_[first + i] : 0](std::size_t k) {
                            out[k] += ratio * coefficients[k] * (waiting[k] + held);
                          });

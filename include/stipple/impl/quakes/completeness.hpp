@@ -34,7 +34,10 @@ class moving_completeness {
   }
 
   /// When the last level that was asked for ends.
-  [[nodiscard]] double next_change() const { return ends_.empty() ? infinity : ends_.back(); }
+  [[nodiscard]] double next_change() const {
+    if (ends_.empty()) return infinity;
+    return ends_.back();
+  }
 
   /// The least magnitude that is complete at a time.
   double threshold_at(double time) {

@@ -123,9 +123,9 @@ class aftershock_sampler {
     constexpr double days_before = 30;
     constexpr std::size_t most_events = 10'000;
     const std::size_t count = run.indices_in({-infinity, run.window().end()}).second;
-    const double from =
-        std::max(main_shock_ ? run[*main_shock_].time - days_before * *day_ : -infinity,
-                 count > most_events ? run[count - most_events].time : -infinity);
+    double from = -infinity;
+    if (main_shock_) from = run[*main_shock_].time - days_before * *day_;
+    if (count > most_events) from = std::max(from, run[count - most_events].time);
     return run.scored_in(run.window().pieces_within(from, infinity));
   }
 

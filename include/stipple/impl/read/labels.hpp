@@ -40,8 +40,8 @@ class label_index {
     // Most columns hold a few names, which their length and their ends tell apart.
     const spelling*& recent =
         recent_[field.empty() ? 0
-                              : (field.size() + 31 * static_cast<unsigned char>(field.front()) +
-                                 7 * static_cast<unsigned char>(field.back())) %
+                              : (field.size() + 31UL * static_cast<unsigned char>(field.front()) +
+                                 7UL * static_cast<unsigned char>(field.back())) %
                                     recent_.size()];
     if (recent != nullptr && recent->first == field) return recent->second;
     if (const auto found = spellings_.find(field); found != spellings_.end())

@@ -335,7 +335,7 @@ inline void take_background(model_choice& choice, const space_trial& best) {
 
 inline std::map<std::string, double> delays_of(const spatial_hawkes& model) {
   const auto inside = model.in_time().triggering();
-  const std::vector<model_parameter> parameters = model.parameters();
+  const std::vector<model_parameter>& parameters = model.parameters();
   std::map<std::string, double> delays;
   for (std::size_t i = inside->first_kernel; i < inside->first_mark; ++i)
     delays[parameters[i].name()] = model.value(parameters[i].name());
