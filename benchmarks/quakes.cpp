@@ -56,51 +56,74 @@ st::sequence catalogue_of(double events) {
 }
 
 /// The triggered intensity at each event, with the sums that its gradient needs. It uses the
-/// library's vector logarithm and exponential.
+/// library's vectors, logarithm and exponential.
 std::vector<std::array<double, 7>> etas_double_sum(const st::spatial_hawkes& model,
                                                    const st::sequence& run) {
-  constexpr std::size_t block = 256;
-  using row = Eigen::Array<double, Eigen::Dynamic, 1, 0, block>;
-  const auto column = [](std::span<const double> values) {
-    return Eigen::Map<const Eigen::ArrayXd>{values.data(), std::ssize(values)};
-  };
-  const auto marks = column(run.marks());
   const double power = model.value("power");
   const double c = model.value("scale");
   const double shape = model.value("space[shape]");
-  const Eigen::ArrayXd narrowing =
-      (-model.value("space[area_growth]") * marks).exp() / std::pow(model.value("space[scale]"), 2);
-  const Eigen::ArrayXd heights =
-      model.value("alpha") * marks + narrowing.log() +
+  const double log_peak =
       std::log(model.value("branching") * model.in_time().triggering()->law(0, 0).density(0) *
                shape / std::numbers::pi);
+  std::vector<double> narrowings;
+  std::vector<double> heights;
+  for (const double mark : run.marks()) {
+    narrowings.push_back(std::exp(-model.value("space[area_growth]") * mark) /
+                         std::pow(model.value("space[scale]"), 2));
+    heights.push_back(model.value("alpha") * mark + std::log(narrowings.back()) + log_peak);
+  }
+  constexpr std::size_t block = 256;
+  std::array<double, block> in_time{};
+  std::array<double, block> in_space{};
+  // A last pack may reach past the events, and must not divide by zero there.
+  in_time.fill(1);
+  in_space.fill(1);
+  std::array<double, block> log_time{};
+  std::array<double, block> log_space{};
+  std::array<double, block> terms{};
+  std::array<double, block> marks{};
   std::vector<std::array<double, 7>> sums(run.size());
   for (std::size_t i = 0; i < run.size(); ++i) {
     const st::event at = run[i];
     for (std::size_t first = 0; first < i; first += block) {
-      const auto size = static_cast<Eigen::Index>(std::min(block, i - first));
-      const auto part = [&](const auto& all) {
-        return all.segment(static_cast<Eigen::Index>(first), size);
-      };
-      const row in_time = 1 + (at.time - column(run.times().subspan(first, size))) * (1 / c);
-      const row in_space = 1 + ((column(run.xs().subspan(first, size)) - at.x).square() +
-                                (column(run.ys().subspan(first, size)) - at.y).square()) *
-                                   part(narrowing);
-      row log_time = in_time;
-      row log_space = in_space;
-      st::detail::log_in_place({log_time.data(), static_cast<std::size_t>(size)});
-      st::detail::log_in_place({log_space.data(), static_cast<std::size_t>(size)});
-      row terms = part(heights) - power * log_time - (1 + shape) * log_space;
-      st::detail::exp_in_place({terms.data(), static_cast<std::size_t>(size)});
-      const row shared = terms / (in_time * in_space);
-      const std::array more{terms.sum(),
-                            (terms * log_time).sum(),
-                            (terms * log_space).sum(),
-                            (terms * part(marks)).sum(),
-                            (shared * in_space).sum(),
-                            (shared * in_time).sum(),
-                            (shared * in_time * part(marks)).sum()};
-      st::detail::add_scaled(sums[i].data(), 1, more.data(), more.size());
+      const std::size_t size = std::min(block, i - first);
+      st::detail::for_each_index(size, [=, times = &run.times()[first], xs = &run.xs()[first],
+                                        ys = &run.ys()[first], narrowing = &narrowings[first],
+                                        ages = in_time.data(),
+                                        steps = in_space.data()](std::size_t k) {
+        ages[k] = 1 + (at.time - times[k]) * (1 / c);
+        steps[k] =
+            1 + ((xs[k] - at.x) * (xs[k] - at.x) + (ys[k] - at.y) * (ys[k] - at.y)) * narrowing[k];
+      });
+      log_time = in_time;
+      log_space = in_space;
+      st::detail::log_in_place({log_time.data(), size});
+      st::detail::log_in_place({log_space.data(), size});
+      st::detail::for_each_index(
+          size, [=, out = terms.data(), height = &heights[first], ages = log_time.data(),
+                 steps = log_space.data()](std::size_t k) {
+            out[k] = height[k] - power * ages[k] - (1 + shape) * steps[k];
+          });
+      st::detail::exp_in_place({terms.data(), size});
+      std::fill(terms.begin() + size, terms.end(), 0);
+      std::copy_n(&run.marks()[first], size, marks.begin());
+      st::detail::in_vectors([&]<class Pack>() {
+        std::array<Pack, 7> totals{0, 0, 0, 0, 0, 0, 0};
+        for (std::size_t k = 0; k < size; k += Pack::width) {
+          const Pack term = Pack::at(&terms[k]);
+          const Pack age = Pack::at(&in_time[k]);
+          const Pack step = Pack::at(&in_space[k]);
+          const Pack shared = term / (age * step);
+          totals[0] += term;
+          totals[1] += term * Pack::at(&log_time[k]);
+          totals[2] += term * Pack::at(&log_space[k]);
+          totals[3] += term * Pack::at(&marks[k]);
+          totals[4] += shared * step;
+          totals[5] += shared * age;
+          totals[6] += shared * age * Pack::at(&marks[k]);
+        }
+        st::detail::unrolled<7>([&](auto k) STIPPLE_IN_PACKS { sums[i][k] += totals[k].sum(); });
+      });
     }
   }
   return sums;

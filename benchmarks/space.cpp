@@ -27,9 +27,6 @@ st::spatial_hawkes on_square(double side, double step_width) {
 
 /// The value alone, with the same vector exponential as the library's pass.
 double gaussian_double_sum(const st::sequence& run, double side, double step_width) {
-  const auto column = [](std::span<const double> values, std::size_t first, std::size_t count) {
-    return Eigen::Map<const Eigen::ArrayXd>{&values[first], static_cast<Eigen::Index>(count)};
-  };
   const auto inside = [&](double at) {
     return (std::erf((side - at) / step_width / std::numbers::sqrt2) +
             std::erf(at / step_width / std::numbers::sqrt2)) /
@@ -43,14 +40,14 @@ double gaussian_double_sum(const st::sequence& run, double side, double step_wid
     double sum = 0;
     for (std::size_t first = 0; first < i; first += terms.size()) {
       const std::span<double> block{terms.data(), std::min(terms.size(), i - first)};
-      // Without the floor, underflow would slow it several times over.
-      st::detail::as_array(block) =
-          (column(run.times(), first, block.size()) - at.time -
-           precision * ((column(run.xs(), first, block.size()) - at.x).square() +
-                        (column(run.ys(), first, block.size()) - at.y).square()))
-              .max(-600);
+      st::detail::for_each_index(block.size(), [=, out = block.data(), times = &run.times()[first],
+                                                xs = &run.xs()[first],
+                                                ys = &run.ys()[first]](std::size_t k) {
+        out[k] = times[k] - at.time -
+                 precision * ((xs[k] - at.x) * (xs[k] - at.x) + (ys[k] - at.y) * (ys[k] - at.y));
+      });
       st::detail::exp_in_place(block);
-      sum += st::detail::as_array(block).sum();
+      sum += st::detail::fast_sum(block.data(), block.size());
     }
     total += std::log(100 + 0.5 * sum * precision / std::numbers::pi) +
              0.5 * std::expm1(at.time - run.window().end()) * inside(at.x) * inside(at.y);
