@@ -60,13 +60,19 @@ class pair_counts {
   void add_pairs(const sequence& run) {
     // A little high, so that a lag's slot is the guess or the one before.
     const double scale = (1 + 1e-12) * static_cast<double>(edges_.size() - 1) / edges_.back();
-    const auto add = [&, times = run.times(), edges = edges_.data(), support = edges_.back()](
-                         std::size_t i, std::size_t* counts, auto offset_of) {
+    const auto add = [&](std::size_t i, std::size_t* counts, auto offset_of) {
+      const std::span<const double> times = run.times();
+      const double* const edges = edges_.data();
       for (std::size_t j = i + 1; j < times.size(); ++j) {
         const double lag = times[j] - times[i];
-        if (lag > support) break;
+        if (lag > edges_.back()) break;
         const auto guess = static_cast<std::ptrdiff_t>(lag * scale);
-        ++counts[offset_of(j) + guess + (lag > edges[guess] ? 1 : 0)];
+        // As a branch, the count need not wait for the edge.
+        if (lag > edges[guess]) [[likely]] {
+          ++counts[offset_of(j) + guess + 1];
+        } else {
+          ++counts[offset_of(j) + guess];
+        }
       }
     };
     if (run.type_count() == 1) {
