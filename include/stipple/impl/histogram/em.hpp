@@ -69,8 +69,11 @@ class step_likelihood {
         const std::size_t rows = std::min(block, end - row);
         rates.fill(values[level]);
         for (std::size_t k = 0; k < columns_; ++k) {
-          std::copy_n(design_->counts(k) + row, rows, &counts[k * block]);
-          add_scaled(rates.data(), values[levels_ + k], &counts[k * block], rows);
+          for_each_index(rows, [given = design_->counts(k) + row, own = &counts[k * block],
+                                sums = rates.data(), height = values[levels_ + k]](std::size_t i) {
+            own[i] = given[i];
+            sums[i] += height * given[i];
+          });
         }
         visit(level, counts.data(), std::span{rates}.first(rows));
       }
@@ -83,7 +86,7 @@ class step_likelihood {
     compensated_sum total;
     for_each_block(values, [&](std::size_t level, const double* counts, std::span<double> rates) {
       total.add(sum_of_logs(rates));
-      for (double& rate : rates) rate = 1 / rate;
+      invert(rates);
       gradient[level] += fast_sum(rates.data(), rates.size());
       for (std::size_t k = 0; k < columns_; ++k)
         gradient[levels_ + k] += dot(counts + k * block, rates.data(), rates.size());
@@ -96,11 +99,11 @@ class step_likelihood {
   [[nodiscard]] Eigen::MatrixXd information(const Eigen::VectorXd& values) const {
     Eigen::MatrixXd result = Eigen::MatrixXd::Zero(size(), size());
     for_each_block(values, [&](std::size_t level, double* counts, std::span<double> rates) {
-      for (double& rate : rates) rate = 1 / rate;
+      invert(rates);
       result(level, level) += dot(rates.data(), rates.data(), rates.size());
       for (std::size_t k = 0; k < columns_; ++k) {
         double* const own = counts + k * block;
-        for (std::size_t i = 0; i < rates.size(); ++i) own[i] *= rates[i];
+        for_each_index(rates.size(), [own, rates](std::size_t i) { own[i] *= rates[i]; });
         result(level, levels_ + k) += dot(own, rates.data(), rates.size());
         for (std::size_t m = 0; m <= k; ++m)
           result(levels_ + m, levels_ + k) += dot(own, counts + m * block, rates.size());
@@ -171,6 +174,10 @@ class step_likelihood {
 
  private:
   static constexpr std::size_t block = 128;
+
+  static void invert(std::span<double> rates) {
+    for_each_index(rates.size(), [rates](std::size_t i) { rates[i] = 1 / rates[i]; });
+  }
 
   /// Takes its slopes off the gradient.
   double penalty(const Eigen::VectorXd& values, Eigen::VectorXd& gradient) const {

@@ -9,6 +9,7 @@
 
 #include <stipple/core/sequence.hpp>
 #include <stipple/numeric/constants.hpp>
+#include <stipple/numeric/vectors.hpp>
 
 namespace stipple::detail {
 
@@ -39,6 +40,14 @@ class lag_counter {
 
   /// For each edge, the number of events that come before it in time.
   std::span<const std::size_t> at(double time) {
+    in_vectors<4>([this, time]<class>() { move_to(time); });
+    return older_;
+  }
+
+ private:
+  static constexpr std::size_t stride = 8;
+
+  void move_to(double time) {
     for (std::size_t k = 0; k < ages_.size(); ++k) {
       const double age = ages_[k];
       const double* const next = &times_[older_[k]];
@@ -49,11 +58,7 @@ class lag_counter {
       for (std::size_t i = 0; i < stride; ++i) passed += time - next[i] > age ? 1 : 0;
       older_[k] = passed < stride ? older_[k] + passed : leap(older_[k], time, age);
     }
-    return older_;
   }
-
- private:
-  static constexpr std::size_t stride = 8;
 
   [[nodiscard]] std::size_t leap(std::size_t from, double time, double age) const {
     const auto older = [&](double other) { return time - other > age; };

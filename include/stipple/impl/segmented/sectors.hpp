@@ -123,9 +123,10 @@ class sector_scan {
         ++figures_[sector].counts[origin.type];
         if (origin.time > stretch.end - edges_.back()) continue;
         ++part.origins;
-        for (std::size_t* sum = part.within.data();
-             const std::size_t count : counter.at(origin.time))
-          *sum++ += count;
+        const std::span<const std::size_t> counts = counter.at(origin.time);
+        for_each_index(counts.size(), [sums = part.within.data(), counts](std::size_t k) {
+          sums[k] += counts[k];
+        });
       }
     }
   }
