@@ -62,8 +62,7 @@ class hawkes_family final : public family {
     // slight.
     const bool runs_off = fitted.triggering()->radius_at_reference() >= 1 &&
                           share_within_record(fitted, task.summary) < 0.5;
-    if (runs_off && limit_time_scales(task, *fitted.triggering()) && is_beyond_limits(fitted, task))
-      return starts(task);
+    if (runs_off && limit_time_scales(task, *fitted.triggering())) return starts(task);
     if (task.data.in_bins()) return {};
     return starts_at_missed_scales(fitted, task);
   }

@@ -46,16 +46,6 @@ inline bool limit_time_scales(fit_task& task, const triggering& layout, double s
   return narrowed;
 }
 
-/// Whether a fit's kernels lie outside what the task now allows.
-inline bool is_beyond_limits(const any_hawkes& fitted, const fit_task& task) {
-  const triggering& layout = *fitted.triggering();
-  for (std::size_t i = layout.first_kernel; i < layout.first_mark; ++i) {
-    const parameter& about = task.parameters[i].description;
-    if (fitted.values()[i] < about.lowest || fitted.values()[i] > about.highest) return true;
-  }
-  return false;
-}
-
 /// The rate and the weight of each term of a sum of exponentials.
 using exponential_terms = std::vector<std::pair<double, double>>;
 
