@@ -1,5 +1,6 @@
 """The library's plots, as SVG or drawn by matplotlib."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,9 @@ if TYPE_CHECKING:
 POINTS_A_PIXEL = 0.75
 POINTS_AN_INCH = 72
 PIXELS_AN_INCH = 76
+CAPTION_POINTS = 8
+CAPTION_LINE_POINTS = 12
+CAPTION_LETTER_PIXELS = 4.5
 
 
 class Figure:
@@ -41,9 +45,21 @@ class Figure:
         label_axis(axes.yaxis, self._drawing["y"], width)
         axes.set(xlim=self._drawing["x"]["range"], ylim=self._drawing["y"]["range"])
         axes.set_box_aspect(height / width)
-        axes.set_title(self.title, loc="left", parse_math=False)
+        add_heading(axes, self.title, self._caption_lines())
         add_keys(axes, self._drawing["layers"], width)
         return axes
+
+    def _caption_lines(self) -> list[str]:
+        return textwrap.wrap(self.caption, int(self._drawing["size"][0] / CAPTION_LETTER_PIXELS))
+
+
+def add_heading(axes: "matplotlib.axes.Axes", title: str, caption: Sequence[str]) -> None:
+    gap = 5
+    pad = gap + 2 + CAPTION_LINE_POINTS * len(caption)
+    axes.set_title(title, loc="left", pad=pad, parse_math=False)
+    place: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points"}
+    style: dict[str, Any] = {"fontsize": CAPTION_POINTS, "color": "0.35", "va": "bottom"}
+    axes.annotate("\n".join(caption), (0, 1), (0, gap), parse_math=False, **place, **style)
 
 
 def draw_layers(axes: "matplotlib.axes.Axes", shape: str, layers: Sequence[Any]) -> None:
@@ -117,7 +133,7 @@ def plot_all(figures: Sequence[Figure]) -> "matplotlib.figure.Figure":
     except ImportError:
         raise ImportError("plot() needs matplotlib; without it, use a figure's `svg`") from None
 
-    page_width, margin = 760, 115
+    page_width, margin = 760, 135
     rows: list[list[int]] = []
     sizes = [figure._drawing["size"] for figure in figures]
     for k, (width, _) in enumerate(sizes):
@@ -126,7 +142,8 @@ def plot_all(figures: Sequence[Figure]) -> "matplotlib.figure.Figure":
             rows[-1].append(k)
         else:
             rows.append([k])
-    heights = [margin + max(sizes[k][1] for k in row) for row in rows]
+    captions = [CAPTION_LINE_POINTS * len(figure._caption_lines()) for figure in figures]
+    heights = [margin + max(sizes[k][1] + captions[k] for k in row) for row in rows]
     page, all_axes = pyplot.subplot_mosaic(
         [[str(row[0]), str(row[-1])] for row in rows],
         figsize=(page_width / PIXELS_AN_INCH, sum(heights) / PIXELS_AN_INCH),

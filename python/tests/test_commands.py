@@ -65,7 +65,9 @@ def test_every_family_has_the_programs_numbers_and_model_file(
     ahead = ["--model=model.json", "--horizon=1", "--paths=200"]
     forecast = fit.forecast(horizon=1, paths=200)
     assert numbers_of(forecast) == program("forecast", path, *reading, *ahead)
-    assert len(fit.plot().axes) == len(fit.figures) > 0
+    all_axes = fit.plot().axes
+    assert len(all_axes) == len(fit.figures) > 0
+    assert all_axes[0].texts[-1].get_text().split() == fit.figures[0].caption.split()
     assert len(fit.residuals()) > 0
 
 
