@@ -4,6 +4,7 @@
 #include <stipple/io/read_baseline.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <optional>
 #include <string>
@@ -131,8 +132,14 @@ double positive_length_of(const std::string& option, const std::string& text,
 }
 
 std::string length_text(const std::string& text, std::optional<st::time_unit> unit) {
-  return unit && st::text::parse_number(text) ? st::text::concat(text, " ", st::name_of(*unit))
-                                              : text;
+  const std::size_t digits = text.find_last_of("0123456789.") + 1;
+  const std::string count = text.substr(0, digits);
+  std::string name = text.substr(std::min(text.find_first_not_of(' ', digits), text.size()));
+  if (name.empty() && unit) name = st::name_of(*unit);
+  if (name.empty()) return count;
+  constexpr std::array words{"second", "minute", "hour", "day", "week", "year"};
+  const bool is_plural = st::text::parse_number(count) != 1 && std::ranges::count(words, name) > 0;
+  return st::text::concat(count, " ", name, is_plural ? "s" : "");
 }
 
 st::event_file training_part(const arguments& given, st::event_file file) {

@@ -20,7 +20,7 @@ double length_of(const std::string& option, const std::string& text,
 double positive_length_of(const std::string& option, const std::string& text,
                           std::optional<st::time_unit> unit);
 
-/// The length as it was typed, with the unit that it is in, if that is known.
+/// A typed length in words, such as "6 days", with its unit if that is known.
 std::string length_text(const std::string& text, std::optional<st::time_unit> unit);
 
 /// The events up to --test-from. Settings that come from the data must not see the rest.

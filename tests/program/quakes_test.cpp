@@ -26,6 +26,20 @@ void check_band(const json& band, double count) {
 
 }  // namespace
 
+TEST_CASE("The text says which mark the branching is for, and gives lengths in words") {
+  const workplace here;
+  check_mentions(here.run("stipple fit" + ridgecrest + " --kernel exponential -o fit.json").out,
+                 {"one event with a mark of 3.5 triggers directly"});
+  const std::string forecast =
+      "stipple forecast" + ridgecrest + " --model fit.json --paths 20 --horizon ";
+  for (const auto& [typed, words] : {std::pair{"2day", "next 2 days,"},
+                                     {"2", "next 2 days,"},
+                                     {"1", "next 1 day,"},
+                                     {"90min", "next 90 min,"},
+                                     {"'3 hours'", "next 3 hours,"}})
+    check_mentions(here.run(forecast + typed).out, {words});
+}
+
 TEST_CASE(
     "From its first day, the rest of Ridgecrest's week is forecast, in any unit and on a map") {
   const workplace here;

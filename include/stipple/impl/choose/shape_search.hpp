@@ -114,7 +114,7 @@ class shape_search {
     const level_gains days{folded(7 * day, 7, true)};
     found.push_back(
         {moved_by::week,
-         "weekends",
+         "weekend rate",
          piecewise_baseline{{.edges = {0, 5 * day, 7 * day}, .period = 7 * day, .axis = axis_}},
          groups_ > 1,
          days.of(0, 5) + days.of(5, 7),

@@ -18,11 +18,20 @@
 namespace stipple {
 namespace detail {
 
+/// With marks, the branching is that of an event whose weight is 1.
+inline std::string at_reference(const any_hawkes& model) {
+  if (!model.marked()) return "";
+  const auto* const marks = model.marks().get_if<exponential_marks>();
+  return marks != nullptr ? " with a mark of " + rounded(marks->reference())
+                          : " with the reference mark";
+}
+
 inline void report_hawkes(const any_hawkes& model, summary& out) {
   out.object()["spectral_radius"] = model.spectral_radius();
   if (model.kernel_family() == "none") return;
   out.text << (model.type_count() > 1 ? "branching[source->target]" : "branching")
-           << " is the mean number of events that one event triggers directly\n";
+           << " is the mean number of events that one event" << at_reference(model)
+           << " triggers directly\n";
   report_long_run(model, out);
   if (model.kernel_family() == "omori" && model.type_count() == 1 && model.link().is_identity() &&
       model.baseline().get_if<constant_baseline>() != nullptr &&
