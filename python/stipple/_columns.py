@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -77,8 +77,12 @@ def is_missing(value: Any) -> bool:
     return value is None or type(value).__name__ == "NAType" or bool(value != value)  # noqa: PLR0124
 
 
-def labelled(values: Iterable[object]) -> Column | None:
+def labelled(values: Sequence[Any]) -> Column | None:
     """Nothing if a cell holds several values."""
+    if set(map(type, values)) == {str}:
+        # Plain names need no step of Python for each row.
+        places = {name: place for place, name in enumerate(dict.fromkeys(values))}
+        return Column(np.fromiter(map(places.get, values), np.int64, len(values)), list(places))
     positions: dict[str, int] = {}
     codes = []
     for value in values:
