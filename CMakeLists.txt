@@ -16,9 +16,9 @@ include(GNUInstallDirs)
 include(cmake/targets.cmake)
 function(stipple_refuse missing)
   message(FATAL_ERROR "stipple needs ${missing}. One of these installs all that it needs:\n"
-    "  apt install g++ libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev libhowardhinnant-date-dev\n"
-    "  conda install -c conda-forge cxx-compiler eigen libboost-headers nlohmann_json cli11 howardhinnant_date\n"
-    "  brew install eigen boost nlohmann-json cli11 howard-hinnant-date")
+    "  apt install g++ libeigen3-dev libboost-dev nlohmann-json3-dev libcli11-dev libabsl-dev\n"
+    "  conda install -c conda-forge cxx-compiler eigen libboost-headers nlohmann_json cli11 libabseil\n"
+    "  brew install eigen boost nlohmann-json cli11 abseil")
 endfunction()
 
 stipple_find_dependencies()
@@ -33,7 +33,7 @@ endif()
 
 if(STIPPLE_BUILD_PROGRAMS)
   find_package(CLI11 2.1 QUIET)
-  foreach(needed nlohmann_json::nlohmann_json date::date-tz CLI11::CLI11)
+  foreach(needed nlohmann_json::nlohmann_json absl::time CLI11::CLI11)
     if(NOT TARGET ${needed})
       string(REGEX REPLACE "::.*" "" package ${needed})
       stipple_refuse("the library '${package}' for its programs")

@@ -40,8 +40,8 @@ macro(stipple_find_dependencies)
   if(NOT TARGET nlohmann_json::nlohmann_json)
     find_package(nlohmann_json 3.11 QUIET)
   endif()
-  if(NOT TARGET date::date-tz)
-    find_package(date QUIET)
+  if(NOT TARGET absl::time)
+    find_package(absl QUIET)
   endif()
 endmacro()
 
@@ -63,7 +63,7 @@ endfunction()
 # stipple::stipple   the headers
 # stipple::compiled  the same, with the engine built once, with the project's own compiler and flags
 # stipple::io        adds nlohmann/json, for model files and summaries, where that is found
-# stipple::zones     adds Howard Hinnant's tz, for named time zones, where that is found
+# stipple::zones     adds Abseil's time, for named time zones, where that is found
 function(stipple_add_targets include_dir)
   if(TARGET stipple::stipple)
     return()
@@ -80,8 +80,8 @@ function(stipple_add_targets include_dir)
     list(FILTER units EXCLUDE REGEX "/json[^/]*$")
     set(engine_needs stipple::stipple)
   endif()
-  if(TARGET date::date-tz)
-    stipple_add_interface(zones stipple::stipple date::date-tz)
+  if(TARGET absl::time)
+    stipple_add_interface(zones stipple::stipple absl::time)
   endif()
 
   add_library(stipple-engine STATIC EXCLUDE_FROM_ALL ${units})

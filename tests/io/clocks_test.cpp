@@ -53,7 +53,11 @@ TEST_CASE("Elapsed time is exact across daylight saving") {
   CHECK(times_in(named, by_name) == std::vector{0.0, 0.5});
   CHECK_REFUSED(read_text(named + "2023-10-30 02:45 EST\n", by_name), {"line 4", "Europe/Paris"});
   CHECK_REFUSED(read_text(named, {.date_format = "%F %R %Z"}), {"line 3", "--zone"});
-  CHECK_REFUSED(st::zone_named("Mars/Olympus"), {"IANA", "Mars/Olympus"});
+  for (const char* name :
+       {"Mars/Olympus", "Europe", "localtime", "/etc/localtime", "../zoneinfo/UTC"})
+    CHECK_REFUSED(st::zone_named(name), {"IANA", name});
+  // Beyond the changes that a zone's file lists, its closing rule holds.
+  CHECK(times_in("time\n2050-03-27 01:30\n2050-03-27 03:30\n", paris) == std::vector{0.0, 1.0});
   CHECK_REFUSED(read_text("time\n1\n2\n", paris), {"--zone", "plain numbers"});
 }
 

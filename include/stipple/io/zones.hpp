@@ -1,14 +1,12 @@
 #pragma once
 
-// Named time zones, from Howard Hinnant's tz library. Link the CMake target stipple::zones.
+// Named time zones, from Abseil's time library. Link the CMake target stipple::zones.
 
-#include <chrono>
-#include <stdexcept>
 #include <string>
 #include <utility>
 #include <vector>
 
-#include <date/tz.h>
+#include <absl/time/time.h>
 
 #include <stipple/core/wall_clock.hpp>
 
@@ -18,20 +16,22 @@ namespace stipple {
 /// name.
 inline wall_clock zone_named(const std::string& name) {
   if (name == "UTC") return wall_clock::utc();
-  const date::time_zone* zone = nullptr;
-  try {
-    zone = date::locate_zone(name);
-  } catch (const std::runtime_error& problem) {
-    detail::fail("the zone must have an IANA name, such as Europe/Paris or UTC: ", problem.what());
-  }
+  // Abseil would also take a path, or the machine's own zone, which a model file cannot carry.
+  const bool is_name = name != "localtime" && !name.starts_with('/') &&
+                       name.find_first_of(".:") == std::string::npos;
+  absl::TimeZone zone;
+  if (!is_name || !absl::LoadTimeZone(name, &zone))
+    detail::fail("the zone must have an IANA name, such as Europe/Paris or UTC; '", name,
+                 "' is not in the time zone database");
   // No clock was set to a zone's time before the first, and no rule is known for the last.
-  const date::sys_seconds first = date::sys_days{date::year{1800} / 1 / 1};
-  const date::sys_seconds last = date::sys_days{date::year{2100} / 1 / 1};
+  const absl::Time first = absl::FromCivil(absl::CivilYear{1800}, zone);
+  const absl::Time last = absl::FromCivil(absl::CivilYear{2100}, zone);
   std::vector<clock_setting> settings;
-  for (date::sys_seconds from = first; from < last;) {
-    const date::sys_info rule = zone->get_info(from);
-    settings.push_back({from.time_since_epoch().count(), rule.offset.count(), rule.abbrev});
-    from = rule.end;
+  absl::TimeZone::CivilTransition next;
+  for (absl::Time from = first; from < last; from = zone.At(next.to).trans) {
+    const absl::TimeZone::CivilInfo rule = zone.At(from);
+    settings.push_back({absl::ToUnixSeconds(from), rule.offset, rule.zone_abbr});
+    if (!zone.NextTransition(from, &next)) break;
   }
   return wall_clock::of_zone(name, std::move(settings));
 }
