@@ -59,8 +59,10 @@ TEST_CASE("Three time scales between two types are found without any setting") {
       CHECK_THAT(fitted.model.triggering()->law(0, target).cdf(age),
                  WithinAbs(truth.triggering()->law(0, target).cdf(age), 0.06));
   }
-  // No scale takes more than the two rates of the grid on either side of it.
-  CHECK(fitted.free_count() <= 2 + 2 * 5);
+  // No scale takes more than the two rates of the grid on either side of it, and each of those
+  // counts with its weight.
+  CHECK(fitted.free_count() >= 2 + 2 * 5);
+  CHECK(fitted.free_count() <= 2 + 2 * 2 * 5);
   CHECK(st::fit_multi_scale(run, {.threads = 2}).model.values() == fitted.model.values());
 
   const st::chosen_fit chosen = st::fit(run);

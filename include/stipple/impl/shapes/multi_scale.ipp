@@ -165,11 +165,14 @@ struct found_scales {
   }
 
   /// A climb holds the kernels' shapes, and so is too sure of the branching and counts too few
-  /// parameters.
+  /// parameters. Each term's rate was picked from the events, and counts as in a sum of
+  /// exponentials.
   void complete(fit_report& report, std::size_t first_ratio) const {
     const double quantile = normal_quantile((1 + report.level) / 2);
     for (std::size_t pair = 0; pair < kernels.size() * kernels.size(); ++pair) {
-      report.settings += kernels[pair % kernels.size()][pair / kernels.size()].rates().size() - 1;
+      const std::size_t terms =
+          kernels[pair % kernels.size()][pair / kernels.size()].rates().size();
+      if (ratios(static_cast<Eigen::Index>(pair)) > 0) report.settings += 2 * terms - 1;
       estimate& total = report.estimates[first_ratio + pair];
       if (total.status != estimate_status::estimated) continue;
       total.standard_error = std::fmax(total.standard_error, errors(pair));
