@@ -60,6 +60,24 @@ TEST_CASE("A cycle, a trend or a step is found, and is not taken for triggering"
   }
 }
 
+TEST_CASE("A trend is found under a sharp cycle") {
+  const st::product_baseline shifts{std::vector<st::any_baseline>{
+      st::trend_baseline{{.span = {0, 1500}, .rates = {1}, .coefficients = {{0.55}}}},
+      st::piecewise_baseline{{.edges = {0, 10, 31}, .rates = {{2, 0.2}}, .period = 31}}}};
+  for (std::uint64_t seed = 1; seed <= 4; ++seed) {
+    const st::chosen_fit fitted = st::fit(drawn(shifts, 0.3, 1500, seed), {.level = 0.999});
+    check_mentions(fitted.choice.candidates[0].name, {"trend", "cycle of 3"});
+    check_covers(fitted, 0.3);
+  }
+}
+
+TEST_CASE("The slow term of a multi-scale kernel does not stand in for a step") {
+  const st::hawkes truth{st::piecewise_baseline{{.edges = {0, 700, 1500}, .rates = {{0.35, 0.7}}}},
+                         st::branching{0.5}, st::lomax_kernel{{.shape = 1.2, .scale = 0.1}}};
+  for (std::uint64_t seed = 1; seed <= 6; ++seed)
+    check_covers(st::fit(simulated(truth, 1500, seed), {.level = 0.999}), 0.5, 0.15);
+}
+
 TEST_CASE("The kernel's family is found") {
   const st::constant_baseline level{0.4};
   const st::branching half{0.5};

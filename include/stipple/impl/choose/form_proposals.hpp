@@ -85,6 +85,7 @@ class form_proposals {
                                  summary.duration / static_cast<double>(summary.counts.size());
     const baseline_form& form = current_->plan.form;
     std::vector<std::pair<double, baseline_form>> found;
+    double best_promise = -infinity;
     for (const rate_shape& shape : shapes()) {
       if (shape.gain < least_gain || (form.has(shape.causes) && !may_replace)) continue;
       const double surplus = extra * (shape.gain - present_gain(shape.causes)) -
@@ -94,13 +95,22 @@ class form_proposals {
       // Steps and a trend can stand in for each other, and both for a slow cycle.
       if (form.has(drift & ~shape.causes)) ways.push_back(form.without(drift).with(shape));
       for (const baseline_form& way : ways) {
-        if (way.is_affordable(most_readings)) found.emplace_back(surplus, way);
+        if (!way.is_affordable(most_readings)) continue;
+        found.emplace_back(surplus, way);
+        if (!may_echo(shape)) best_promise = std::max(best_promise, surplus);
       }
     }
     std::ranges::stable_sort(found, std::greater{}, &std::pair<double, baseline_form>::first);
     for (std::size_t k = 0; k < std::min(found.size(), most_proposals); ++k) {
-      if (found[k].first > found[0].first / 2 - close_rival) forms_.push_back(found[k].second);
+      if (found[k].first > best_promise / 2 - close_rival) forms_.push_back(found[k].second);
     }
+  }
+
+  /// A cycle is measured on folded events, in which a known cycle of nearly its period shows again.
+  /// So its promise may be false, and must not crowd out that of a trend.
+  [[nodiscard]] bool may_echo(const rate_shape& shape) const {
+    return (shape.causes & (moved_by::cycle | moved_by::second_cycle)) != 0 &&
+           current_->plan.form.has(~(drift | shape.causes));
   }
 
   /// The fitted baseline, without the factors for some causes.
