@@ -20,7 +20,7 @@
 
 namespace stipple::detail {
 
-inline constexpr std::size_t most_types = 100'000;
+inline constexpr std::size_t most_types_read = 100'000;
 
 /// The rows of a file as columns. Times are either plain numbers or stamps, as the first rows have
 /// it. In a wide table, each cell counts as a row.
@@ -174,7 +174,8 @@ class event_rows {
     if (const std::string twins = types_.near_twins(); !twins.empty())
       notes.push_back(
           concat("the types ", twins, " differ only in how they are typed, and are taken as two"));
-    if (const std::string twins = sequences_.size() > most_types ? "" : sequences_.near_twins();
+    if (const std::string twins =
+            sequences_.size() > most_types_read ? "" : sequences_.near_twins();
         !twins.empty())
       notes.push_back(concat("the sequences ", twins,
                              " differ only in how they are typed, and are taken as two"));
@@ -255,7 +256,7 @@ class event_rows {
     if (chosen_->x) columns.xs.push_back(place.x);
     if (chosen_->x) columns.ys.push_back(place.y);
     if (!type.empty()) columns.types.push_back(*types_.number(type));
-    if (types_.size() > most_types && type_names.empty())
+    if (types_.size() > most_types_read && type_names.empty())
       refuse_types(", which is past the limit on types");
   }
 
