@@ -1,4 +1,4 @@
-"""Times the installed Python package beside a native build of the program."""
+"""Times the installed Python package beside the program."""
 
 import json
 import subprocess
@@ -47,7 +47,7 @@ def columns_of(path: Path, types: int) -> dict[str, Any]:
 
 def main(program: str) -> None:
     rows: list[list[object]] = [
-        ["fit", "native program, s", "wheel on the file, over that", "wheel on arrays, over that"]
+        ["fit", "the program, s", "wheel on the file, over that", "wheel on arrays, over that"]
     ]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "events.csv"
@@ -57,12 +57,12 @@ def main(program: str) -> None:
             options: dict[str, Any] = {"threads": 1, **model} | {key: key for key in columns}
             command = [program, "fit", str(path), *(f"--{k}={v}" for k, v in options.items())]
             run_program = partial(subprocess.run, command, capture_output=True, check=True)
-            native = best_seconds(run_program, BUDGET_SECONDS)
+            own = best_seconds(run_program, BUDGET_SECONDS)
             wheel = [
                 best_seconds(partial(stipple.fit, events, **options), BUDGET_SECONDS)
                 for events in (path, columns)
             ]
-            rows.append([name, native, *(f"{seconds / native:.2f}" for seconds in wheel)])
+            rows.append([name, own, *(f"{seconds / own:.2f}" for seconds in wheel)])
     print_table(rows)
 
 
