@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <stipple/core/sequence.hpp>
+#include <stipple/numeric/constants.hpp>
 #include <stipple/numeric/discrete.hpp>
 
 namespace stipple::detail {

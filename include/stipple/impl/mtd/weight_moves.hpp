@@ -9,6 +9,7 @@
 
 #include <Eigen/Core>
 
+#include <stipple/impl/fit/shares.hpp>
 #include <stipple/impl/mtd/summed_labels.hpp>
 #include <stipple/inference/family.hpp>
 #include <stipple/numeric/metropolis.hpp>

@@ -12,6 +12,7 @@
 
 #include <stipple/impl/sample/warnings.hpp>
 #include <stipple/inference/sample_options.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple::detail {
 

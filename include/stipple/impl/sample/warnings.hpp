@@ -10,6 +10,7 @@
 #include <stipple/impl/sample/space.hpp>
 #include <stipple/inference/fit_result.hpp>
 #include <stipple/inference/posterior.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple::detail {
 
