@@ -133,7 +133,7 @@ double positive_length_of(const std::string& option, const std::string& text,
 
 std::string length_text(const std::string& text, std::optional<st::time_unit> unit) {
   const std::size_t digits = text.find_last_of("0123456789.") + 1;
-  const std::string count = text.substr(0, digits);
+  std::string count = text.substr(0, digits);
   std::string name = text.substr(std::min(text.find_first_not_of(' ', digits), text.size()));
   if (name.empty() && unit) name = st::name_of(*unit);
   if (name.empty()) return count;
