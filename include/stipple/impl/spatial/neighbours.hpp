@@ -8,90 +8,15 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/impl/spatial/merged_neighbours.hpp>
-#include <stipple/impl/spatial/sequence_plan.hpp>
-#include <stipple/marks/exponential.hpp>
-#include <utility>
 #include <vector>
 
 #include <stipple/impl/spatial/background.hpp>
+#include <stipple/impl/spatial/merged_neighbours.hpp>
+#include <stipple/impl/spatial/nearby_cells.hpp>
+#include <stipple/impl/spatial/sequence_plan.hpp>
+#include <stipple/impl/spatial/source_table.hpp>
 
 namespace stipple::detail {
-
-/// For a function that falls off, how far out it has fallen by each whole number of e-folds.
-class fall_table {
- public:
-  static constexpr std::size_t deepest = 760;
-
-  /// The function is a logarithm. It is read at 0 if `from_zero`, and from `nearest` to `farthest`.
-  template <class Function>
-  fall_table(Function function, double nearest, double farthest, bool from_zero)
-      : reaches_(deepest + 1, nearest) {
-    std::vector<std::pair<double, double>> readings;
-    for (double x = nearest; readings.empty() || readings.back().first < farthest; x *= 1.04)
-      readings.emplace_back(x, function(x));
-    if (from_zero) peak_ = function(0.0);
-    for (const auto& [x, value] : readings) peak_ = std::fmax(peak_, value);
-    for (const auto& [x, value] : readings) {
-      if (peak_ - value < deepest)
-        reaches_[static_cast<std::size_t>(peak_ - value) + 1] =
-            x == readings.back().first ? infinity : 1.04 * x;
-    }
-    for (std::size_t k = 1; k <= deepest; ++k) reaches_[k] = std::max(reaches_[k], reaches_[k - 1]);
-  }
-
-  [[nodiscard]] double peak() const { return peak_; }
-  /// Beyond this, the function has fallen by at least `depth`.
-  [[nodiscard]] double reach(double depth) const {
-    return reaches_[static_cast<std::size_t>(
-        static_cast<int>(std::min(std::max(0.0, depth) + 1, double{deepest})))];
-  }
-
- private:
-  double peak_ = -infinity;
-  std::vector<double> reaches_;
-};
-
-/// The events of a sequence as sources of others. It refers to the model and the sequence.
-class source_table {
- public:
-  struct row {
-    /// The logarithm of its productivity over its kernel's area.
-    double log_height;
-    /// How much narrower its kernel is than the widest, squared.
-    double narrowing;
-    /// Of its mark over the reference.
-    double excess;
-  };
-
-  /// By event; empty without marks.
-  std::vector<row> rows;
-  /// The slopes of the log productivity by the mark parameters, unless that is the excess.
-  std::vector<double> mark_slopes;
-  bool is_exponential;
-  point widest;
-  /// The logarithm of the height of every event, if all are alike, or else of the highest.
-  double log_height;
-
-  source_table(const space& model, const sequence& run)
-      : is_exponential{model.in_time.marks().get_if<exponential_marks>() != nullptr},
-        widest{model.widths(run.marks().empty() ? 0 : std::ranges::max(run.marks()))},
-        log_height{-std::log(widest.x * widest.y)} {
-    const auto& inside = model.in_time.triggering();
-    if (!inside->marked) return;
-    std::vector<double> weight(is_exponential ? 1 : 1 + inside->marks_size, 1.0);
-    rows.reserve(run.size());
-    for (const double mark : run.marks()) {
-      if (inside->marks_size > 0) inside->marks.weigh(0, mark, weight);
-      const point own = model.widths(mark);
-      rows.push_back({std::log(weight[0] / (own.x * own.y)), widest.x * widest.y / (own.x * own.y),
-                      mark - model.reference});
-      for (std::size_t k = 1; k < weight.size(); ++k)
-        mark_slopes.push_back(weight[0] > 0 ? weight[k] / weight[0] : 0);
-    }
-    if (!rows.empty()) log_height = std::ranges::max(rows, {}, &row::log_height).log_height;
-  }
-};
 
 /// What earlier events add to the intensity at one time and place.
 struct neighbour_terms {
@@ -108,50 +33,6 @@ struct neighbour_terms {
   const double* time_slopes;
   const double* step_slopes;
   std::size_t stride;
-};
-
-/// Finds the earlier events that matter at a time and place, through a cell grid. A term is left
-/// out only if it is below `neighbour_tolerance` times the background there.
-struct nearby_cells {
-  fall_table steps;
-  fall_table ages;
-  cell_grid grid;
-  double log_peak;                  // The highest term there can be, over the tolerance.
-  std::array<double, 256> falls{};  // Of the kernel in space, at whole squared steps.
-
-  nearby_cells(const space& model, const sequence& run, const source_table& sources,
-               double last_time)
-      : steps{[&](double q) { return model.steps->log_density(q); }, 0.01, 1e16, true},
-        ages{[&](double age) { return highest_log_density(*model.in_time.triggering(), age); },
-             1e-3 * least_gap(run, last_time), last_time - run.beginning(), false},
-        grid{run.xs(),
-             run.ys(),
-             run.times(),
-             {sources.widest.x * std::sqrt(steps.reach(32)) / 2,
-              sources.widest.y * std::sqrt(steps.reach(32)) / 2},
-             std::fmin(ages.reach(32) / (last_time - run.beginning()), 1)},
-        // The gradient by a ratio needs its terms, however small the ratio is.
-        log_peak{
-            std::log(std::max(model.in_time.branching().maxCoeff(), 1.0) / neighbour_tolerance) +
-            sources.log_height + steps.peak() + ages.peak()} {
-    for (std::size_t q = 0; q < falls.size(); ++q)
-      falls[q] = steps.peak() - model.steps->log_density(static_cast<double>(q));
-  }
-
-  static double least_gap(const sequence& run, double last_time) {
-    double least = std::max(last_time - run.beginning(), 1e-200);
-    for (std::size_t i = 1; i < run.size(); ++i) {
-      const double gap = run.times()[i] - run.times()[i - 1];
-      least = gap > 0 ? std::min(least, gap) : least;
-    }
-    return least;
-  }
-
-  static double highest_log_density(const triggering& inside, double age) {
-    double highest = 0;
-    for (const auto& law : inside.laws) highest = std::max(highest, law->density(age));
-    return std::log(highest);
-  }
 };
 
 /// Works out what earlier events add at many targets. It finds them in a plan, in a tree or in
