@@ -1,8 +1,8 @@
 #include <filesystem>
 #include <iostream>
-#include <stipple/io/files.hpp>
 #include <string>
 
+#include <stipple/io/files.hpp>
 #include <stipple/io/read_events.hpp>
 #include <stipple/io/write_events.hpp>
 

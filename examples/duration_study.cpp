@@ -2,13 +2,13 @@
 
 #include <cstddef>
 #include <iostream>
-#include <stipple/inference/published_priors.hpp>
-#include <stipple/models/mtd.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/analysis/bands.hpp>
+#include <stipple/inference/published_priors.hpp>
 #include <stipple/inference/sample.hpp>
+#include <stipple/models/mtd.hpp>
 #include <stipple/process/simulate.hpp>
 #include <stipple/transitions/burr.hpp>
 #include <stipple/transitions/log_logistic.hpp>

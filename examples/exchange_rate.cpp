@@ -5,12 +5,12 @@
 #include <cstddef>
 #include <exception>
 #include <iostream>
-#include <stipple/inference/published_priors.hpp>
-#include <stipple/models/mtd.hpp>
 #include <vector>
 
 #include <stipple/inference/each.hpp>
+#include <stipple/inference/published_priors.hpp>
 #include <stipple/io/read_events.hpp>
+#include <stipple/models/mtd.hpp>
 #include <stipple/transitions/lomax.hpp>
 
 namespace st = stipple;

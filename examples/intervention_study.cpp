@@ -5,15 +5,15 @@
 #include <iomanip>
 #include <iostream>
 #include <numeric>
-#include <stipple/models/hawkes.hpp>
-#include <stipple/models/spatial_hawkes.hpp>
-#include <stipple/space/gaussian.hpp>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <stipple/analysis/intervention.hpp>
+#include <stipple/models/hawkes.hpp>
+#include <stipple/models/spatial_hawkes.hpp>
 #include <stipple/process/simulate.hpp>
+#include <stipple/space/gaussian.hpp>
 
 namespace st = stipple;
 

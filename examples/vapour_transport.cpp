@@ -3,14 +3,14 @@
 
 #include <exception>
 #include <iostream>
-#include <stipple/inference/published_priors.hpp>
-#include <stipple/models/mtd.hpp>
 #include <utility>
 
 #include <stipple/analysis/durations.hpp>
 #include <stipple/analysis/next_event.hpp>
+#include <stipple/inference/published_priors.hpp>
 #include <stipple/inference/sample.hpp>
 #include <stipple/io/read_events.hpp>
+#include <stipple/models/mtd.hpp>
 #include <stipple/transitions/scaled_lomax.hpp>
 
 namespace st = stipple;

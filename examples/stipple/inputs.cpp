@@ -1,7 +1,4 @@
 #include "inputs.hpp"
-#include <stipple/analysis/compare.hpp>
-#include <stipple/analysis/scenario.hpp>
-#include <stipple/io/read_baseline.hpp>
 
 #include <algorithm>
 #include <array>
@@ -11,7 +8,10 @@
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/compare.hpp>
+#include <stipple/analysis/scenario.hpp>
 #include <stipple/io/any_model_file.hpp>
+#include <stipple/io/read_baseline.hpp>
 #include <stipple/io/read_for_model.hpp>
 #include <stipple/io/read_table.hpp>
 #include <stipple/io/write_checks.hpp>

@@ -1,11 +1,11 @@
 #pragma once
 
 #include <optional>
-#include <stipple/io/read_for_model.hpp>
 #include <string>
 
 #include <stipple/io/model_file.hpp>
 #include <stipple/io/read_events.hpp>
+#include <stipple/io/read_for_model.hpp>
 
 #include "console.hpp"
 

@@ -1,3 +1,5 @@
+#include "model_choice.hpp"
+
 #include <optional>
 #include <string>
 
@@ -6,7 +8,6 @@
 #include <stipple/io/read_baseline.hpp>
 
 #include "inputs.hpp"
-#include "model_choice.hpp"
 #include "space_choice.hpp"
 
 namespace program {

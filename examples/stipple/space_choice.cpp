@@ -1,3 +1,5 @@
+#include "space_choice.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <sstream>
@@ -6,8 +8,6 @@
 #include <vector>
 
 #include <stipple/io/read_table.hpp>
-
-#include "space_choice.hpp"
 
 namespace program {
 namespace {

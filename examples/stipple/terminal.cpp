@@ -1,9 +1,9 @@
 #include "terminal.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <cstddef>
+
+#include <unistd.h>
 
 #include <stipple/io/summary.hpp>
 

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <optional>
 #include <ostream>
-#include <stipple/analysis/scenario.hpp>
-#include <stipple/process/simulate_after.hpp>
 #include <string>
 
 #include <stipple/analysis/bins.hpp>
+#include <stipple/analysis/scenario.hpp>
 #include <stipple/core/counts.hpp>
 #include <stipple/io/plots/events.hpp>
 #include <stipple/io/write_checks.hpp>
 #include <stipple/io/write_events.hpp>
+#include <stipple/process/simulate_after.hpp>
 #include <stipple/process/simulate_runs.hpp>
 
 #include "earthquakes.hpp"

@@ -1,12 +1,13 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/numeric/knapsack.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
+
+#include <stipple/numeric/knapsack.hpp>
 
 #include "support/kernel_cases.hpp"
 #include "support/reference.hpp"

@@ -2,8 +2,9 @@
 #include <bit>
 #include <cmath>
 #include <cstddef>
-#include <stipple/impl/segmented/partition.hpp>
 #include <vector>
+
+#include <stipple/impl/segmented/partition.hpp>
 
 #include "support/regimes.hpp"
 

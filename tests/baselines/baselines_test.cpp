@@ -2,12 +2,12 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stipple/impl/hawkes/plain_cycle.hpp>
 #include <string>
 #include <vector>
 
 #include <boost/math/special_functions/bessel.hpp>
 
+#include <stipple/impl/hawkes/plain_cycle.hpp>
 #include <stipple/io/read_events.hpp>
 
 #include "support/kernel_cases.hpp"

@@ -6,12 +6,12 @@
 #include <cstdlib>
 #include <regex>
 #include <sstream>
-#include <stipple/impl/read/dates.hpp>
-#include <stipple/impl/read/lengths.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <stipple/impl/read/dates.hpp>
+#include <stipple/impl/read/lengths.hpp>
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_events.hpp>
 #include <stipple/io/write_events.hpp>

@@ -1,8 +1,9 @@
 #include <cmath>
 #include <cstddef>
+#include <vector>
+
 #include <stipple/impl/histogram/design.hpp>
 #include <stipple/impl/histogram/em.hpp>
-#include <vector>
 
 #include "support/brute_force.hpp"
 #include "support/regimes.hpp"

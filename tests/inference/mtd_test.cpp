@@ -3,12 +3,13 @@
 #include <cstdint>
 #include <functional>
 #include <numbers>
-#include <stipple/impl/mtd/priors.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
+
+#include <stipple/impl/mtd/priors.hpp>
 
 #include "support/mtd_cases.hpp"
 

@@ -1,9 +1,10 @@
 #include <cmath>
 #include <cstddef>
 #include <numbers>
-#include <stipple/impl/sparse/path.hpp>
 #include <string>
 #include <vector>
+
+#include <stipple/impl/sparse/path.hpp>
 
 #include "support/networks.hpp"
 

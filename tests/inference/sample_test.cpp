@@ -3,9 +3,10 @@
 #include <cstddef>
 #include <map>
 #include <numeric>
-#include <stipple/impl/sample/space.hpp>
 #include <string>
 #include <vector>
+
+#include <stipple/impl/sample/space.hpp>
 
 #include "support/kernel_cases.hpp"
 

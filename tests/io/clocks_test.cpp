@@ -3,10 +3,10 @@
 #include <cmath>
 #include <cstdint>
 #include <sstream>
-#include <stipple/impl/histogram/design.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/impl/histogram/design.hpp>
 #include <stipple/io/any_model_file.hpp>
 #include <stipple/io/read_for_model.hpp>
 #include <stipple/io/zones.hpp>

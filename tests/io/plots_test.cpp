@@ -1,9 +1,9 @@
 #include <cmath>
 #include <sstream>
-#include <stipple/impl/process/binned_events.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/impl/process/binned_events.hpp>
 #include <stipple/io/report.hpp>
 #include <stipple/io/write_checks.hpp>
 

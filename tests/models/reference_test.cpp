@@ -1,7 +1,8 @@
-#include <cstddef>
-#include <stipple/numeric/linear_algebra.hpp>
-
 #include "support/reference.hpp"
+
+#include <cstddef>
+
+#include <stipple/numeric/linear_algebra.hpp>
 
 namespace {
 

@@ -2,13 +2,14 @@
 #include <cstddef>
 #include <functional>
 #include <numbers>
-#include <stipple/impl/spatial/fit_likelihood.hpp>
-#include <stipple/impl/spatial/pass.hpp>
 #include <string>
 #include <vector>
 
 #include <Eigen/Core>
 #include <boost/math/quadrature/gauss.hpp>
+
+#include <stipple/impl/spatial/fit_likelihood.hpp>
+#include <stipple/impl/spatial/pass.hpp>
 
 #include "support/kernel_cases.hpp"
 #include "support/reference.hpp"

@@ -1,11 +1,12 @@
-#include <Eigen/LU>
 #include <cmath>
-#include <stipple/numeric/newton.hpp>
-#include <stipple/numeric/spectral_radius.hpp>
 #include <vector>
 
+#include <Eigen/LU>
 #include <boost/math/distributions/chi_squared.hpp>
 #include <boost/math/special_functions/gamma.hpp>
+
+#include <stipple/numeric/newton.hpp>
+#include <stipple/numeric/spectral_radius.hpp>
 
 #include "support/models.hpp"
 

@@ -3,9 +3,10 @@
 #include <cstdint>
 #include <functional>
 #include <numbers>
+#include <vector>
+
 #include <stipple/numeric/chain.hpp>
 #include <stipple/numeric/mixing.hpp>
-#include <vector>
 
 #include "support/models.hpp"
 

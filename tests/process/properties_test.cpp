@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <sstream>
-#include <stipple/impl/read/dates.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/impl/read/dates.hpp>
 #include <stipple/io/model_file.hpp>
 #include <stipple/io/write_events.hpp>
 

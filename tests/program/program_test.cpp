@@ -1,6 +1,6 @@
-#include <string>
-
 #include "support/program.hpp"
+
+#include <string>
 
 TEST_CASE("fit saves a model that score and forecast use") {
   const workplace here;

@@ -4,10 +4,10 @@
 #include <fstream>
 #include <map>
 #include <sstream>
-#include <stipple/impl/files/model_json.hpp>
 #include <string>
 #include <utility>
 
+#include <stipple/impl/files/model_json.hpp>
 #include <stipple/io/any_model_file.hpp>
 
 #include "support/models.hpp"

@@ -4,10 +4,11 @@
 #include <cstdint>
 #include <functional>
 #include <sstream>
-#include <stipple/io/read_events.hpp>
 #include <string>
 #include <thread>
 #include <vector>
+
+#include <stipple/io/read_events.hpp>
 
 #include "support/networks.hpp"
 

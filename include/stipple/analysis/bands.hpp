@@ -6,7 +6,6 @@
 #include <cstddef>
 #include <functional>
 #include <iterator>
-#include <stipple/numeric/statistics.hpp>
 #include <vector>
 
 #include <Eigen/Core>
@@ -14,6 +13,7 @@
 #include <stipple/analysis/residuals.hpp>
 #include <stipple/analysis/stationary_durations.hpp>
 #include <stipple/inference/posterior.hpp>
+#include <stipple/numeric/statistics.hpp>
 #include <stipple/process/intensity.hpp>
 
 namespace stipple {

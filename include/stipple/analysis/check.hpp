@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <ostream>
-#include <stipple/inference/fit_result.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/residuals.hpp>
+#include <stipple/inference/fit_result.hpp>
 
 namespace stipple {
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cstddef>
 #include <ostream>
-#include <stipple/support/table.hpp>
 #include <string>
 #include <vector>
 
@@ -12,6 +11,7 @@
 #include <stipple/core/observation.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/models/specification.hpp>
+#include <stipple/support/table.hpp>
 
 namespace stipple {
 

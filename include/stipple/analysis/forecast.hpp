@@ -6,14 +6,14 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/analysis/uncertainty.hpp>
-#include <stipple/impl/forecast/source.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/analysis/uncertainty.hpp>
+#include <stipple/impl/forecast/source.hpp>
 #include <stipple/models/any_process.hpp>
 #include <stipple/numeric/statistics.hpp>
 #include <stipple/process/moments.hpp>

@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <deque>
 #include <optional>
-#include <stipple/models/uncertain_model.hpp>
 #include <vector>
 
 #include <stipple/models/any_process.hpp>
+#include <stipple/models/uncertain_model.hpp>
 
 namespace stipple {
 

@@ -2,12 +2,12 @@
 
 #include <cstddef>
 #include <span>
-#include <stipple/baselines/covariate.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <stipple/baselines/any.hpp>
+#include <stipple/baselines/covariate.hpp>
 #include <stipple/support/config.hpp>
 
 namespace stipple {

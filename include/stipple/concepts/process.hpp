@@ -3,7 +3,6 @@
 #include <concepts>
 #include <cstddef>
 #include <span>
-#include <stipple/numeric/alignment.hpp>
 #include <string>
 #include <vector>
 
@@ -11,6 +10,7 @@
 
 #include <stipple/core/parameter.hpp>
 #include <stipple/core/sequence.hpp>
+#include <stipple/numeric/alignment.hpp>
 #include <stipple/numeric/constants.hpp>
 #include <stipple/support/random.hpp>
 

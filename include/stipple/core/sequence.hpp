@@ -9,13 +9,13 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/core/condensed_past.hpp>
 #include <type_traits>
 #include <utility>
 #include <vector>
 
 #include <stipple/core/bin_counts.hpp>
 #include <stipple/core/columns.hpp>
+#include <stipple/core/condensed_past.hpp>
 #include <stipple/core/window.hpp>
 #include <stipple/support/error.hpp>
 

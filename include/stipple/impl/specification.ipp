@@ -5,9 +5,6 @@
 #include <numeric>
 #include <optional>
 #include <sstream>
-#include <stipple/impl/choose/shape_search.hpp>
-#include <stipple/marks/magnitudes.hpp>
-#include <stipple/marks/power.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,7 +13,10 @@
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/core/summary.hpp>
+#include <stipple/impl/choose/shape_search.hpp>
 #include <stipple/marks/exponential.hpp>
+#include <stipple/marks/magnitudes.hpp>
+#include <stipple/marks/power.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 #include <stipple/models/specification.hpp>
 

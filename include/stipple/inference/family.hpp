@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <stipple/inference/fit_result.hpp>
 #include <string>
 #include <vector>
 
@@ -12,6 +11,7 @@
 #include <stipple/core/ancestry.hpp>
 #include <stipple/core/time_axis.hpp>
 #include <stipple/inference/account.hpp>
+#include <stipple/inference/fit_result.hpp>
 #include <stipple/inference/fit_task.hpp>
 #include <stipple/inference/posterior.hpp>
 #include <stipple/inference/sample_options.hpp>

@@ -5,11 +5,11 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/inference/cumulants.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
+#include <stipple/inference/cumulants.hpp>
 #include <stipple/inference/fit.hpp>
 #include <stipple/inference/histogram_options.hpp>
 #include <stipple/kernels/histogram.hpp>

@@ -4,13 +4,13 @@
 #include <cmath>
 #include <cstddef>
 #include <ostream>
-#include <stipple/core/value_spread.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/core/value_spread.hpp>
 #include <stipple/impl/process/abilities.hpp>
 #include <stipple/support/table.hpp>
 

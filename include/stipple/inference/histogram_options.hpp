@@ -1,14 +1,15 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/kernels/histogram.hpp>
-#include <stipple/support/error.hpp>
 #include <vector>
 
+#include <Eigen/Core>
+
 #include <stipple/baselines/piecewise.hpp>
+#include <stipple/kernels/histogram.hpp>
+#include <stipple/support/error.hpp>
 #include <stipple/support/progress.hpp>
 
 namespace stipple {

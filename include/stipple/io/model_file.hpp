@@ -5,17 +5,17 @@
 #include <fstream>
 #include <memory>
 #include <optional>
-#include <stipple/kernels/histogram.hpp>
-#include <stipple/models/uncertain_model.hpp>
 #include <string>
 #include <utility>
 
 #include <stipple/core/time_axis.hpp>
 #include <stipple/io/files.hpp>
 #include <stipple/io/read_options.hpp>
+#include <stipple/kernels/histogram.hpp>
 #include <stipple/marks/exponential.hpp>
 #include <stipple/models/hawkes.hpp>
 #include <stipple/models/registry.hpp>
+#include <stipple/models/uncertain_model.hpp>
 
 namespace stipple {
 

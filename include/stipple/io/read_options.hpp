@@ -3,10 +3,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
-#include <stipple/core/observation.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/core/observation.hpp>
 #include <stipple/core/projection.hpp>
 #include <stipple/core/time_axis.hpp>
 

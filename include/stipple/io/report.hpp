@@ -2,17 +2,17 @@
 
 #include <filesystem>
 #include <ostream>
-#include <stipple/io/plots/forecasts.hpp>
-#include <stipple/support/table.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/io/files.hpp>
 #include <stipple/io/plots/durations.hpp>
 #include <stipple/io/plots/events.hpp>
+#include <stipple/io/plots/forecasts.hpp>
 #include <stipple/io/plots/network.hpp>
 #include <stipple/io/plots/results.hpp>
 #include <stipple/io/plots/triggering.hpp>
+#include <stipple/support/table.hpp>
 
 namespace stipple {
 

@@ -2,17 +2,18 @@
 
 #include <cstddef>
 #include <memory>
-#include <nlohmann/json_fwd.hpp>
 #include <optional>
 #include <ostream>
 #include <sstream>
-#include <stipple/analysis/backtest.hpp>
-#include <stipple/analysis/catalog.hpp>
-#include <stipple/analysis/choose.hpp>
 #include <string>
 #include <vector>
 
+#include <nlohmann/json_fwd.hpp>
+
+#include <stipple/analysis/backtest.hpp>
 #include <stipple/analysis/candidates.hpp>
+#include <stipple/analysis/catalog.hpp>
+#include <stipple/analysis/choose.hpp>
 #include <stipple/analysis/durations.hpp>
 #include <stipple/analysis/intervention.hpp>
 #include <stipple/analysis/predictive.hpp>

@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/core/ancestry.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/core/ancestry.hpp>
 #include <stipple/core/events.hpp>
 #include <stipple/core/projection.hpp>
 #include <stipple/impl/read/cell_text.hpp>

@@ -10,8 +10,8 @@
 #include <vector>
 
 #include <boost/random/gamma_distribution.hpp>
-#include <stipple/concepts/settings.hpp>
 
+#include <stipple/concepts/settings.hpp>
 #include <stipple/kernels/power_law.hpp>
 #include <stipple/numeric/log_tails.hpp>
 #include <stipple/numeric/roots.hpp>

@@ -4,13 +4,13 @@
 #include <cstddef>
 #include <memory>
 #include <span>
-#include <stipple/marks/distribution.hpp>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include <stipple/concepts/policies.hpp>
 #include <stipple/impl/kernels/delay_law.hpp>
+#include <stipple/marks/distribution.hpp>
 #include <stipple/marks/none.hpp>
 
 namespace stipple {

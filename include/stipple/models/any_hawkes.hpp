@@ -4,7 +4,6 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/impl/hawkes/exponential_run.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -12,6 +11,7 @@
 #include <Eigen/Core>
 
 #include <stipple/baselines/any.hpp>
+#include <stipple/impl/hawkes/exponential_run.hpp>
 #include <stipple/impl/hawkes/offspring.hpp>
 #include <stipple/impl/hawkes/state.hpp>
 #include <stipple/impl/process/paths.hpp>

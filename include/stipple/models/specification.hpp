@@ -4,11 +4,11 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
-#include <stipple/baselines/covariate.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <stipple/baselines/covariate.hpp>
 #include <stipple/core/time_axis.hpp>
 #include <stipple/models/built_in.hpp>
 

@@ -1,10 +1,10 @@
 #pragma once
 
 #include <optional>
-#include <stipple/core/aftershock_posterior.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/core/aftershock_posterior.hpp>
 #include <stipple/core/time_axis.hpp>
 #include <stipple/core/value_spread.hpp>
 #include <stipple/models/any_process.hpp>

@@ -6,13 +6,13 @@
 #include <cstdint>
 #include <optional>
 #include <set>
-#include <stipple/impl/process/condense.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/core/events.hpp>
 #include <stipple/impl/mpi/ranks.hpp>
+#include <stipple/impl/process/condense.hpp>
 
 namespace stipple {
 namespace detail {

@@ -4,11 +4,11 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
-#include <stipple/numeric/vector_math.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/numeric/linear_algebra.hpp>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple::detail {
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <boost/align/aligned_allocator.hpp>
 #include <cmath>
 #include <cstddef>
 #include <span>
@@ -9,6 +8,7 @@
 #include <vector>
 
 #include <Eigen/Core>
+#include <boost/align/aligned_allocator.hpp>
 
 #include <stipple/numeric/elementary.hpp>
 

@@ -7,12 +7,12 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/core/ancestry.hpp>
-#include <stipple/impl/process/due_children.hpp>
 #include <utility>
 #include <vector>
 
+#include <stipple/core/ancestry.hpp>
 #include <stipple/impl/process/background.hpp>
+#include <stipple/impl/process/due_children.hpp>
 #include <stipple/impl/process/walk.hpp>
 #include <stipple/numeric/bucket_order.hpp>
 #include <stipple/numeric/discrete.hpp>

@@ -6,12 +6,12 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/analysis/scenario.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/predictive.hpp>
+#include <stipple/analysis/scenario.hpp>
 
 namespace stipple {
 

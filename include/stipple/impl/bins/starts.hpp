@@ -5,12 +5,12 @@
 #include <memory>
 #include <numbers>
 #include <optional>
-#include <stipple/numeric/statistics.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/impl/hawkes/baseline_start.hpp>
 #include <stipple/impl/hawkes/scale_scan.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple::detail {
 

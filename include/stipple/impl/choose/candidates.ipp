@@ -1,14 +1,14 @@
 #pragma once
 
 #include <cstddef>
-#include <stipple/analysis/choose.hpp>
-#include <stipple/impl/fit/climb.hpp>
-#include <stipple/inference/fit_multi_scale.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/candidates.hpp>
+#include <stipple/analysis/choose.hpp>
+#include <stipple/impl/fit/climb.hpp>
+#include <stipple/inference/fit_multi_scale.hpp>
 
 namespace stipple {
 namespace detail {

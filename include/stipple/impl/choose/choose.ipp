@@ -5,9 +5,6 @@
 #include <cstddef>
 #include <optional>
 #include <set>
-#include <stipple/impl/choose/space_finding.hpp>
-#include <stipple/impl/quakes/main_shock.hpp>
-#include <stipple/impl/spatial/choice.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -17,7 +14,10 @@
 #include <stipple/impl/choose/finding.hpp>
 #include <stipple/impl/choose/model_search.hpp>
 #include <stipple/impl/choose/rounding.hpp>
+#include <stipple/impl/choose/space_finding.hpp>
 #include <stipple/impl/choose/windows.hpp>
+#include <stipple/impl/quakes/main_shock.hpp>
+#include <stipple/impl/spatial/choice.hpp>
 
 namespace stipple {
 

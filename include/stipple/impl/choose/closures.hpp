@@ -6,13 +6,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <map>
-#include <stipple/numeric/statistics.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/baselines/open_hours.hpp>
 #include <stipple/core/summary.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple::detail {
 

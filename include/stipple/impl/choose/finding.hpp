@@ -4,8 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/impl/choose/wording.hpp>
-#include <stipple/impl/fit/subsets.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -16,6 +14,8 @@
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/trend.hpp>
 #include <stipple/impl/choose/radius_interval.hpp>
+#include <stipple/impl/choose/wording.hpp>
+#include <stipple/impl/fit/subsets.hpp>
 #include <stipple/numeric/roots.hpp>
 
 namespace stipple::detail {

@@ -4,7 +4,6 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/impl/choose/rounding.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -13,6 +12,7 @@
 #include <stipple/impl/choose/closures.hpp>
 #include <stipple/impl/choose/form_proposals.hpp>
 #include <stipple/impl/choose/kernel_search.hpp>
+#include <stipple/impl/choose/rounding.hpp>
 
 namespace stipple::detail {
 

@@ -7,8 +7,6 @@
 #include <cstddef>
 #include <numbers>
 #include <optional>
-#include <stipple/impl/choose/wording.hpp>
-#include <stipple/impl/core/ticks.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -19,6 +17,8 @@
 #include <stipple/baselines/trend.hpp>
 #include <stipple/impl/choose/baseline_form.hpp>
 #include <stipple/impl/choose/rate_table.hpp>
+#include <stipple/impl/choose/wording.hpp>
+#include <stipple/impl/core/ticks.hpp>
 #include <stipple/numeric/waves.hpp>
 
 namespace stipple::detail {

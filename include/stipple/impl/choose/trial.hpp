@@ -2,18 +2,18 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <stipple/analysis/bins.hpp>
-#include <stipple/impl/hawkes/lag_scores.hpp>
-#include <stipple/kernels/none.hpp>
-#include <stipple/models/any_hawkes.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/impl/choose/baseline_form.hpp>
+#include <stipple/impl/hawkes/lag_scores.hpp>
 #include <stipple/inference/fit.hpp>
+#include <stipple/kernels/none.hpp>
+#include <stipple/models/any_hawkes.hpp>
 
 namespace stipple::detail {
 

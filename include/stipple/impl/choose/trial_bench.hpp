@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <deque>
 #include <functional>
-#include <stipple/inference/fit_multi_scale.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -17,6 +16,7 @@
 #include <stipple/impl/choose/effort.hpp>
 #include <stipple/impl/fit/climb.hpp>
 #include <stipple/impl/hawkes/further_starts.hpp>
+#include <stipple/inference/fit_multi_scale.hpp>
 #include <stipple/models/specification.hpp>
 
 namespace stipple::detail {

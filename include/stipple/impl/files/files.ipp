@@ -1,13 +1,14 @@
 #pragma once
 
-#include <sys/stat.h>
-#include <unistd.h>
 #include <cerrno>
 #include <filesystem>
 #include <fstream>
 #include <functional>
 #include <ostream>
 #include <system_error>
+
+#include <sys/stat.h>
+#include <unistd.h>
 
 #include <stipple/impl/files/draft.hpp>
 #include <stipple/io/files.hpp>

@@ -4,17 +4,17 @@
 #include <cstddef>
 #include <memory>
 #include <optional>
-#include <stipple/impl/files/uncertainty_json.hpp>
-#include <stipple/io/read_events.hpp>
 #include <string>
 #include <utility>
 
 #include <stipple/impl/files/model_json.hpp>
+#include <stipple/impl/files/uncertainty_json.hpp>
 #include <stipple/impl/mtd/file.hpp>
 #include <stipple/impl/segmented/file.hpp>
 #include <stipple/impl/sparse/file.hpp>
 #include <stipple/impl/spatial/file.hpp>
 #include <stipple/io/model_file.hpp>
+#include <stipple/io/read_events.hpp>
 
 namespace stipple {
 namespace detail {

@@ -3,17 +3,17 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/impl/fit/joint_spread.hpp>
-#include <stipple/impl/fit/profile.hpp>
-#include <stipple/numeric/rough_newton.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/impl/fit/climb.hpp>
 #include <stipple/impl/fit/fit_warnings.hpp>
+#include <stipple/impl/fit/joint_spread.hpp>
+#include <stipple/impl/fit/profile.hpp>
 #include <stipple/impl/fit/uncertainty.hpp>
 #include <stipple/inference/fit.hpp>
+#include <stipple/numeric/rough_newton.hpp>
 
 namespace stipple::detail {
 

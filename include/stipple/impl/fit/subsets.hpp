@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stipple/inference/fit_task.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/core/events.hpp>
+#include <stipple/inference/fit_task.hpp>
 #include <stipple/support/random.hpp>
 
 namespace stipple::detail {

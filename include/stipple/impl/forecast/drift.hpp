@@ -4,12 +4,12 @@
 #include <cmath>
 #include <numeric>
 #include <optional>
-#include <stipple/numeric/discrete.hpp>
 #include <vector>
 
 #include <stipple/baselines/piecewise.hpp>
 #include <stipple/baselines/product.hpp>
 #include <stipple/baselines/trend.hpp>
+#include <stipple/numeric/discrete.hpp>
 
 namespace stipple::detail {
 

@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <optional>
 #include <ostream>
-#include <stipple/impl/forecast/next_event.hpp>
-#include <stipple/impl/forecast/path_records.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/forecast.hpp>
+#include <stipple/impl/forecast/next_event.hpp>
+#include <stipple/impl/forecast/path_records.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/numeric/statistics.hpp>
 #include <stipple/support/table.hpp>

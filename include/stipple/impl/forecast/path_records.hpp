@@ -2,13 +2,13 @@
 
 #include <atomic>
 #include <optional>
-#include <stipple/marks/power.hpp>
-#include <stipple/models/in_open_hours.hpp>
 #include <vector>
 
 #include <stipple/analysis/forecast.hpp>
 #include <stipple/impl/forecast/mark_law.hpp>
 #include <stipple/impl/hawkes/marks_of.hpp>
+#include <stipple/marks/power.hpp>
+#include <stipple/models/in_open_hours.hpp>
 
 namespace stipple::detail {
 

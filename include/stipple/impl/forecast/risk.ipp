@@ -4,10 +4,10 @@
 #include <cstddef>
 #include <deque>
 #include <optional>
-#include <stipple/impl/forecast/source.hpp>
 #include <vector>
 
 #include <stipple/analysis/risk.hpp>
+#include <stipple/impl/forecast/source.hpp>
 #include <stipple/numeric/statistics.hpp>
 
 namespace stipple {

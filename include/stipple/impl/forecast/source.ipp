@@ -2,12 +2,12 @@
 
 #include <algorithm>
 #include <memory>
-#include <stipple/impl/quakes/futures.hpp>
 
 #include <stipple/analysis/scenario.hpp>
 #include <stipple/impl/forecast/drift.hpp>
 #include <stipple/impl/forecast/source.hpp>
 #include <stipple/impl/forecast/value_draws.hpp>
+#include <stipple/impl/quakes/futures.hpp>
 #include <stipple/models/in_open_hours.hpp>
 
 namespace stipple::detail {

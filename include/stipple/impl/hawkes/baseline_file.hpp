@@ -4,8 +4,6 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <stipple/baselines/product.hpp>
-#include <stipple/baselines/trend.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -15,6 +13,8 @@
 #include <stipple/baselines/constant.hpp>
 #include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
+#include <stipple/baselines/product.hpp>
+#include <stipple/baselines/trend.hpp>
 #include <stipple/impl/files/policy_json.hpp>
 #include <stipple/models/registry.hpp>
 

@@ -1,14 +1,14 @@
 #pragma once
 
 #include <cstddef>
-#include <stipple/impl/bins/starts.hpp>
-#include <stipple/impl/hawkes/by_target.hpp>
-#include <stipple/impl/hawkes/further_starts.hpp>
-#include <stipple/impl/hawkes/information.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/impl/bins/starts.hpp>
 #include <stipple/impl/families.hpp>
+#include <stipple/impl/hawkes/by_target.hpp>
+#include <stipple/impl/hawkes/further_starts.hpp>
+#include <stipple/impl/hawkes/information.hpp>
 #include <stipple/impl/hawkes/parents.hpp>
 #include <stipple/impl/hawkes/priors.hpp>
 #include <stipple/impl/hawkes/start_search.hpp>

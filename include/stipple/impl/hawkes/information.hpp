@@ -4,7 +4,6 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <stipple/support/parallel.hpp>
 #include <utility>
 #include <vector>
 
@@ -12,6 +11,7 @@
 #include <stipple/impl/process/walk.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/numeric/linear_algebra.hpp>
+#include <stipple/support/parallel.hpp>
 
 namespace stipple::detail {
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cstddef>
 #include <span>
-#include <stipple/kernels/multi_scale.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/impl/files/policy_json.hpp>
 #include <stipple/kernels/histogram.hpp>
+#include <stipple/kernels/multi_scale.hpp>
 #include <stipple/models/registry.hpp>
 
 namespace stipple::detail {

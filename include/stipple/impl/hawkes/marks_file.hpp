@@ -2,13 +2,13 @@
 
 #include <cmath>
 #include <cstddef>
-#include <stipple/marks/power.hpp>
 #include <utility>
 #include <variant>
 #include <vector>
 
 #include <stipple/impl/files/policy_json.hpp>
 #include <stipple/marks/exponential.hpp>
+#include <stipple/marks/power.hpp>
 #include <stipple/models/registry.hpp>
 
 namespace stipple::detail {

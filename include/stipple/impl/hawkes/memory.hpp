@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <stipple/impl/hawkes/stage_sweep.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/impl/hawkes/effect_curve.hpp>
+#include <stipple/impl/hawkes/stage_sweep.hpp>
 
 namespace stipple::detail {
 

@@ -5,14 +5,14 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/impl/hawkes/expansion_pass.hpp>
-#include <stipple/impl/hawkes/histogram_pass.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/baselines/constant.hpp>
+#include <stipple/impl/hawkes/expansion_pass.hpp>
 #include <stipple/impl/hawkes/exponential_pass.hpp>
+#include <stipple/impl/hawkes/histogram_pass.hpp>
 #include <stipple/impl/hawkes/two_rate_pass.hpp>
 #include <stipple/kernels/exponential.hpp>
 #include <stipple/kernels/histogram.hpp>

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/baselines/constant.hpp>
 #include <utility>
 #include <vector>
 
+#include <stipple/baselines/constant.hpp>
 #include <stipple/impl/hawkes/pair_sums.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/numeric/arrow_matrix.hpp>

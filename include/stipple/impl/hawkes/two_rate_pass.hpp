@@ -6,12 +6,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <stipple/impl/hawkes/softplus_table.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/baselines/constant.hpp>
 #include <stipple/impl/hawkes/blocks.hpp>
+#include <stipple/impl/hawkes/softplus_table.hpp>
 #include <stipple/impl/hawkes/two_rate_sums.hpp>
 
 namespace stipple::detail {

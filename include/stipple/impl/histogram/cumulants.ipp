@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <stipple/numeric/vector_math.hpp>
 #include <utility>
 #include <vector>
 
@@ -14,6 +13,7 @@
 #include <stipple/inference/cumulants.hpp>
 #include <stipple/kernels/histogram.hpp>
 #include <stipple/numeric/linear_algebra.hpp>
+#include <stipple/numeric/vector_math.hpp>
 
 namespace stipple {
 

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <stipple/numeric/linear_algebra.hpp>
 #include <vector>
 
 #include <stipple/impl/log_linear/waits.hpp>
+#include <stipple/numeric/linear_algebra.hpp>
 #include <stipple/support/parallel.hpp>
 
 namespace stipple::detail::glm {

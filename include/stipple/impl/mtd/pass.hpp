@@ -5,12 +5,12 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <stipple/support/parallel.hpp>
 #include <utility>
 #include <vector>
 
 #include <stipple/impl/mtd/duration_table.hpp>
 #include <stipple/impl/mtd/pair_block.hpp>
+#include <stipple/support/parallel.hpp>
 
 namespace stipple::detail {
 

@@ -6,22 +6,22 @@
 #include <iterator>
 #include <numeric>
 #include <optional>
-#include <stipple/analysis/bins.hpp>
-#include <stipple/baselines/calendar.hpp>
-#include <stipple/baselines/harmonic.hpp>
-#include <stipple/baselines/product.hpp>
-#include <stipple/impl/process/binned_events.hpp>
-#include <stipple/models/hawkes.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
+#include <stipple/baselines/calendar.hpp>
+#include <stipple/baselines/harmonic.hpp>
 #include <stipple/baselines/piecewise.hpp>
+#include <stipple/baselines/product.hpp>
 #include <stipple/core/summary.hpp>
 #include <stipple/impl/plots/chart.hpp>
+#include <stipple/impl/process/binned_events.hpp>
 #include <stipple/io/plots/events.hpp>
 #include <stipple/models/any_process.hpp>
+#include <stipple/models/hawkes.hpp>
 
 namespace stipple {
 

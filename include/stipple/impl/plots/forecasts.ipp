@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
-#include <stipple/baselines/piecewise.hpp>
 
+#include <stipple/baselines/piecewise.hpp>
 #include <stipple/impl/plots/chart.hpp>
 #include <stipple/io/plots/forecasts.hpp>
 

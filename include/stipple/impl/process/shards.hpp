@@ -7,13 +7,13 @@
 #include <numeric>
 #include <optional>
 #include <span>
-#include <stipple/impl/process/condense.hpp>
 #include <utility>
 #include <vector>
 
 #include <Eigen/Core>
 
 #include <stipple/core/events.hpp>
+#include <stipple/impl/process/condense.hpp>
 #include <stipple/numeric/vector_math.hpp>
 #include <stipple/support/parallel.hpp>
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <iconv.h>
-
 #include <algorithm>
 #include <array>
 #include <cerrno>
@@ -10,6 +8,8 @@
 #include <string>
 #include <string_view>
 #include <utility>
+
+#include <iconv.h>
 
 #include <stipple/support/error.hpp>
 

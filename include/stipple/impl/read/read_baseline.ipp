@@ -6,13 +6,13 @@
 #include <numeric>
 #include <optional>
 #include <sstream>
-#include <stipple/impl/read/cell_text.hpp>
-#include <stipple/impl/read/event_times.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/core/summary.hpp>
 #include <stipple/impl/calendar/layout.hpp>
+#include <stipple/impl/read/cell_text.hpp>
+#include <stipple/impl/read/event_times.hpp>
 #include <stipple/impl/read/lengths.hpp>
 #include <stipple/io/read_baseline.hpp>
 

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <map>
-#include <stipple/impl/segmented/heavy_tails.hpp>
 #include <tuple>
 #include <utility>
 #include <vector>
 
+#include <stipple/impl/segmented/heavy_tails.hpp>
 #include <stipple/impl/segmented/sectors.hpp>
 #include <stipple/numeric/special.hpp>
 

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
-#include <stipple/numeric/statistics.hpp>
 #include <vector>
 
 #include <stipple/impl/sparse/starts.hpp>
 #include <stipple/numeric/roots.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple::detail {
 

@@ -5,13 +5,13 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/baselines/constant.hpp>
-#include <stipple/impl/sparse/pass.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include <stipple/baselines/constant.hpp>
+#include <stipple/impl/sparse/pass.hpp>
 #include <stipple/models/sparse_hawkes.hpp>
 
 namespace stipple {

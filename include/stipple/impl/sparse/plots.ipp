@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <stipple/numeric/statistics.hpp>
 #include <string>
 #include <vector>
 
 #include <stipple/io/plots/network.hpp>
 #include <stipple/io/plots/results.hpp>
+#include <stipple/numeric/statistics.hpp>
 
 namespace stipple {
 

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <span>
-#include <stipple/impl/spatial/fit_likelihood.hpp>
 
+#include <stipple/impl/spatial/fit_likelihood.hpp>
 #include <stipple/models/spatial_hawkes.hpp>
 
 namespace stipple::detail {

@@ -1,8 +1,9 @@
 #pragma once
 
-#include <Eigen/Core>
 #include <map>
 #include <string>
+
+#include <Eigen/Core>
 
 #include <stipple/analysis/choose.hpp>
 

@@ -6,7 +6,6 @@
 #include <map>
 #include <memory>
 #include <optional>
-#include <stipple/marks/magnitudes.hpp>
 #include <string>
 #include <tuple>
 #include <utility>
@@ -18,6 +17,7 @@
 #include <stipple/impl/spatial/choice.hpp>
 #include <stipple/impl/spatial/declustering.hpp>
 #include <stipple/impl/spatial/starts.hpp>
+#include <stipple/marks/magnitudes.hpp>
 
 namespace stipple::detail {
 

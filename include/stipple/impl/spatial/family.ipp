@@ -6,7 +6,6 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <stipple/impl/spatial/starts.hpp>
 #include <string>
 #include <utility>
 #include <vector>
@@ -18,6 +17,7 @@
 #include <stipple/impl/hawkes/warnings.hpp>
 #include <stipple/impl/spatial/attribution.hpp>
 #include <stipple/impl/spatial/em.hpp>
+#include <stipple/impl/spatial/starts.hpp>
 
 namespace stipple::detail {
 

@@ -7,7 +7,6 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/impl/spatial/declustered.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
@@ -16,6 +15,7 @@
 #include <Eigen/Core>
 
 #include <stipple/core/projection.hpp>
+#include <stipple/impl/spatial/declustered.hpp>
 #include <stipple/impl/spatial/step_law.hpp>
 #include <stipple/models/any_hawkes.hpp>
 #include <stipple/space/backgrounds.hpp>

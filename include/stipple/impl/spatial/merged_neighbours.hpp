@@ -5,10 +5,10 @@
 #include <cstddef>
 #include <optional>
 #include <span>
-#include <stipple/core/columns.hpp>
 #include <tuple>
 #include <vector>
 
+#include <stipple/core/columns.hpp>
 #include <stipple/impl/spatial/cell_grid.hpp>
 #include <stipple/numeric/vector_math.hpp>
 

@@ -7,11 +7,11 @@
 #include <memory>
 #include <optional>
 #include <span>
-#include <stipple/core/events.hpp>
 #include <vector>
 
 #include <Eigen/Core>
 
+#include <stipple/core/events.hpp>
 #include <stipple/impl/spatial/neighbours.hpp>
 #include <stipple/support/parallel.hpp>
 

@@ -8,7 +8,6 @@
 #include <memory>
 #include <numbers>
 #include <span>
-#include <stipple/space/power_law.hpp>
 #include <string_view>
 #include <utility>
 #include <vector>
@@ -18,6 +17,7 @@
 #include <stipple/numeric/piecewise_polynomial.hpp>
 #include <stipple/numeric/roots.hpp>
 #include <stipple/space/gaussian.hpp>
+#include <stipple/space/power_law.hpp>
 
 namespace stipple::detail {
 

@@ -5,12 +5,12 @@
 #include <cstddef>
 #include <optional>
 #include <sstream>
-#include <stipple/analysis/bins.hpp>
-#include <stipple/baselines/open_hours.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/analysis/bins.hpp>
 #include <stipple/analysis/maps.hpp>
+#include <stipple/baselines/open_hours.hpp>
 #include <stipple/impl/summary/long_run.hpp>
 #include <stipple/io/report.hpp>
 #include <stipple/models/etas.hpp>

@@ -4,11 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <optional>
-#include <stipple/impl/files/uncertainty_json.hpp>
-#include <stipple/impl/plots/chart.hpp>
 #include <string>
 #include <vector>
 
+#include <stipple/impl/files/uncertainty_json.hpp>
+#include <stipple/impl/plots/chart.hpp>
 #include <stipple/impl/summary/long_run.hpp>
 #include <stipple/io/report.hpp>
 

@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
-#include <stipple/baselines/any.hpp>
 #include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/forecast.hpp>
+#include <stipple/baselines/any.hpp>
 #include <stipple/core/time_axis.hpp>
 #include <stipple/io/figure.hpp>
 

@@ -5,13 +5,13 @@
 #include <cstddef>
 #include <numeric>
 #include <optional>
-#include <stipple/io/plots/places.hpp>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include <stipple/analysis/segment.hpp>
 #include <stipple/io/figure.hpp>
+#include <stipple/io/plots/places.hpp>
 
 namespace stipple {
 
