@@ -287,9 +287,10 @@ STIPPLE_INLINE figure plot_forecast(const uncertain_model& model, const sequence
   plot.key("90%", detail::colour_of(0), 0.25);
   return plot.finish(
       "Forecast",
-      model.is_known()
-          ? "The running count of all events. The model's parameters are taken as known."
-          : "The running count of all events, with the doubt about the model.");
+      detail::concat("The running count of all events. It is zero where the forecast starts, so "
+                     "the past lies below. ",
+                     model.is_known() ? "The model's parameters are taken as known."
+                                      : "The bands hold the doubt about the model too."));
 }
 
 }  // namespace stipple
