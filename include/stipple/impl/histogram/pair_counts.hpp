@@ -67,11 +67,12 @@ class pair_counts {
         const double lag = times[j] - times[i];
         if (lag > edges_.back()) break;
         const auto guess = static_cast<std::ptrdiff_t>(lag * scale);
+        const std::size_t slot = offset_of(j) + guess;
         // As a branch, the count need not wait for the edge.
         if (lag > edges[guess]) [[likely]] {
-          ++counts[offset_of(j) + guess + 1];
+          ++counts[slot + 1];
         } else {
-          ++counts[offset_of(j) + guess];
+          ++counts[slot];
         }
       }
     };
