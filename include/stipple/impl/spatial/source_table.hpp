@@ -10,7 +10,7 @@
 
 namespace stipple::detail {
 
-/// The events of a sequence as sources of others. It refers to the model and the sequence.
+/// The events of a sequence as sources of others.
 class source_table {
  public:
   struct row {
